@@ -1,0 +1,59 @@
+import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+// A folder of src/ imports only from those before it.
+const layers = [
+  'errors',
+  'pattern',
+  'routing',
+  'http',
+  'decorators',
+  'controllers',
+  'locators',
+  'adapters',
+  'app',
+  'register',
+  'openapi',
+  'cli',
+];
+const extensions = ['.ts', '.mts', '.js', '.json'];
+
+export default ts.config(
+  { ignores: ['**/dist', '**/node_modules', 'coverage', '**/.cache'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      // Heavy dependencies load on first use, in synchronous code.
+      '@typescript-eslint/no-require-imports': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['src/**/*.{ts,mts}'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': extensions,
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts', '.mts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensions })],
+    },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': [
+        'error',
+        {
+          zones: layers.map((layer, index) => ({
+            target: `src/${layer}`,
+            from: [...layers.slice(index + 1), 'index.ts'].map((later) => `src/${later}`),
+            message: 'A layer imports only from the layers before it: see docs/architecture.md.',
+          })),
+        },
+      ],
+    },
+  },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+);

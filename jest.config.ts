@@ -1,0 +1,17 @@
+import type { Config } from 'jest';
+
+const config: Config = {
+  testEnvironment: 'node',
+  roots: ['<rootDir>/test', '<rootDir>/src', '<rootDir>/examples'],
+  testMatch: ['<rootDir>/test/**/*.test.ts'],
+  transform: { '\\.ts$': '@swc/jest' },
+  moduleNameMapper: {
+    '^routemark$': '<rootDir>/src/index.ts',
+    '^routemark/openapi$': '<rootDir>/src/openapi/index.ts',
+  },
+  // Tests write projects to temporary folders; their files find packages here.
+  modulePaths: ['<rootDir>/node_modules'],
+  testTimeout: 30_000,
+};
+
+export default config;
