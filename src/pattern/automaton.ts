@@ -1,0 +1,82 @@
+import type { NfaNode, Side } from './nfa';
+
+/** Every way in which a match may be under way at one position. */
+export interface State {
+  readonly nodes: readonly NfaNode[];
+  readonly behind: Side;
+  /** True when a non-empty match ends here. */
+  readonly accepts: boolean;
+  readonly ascii: (State | undefined)[];
+  readonly others: Map<number, State>;
+}
+
+// Bounds the memory that requests can make one requirement hold.
+const MAX_TRANSITIONS = 10_000;
+
+/** Runs an NFA without backtracking, remembering each step it has worked out: a lazily built DFA. */
+export class Automaton {
+  readonly acceptsEmpty: boolean;
+  /** No match is under way. */
+  idle: State;
+  readonly #first: NfaNode;
+  #states = new Map<string, State>();
+  #transitions = 0;
+
+  constructor(first: NfaNode) {
+    this.#first = first;
+    this.acceptsEmpty = reach([first], 'edge', 'edge').some(isEnd);
+    this.idle = this.#state([], 'edge');
+  }
+
+  /** Reads one character. With `begin`, a new match starts at it, beside those under way. */
+  step(state: State, code: number, begin: boolean): State {
+    const key = code * 2 + (begin ? 1 : 0);
+    return (code < 128 ? state.ascii[key] : state.others.get(key)) ?? this.#learn(state, code, begin, key);
+  }
+
+  #learn(state: State, code: number, begin: boolean, key: number): State {
+    if (++this.#transitions > MAX_TRANSITIONS) {
+      this.#transitions = 0;
+      this.#states = new Map();
+      this.idle = this.#state([], 'edge');
+    }
+    const char = code === 0 ? '/' : String.fromCodePoint(code);
+    const side = /\w/.test(char) ? 'word' : 'other';
+    const waiting = reach(state.nodes, state.behind, side).concat(begin ? reach([this.#first], 'edge', side) : []);
+    const moved = new Set(waiting.filter(({ reads }) => reads?.test(char)).map(({ next }) => next[0]!));
+    const next = this.#state([...moved], side);
+    if (code < 128) state.ascii[key] = next;
+    else state.others.set(key, next);
+    return next;
+  }
+
+  #state(nodes: NfaNode[], behind: Side): State {
+    const key =
+      nodes.length === 0
+        ? ''
+        : behind +
+          Uint16Array.from(nodes, ({ id }) => id)
+            .sort()
+            .join();
+    let state = this.#states.get(key);
+    if (!state) {
+      const accepts = reach(nodes, behind, 'edge').some(isEnd);
+      state = { nodes, behind, accepts, ascii: new Array<State | undefined>(256), others: new Map() };
+      this.#states.set(key, state);
+    }
+    return state;
+  }
+}
+
+function isEnd(node: NfaNode): boolean {
+  return node.next.length === 0;
+}
+
+/** The nodes that can be reached without reading a character. */
+function reach(from: readonly NfaNode[], behind: Side, ahead: Side): NfaNode[] {
+  const seen = new Set(from);
+  for (const node of seen) {
+    if (!node.reads && (node.checks?.(behind, ahead) ?? true)) for (const next of node.next) seen.add(next);
+  }
+  return [...seen];
+}

@@ -1,0 +1,66 @@
+import { noRequirement, type Positions } from './requirement';
+import type { Part } from './variants';
+
+/**
+ * Shares a text among literals and parameters, earlier parameters taking as much as they can.
+ * Gives each parameter's start and end, or nothing when the text does not fit.
+ *
+ * Trying splits one by one is polynomial. Here one pass from the right marks where the rest can still match,
+ * and one from the left takes the longest value that ends on a mark, so each part reads the text twice at most.
+ *
+ * @param folded what literals are compared with: the text, in lower case if case is ignored
+ */
+export function capture(parts: readonly Part[], text: string, folded: string): number[] | undefined {
+  const [first] = parts;
+  const last = parts.at(-1);
+  if (typeof first === 'string' && !folded.startsWith(first)) return undefined;
+  if (typeof last === 'string' && !folded.endsWith(last)) return undefined;
+
+  const from = typeof first === 'string' ? 1 : 0;
+  let at = typeof first === 'string' ? first.length : 0;
+  const opening = parts[from];
+  if (typeof opening !== 'object') return at === text.length ? [] : undefined;
+  if (opening === last || (typeof last === 'string' && parts.length === from + 2)) {
+    const end = text.length - (typeof last === 'string' ? last.length : 0);
+    return at <= end && (opening.requirement ?? noRequirement()).test(text, at, end) ? [at, end] : undefined;
+  }
+
+  const ends = new Array<Positions>(parts.length);
+  ends[parts.length - 1] = new Uint8Array(text.length + 1).fill(1, text.length);
+  for (let index = parts.length - 1; index > from; index--) {
+    const part = parts[index]!;
+    ends[index - 1] =
+      typeof part === 'string'
+        ? startsOfLiteral(part, folded, ends[index]!)
+        : (part.requirement ?? noRequirement()).starts(text, ends[index]!);
+  }
+
+  const offsets: number[] = [];
+  for (let index = from; index < parts.length; index++) {
+    const part = parts[index]!;
+    if (typeof part === 'string') at += part.length;
+    else {
+      const end = (part.requirement ?? noRequirement()).longest(text, at, ends[index]!);
+      if (end < 0) return undefined;
+      offsets.push(at, (at = end));
+    }
+  }
+  return offsets;
+}
+
+function startsOfLiteral(literal: string, text: string, ends: Positions): Positions {
+  const starts = new Uint8Array(ends.length);
+  for (let at = text.indexOf(literal); at >= 0; at = text.indexOf(literal, at + 1)) {
+    starts[at] = ends[at + literal.length]!;
+  }
+  return starts;
+}
+
+/** The values that `capture` finds, by name. */
+export function captureValues(parts: readonly Part[], text: string, folded: string): [string, string][] | undefined {
+  const offsets = capture(parts, text, folded);
+  if (!offsets) return undefined;
+  return parts
+    .filter((part) => typeof part !== 'string')
+    .map(({ name }, index) => [name, text.slice(offsets[2 * index], offsets[2 * index + 1])]);
+}

@@ -1,0 +1,67 @@
+import type { AST } from '@eslint-community/regexpp';
+
+/** What lies on one side of a position: the value's edge, a word character, or another. */
+export type Side = 'edge' | 'word' | 'other';
+
+/** A node reads one character, or checks its position, or only branches. With no `next` it accepts. */
+export interface NfaNode {
+  readonly id: number;
+  readonly reads?: RegExp;
+  readonly checks?: (behind: Side, ahead: Side) => boolean;
+  readonly next: NfaNode[];
+}
+
+// Counted repeats are unrolled, and the work per character grows with the number of nodes.
+const MAX_NODES = 10_000;
+
+/** Thompson's construction. Each character test stays a native RegExp, so classes mean what they do in JavaScript. */
+export function buildNfa(pattern: AST.Pattern, flags: string, reversed: boolean): NfaNode {
+  const tests = new Map<string, RegExp>();
+  let count = 0;
+
+  function node(next: NfaNode[], reads?: RegExp, checks?: NfaNode['checks']): NfaNode {
+    if (count === MAX_NODES) throw new SyntaxError('its counted repeats are too large; use + or * instead');
+    return { id: count++, reads, checks, next };
+  }
+
+  function branch(alternatives: AST.Alternative[], next: NfaNode): NfaNode {
+    const chain = ({ elements }: AST.Alternative): NfaNode =>
+      (reversed ? elements : elements.toReversed()).reduce((after, each) => element(each, after), next);
+    return node(alternatives.map(chain));
+  }
+
+  function repeat({ element: body, min, max }: AST.Quantifier, next: NfaNode): NfaNode {
+    let first = next;
+    if (max === Infinity) {
+      first = node([next]);
+      first.next.push(element(body, first));
+    } else {
+      for (let times = min; times < max; times++) first = node([element(body, first), next]);
+    }
+    for (let times = 0; times < min; times++) first = element(body, first);
+    return first;
+  }
+
+  function element(each: AST.Element, next: NfaNode): NfaNode {
+    if (each.type === 'Quantifier') return repeat(each, next);
+    if (each.type === 'Group' || each.type === 'CapturingGroup') return branch(each.alternatives, next);
+    if (each.type !== 'Assertion') {
+      const source = sourceOfAtom(each);
+      if (!tests.has(source)) tests.set(source, new RegExp(`^${source}$`, flags));
+      return node([next], tests.get(source));
+    }
+    if (each.kind === 'word') {
+      return node([next], undefined, (behind, ahead) => ((behind === 'word') !== (ahead === 'word')) !== each.negate);
+    }
+    const looksBehind = (each.kind === 'start') !== reversed;
+    return node([next], undefined, (behind, ahead) => (looksBehind ? behind : ahead) === 'edge');
+  }
+
+  return branch(pattern.alternatives, node([]));
+}
+
+/** A one-character element as a regex that stands alone. */
+export function sourceOfAtom(atom: AST.Node): string {
+  if (atom.type !== 'Character' || atom.value > 0xffff) return atom.raw;
+  return `\\u${atom.value.toString(16).padStart(4, '0')}`;
+}

@@ -1,0 +1,70 @@
+import { suggest } from '../errors/nearest';
+import { PatternError } from '../errors/route-errors';
+import { messageOf } from '../errors/router-error';
+import { isOptional, parsePattern, type ParamSyntax, type PathNode } from './parse';
+import { requirementOf, type Requirement } from './requirement';
+import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
+
+/** Regular expressions by parameter or type name. */
+export type Requirements = Readonly<Record<string, string | RegExp>>;
+
+/** A parameter with the requirement that won. */
+export interface Param {
+  readonly name: string;
+  readonly requirement: Requirement | undefined;
+  readonly type: string | undefined;
+}
+
+export interface Pattern {
+  readonly text: string;
+  readonly nodes: readonly PathNode<Param>[];
+  readonly params: readonly Param[];
+}
+
+/** Parses each piece (a group's path, then a route's) apart, and gives every parameter its requirement. */
+export function resolvePattern(pieces: readonly string[], requirements: Requirements, types: Requirements): Pattern {
+  const params: Param[] = [];
+
+  function resolve(node: PathNode): PathNode<Param> {
+    if (typeof node === 'string') return node;
+    if (isOptional(node)) return { nodes: node.nodes.map(resolve), needsValue: node.needsValue };
+    const { name, type } = node;
+    if (name === '__proto__') fail(node, 'No object can hold a parameter named __proto__', 'Rename it.');
+    if (params.some((param) => param.name === name)) fail(node, `The parameter "${name}" is used twice`, 'Rename one.');
+    params.push({ name, type, requirement: compile(node, strongest(node, requirements, types)) });
+    return params.at(-1)!;
+  }
+
+  const nodes: PathNode<Param>[] = [];
+  for (const piece of pieces) for (const node of parsePattern(piece)) nodes.push(resolve(node));
+  return { text: pieces.join(''), nodes, params };
+}
+
+function strongest(param: ParamSyntax, requirements: Requirements, types: Requirements): string | RegExp | undefined {
+  const { name, form, type } = param;
+  if (type !== undefined) {
+    const known = { ...TYPES, ...types };
+    return own(known, type) ?? fail(param, `Unknown type "${type}"`, suggest(type, Object.keys(known)));
+  }
+  const given = param.inline ?? own(requirements, name);
+  if (given !== undefined) return given;
+  if (form === 'square') return own(types, name) ?? own(NAME_PATTERNS, name);
+  return form === 'double' ? PREFIX_PATTERNS.s : undefined;
+}
+
+function compile(param: ParamSyntax, pattern: string | RegExp | undefined): Requirement | undefined {
+  try {
+    return pattern === undefined ? undefined : requirementOf(pattern);
+  } catch (error) {
+    const problem = `The requirement of "${param.name}" does not compile: ${messageOf(error)}`;
+    return fail(param, problem, 'Write it as a JavaScript regular expression.');
+  }
+}
+
+function own(patterns: Requirements, name: string): string | RegExp | undefined {
+  return Object.hasOwn(patterns, name) ? patterns[name] : undefined;
+}
+
+function fail({ pattern, at }: ParamSyntax, problem: string, fix: string): never {
+  throw new PatternError(problem, pattern, at + 1, fix);
+}

@@ -1,0 +1,32 @@
+/**
+ * In a decoded path, a slash that was sent as %2F stands as NUL, so that `/` is always a separator.
+ * A real NUL never gets this far.
+ */
+export const DATA_SLASH = '\0';
+export const SLASH = 47;
+
+export function hideSlashes(text: string): string {
+  return text.replaceAll('/', DATA_SLASH);
+}
+
+export function showSlashes(text: string): string {
+  return text.replaceAll(DATA_SLASH, '/');
+}
+
+/** Lower case that keeps every index, so that values can be cut from the original. */
+export function foldCase(text: string): string {
+  return text.replace(/[A-Z]+|\P{ASCII}/gu, (letters) => {
+    const lower = letters.toLowerCase();
+    return lower.length === letters.length ? lower : letters;
+  });
+}
+
+/** Drops one trailing slash. `/` and `//` stay: each is a path of its own. */
+export function dropTrailingSlash(path: string): string {
+  return path.length > 1 && path.endsWith('/') && path !== '//' ? path.slice(0, -1) : path;
+}
+
+/** Percent-encodes literal text, leaving what RFC 3986 allows in a path. */
+export function encodeLiteral(text: string): string {
+  return text.replace(/[^\w\-.~!$&'()*+,;=:@/]+/g, (run) => encodeURIComponent(showSlashes(run)));
+}
