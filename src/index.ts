@@ -1,0 +1,1 @@
+export { Router } from './routing/router';

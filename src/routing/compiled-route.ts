@@ -1,0 +1,59 @@
+import { PatternError } from '../errors/route-errors';
+import { explain } from '../errors/router-error';
+import { parseHost, type HostPattern } from '../pattern/host';
+import { resolvePattern, type Param, type Pattern, type Requirements } from '../pattern/pattern';
+import { variantsOf, type Variant, type VariantOptions } from '../pattern/variants';
+import type { RouteRecord } from './route-record';
+
+export interface TableOptions extends VariantOptions {
+  readonly types: Requirements;
+}
+
+/** A record, parsed. */
+export interface CompiledRoute {
+  readonly record: RouteRecord;
+  /** Its place in the order of registration. */
+  readonly order: number;
+  readonly pattern: Pattern;
+  readonly variants: readonly Variant[];
+  readonly hosts: readonly HostPattern[] | undefined;
+  /** Those of the path, then those of the hosts. */
+  readonly params: readonly Param[];
+  readonly defaults: ReadonlyMap<string, string>;
+}
+
+/** One variant of one route: the unit of ranking. */
+export interface Candidate {
+  readonly route: CompiledRoute;
+  readonly variant: Variant;
+}
+
+const NO_DEFAULTS = new Map<string, string>();
+
+export function compileRoute(record: RouteRecord, order: number, options: TableOptions): CompiledRoute {
+  try {
+    const pattern = resolvePattern(record.pieces, record.requirements, options.types);
+    const hosts = record.host?.map((host) => parseHost(host, record.requirements, options.types));
+    for (const host of hosts ?? []) checkNamesDiffer(host, pattern);
+    const defaults = Object.entries(record.defaults).filter(([, value]) => value !== null && value !== undefined);
+    return {
+      record,
+      order,
+      pattern,
+      variants: variantsOf(pattern, options),
+      hosts,
+      params: hosts ? [...pattern.params, ...hosts.flatMap((host) => host.params)] : pattern.params,
+      defaults: defaults.length > 0 ? new Map(defaults.map(([name, value]) => [name, String(value)])) : NO_DEFAULTS,
+    };
+  } catch (error) {
+    if (error instanceof PatternError) error.message = explain(error.message, [record.place], '');
+    throw error;
+  }
+}
+
+function checkNamesDiffer(host: HostPattern, path: Pattern): void {
+  const twice = host.params.find(({ name }) => path.params.some((param) => param.name === name));
+  if (!twice) return;
+  const problem = `The parameter "${twice.name}" is in both the host and the path`;
+  throw new PatternError(problem, host.text, host.text.indexOf(twice.name) + 1, 'Rename one.');
+}

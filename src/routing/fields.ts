@@ -1,0 +1,92 @@
+import { BYTES, isString, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, toList } from '../errors/options';
+import type { Rule, Rules } from '../errors/options';
+import type { Source } from '../errors/source';
+import type { Requirements } from '../pattern/pattern';
+import { isHandler, isMiddleware, type Handler, type Middleware } from './handler';
+
+export type Defaults = Readonly<Record<string, string | number | boolean | null | undefined>>;
+
+/** Fields of an OpenAPI operation, merged over the generated ones. */
+export interface OperationFields {
+  readonly summary?: string;
+  readonly description?: string;
+  readonly tags?: readonly string[];
+  readonly responses?: Readonly<Record<string, unknown>>;
+  readonly [field: string]: unknown;
+}
+
+/** What routes and groups share. */
+export interface GroupFields {
+  /** `'GET'`, `'put|patch'` or an array. Unset means every method. */
+  readonly method?: string | readonly string[];
+  readonly host?: string | readonly string[];
+  /** The higher wins, whatever the paths look like. */
+  readonly priority?: number;
+  readonly requirements?: Requirements;
+  readonly defaults?: Defaults;
+  readonly middleware?: Middleware | readonly Middleware[];
+  /** The application's own data. */
+  readonly options?: Readonly<Record<string, unknown>>;
+  /** The largest request body, in bytes. */
+  readonly bodyLimit?: number;
+  /** Builds the controller for each request, with a child container. */
+  readonly scope?: 'request';
+  /** `false` leaves the route out of the OpenAPI document. */
+  readonly openapi?: OperationFields | false;
+}
+
+/** The fields of `@Route`, `@RouteGroup` and the verbs. */
+export interface RouteOptions extends GroupFields {
+  readonly name?: string;
+  /** The name of a group made with `router.group`. */
+  readonly group?: string;
+}
+
+export interface RouteFields extends RouteOptions {
+  readonly path: string;
+  readonly handler?: Handler;
+  /** Where errors say that the route comes from. The caller, unless given. */
+  readonly source?: Source;
+}
+
+export const METHODS: readonly string[] = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
+const TOKEN = /^[\w!#$%&'+.^`~-]+$/;
+
+/** Upper-case names, or nothing for every method. */
+export function toMethods(method: GroupFields['method']): string[] | undefined {
+  const names = toList(method).flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
+  return names.length === 0 || names.includes('*') ? undefined : [...new Set(names)];
+}
+
+export const PATTERNS: Rule = mapOf(
+  'strings or regular expressions',
+  (value) => isString(value) || Object.prototype.toString.call(value) === '[object RegExp]',
+);
+export const MIDDLEWARE: Rule = oneOrMany('a function, a class or an alias', isMiddleware);
+
+export const GROUP_RULES: Rules = {
+  method: oneOrMany("a method such as 'GET' or 'put|patch'", (value) => {
+    return isString(value) && (toMethods(value) ?? []).every((name) => TOKEN.test(name));
+  }),
+  host: oneOrMany('a host name', (value) => isString(value) && value !== ''),
+  priority: NUMBER,
+  requirements: PATTERNS,
+  defaults: mapOf(
+    'strings, numbers or booleans',
+    (value) => value === null || !['object', 'function'].includes(typeof value),
+  ),
+  middleware: MIDDLEWARE,
+  options: OBJECT,
+  bodyLimit: BYTES,
+  scope: oneOf('request'),
+  openapi: ['an object or false', (value) => value === false || OBJECT[1](value)],
+};
+
+export const OPTION_RULES: Rules = { ...GROUP_RULES, name: TEXT, group: TEXT };
+
+export const ROUTE_RULES: Rules = {
+  ...OPTION_RULES,
+  path: TEXT,
+  handler: ["a function, a class, [Class, 'method'] or a name", isHandler],
+  source: OBJECT,
+};

@@ -1,0 +1,104 @@
+import { MatchError } from '../errors/http-errors';
+import { GeneratorError } from '../errors/route-errors';
+import { isOptional, type PathNode } from '../pattern/parse';
+import type { Param } from '../pattern/pattern';
+import { encodeLiteral, hideSlashes } from '../pattern/text';
+import type { Part, VariantOptions } from '../pattern/variants';
+import type { CompiledRoute } from './compiled-route';
+import { readRoute } from './scan';
+import { isLocalPath } from './target';
+
+type Values = ReadonlyMap<string, string>;
+
+/** A path and query that this route matches, giving these values back. */
+export function generateUrl(route: CompiledRoute, params: object, strict: boolean, options: VariantOptions): string {
+  const { given, query } = sortValues(route, params);
+  const values = new Map([...route.defaults, ...given]);
+  const parts = chooseParts(route.pattern.nodes, given, values);
+  const written = parts.filter((part) => typeof part !== 'string');
+
+  const missing = written.filter(({ name }) => !values.has(name));
+  if (missing.length > 0) fail(route, `no value for ${quote(missing)}`);
+  const unwritten = route.pattern.params.filter((param) => !written.includes(param));
+  const lost = unwritten.filter(({ name }) => given.has(name) && given.get(name) !== route.defaults.get(name));
+  if (lost.length > 0) {
+    const absent = unwritten.filter(({ name }) => !values.has(name));
+    fail(route, `${quote(lost)} cannot be written while there is no value for ${quote(absent)}`);
+  }
+
+  const refused = written.find((param) => !accepts(param, values.get(param.name)!));
+  if (refused && (strict || !refused.requirement)) {
+    const expected = refused.requirement ? `must match ${refused.requirement.regex.source}` : 'must not be empty';
+    fail(route, `"${refused.name}" ${expected}, but is ${JSON.stringify(values.get(refused.name))}`);
+  }
+
+  const path = writePath(route, parts, values);
+  if (!isLocalPath(path)) fail(route, `${path} is no plain local path`);
+  const read = readBack(route, path, options);
+  const same = read?.size === written.length && written.every(({ name }) => read.get(name) === values.get(name));
+  if (!same && !refused) fail(route, `${path} would be read back as ${JSON.stringify(Object.fromEntries(read ?? []))}`);
+  return query.size > 0 ? `${path}?${query}` : path;
+}
+
+function sortValues(route: CompiledRoute, params: object): { given: Values; query: URLSearchParams } {
+  const given = new Map<string, string>();
+  const query = new URLSearchParams();
+  const toText = (name: string, value: unknown): string => {
+    if (['string', 'boolean', 'bigint'].includes(typeof value) || Number.isFinite(value)) return String(value);
+    const received = typeof value === 'number' ? value : `of type ${Array.isArray(value) ? 'array' : typeof value}`;
+    return fail(route, `"${name}" must be a string, a number or a boolean, but is ${received}`);
+  };
+  for (const [name, value] of Object.entries(params) as [string, unknown][]) {
+    if (value === null || value === undefined) continue;
+    if (route.params.some((param) => param.name === name)) given.set(name, toText(name, value));
+    else
+      for (const item of [value].flat())
+        if (item !== null && item !== undefined) query.append(name, toText(name, item));
+  }
+  return { given, query };
+}
+
+function chooseParts(nodes: readonly PathNode<Param>[], given: Values, values: Values): Part[] {
+  return nodes.flatMap((node) => {
+    if (!isOptional(node)) return node;
+    const known = node.needsValue ? given : values;
+    const complete = node.nodes.every(
+      (inner) => typeof inner === 'string' || isOptional(inner) || known.has(inner.name),
+    );
+    return complete ? chooseParts(node.nodes, given, values) : [];
+  });
+}
+
+function accepts({ requirement }: Param, value: string): boolean {
+  return requirement ? requirement.test(hideSlashes(value), 0, value.length) : value !== '';
+}
+
+export function writePath(route: CompiledRoute, parts: readonly Part[], values: Values): string {
+  const texts = parts.map((part) => {
+    if (typeof part === 'string') return encodeLiteral(part);
+    const value = values.get(part.name)!;
+    if (/\p{Surrogate}/u.test(value)) fail(route, `"${part.name}" holds half a surrogate pair`);
+    return part.requirement?.spanning ? value.split('/').map(encodeURIComponent).join('/') : encodeURIComponent(value);
+  });
+  const path = texts.join('');
+  return path.startsWith('/') ? path : `/${path}`;
+}
+
+function readBack(route: CompiledRoute, path: string, options: VariantOptions): Values | undefined {
+  try {
+    const read = readRoute(route, path, options);
+    return read && new Map(read.values);
+  } catch (error) {
+    if (!(error instanceof MatchError)) throw error;
+    return fail(route, `${path} would be refused. ${error.message.slice(0, -1)}`);
+  }
+}
+
+function quote(params: readonly Param[]): string {
+  return params.map(({ name }) => `"${name}"`).join(', ');
+}
+
+function fail({ record }: CompiledRoute, problem: string): never {
+  const route = record.name ? `"${record.name}" (${record.path})` : record.title;
+  throw new GeneratorError(`Cannot generate a URL for ${route}: ${problem}.`);
+}

@@ -1,0 +1,82 @@
+import { isFunction, isObject, isString } from '../errors/options';
+
+/** Any class. */
+export type Class<T = object> = new (...args: never[]) => T;
+
+/** Routing knows nothing of HTTP. The http layer merges its types into this one. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface HttpTypes {}
+type Http<Name extends string> = HttpTypes extends Record<Name, infer Type> ? Type : never;
+
+// Declared as methods, so that a function may take a narrower `Context<'/users/{id}'>`.
+interface Signatures {
+  handler(ctx: Http<'context'>): unknown;
+  middleware(ctx: Http<'context'>, next: Http<'next'>): unknown;
+}
+
+export type HandlerFunction = Signatures['handler'];
+export type MiddlewareFunction = Signatures['middleware'];
+
+/** A function, a class or object with `handle(ctx)`, `[Class, 'method']`, or the names `'Class'` and `'Class::method'`. */
+export type Handler =
+  HandlerFunction | Class | { handle: HandlerFunction } | readonly [Class | string, string] | string;
+
+/** A function `(ctx, next)`, a class or object with `handle(ctx, next)`, or an alias. */
+export type Middleware = MiddlewareFunction | Class | { handle: MiddlewareFunction } | string;
+
+export function isMiddleware(value: unknown): value is Middleware {
+  return isFunction(value) || isString(value) || (isObject(value) && isFunction(value.handle));
+}
+
+export function isHandler(value: unknown): value is Handler {
+  if (!Array.isArray(value)) return isMiddleware(value) || value instanceof DeferredHandler;
+  return value.length === 2 && (isFunction(value[0]) || isString(value[0])) && isString(value[1]);
+}
+
+/** Also true for a class compiled to a function, which shows by its methods. */
+export function isClass(value: unknown): value is Class {
+  if (typeof value !== 'function' || !isObject(value.prototype)) return false;
+  const isNative = Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
+  return isNative || Object.getOwnPropertyNames(value.prototype).length > 1;
+}
+
+/** The class (or its name) and the method that a handler names. Nothing for a function or an object. */
+export function splitHandler(handler: unknown): [target: Class | string, method: string | undefined] | undefined {
+  if (Array.isArray(handler)) return [handler[0] as Class | string, handler[1] as string];
+  if (isString(handler)) return handler.split('::', 2) as [string, string | undefined];
+  return isClass(handler) ? [handler, undefined] : undefined;
+}
+
+/** Of a PHP namespace, the last part counts. */
+export function bareName(name: string): string {
+  return name.slice(Math.max(name.lastIndexOf('\\'), name.lastIndexOf('#')) + 1);
+}
+
+/** Stands for a handler whose module has not been loaded. */
+export abstract class DeferredHandler {
+  abstract readonly label: string;
+  /** Whether this is the handler that a caller, who has loaded it, means. */
+  abstract standsFor(target: unknown, method: string | undefined): boolean;
+}
+
+export function labelOf(handler: unknown): string {
+  if (handler instanceof DeferredHandler) return handler.label;
+  const named = splitHandler(handler);
+  if (named) return [isString(named[0]) ? bareName(named[0]) : named[0].name, named[1]].filter(Boolean).join('.');
+  if (typeof handler === 'function') return handler.name || '(anonymous)';
+  return isObject(handler) ? handler.constructor.name : '(no handler)';
+}
+
+/** A class alone means its `handle` or, for a page, its `render`. */
+export function isSameMethod(a: string | undefined, b: string | undefined): boolean {
+  return a === b || ((a === undefined || b === undefined) && ['handle', 'render'].includes((a ?? b)!));
+}
+
+export function isSameHandler(stored: unknown, wanted: unknown): boolean {
+  const [target, method] = splitHandler(wanted) ?? [wanted, undefined];
+  if (stored instanceof DeferredHandler) return stored.standsFor(target, method);
+  const [storedTarget, storedMethod] = splitHandler(stored) ?? [stored, undefined];
+  const byName = isString(storedTarget) || isString(target);
+  const same = byName ? labelOf(storedTarget) === labelOf(target) : storedTarget === target;
+  return same && isSameMethod(storedMethod, method);
+}

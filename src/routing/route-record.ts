@@ -1,0 +1,148 @@
+import { checkOptions, toList } from '../errors/options';
+import { fault, type Place } from '../errors/router-error';
+import { captureSource, type LazySource, type Source } from '../errors/source';
+import { rooted } from '../pattern/join';
+import type { Requirements } from '../pattern/pattern';
+import { ROUTE_RULES, toMethods, type Defaults, type OperationFields, type RouteFields } from './fields';
+import { labelOf, type Handler, type Middleware } from './handler';
+
+/** @internal What a record knows besides its public fields. */
+export interface Origin {
+  readonly source: LazySource;
+  /** The path as its groups and the route wrote it. The pieces are parsed apart. */
+  readonly pieces?: readonly string[];
+  /** How many of the middleware come from named groups. */
+  readonly groupMiddleware?: number;
+}
+
+const NO_ITEMS = Object.freeze([]);
+const NO_KEYS = Object.freeze({});
+
+/**
+ * One route, immutable. Every source of routes yields these.
+ * @example RouteRecord.get('user.show', '/users/[id]', showUser).withMiddleware([auth])
+ */
+export class RouteRecord {
+  readonly path: string;
+  readonly name: string | undefined;
+  /** Upper case. `undefined` means every method. */
+  readonly method: readonly string[] | undefined;
+  readonly host: readonly string[] | undefined;
+  /** Always set on the records that a router gives out. */
+  readonly priority: number | undefined;
+  readonly requirements: Requirements;
+  readonly defaults: Defaults;
+  readonly middleware: readonly Middleware[];
+  readonly group: string | undefined;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly bodyLimit: number | undefined;
+  readonly scope: 'request' | undefined;
+  readonly openapi: OperationFields | false | undefined;
+  readonly handler: Handler | undefined;
+  readonly #origin: Origin;
+
+  constructor(fields: RouteFields);
+  /** @internal Takes fields that are checked already. */
+  constructor(fields: RouteFields, origin: Origin);
+  constructor(fields: RouteFields, origin?: Origin) {
+    this.#origin = origin ?? check(fields);
+    this.path = rooted(fields.path);
+    this.name = fields.name;
+    this.method = Object.freeze(toMethods(fields.method));
+    this.host = fields.host?.length ? frozenList(fields.host) : undefined;
+    this.priority = fields.priority;
+    this.requirements = frozenCopy(fields.requirements);
+    this.defaults = frozenCopy(fields.defaults);
+    this.middleware = frozenList(fields.middleware);
+    this.group = fields.group;
+    this.options = frozenCopy(fields.options);
+    this.bodyLimit = fields.bodyLimit;
+    this.scope = fields.scope;
+    this.openapi = fields.openapi;
+    this.handler = fields.handler;
+    Object.freeze(this);
+  }
+
+  static readonly get = verb('GET');
+  static readonly post = verb('POST');
+  static readonly put = verb('PUT');
+  static readonly patch = verb('PATCH');
+  static readonly delete = verb('DELETE');
+  static readonly head = verb('HEAD');
+  static readonly options = verb('OPTIONS');
+
+  static any(name: string, path: string, handler: Handler, methods?: string | readonly string[]): RouteRecord {
+    return new RouteRecord({ name, path, handler, method: methods });
+  }
+
+  /** The middleware, then the handler. */
+  get pipeline(): readonly (Middleware | Handler)[] {
+    return this.handler === undefined ? this.middleware : [...this.middleware, this.handler];
+  }
+
+  /** The file, and the line where known. */
+  get source(): Source | undefined {
+    return this.#origin.source();
+  }
+
+  /** A copy with these requirements added. */
+  withRequirements(requirements: Requirements): RouteRecord {
+    return this.#with({ requirements: { ...this.requirements, ...requirements } });
+  }
+
+  /** A copy with these defaults added. */
+  withDefaults(defaults: Defaults): RouteRecord {
+    return this.#with({ defaults: { ...this.defaults, ...defaults } });
+  }
+
+  /** A copy with this middleware after its own. */
+  withMiddleware(...middleware: (Middleware | readonly Middleware[])[]): RouteRecord {
+    return this.#with({ middleware: [...this.middleware, ...middleware.flat()] });
+  }
+
+  /** @internal */
+  get origin(): Origin {
+    return this.#origin;
+  }
+
+  /** @internal */
+  get pieces(): readonly string[] {
+    return this.#origin.pieces ?? [this.path];
+  }
+
+  /** @internal */
+  get place(): Place {
+    return { label: labelOf(this.handler), source: this.source };
+  }
+
+  /** @internal As in `GET /users/{id}`. */
+  get title(): string {
+    return `${this.method?.join('|') ?? 'ANY'} ${this.path}`;
+  }
+
+  #with(changes: Partial<RouteFields>): RouteRecord {
+    checkOptions('route field', ROUTE_RULES, changes, () => this.place);
+    return new RouteRecord({ ...this, ...changes }, this.#origin);
+  }
+}
+
+function verb(method: string): (name: string, path: string, handler: Handler) => RouteRecord {
+  return (name, path, handler) => RouteRecord.any(name, path, handler, method);
+}
+
+function check(fields: RouteFields): Origin {
+  const source = fields.source ? () => fields.source : captureSource();
+  const place = (): Place => ({ label: fields.name ?? String(fields.path ?? 'route'), source: source() });
+  checkOptions('route field', ROUTE_RULES, fields, place);
+  if (fields.path === undefined) throw fault('ERR_OPTION', 'A route has no path', place(), 'Give it a "path".');
+  return { source };
+}
+
+function frozenList<T>(value: T | readonly T[] | undefined): readonly T[] {
+  const list = toList(value);
+  return list.length === 0 ? NO_ITEMS : Object.freeze([...list]);
+}
+
+function frozenCopy<T extends object>(value: T | undefined): T {
+  return (value === undefined || value === NO_KEYS ? NO_KEYS : Object.freeze({ ...value })) as T;
+}

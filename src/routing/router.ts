@@ -1,0 +1,152 @@
+import { MatchError } from '../errors/http-errors';
+import { checkOptions, FLAG, isString, NUMBER, oneOf, type Rules } from '../errors/options';
+import { GeneratorError, RouteNotRegisteredError } from '../errors/route-errors';
+import { Faults } from '../errors/router-error';
+import type { Requirements } from '../pattern/pattern';
+import type { CompiledRoute, TableOptions } from './compiled-route';
+import { PATTERNS } from './fields';
+import { generateUrl } from './generate';
+import { isSameHandler, labelOf } from './handler';
+import { Registry, RouteList } from './route-list';
+import type { RouteRecord } from './route-record';
+import type { GenerateOptions, UrlArguments, UrlTarget } from './route-types';
+import type { RouteMatch } from './scan';
+import { Table } from './table';
+
+export interface RouterOptions {
+  /** `'ignore'` (the default) drops one from route and request; `'redirect'` has the app answer 308 as well. */
+  readonly trailingSlash?: 'ignore' | 'strict' | 'redirect';
+  /** Whether the literal text of paths compares with case. True by default. */
+  readonly caseSensitive?: boolean;
+  /** The priority of routes that have none. 0 by default. */
+  readonly defaultPriority?: number;
+  /** More types for `{name::type}` and `[type]`. */
+  readonly types?: Requirements;
+}
+
+/** A fetch Request or a node IncomingMessage. */
+export interface RequestLike {
+  readonly method?: string;
+  readonly url?: string;
+  readonly headers?: object;
+}
+
+export const ROUTER_RULES: Rules = {
+  trailingSlash: oneOf('ignore', 'strict', 'redirect'),
+  caseSensitive: FLAG,
+  defaultPriority: NUMBER,
+  types: PATTERNS,
+};
+
+/**
+ * Ranks, matches and generates routes. It knows nothing of servers, containers or files.
+ * @example
+ * const router = new Router().get('user', '/users/{id::int}', showUser);
+ * router.match('GET', '/users/7'); // { route, params: { id: '7' } }
+ * router.generate('user', { id: 7 }); // '/users/7'
+ */
+export class Router extends RouteList {
+  readonly #options: TableOptions;
+  readonly #defaultPriority: number;
+  #table: Table | undefined;
+  #version = -1;
+
+  constructor(options: RouterOptions = {}) {
+    super(new Registry(), undefined);
+    checkOptions('router option', ROUTER_RULES, options);
+    const { trailingSlash, caseSensitive = true, defaultPriority = 0, types } = options;
+    this.#options = { strict: trailingSlash === 'strict', caseSensitive, types: { ...types } };
+    this.#defaultPriority = defaultPriority;
+  }
+
+  /** Checks the table and throws all its faults together. Implicit on first use, and again after a change. */
+  compile(): this {
+    const faults = new Faults();
+    this.compileInto(faults);
+    faults.throwIfAny();
+    return this;
+  }
+
+  /** The routes in rank order, merged with their groups. */
+  get routes(): readonly RouteRecord[] {
+    return this.table.records;
+  }
+
+  /** The route of that name, if there is one. */
+  route(name: string): RouteRecord | undefined {
+    return this.table.byName.get(name)?.record;
+  }
+
+  /** The target may carry a query, or be an absolute URL. Throws a `MatchError` for a malformed one. */
+  match(method: string, target: string, host?: string): RouteMatch | null {
+    return this.table.match(method, target, host);
+  }
+
+  /** `match` for a request. */
+  handle({ method = 'GET', url = '/', headers = {} }: RequestLike): RouteMatch | null {
+    const { host, ':authority': authority } = headers as Record<string, string | undefined>;
+    return this.match(method, url, authority ?? host);
+  }
+
+  /** Whether a route takes the request. A string means GET. */
+  isValid(request: RequestLike | string): boolean {
+    try {
+      return this.handle(isString(request) ? { url: request } : request) !== null;
+    } catch (error) {
+      if (error instanceof MatchError) return false;
+      throw error;
+    }
+  }
+
+  /** What an `Allow` header would say. Empty when no route has the path. */
+  allowedMethods(target: string, host?: string): string[] {
+    return this.table.allowedMethods(target, host);
+  }
+
+  /** The URL of a route. Keys that are not in its path go to the query string. */
+  generate<Target extends UrlTarget>(target: Target, ...rest: UrlArguments<Target>): string;
+  generate(target: UrlTarget, params: object = {}, { strict = true, base = '' }: GenerateOptions = {}): string {
+    let firstError: unknown;
+    for (const route of this.#routesFor(target, params)) {
+      try {
+        return base.replace(/\/+$/, '') + generateUrl(route, params, strict, this.#options);
+      } catch (error) {
+        if (!(error instanceof GeneratorError)) throw error;
+        firstError ??= error;
+      }
+    }
+    throw (
+      firstError ?? new RouteNotRegisteredError(isString(target) ? target : labelOf(target), this.table.byName.keys())
+    );
+  }
+
+  /** @internal */
+  get table(): Table {
+    if (this.#version !== this.registry.version) this.compile();
+    return this.#table!;
+  }
+
+  /** @internal Gives the sound part of a faulty table too, so that an app can go on to find its own faults. */
+  compileInto(faults: Faults): Table {
+    if (this.#version === this.registry.version) return this.#table!;
+    const records = this.registry.records.flatMap((record) => faults.attempt(() => this.resolve(record)) ?? []);
+    const table = new Table(records, this.#options, faults);
+    if (faults.empty) [this.#table, this.#version] = [table, this.registry.version];
+    return table;
+  }
+
+  /** @internal */
+  resolve(record: RouteRecord): RouteRecord {
+    return this.registry.resolve(record, this.#defaultPriority);
+  }
+
+  /** A handler may have several routes: those that use more of the values come first. */
+  #routesFor(target: UrlTarget, params: object): CompiledRoute[] {
+    const { byName, routes } = this.table;
+    if (isString(target)) return byName.has(target) ? [byName.get(target)!] : [];
+    const used = (route: CompiledRoute): number => route.params.filter(({ name }) => name in params).length;
+    return [...routes.values()]
+      .filter(({ record }) => isSameHandler(record.handler, target))
+      .sort((a, b) => used(b) - used(a) || a.order - b.order);
+  }
+}

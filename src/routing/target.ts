@@ -1,0 +1,52 @@
+import { MatchError } from '../errors/http-errors';
+import { hideSlashes } from '../pattern/text';
+
+export interface Target {
+  /** Still percent-encoded. */
+  readonly path: string;
+  /** Without the `?`. */
+  readonly query: string;
+  /** Set for an absolute URL. */
+  readonly host: string | undefined;
+}
+
+const ABSOLUTE = /^[a-z][a-z\d+.-]*:\/\/([^/?#]*)/i;
+const DOT_SEGMENT = /(?:^|[/\\\0])\.\.?(?:$|[/\\\0])/;
+
+/** Cuts a request target apart and normalises nothing: `new URL` would resolve the dot segments that we refuse. */
+export function splitTarget(target: string): Target {
+  const absolute = target.startsWith('/') ? null : ABSOLUTE.exec(target);
+  const fragment = target.indexOf('#');
+  const rest = target.slice(absolute?.[0].length ?? 0, fragment < 0 ? undefined : fragment);
+  const mark = rest.indexOf('?');
+  const path = mark < 0 ? rest : rest.slice(0, mark);
+  return {
+    path: absolute && path === '' ? '/' : path,
+    query: mark < 0 ? '' : rest.slice(mark + 1),
+    host: absolute?.[1],
+  };
+}
+
+/** Decodes each segment once. See `DATA_SLASH` for what becomes of %2F. */
+export function decodePath(path: string): string {
+  if (path.includes('\0') || path.includes('%00')) throw new MatchError(path, 'holds a NUL character');
+  let decoded = path;
+  try {
+    if (path.includes('%')) {
+      decoded = path.replace(/[^/]+/g, (segment) => hideSlashes(decodeURIComponent(segment)));
+    }
+  } catch {
+    throw new MatchError(path, 'holds a malformed percent-escape');
+  }
+  refuseDots(decoded, path);
+  return decoded;
+}
+
+export function refuseDots(text: string, path: string): void {
+  if (DOT_SEGMENT.test(text)) throw new MatchError(path, 'holds a "." or ".." segment');
+}
+
+/** Whether a browser would stay on this host, and under this path, when sent there. */
+export function isLocalPath(path: string): boolean {
+  return /^\/(?!\/)[\w\-.~!$&'()*+,;=:@/%]*$/.test(path) && !DOT_SEGMENT.test(path.replace(/%2e/gi, '.'));
+}
