@@ -1,1 +1,31 @@
-export { Router } from './routing/router';
+// The types of handlers and middleware are completed there.
+import './http/chain';
+
+export { fromConnect } from './adapters/connect';
+export type { Server } from './adapters/listen';
+export type { App } from './app/app';
+export { createApp, discoverControllers } from './app/create-app';
+export type { AppOptions } from './app/options';
+export { construct } from './controllers/construct';
+export { constructorParams } from './controllers/order';
+export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Use } from './decorators/route';
+export type { ValueOptions } from './decorators/value-options';
+export { Body, ConstructorParam, Header, QueryParam, RouteParam } from './decorators/values';
+export { HttpError, MatchError, MethodNotAllowedError, RouteNotFoundError, type Issue } from './errors/http-errors';
+export { GeneratorError, PatternError, RouteConflictError, RouteNotRegisteredError } from './errors/route-errors';
+export { RouterError } from './errors/router-error';
+export type { Next } from './http/chain';
+export { Context, type CookieOptions, type State } from './http/context';
+export { html, raw, type Html } from './http/html';
+export type { Logger } from './http/logger';
+export { json, redirect, Reply, text } from './http/reply';
+export { ClassFinder } from './locators/class-finder';
+export type { RouteLocator } from './locators/locator';
+export type { GroupFields, RouteFields, RouteOptions } from './routing/fields';
+export type { Handler, Middleware } from './routing/handler';
+export { RouteBuilder } from './routing/route-builder';
+export type { Group } from './routing/route-list';
+export { RouteRecord } from './routing/route-record';
+export type { RouteTypes } from './routing/route-types';
+export { Router, type RouterOptions } from './routing/router';
+export type { RouteMatch } from './routing/scan';

@@ -55,6 +55,9 @@ export function bareName(name: string): string {
 /** Stands for a handler whose module has not been loaded. */
 export abstract class DeferredHandler {
   abstract readonly label: string;
+  /** The route as its module declares it, once that has loaded. It is a RouteRecord, not yet merged with named groups. */
+  abstract readonly record: object | undefined;
+  abstract load(): Promise<void>;
   /** Whether this is the handler that a caller, who has loaded it, means. */
   abstract standsFor(target: unknown, method: string | undefined): boolean;
 }

@@ -38,6 +38,12 @@ export class Registry {
     );
   }
 
+  /** Puts records in the place of a run of others, which keeps the order of registration. */
+  replace(old: readonly RouteRecord[], fresh: readonly RouteRecord[]): void {
+    this.records.splice(old.length > 0 ? this.records.indexOf(old[0]!) : this.records.length, old.length, ...fresh);
+    this.version++;
+  }
+
   find(name: string, user?: RouteRecord): Group {
     const group = this.groups.get(name);
     if (group) return group;

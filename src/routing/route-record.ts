@@ -13,6 +13,8 @@ export interface Origin {
   readonly pieces?: readonly string[];
   /** How many of the middleware come from named groups. */
   readonly groupMiddleware?: number;
+  /** The middleware has the guards of the handler's class in it already. */
+  readonly guarded?: boolean;
 }
 
 const NO_ITEMS = Object.freeze([]);

@@ -1,0 +1,35 @@
+import { once } from 'node:events';
+import type { Exchange, NodeResponse } from '../http/exchange';
+import type { Outgoing } from '../http/outgoing';
+import { Chunks } from '../http/stream';
+import type { Core } from './core';
+
+/** Writes a reply, unless Connect middleware has answered already. */
+export function send({ status, headers, body }: Outgoing, res: NodeResponse, exchange: Exchange, core: Core): void {
+  if (res.headersSent) return;
+  if (headers['set-cookie'] !== undefined)
+    headers['set-cookie'] = keepEarlier(res, 'set-cookie', headers['set-cookie']);
+  if (headers.vary !== undefined) headers.vary = keepEarlier(res, 'vary', headers.vary).join(', ');
+  res.writeHead(status, headers);
+  if (body instanceof Chunks) void pump(body, res, exchange, core);
+  else res.end(body);
+}
+
+function keepEarlier(res: NodeResponse, name: string, value: string | string[]): string[] {
+  return [res.getHeader(name) ?? [], value].flat().map(String);
+}
+
+async function pump(chunks: Chunks, res: NodeResponse, exchange: Exchange, core: Core): Promise<void> {
+  const { signal } = exchange;
+  try {
+    if (!chunks.primed) res.flushHeaders?.();
+    for (let chunk = await chunks.read(); chunk && !signal.aborted; chunk = await chunks.read()) {
+      if (!res.write(chunk)) await once(res, 'drain', { signal });
+    }
+    res.end();
+  } catch (error) {
+    if (!signal.aborted) core.report(error, exchange);
+    // Ending it would let the client take half a reply for a whole one.
+    setImmediate(() => res.destroy(new Error('The reply stream failed', { cause: error })));
+  }
+}

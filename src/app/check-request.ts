@@ -1,0 +1,28 @@
+import { HttpError } from '../errors/http-errors';
+import type { Context } from '../http/context';
+import { splitFields } from '../http/form';
+import { LIMITS } from '../http/limits';
+import { splitTarget } from '../routing/target';
+
+// RFC 3986's host and port, without the sub-delimiters that no real name has.
+const HOST = /^(?:[\w\-.~]+|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
+let lastGoodHost: string | undefined;
+
+/** Refuses what no route should see, and gives the host to match. */
+export function checkRequest({ target, exchange }: Context): string | undefined {
+  // Each field takes two characters at least.
+  if (target.length > 2 * LIMITS.fields) {
+    if (target.length > LIMITS.targetLength)
+      throw new HttpError(414, `The target is longer than ${LIMITS.targetLength} characters.`);
+    splitFields(splitTarget(target).query, 'query');
+  }
+  const { host } = exchange;
+  if (host !== lastGoodHost) checkHost(host);
+  if (!target.startsWith('/')) checkHost(splitTarget(target).host);
+  return host;
+}
+
+function checkHost(host: string | undefined): void {
+  if (host !== undefined && !HOST.test(host)) throw new HttpError(400, 'The Host of the request is no host name.');
+  lastGoodHost = host;
+}

@@ -1,0 +1,64 @@
+import { ClassIndex } from '../controllers/class-index';
+import { rootContainer } from '../controllers/container';
+import { Injector } from '../controllers/injector';
+import { Planner } from '../controllers/planner';
+import { checkOptions, isPlainObject } from '../errors/options';
+import { Faults, RouterError } from '../errors/router-error';
+import type { Logger } from '../http/logger';
+import { locateAll } from '../locators/sources';
+import { Router } from '../routing/router';
+import { App } from './app';
+import { APP_RULES, type AppOptions } from './options';
+import { Plans } from './plans';
+
+/**
+ * Makes an app from any sources of routes. Whatever is wrong with them is thrown here, all of it together.
+ * @example await createApp({ controllers: 'src/controllers', pages: 'src/pages', routes: 'config/routes.json' })
+ */
+export async function createApp(options: AppOptions = {}): Promise<App> {
+  if (!isPlainObject(options as unknown)) {
+    throw new RouterError(
+      'ERR_OPTION',
+      "createApp takes an object, as in createApp({ controllers: 'src/controllers' }).",
+    );
+  }
+  checkOptions('app option', APP_RULES, options);
+  const { trailingSlash, caseSensitive, defaultPriority, types, container = rootContainer, middleware = {} } = options;
+  const warnings = new Set<string>();
+  const logger = warnOnce(options.logger ?? console, warnings);
+  const router = new Router({ trailingSlash, caseSensitive, defaultPriority, types });
+  const classes = new ClassIndex();
+  const faults = new Faults();
+
+  const discovery = await locateAll(router, options, classes, logger, faults);
+  const planner = new Planner(new Injector(container, logger), classes, middleware);
+  const plans = new Plans(router, planner, classes, discovery);
+  plans.refresh(faults);
+  faults.throwIfAny();
+  discovery.save();
+  return new App({ router, planner, plans, logger, options, warnings, cacheFile: discovery.cacheFile });
+}
+
+/**
+ * Makes an app from the controllers in folders, files, globs or classes.
+ * @example
+ * const app = await discoverControllers('src/controllers');
+ * await app.listen(3000);
+ */
+export async function discoverControllers(
+  paths: NonNullable<AppOptions['controllers']>,
+  options?: Omit<AppOptions, 'controllers'>,
+): Promise<App> {
+  if (paths === undefined)
+    throw new RouterError('ERR_OPTION', "Say where the controllers are, as in discoverControllers('src/controllers').");
+  return createApp({ ...options, controllers: paths });
+}
+
+/** A class is planned for each of its routes, and again after each change to the table. */
+function warnOnce(logger: Logger, warnings: Set<string>): Logger {
+  return {
+    error: (error, message) => logger.error(error, message),
+    info: (message) => logger.info?.(message),
+    warn: (message) => warnings.has(message) || (warnings.add(message), logger.warn?.(message)),
+  };
+}

@@ -1,0 +1,75 @@
+import type { DependencyContainer } from 'tsyringe';
+import {
+  BYTES,
+  findProblem,
+  FUNCTION,
+  isFunction,
+  isObject,
+  isString,
+  mapOf,
+  OBJECT,
+  oneOf,
+  oneOrMany,
+  TEXT,
+  type Rules,
+} from '../errors/options';
+import type { Context } from '../http/context';
+import type { Logger } from '../http/logger';
+import type { SourceOptions } from '../locators/sources';
+import { MIDDLEWARE } from '../routing/fields';
+import { isClass, type Middleware } from '../routing/handler';
+import { ROUTER_RULES, type RouterOptions } from '../routing/router';
+
+export interface AppOptions extends RouterOptions, SourceOptions {
+  /** Where services come from. tsyringe's root container by default. */
+  readonly container?: DependencyContainer;
+  /** Aliases, as in `{ auth: AuthMiddleware }`. */
+  readonly middleware?: Readonly<Record<string, Middleware | readonly Middleware[]>>;
+  /** With `'throw'`, a miss is raised through the middleware and `onError`; with `'json'` it is an ordinary reply. */
+  readonly notFound?: { readonly mode?: 'json' | 'throw'; readonly message?: string };
+  /** Sees whatever is thrown. What it returns is sent; returning nothing keeps the standard reply. */
+  readonly onError?: (error: unknown, ctx: Context) => unknown;
+  /** `console` by default. */
+  readonly logger?: Logger;
+  /** `true` for `X-Forwarded-Prefix`, or a header's name. Set it only behind a proxy that writes that header. */
+  readonly forwardedPrefix?: boolean | string;
+  /** The largest request body, in bytes. 1 MiB by default. */
+  readonly bodyLimit?: number;
+}
+
+const PATHS = oneOrMany('a path', isString);
+const NOT_FOUND_RULES: Rules = { mode: oneOf('json', 'throw'), message: TEXT };
+
+export const APP_RULES: Rules = {
+  ...ROUTER_RULES,
+  controllers: oneOrMany('a path or a class', (value) => isString(value) || isClass(value)),
+  exclude: PATHS,
+  pages: PATHS,
+  routes: PATHS,
+  context: OBJECT,
+  locators: [
+    'an array of objects with locate(router, context)',
+    (value) => Array.isArray(value) && value.every((each) => has(each, 'locate')),
+  ],
+  cache: TEXT,
+  cwd: TEXT,
+  load: FUNCTION,
+  container: ['a tsyringe container', (value) => has(value, 'createChildContainer')],
+  middleware: mapOf('middleware by alias', (value) => value !== undefined && MIDDLEWARE[1](value)),
+  notFound: [
+    "{ mode: 'json' or 'throw', message }",
+    (value) =>
+      isObject(value) && !Object.entries(value).some(([key, each]) => findProblem('', NOT_FOUND_RULES, key, each)),
+  ],
+  onError: FUNCTION,
+  logger: ['an object with error, warn and info', (value) => has(value, 'error')],
+  forwardedPrefix: [
+    "true, false or a header's name",
+    (value) => typeof value === 'boolean' || (isString(value) && /^[\w-]+$/.test(value)),
+  ],
+  bodyLimit: BYTES,
+};
+
+function has(value: unknown, method: string): boolean {
+  return isFunction((value as Record<string, unknown> | null | undefined)?.[method]);
+}

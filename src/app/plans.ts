@@ -1,0 +1,104 @@
+import type { ClassIndex } from '../controllers/class-index';
+import type { Planner, RoutePlan } from '../controllers/planner';
+import { checkSuppliedNames } from '../controllers/supplied-names';
+import { isString } from '../errors/options';
+import { Faults, type RouterError } from '../errors/router-error';
+import type { Discovery } from '../locators/discovery';
+import type { CompiledRoute } from '../routing/compiled-route';
+import { DeferredHandler, splitHandler } from '../routing/handler';
+import type { RouteRecord } from '../routing/route-record';
+import type { Router } from '../routing/router';
+import type { Table } from '../routing/table';
+
+/** A plan for each route of the router as it is now. A route from the cache gets its plan when its module has loaded. */
+export class Plans {
+  readonly #router: Router;
+  readonly #planner: Planner;
+  readonly #classes: ClassIndex;
+  readonly #discovery: Discovery;
+  #plans = new Map<RouteRecord, RoutePlan>();
+  #table: Table | undefined;
+  #version = -1;
+  #faults = new Faults();
+
+  constructor(router: Router, planner: Planner, classes: ClassIndex, discovery: Discovery) {
+    this.#router = router;
+    this.#planner = planner;
+    this.#classes = classes;
+    this.#discovery = discovery;
+  }
+
+  /** Throws while the table has a fault: a change that went wrong may have been meant to add a guard. */
+  get table(): Table {
+    if (this.#version !== this.#router.registry.version) this.refresh(new Faults());
+    if (!this.#table) this.#faults.throwIfAny();
+    return this.#table!;
+  }
+
+  /** @param faults those found so far, which may have kept routes out of the table */
+  refresh(faults: Faults): void {
+    const isWhole = faults.empty && !this.#discovery.isCached;
+    const table = this.#router.compileInto(faults);
+    const plans = new Map<RouteRecord, RoutePlan>();
+    for (const [record, route] of table.routes) {
+      const plan = !this.#loaderFor(record) && faults.attempt(() => this.#plan(route));
+      if (plan) plans.set(record, plan);
+    }
+    // A class with a route at fault may owe a name to that very route.
+    const planned = new Set([...plans.keys()].map(({ origin }) => origin.source));
+    const unplanned = this.#router.registry.records.filter(({ origin }) => !planned.has(origin.source));
+    if (isWhole)
+      checkSuppliedNames(plans.values(), faults, new Set(unplanned.map(({ handler }) => splitHandler(handler)?.[0])));
+
+    this.#plans = plans;
+    this.#faults = faults;
+    this.#table = faults.empty ? table : undefined;
+    this.#version = this.#router.registry.version;
+  }
+
+  /** Nothing until `load` has been awaited. */
+  get(record: RouteRecord): RoutePlan | undefined {
+    return this.#plans.get(record);
+  }
+
+  /** The table may have changed afterwards, so match again. */
+  async load(record: RouteRecord): Promise<void> {
+    await this.#loaderFor(record)?.();
+    const plan = (): unknown => {
+      const route = this.table.routes.get(record);
+      return route && !this.#plans.has(record) && this.#plans.set(record, this.#plan(route));
+    };
+    try {
+      plan();
+    } catch (error) {
+      if ((error as RouterError).code !== 'ERR_SERVICE') throw error;
+      // A file that has not loaded yet may be the one that registers the service.
+      for (const unit of this.#discovery.lazyUnits) await unit.load().catch(() => undefined);
+      plan();
+    }
+  }
+
+  /** Every plan in rank order, with whatever the cache had put off loaded. */
+  async loadAll(): Promise<RoutePlan[]> {
+    const faults = new Faults();
+    for (const unit of this.#discovery.lazyUnits) await faults.attemptAsync(() => unit.load());
+    faults.throwIfAny();
+    for (const record of this.table.records) await faults.attemptAsync(() => this.load(record));
+    faults.throwIfAny();
+    return this.table.records.map((record) => this.#plans.get(record)!);
+  }
+
+  #loaderFor({ handler }: RouteRecord): (() => Promise<void>) | undefined {
+    if (handler instanceof DeferredHandler) return handler.record ? undefined : () => handler.load();
+    const name = splitHandler(handler)?.[0];
+    return isString(name) ? this.#classes.loaderFor(name) : undefined;
+  }
+
+  #plan(route: CompiledRoute): RoutePlan {
+    const { handler } = route.record;
+    const isCached = handler instanceof DeferredHandler;
+    return this.#planner.planRoute(
+      isCached ? { ...route, record: this.#router.resolve(handler.record as RouteRecord) } : route,
+    );
+  }
+}

@@ -1,0 +1,60 @@
+import { lineageOf, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
+import { SCALAR_TYPES } from '../decorators/value-options';
+import type { Class } from '../routing/handler';
+import { parameterList } from './parameter-list';
+
+/** One constructor parameter. At most one of `token` and `value` is set. */
+export interface Position {
+  readonly name: string | undefined;
+  /** As TypeScript recorded it. */
+  readonly type: unknown;
+  /** What tsyringe resolves for it: a class, a name, or the descriptor that `@inject` makes. */
+  readonly token: unknown;
+  readonly value: ValueDeclaration | undefined;
+  /** It has a default value, or follows one that has. */
+  readonly optional: boolean;
+}
+
+export interface ConstructorInfo {
+  /** The class whose constructor runs: this one, or the base it inherits it from. */
+  readonly owner: Class;
+  readonly positions: readonly Position[];
+  readonly hasTypes: boolean;
+  readonly inject: readonly unknown[] | undefined;
+}
+
+const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Function, Symbol];
+
+export function constructorInfo(type: Class): ConstructorInfo {
+  const lineage = lineageOf(type);
+  const owner = lineage.findLast(hasOwnConstructor) ?? type;
+  const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
+  const tokens = (Reflect.getOwnMetadata('injectionTokens', owner) ?? {}) as Record<number, unknown>;
+  const values = ownMetadata(owner)?.params ?? new Map<number, ValueDeclaration>();
+  const names = parameterList(owner) ?? [];
+  // A list in a class above the owner describes another constructor.
+  const lister = lineage.slice(lineage.indexOf(owner)).findLast((each) => Object.hasOwn(each, 'inject'));
+  const listed = (lister as { inject?: unknown } | undefined)?.inject;
+  const inject = Array.isArray(listed) ? (listed as unknown[]) : undefined;
+
+  const decorated = [...Object.keys(tokens).map(Number), ...values.keys()].map((index) => index + 1);
+  const count = Math.max(owner.length, names.length, types?.length ?? 0, inject?.length ?? 0, ...decorated);
+  const firstInjected = count - (inject?.length ?? 0);
+  const positions = Array.from({ length: count }, (_, index): Position => {
+    const [value, declared] = [values.get(index), types?.[index]];
+    const byType = typeof declared === 'function' && !VALUE_TYPES.includes(declared) ? declared : undefined;
+    const token = value ? undefined : (tokens[index] ?? inject?.[index - firstInjected] ?? byType);
+    return { name: names[index], type: declared, token, value, optional: index >= owner.length };
+  });
+  return { owner, positions, hasTypes: types !== undefined, inject };
+}
+
+function hasOwnConstructor(type: Class): boolean {
+  if (type.length > 0 || (Reflect.getOwnMetadata('design:paramtypes', type) as unknown[] | undefined)?.length)
+    return true;
+  const names = parameterList(type);
+  // A compiler gives a subclass with fields a constructor that passes everything on.
+  const passesOn =
+    /\bsuper\s*\(\s*\.\.\./.test(Function.prototype.toString.call(type)) && (names?.[0] ?? '...') === '...';
+  return names !== undefined && !passesOn;
+}

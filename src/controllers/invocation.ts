@@ -1,0 +1,82 @@
+import { lineageOf, ownMetadata } from '../decorators/metadata';
+import { fault, Faults } from '../errors/router-error';
+import type { Context } from '../http/context';
+import type { CompiledRoute } from '../routing/compiled-route';
+import type { Class } from '../routing/handler';
+import type { Injector, InstancePlan } from './injector';
+import { SCALARS } from './scalars';
+import { readerOf, type ValuePlan } from './value-plan';
+
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+/** For each parameter of a handler, its value. A hole gets the Context. */
+export function planParameters(
+  type: Class,
+  method: string,
+  route: CompiledRoute,
+  injector: Injector,
+): (ValuePlan | undefined)[] {
+  const lineage = lineageOf(type);
+  // An override without decorators of its own is called as the method that it overrides.
+  const owner = lineage.findLast((each) => {
+    const { params, routes } = ownMetadata(each)?.methods.get(method) ?? {};
+    return params?.size || routes?.length;
+  });
+  const declared = (owner && ownMetadata(owner)?.methods.get(method)?.params) ?? new Map<number, never>();
+  const types = (owner && Reflect.getOwnMetadata('design:paramtypes', owner.prototype as object, method)) as
+    unknown[] | undefined;
+  const arity = (type.prototype as Methods)[method]?.length ?? 0;
+  // A wrapping decorator hides the arity, so without metadata one more parameter is assumed.
+  const count = Math.max(arity, types?.length ?? 0, ...[...declared.keys()].map((index) => index + (types ? 1 : 2)), 1);
+
+  const faults = new Faults();
+  const plans = Array.from({ length: count }, (_, index) => {
+    const declaration = declared.get(index);
+    const label = `${type.name}.${method}, parameter ${index + 1}`;
+    if (declaration) {
+      const place = (): { label: string; source: ReturnType<typeof declaration.source> } => ({
+        label,
+        source: declaration.source(),
+      });
+      return faults.attempt(() => injector.planValue({ declaration, declaredType: types?.[index], place }, route));
+    }
+    if (SCALARS.has(types?.[index])) {
+      const fix = "Add @RouteParam('name'), @QueryParam('name') or @Header('name').";
+      faults.add(
+        fault(
+          'ERR_VALUE',
+          'A parameter without a decorator gets the Context, but this one expects a value',
+          { label, source: route.record.source },
+          fix,
+        ),
+      );
+    }
+    return undefined;
+  });
+  faults.throwIfAny();
+  return plans;
+}
+
+/** Reads every value first, so that a bad request builds nothing. `extra` is the `next` of middleware. */
+export function invokerOf(
+  instance: InstancePlan,
+  method: string,
+  parameters: readonly (ValuePlan | undefined)[],
+): (ctx: Context, extra?: unknown) => unknown {
+  const plans = [...instance.values, ...parameters.filter((plan) => plan !== undefined)];
+  const slots = parameters.map((plan) => (plan ? plans.indexOf(plan) : -1));
+  const onlyContext = slots.length <= 1 && !parameters[0];
+  const { get } = instance;
+  const call = (values: readonly unknown[], ctx: Context, extra: unknown): unknown => {
+    const target = get(values, ctx) as Methods;
+    if (onlyContext) return extra ? target[method]!(ctx, extra) : target[method]!(ctx);
+    return target[method]!(...slots.map((slot) => (slot < 0 ? ctx : values[slot])));
+  };
+  if (plans.length === 0) return (ctx, extra) => call(plans, ctx, extra);
+
+  const read = readerOf(plans);
+  return (ctx, extra) => {
+    const values = read(ctx);
+    return Array.isArray(values) ? call(values, ctx, extra) : values.then((settled) => call(settled, ctx, extra));
+  };
+}

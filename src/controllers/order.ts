@@ -1,0 +1,33 @@
+import { allMetadata, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
+import type { Class } from '../routing/handler';
+import { constructorInfo } from './constructor-info';
+
+export interface ConstructorParamInfo {
+  readonly name: string;
+  /** `undefined` where the decorator stands on a constructor parameter. */
+  readonly property: string | undefined;
+  readonly order: number | undefined;
+}
+
+/** The decorated properties, base class first. One that a subclass declares again keeps its place. */
+export function propertiesOf(type: Class): ValueDeclaration[] {
+  return [...new Map(allMetadata(type).flatMap(({ properties }) => [...properties])).values()];
+}
+
+/** Every `@ConstructorParam` of a class, by the order rule. */
+export function orderedParams(type: Class): ValueDeclaration[] {
+  const onParameters = [...(ownMetadata(constructorInfo(type).owner)?.params ?? [])].sort(([a], [b]) => a - b);
+  const declared = [...propertiesOf(type), ...onParameters.map(([, value]) => value)].filter(
+    ({ decorator }) => decorator === 'ConstructorParam',
+  );
+  const ordered = declared.filter(({ order }) => order !== undefined).sort((a, b) => a.order! - b.order!);
+  if (ordered.length === 0) return declared;
+  const byName = (a: ValueDeclaration, b: ValueDeclaration): number =>
+    Number(a.name! > b.name!) - Number(a.name! < b.name!);
+  return [...ordered, ...declared.filter(({ order }) => order === undefined).sort(byName)];
+}
+
+/** The `@ConstructorParam`s of a class, in the order in which its constructor and `construct` take them. */
+export function constructorParams(type: Class): ConstructorParamInfo[] {
+  return orderedParams(type).map(({ name, property, order }) => ({ name: name!, property, order }));
+}

@@ -1,0 +1,197 @@
+import { lineageOf } from '../decorators/metadata';
+import { suggest } from '../errors/nearest';
+import { isObject, isString } from '../errors/options';
+import { fault, Faults, type Place } from '../errors/router-error';
+import { chain, isThenable, type Link, type Step } from '../http/chain';
+import type { Context } from '../http/context';
+import { checkDeclaredSize } from '../http/read-bytes';
+import { toReply } from '../http/to-reply';
+import type { CompiledRoute } from '../routing/compiled-route';
+import { bareName, isClass, labelOf, splitHandler, type Class, type Middleware } from '../routing/handler';
+import type { ClassIndex } from './class-index';
+import { guardsOf, layerOf } from './class-routes';
+import type { Injector, InstancePlan } from './injector';
+import { invokerOf, planParameters } from './invocation';
+import { placeOf } from './signature';
+import type { ValuePlan } from './value-plan';
+
+/** Everything about serving one route, worked out before its first request. */
+export interface RoutePlan {
+  readonly route: CompiledRoute;
+  readonly links: readonly Link[];
+  readonly handler: HandlerPlan;
+  /** The middleware, then the handler. */
+  readonly step: Step;
+}
+
+export interface HandlerPlan {
+  readonly run: (ctx: Context) => unknown;
+  /** Missing for a function. */
+  readonly type?: Class;
+  readonly method?: string;
+  readonly instance?: InstancePlan;
+  readonly parameters?: readonly ValuePlan[];
+}
+
+interface Target {
+  readonly type: Class;
+  readonly method: string;
+  readonly token?: string;
+  readonly object?: object;
+}
+
+/** Turns the handlers and middleware that routes name into functions. */
+export class Planner {
+  readonly #injector: Injector;
+  readonly #classes: ClassIndex;
+  readonly #aliases: Readonly<Record<string, Middleware | readonly Middleware[]>>;
+
+  constructor(
+    injector: Injector,
+    classes: ClassIndex,
+    aliases: Readonly<Record<string, Middleware | readonly Middleware[]>>,
+  ) {
+    this.#injector = injector;
+    this.#classes = classes;
+    this.#aliases = aliases;
+  }
+
+  planRoute(route: CompiledRoute): RoutePlan {
+    const { record } = route;
+    const faults = new Faults();
+    const target = faults.attempt(() => this.#targetOf(route));
+    const handler = faults.empty ? faults.attempt(() => this.#planHandler(target, route)) : undefined;
+    const middleware = [...record.middleware];
+    if (target && !record.origin.guarded) {
+      const guards = guardsOf(target.type, target.method).filter((guard) => !middleware.includes(guard));
+      middleware.splice(record.origin.groupMiddleware ?? 0, 0, ...guards);
+    }
+    const links = middleware.flatMap(
+      (each) => faults.attempt(() => this.planLinks(each, () => record.place, route)) ?? [],
+    );
+    faults.throwIfAny();
+
+    const { run } = handler!;
+    const innermost: Step = (ctx) => {
+      const { exchange } = ctx;
+      checkDeclaredSize(exchange, ctx.bodyLimit);
+      const result = run(ctx);
+      return isThenable(result)
+        ? Promise.resolve(result).then((value) => toReply(value, exchange))
+        : toReply(result, exchange);
+    };
+    return { route, links, handler: handler!, step: chain(links, innermost) };
+  }
+
+  /** An alias may stand for several. */
+  planLinks(
+    middleware: Middleware,
+    place: () => Place,
+    route?: CompiledRoute,
+    aliases: readonly string[] = [],
+  ): Link[] {
+    const refuse = (problem: string, fix: string): never => {
+      throw fault('ERR_MIDDLEWARE', problem, place(), fix);
+    };
+    if (isString(middleware)) {
+      if (aliases.includes(middleware))
+        refuse(`The middleware alias "${middleware}" stands for itself`, 'Break the circle.');
+      if (!Object.hasOwn(this.#aliases, middleware)) {
+        const known = suggest(middleware, Object.keys(this.#aliases));
+        refuse(
+          `Unknown middleware "${middleware}"`,
+          `${known} Aliases are an option of the app: middleware: { ${JSON.stringify(middleware)}: ... }.`,
+        );
+      }
+      return [this.#aliases[middleware]!]
+        .flat()
+        .flatMap((each) => this.planLinks(each, place, route, [...aliases, middleware]));
+    }
+    const label = aliases.at(-1) ?? labelOf(middleware);
+    if (isClass(middleware)) {
+      const instance = this.#injector.plan(middleware, {
+        route,
+        isMiddleware: true,
+        place: () => placeOf(middleware, place().source),
+      });
+      if (!hasMethod(middleware, 'handle'))
+        refuse(`The middleware ${middleware.name} has no method "handle"`, 'Give it handle(ctx, next).');
+      return [{ label, run: invokerOf(instance, 'handle', []) }];
+    }
+    if (typeof middleware !== 'function') return [{ label, run: (ctx, next) => middleware.handle(ctx, next) }];
+    if (middleware.length > 2)
+      refuse(`The middleware ${label} takes (req, res, next)`, 'Wrap Express middleware in fromConnect().');
+    return [{ label, run: middleware }];
+  }
+
+  #planHandler(target: Target | undefined, route: CompiledRoute): HandlerPlan {
+    const { record } = route;
+    if (!target) return { run: record.handler as HandlerPlan['run'] };
+    const { type, method, token, object } = target;
+    const faults = new Faults();
+    const use = {
+      route,
+      scoped: (record.scope ?? layerOf(type).scope) === 'request',
+      place: () => placeOf(type, record.source),
+    };
+    const instance = object
+      ? { values: [], get: () => object }
+      : faults.attempt(() => this.#injector.plan(type, use, token));
+    const parameters = faults.attempt(() => planParameters(type, method, route, this.#injector));
+    faults.throwIfAny();
+    return {
+      type,
+      method,
+      instance,
+      parameters: parameters!.filter((plan) => plan !== undefined),
+      run: invokerOf(instance!, method, parameters!),
+    };
+  }
+
+  /** Nothing for a function. */
+  #targetOf({ record }: CompiledRoute): Target | undefined {
+    const { handler } = record;
+    const refuse = (problem: string, fix: string): never => {
+      throw fault('ERR_HANDLER', problem, record.place, fix);
+    };
+    if (handler === undefined) refuse(`${record.title} has no handler`, 'Give it a "handler".');
+    if (isObject(handler)) return { type: handler.constructor as Class, method: 'handle', object: handler };
+    const [named, given] = splitHandler(handler) ?? [];
+    if (named === undefined) return undefined;
+
+    const found = isString(named) ? this.#classes.find(named) : [named];
+    if (found.length > 1) {
+      refuse(
+        `${found.length} discovered classes are named ${labelOf(named)}`,
+        'Pass the class itself or, in a route file, write "./file#Export".',
+      );
+    }
+    const token = found[0] ? undefined : (named as string);
+    const type =
+      found[0] ??
+      this.#injector.classOf(token!, () => record.place) ??
+      refuse(
+        `Unknown class "${token}"`,
+        `${suggest(bareName(token!), this.#classes.names)} A name means a discovered class or a token of the container.`,
+      );
+    const method = given ?? (hasMethod(type, 'render') && !hasMethod(type, 'handle') ? 'render' : 'handle');
+    if (!hasMethod(type, method) && (type as unknown) !== Object)
+      refuse(`${type.name} has no method "${method}"`, suggest(method, methodsOf(type)));
+    return { type, method, token };
+  }
+}
+
+function methodsOf(type: Class): string[] {
+  return lineageOf(type).flatMap(({ prototype }) =>
+    Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor'),
+  );
+}
+
+/** A method may also be an arrow function in a field, which only the class's text shows before there is an instance. */
+function hasMethod(type: Class, name: string): boolean {
+  if (methodsOf(type).includes(name)) return true;
+  return (
+    /^\w+$/.test(name) &&
+    lineageOf(type).some((each) => new RegExp(`\\b${name}\\s*=[^=>]`).test(Function.prototype.toString.call(each)))
+  );
+}

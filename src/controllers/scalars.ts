@@ -1,0 +1,49 @@
+/** Reads one kind of value from text. `parse` gives `undefined` for text that is not of the kind. */
+export interface Scalar {
+  readonly expected: string;
+  readonly parse: (text: string) => unknown;
+}
+
+const DECIMAL = /^-?\d+(?:\.\d+)?$/;
+const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+// BigInt takes quadratic time to parse.
+const BIG_INTEGER = /^-?\d{1,4096}$/;
+
+function parseNumber(text: string): number | undefined {
+  if (!DECIMAL.test(text)) return undefined;
+  const value = Number(text);
+  // A double holds any 15 digits.
+  if (text.length <= 15) return value;
+  const digits = (number: string): string => /[1-9](?:\d*[1-9])?/.exec(number.replace(/e.*|\./g, ''))?.[0] ?? '';
+  return Math.abs(value) <= Number.MAX_SAFE_INTEGER && digits(String(value)) === digits(text) ? value : undefined;
+}
+
+function parseDate(text: string): Date | undefined {
+  const [, day, zone] = ISO_DATE.exec(text) ?? [];
+  if (!day) return undefined;
+  // Without a zone, Date would read the server's local time.
+  const date = new Date(zone || text === day ? text : `${text}Z`);
+  // Date rolls 30 February over into March.
+  return !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day) ? date : undefined;
+}
+
+export const SCALARS: ReadonlyMap<unknown, Scalar> = new Map<unknown, Scalar>([
+  [String, { expected: 'a string', parse: (text) => text }],
+  [Number, { expected: 'a number', parse: parseNumber }],
+  [Boolean, { expected: 'a boolean (true, false, 1 or 0)', parse: (text) => BOOLEANS.get(text.toLowerCase()) }],
+  [BigInt, { expected: 'an integer', parse: (text) => (BIG_INTEGER.test(text) ? BigInt(text) : undefined) }],
+  [Date, { expected: 'an ISO 8601 date', parse: parseDate }],
+]);
+
+/** The scalar type of a default or an initializer, in brackets for an array. */
+export function typeOfValue(value: unknown): unknown {
+  if (Array.isArray(value)) return value.length > 0 && typeOfValue(value[0]) ? [typeOfValue(value[0])] : undefined;
+  const type: unknown = value === null ? undefined : (value as object | undefined)?.constructor;
+  return SCALARS.has(type) ? type : undefined;
+}

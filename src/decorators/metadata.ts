@@ -1,0 +1,75 @@
+import 'reflect-metadata';
+import type { LazySource } from '../errors/source';
+import type { RouteOptions } from '../routing/fields';
+import type { Class, Middleware } from '../routing/handler';
+import type { ValueOptions } from './value-options';
+
+export interface RouteDeclaration {
+  readonly path: string;
+  readonly fields: RouteOptions;
+  readonly source: LazySource;
+}
+
+/** One use of `@ConstructorParam`, `@RouteParam`, `@QueryParam`, `@Header` or `@Body`. */
+export interface ValueDeclaration {
+  readonly decorator: 'ConstructorParam' | 'RouteParam' | 'QueryParam' | 'Header' | 'Body';
+  /** Missing on a parameter that was given none. */
+  readonly name: string | undefined;
+  readonly order: number | undefined;
+  readonly options: ValueOptions;
+  /** Missing on a parameter. */
+  readonly property: string | undefined;
+  /** What TypeScript recorded of the property's type. */
+  readonly declaredType: unknown;
+  readonly source: LazySource;
+}
+
+export interface MethodMetadata {
+  readonly routes: RouteDeclaration[];
+  readonly middleware: Middleware[];
+  readonly params: Map<number, ValueDeclaration>;
+}
+
+/** What one class itself declares. Base classes have their own. */
+export interface ClassMetadata {
+  group?: RouteDeclaration;
+  readonly middleware: Middleware[];
+  readonly methods: Map<string, MethodMetadata>;
+  readonly properties: Map<string, ValueDeclaration>;
+  readonly params: Map<number, ValueDeclaration>;
+}
+
+const KEY = Symbol.for('routemark');
+// tsc hands standard decorators a metadata object only if this symbol exists.
+const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
+
+/** `holder` is the class, or the metadata object that standard decorators get in its place. */
+export function writableMetadata(holder: object): ClassMetadata {
+  if (!Reflect.hasOwnMetadata(KEY, holder)) {
+    const empty: ClassMetadata = { middleware: [], methods: new Map(), properties: new Map(), params: new Map() };
+    Reflect.defineMetadata(KEY, empty, holder);
+  }
+  return Reflect.getOwnMetadata(KEY, holder) as ClassMetadata;
+}
+
+export function methodIn({ methods }: ClassMetadata, name: string): MethodMetadata {
+  if (!methods.has(name)) methods.set(name, { routes: [], middleware: [], params: new Map() });
+  return methods.get(name)!;
+}
+
+export function ownMetadata(type: Class): ClassMetadata | undefined {
+  const holder = Object.hasOwn(type, METADATA) ? (Reflect.get(type, METADATA) as object | null) : undefined;
+  return (Reflect.getOwnMetadata(KEY, type) ?? (holder ? Reflect.getOwnMetadata(KEY, holder) : undefined)) as
+    ClassMetadata | undefined;
+}
+
+/** The class and its bases, the furthest base first. */
+export function lineageOf(type: Class): Class[] {
+  const base: unknown = Object.getPrototypeOf(type);
+  return typeof base === 'function' && base.prototype ? [...lineageOf(base as Class), type] : [type];
+}
+
+/** The metadata of the class and its bases, the furthest base first. */
+export function allMetadata(type: Class): ClassMetadata[] {
+  return lineageOf(type).flatMap((each) => ownMetadata(each) ?? []);
+}

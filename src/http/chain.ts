@@ -1,0 +1,84 @@
+import { RouterError } from '../errors/router-error';
+import type { MiddlewareFunction } from '../routing/handler';
+import type { Context } from './context';
+import type { Reply } from './reply';
+import { toReply } from './to-reply';
+
+/** Runs the inner layers. Gives their reply, or throws what they threw. */
+export type Next = () => Promise<Reply>;
+
+declare module '../routing/handler' {
+  interface HttpTypes {
+    context: Context;
+    next: Next;
+  }
+}
+
+/** A handler with the middleware around it. It makes a promise only if one of them does. */
+export type Step = (ctx: Context) => Reply | Promise<Reply>;
+
+export interface Link {
+  readonly label: string;
+  readonly run: MiddlewareFunction;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
+/** Goes on with a value at once, or once it is there. */
+export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => U): U | Promise<Awaited<U>> {
+  return isThenable(value) ? (Promise.resolve(value).then(next) as Promise<Awaited<U>>) : next(value);
+}
+
+export function chain(links: readonly Link[], innermost: Step): Step {
+  return links.reduceRight<Step>(wrap, innermost);
+}
+
+function wrap(inner: Step, { label, run }: Link): Step {
+  return (ctx) => {
+    let pending: Promise<Reply> | undefined;
+    let reply: Reply | undefined;
+    let misuse: RouterError | undefined;
+    let returned = false;
+
+    const next: Next = () => {
+      if (pending || returned) {
+        misuse = misused(label, pending ? 'called next() twice' : 'called next() after it had returned');
+        return rejected(misuse);
+      }
+      try {
+        const result = inner(ctx);
+        if (!(result instanceof Promise)) return (pending = Promise.resolve((reply = result)));
+        // The second handler keeps a failure from ending the process when the middleware does not await it.
+        result.then((settled) => (reply = settled), ignore);
+        return (pending = result);
+      } catch (error) {
+        return (pending = rejected(error));
+      }
+    };
+    const finish = (value: unknown): Reply | Promise<Reply> => {
+      returned = true;
+      if (misuse) throw misuse;
+      if (value !== undefined && value !== reply) return toReply(value, ctx.exchange);
+      if (!pending) throw misused(label, 'returned nothing and did not call next()');
+      return reply ?? pending;
+    };
+
+    const result = run(ctx, next);
+    return andThen(reply && result === pending ? reply : result, finish);
+  };
+}
+
+function misused(label: string, what: string): RouterError {
+  const fix = 'It must either await next() once or return a reply.';
+  return new RouterError('ERR_MIDDLEWARE', `The middleware ${label} ${what}. ${fix}`);
+}
+
+function rejected(error: unknown): Promise<never> {
+  const promise = Promise.reject(error);
+  promise.catch(ignore);
+  return promise;
+}
+
+function ignore(): void {}

@@ -1,0 +1,210 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { toList } from '../errors/options';
+import type { RouteRecord } from '../routing/route-record';
+import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../routing/route-types';
+import type { Router } from '../routing/router';
+import { isLocalPath, splitTarget, type Target } from '../routing/target';
+import { parseBody } from './body';
+import type { Exchange } from './exchange';
+import { toFetchRequest } from './fetch-request';
+import { LIMITS } from './limits';
+import type { ParamsOf } from './params-of';
+import { readBytes } from './read-bytes';
+
+/**
+ * What middleware leaves for the layers inside it. Give it types by declaration merging.
+ * @example declare module 'routemark' { interface State { user?: User } }
+ */
+export interface State {
+  [key: string]: unknown;
+}
+
+export interface CookieOptions {
+  /** `'/'` by default. */
+  readonly path?: string;
+  readonly domain?: string;
+  /** In seconds. 0 deletes the cookie. */
+  readonly maxAge?: number;
+  readonly expires?: Date;
+  readonly httpOnly?: boolean;
+  readonly secure?: boolean;
+  readonly partitioned?: boolean;
+  readonly sameSite?: 'strict' | 'lax' | 'none';
+}
+
+/** @internal What the requests of one app share. */
+export interface Site {
+  readonly router: Router;
+  readonly prefixHeader: string | undefined;
+  readonly bodyLimit: number | undefined;
+}
+
+/** @internal */
+export interface AddedHeader {
+  readonly values: string[];
+  readonly replaces: boolean;
+}
+
+/** The parts of a request that most requests never need. */
+interface Lazy {
+  target?: Target;
+  query?: URLSearchParams;
+  cookies?: Record<string, string | undefined>;
+  state?: State;
+  request?: Request;
+  bytes?: Promise<Buffer>;
+  body?: Promise<unknown>;
+}
+
+const NO_PARAMS = Object.freeze({});
+
+/**
+ * One request. Everything on it is made on first use.
+ * @example (ctx: Context<'/users/{id}'>) => users.find(ctx.params.id)
+ */
+export class Context<Path extends string = string> {
+  /** `app.before` middleware may set it. */
+  method: string;
+  /** The route's parameters and defaults, decoded. */
+  params = NO_PARAMS as ParamsOf<Path>;
+  /** `null` before matching, and when no route matched. */
+  route: RouteRecord | null = null;
+  /** Overrides the app's `notFound.mode` for this request. */
+  notFoundMode: 'json' | 'throw' | undefined;
+  /** @internal What is matched: the target as sent, unless `path` was set. */
+  target: string;
+  /** @internal */
+  added: Map<string, AddedHeader> | undefined;
+  /** @internal */
+  readonly exchange: Exchange;
+  /** @internal What answers inside the `use` middleware. */
+  step: unknown;
+  /** @internal The body of a 404 that is to be passed on, unless middleware replaces it. */
+  missBody: unknown;
+  /** @internal The child container. */
+  scope: object | undefined;
+  readonly #site: Site;
+  #made: Lazy | undefined;
+
+  /** @internal */
+  constructor(exchange: Exchange, site: Site) {
+    this.method = exchange.method;
+    this.target = exchange.target;
+    this.exchange = exchange;
+    this.#site = site;
+  }
+
+  /** Still percent-encoded, without the query. `app.before` middleware may set it. */
+  get path(): string {
+    return this.#target.path;
+  }
+
+  set path(path: string) {
+    const { query, host } = this.#target;
+    this.target = `${host === undefined ? '' : `http://${host}`}${path}${query && !path.includes('?') ? `?${query}` : ''}`;
+    this.#lazy.target = this.#lazy.query = undefined;
+  }
+
+  /** In lower case, with the port if one was sent. */
+  get host(): string {
+    return (this.#target.host ?? this.exchange.host ?? '').toLowerCase();
+  }
+
+  get query(): URLSearchParams {
+    // URLSearchParams drops one leading "?", which would otherwise be the query's own.
+    return (this.#lazy.query ??= new URLSearchParams(`?${this.#target.query}`));
+  }
+
+  get state(): State {
+    return (this.#lazy.state ??= {} as State);
+  }
+
+  /** Aborts when the client leaves. */
+  get signal(): AbortSignal {
+    return this.exchange.signal;
+  }
+
+  /** The same request in the web standard's form. */
+  get request(): Request {
+    return (this.#lazy.request ??= toFetchRequest(this.exchange, () => this.bytes()));
+  }
+
+  header(name: string): string | undefined {
+    return this.exchange.header(name.toLowerCase());
+  }
+
+  cookie(name: string): string | undefined {
+    return (this.#lazy.cookies ??= cookies().parse(this.header('cookie') ?? ''))[name];
+  }
+
+  /** The body as its content type says: JSON, a form's fields, text, or else bytes. `undefined` when empty. Unchecked. */
+  body<T = unknown>(): Promise<T> {
+    return (this.#lazy.body ??= handled(parseBody(this.exchange, () => this.bytes()))) as Promise<T>;
+  }
+
+  /** The body before parsing, inflated if it was sent compressed. Also works after `body()`. */
+  bytes(): Promise<Buffer> {
+    return (this.#lazy.bytes ??= handled(readBytes(this.exchange, this.bodyLimit)));
+  }
+
+  /** `router.generate`, with the forwarded prefix and the mount path in front. */
+  url<Name extends UrlTarget>(name: Name, ...rest: UrlArguments<Name>): string;
+  url(name: UrlTarget, params?: UrlParams, options?: GenerateOptions): string {
+    const base = (options?.base ?? '').replace(/\/+$/, '') + this.prefix;
+    return this.#site.router.generate(name, params, { ...options, base });
+  }
+
+  /** Sets a header on whichever reply goes out, an error too. */
+  setHeader(name: string, value: string | number | readonly string[]): void {
+    this.#add(name, value, true);
+  }
+
+  appendHeader(name: string, value: string | number | readonly string[]): void {
+    this.#add(name, value, false);
+  }
+
+  setCookie(name: string, value: string, options?: CookieOptions): void {
+    this.appendHeader('set-cookie', cookies().serialize(name, value, { path: '/', ...options }));
+  }
+
+  /** @internal */
+  get bodyLimit(): number {
+    return this.route?.bodyLimit ?? this.#site.bodyLimit ?? LIMITS.bodyBytes;
+  }
+
+  /** @internal What stands before the app's own paths in the client's address bar. */
+  get prefix(): string {
+    const { prefixHeader } = this.#site;
+    const parts = [(prefixHeader && this.exchange.header(prefixHeader)) ?? '', this.exchange.mount];
+    return parts.map((part) => (isLocalPath(part) && !part.includes('//') ? part.replace(/\/$/, '') : '')).join('');
+  }
+
+  get #lazy(): Lazy {
+    return (this.#made ??= {});
+  }
+
+  get #target(): Target {
+    return (this.#lazy.target ??= splitTarget(this.target));
+  }
+
+  #add(name: string, value: string | number | readonly string[], replaces: boolean): void {
+    validateHeaderName(name);
+    for (const each of [value].flat()) validateHeaderValue(name, each as string);
+    const [key, values] = [name.toLowerCase(), toList(value).map(String)];
+    const earlier = replaces ? undefined : this.added?.get(key);
+    if (earlier) earlier.values.push(...values);
+    else (this.added ??= new Map()).set(key, { values, replaces });
+  }
+}
+
+function cookies(): typeof import('cookie') {
+  return require('cookie') as typeof import('cookie');
+}
+
+/** A client can make reading fail at any time. That must not end the process while nobody is awaiting it yet. */
+function handled<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(ignore);
+  return promise;
+}
+
+function ignore(): void {}

@@ -1,0 +1,9 @@
+/** What one request may make the process do. docs/http.md has the same table. */
+export const LIMITS = {
+  targetLength: 8192,
+  fields: 1000,
+  bodyBytes: 1024 * 1024,
+  jsonDepth: 128,
+  boundKeys: 10_000,
+  issues: 100,
+} as const;

@@ -1,0 +1,16 @@
+/** `console` and pino both fit. */
+export interface Logger {
+  error(error: Error, message: string): void;
+  warn(message: string): void;
+  info(message: string): void;
+}
+
+/** Takes whatever was thrown, and never throws: a broken logger must not end the process. */
+export function logError(logger: Logger, thrown: unknown, message: string): void {
+  try {
+    const isError = typeof (thrown as Partial<Error> | null | undefined)?.stack === 'string';
+    logger.error(isError ? (thrown as Error) : new Error('A non-Error was thrown', { cause: thrown }), message);
+  } catch {
+    // There is nowhere left to report it.
+  }
+}

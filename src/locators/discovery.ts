@@ -1,0 +1,147 @@
+import { readFileSync, rmSync } from 'node:fs';
+import type { ClassIndex } from '../controllers/class-index';
+import { messageOf, type Faults } from '../errors/router-error';
+import { formatPath } from '../errors/source';
+import type { Logger } from '../http/logger';
+import type { Class } from '../routing/handler';
+import type { Router } from '../routing/router';
+import { digestOfFile, readCache, writeCache, type CacheContent, type CachedUnit } from './cache-file';
+import { digest, fieldsOf, survivesJson, targetOf } from './cached-route';
+import { withImports } from './imports';
+import { LazyUnit } from './lazy-unit';
+import type { RouteLocator } from './locator';
+import type { Project } from './project';
+import { exportsOf, findUnexported, loadUnits, readUnit, type LoadedUnit, type Unit } from './units';
+
+export interface DiscoverySetup {
+  readonly project: Project;
+  readonly units: readonly Unit[];
+  readonly routeFiles: readonly string[];
+  readonly cacheFile: string | undefined;
+  readonly classes: ClassIndex;
+  readonly logger: Logger;
+  readonly faults: Faults;
+}
+
+/** Controllers and pages: loaded at start, or known from the cache and loaded later. */
+export class Discovery implements RouteLocator {
+  readonly lazyUnits: LazyUnit[] = [];
+  /** More files that the cache must watch. */
+  readonly watched: string[] = [];
+  readonly #setup: DiscoverySetup;
+  readonly #sources: string[];
+  /** The cache, or why it is being rebuilt. */
+  readonly #cache: CacheContent | string | undefined;
+  #loaded: readonly LoadedUnit[] = [];
+
+  constructor(setup: DiscoverySetup) {
+    const { project, units, routeFiles, cacheFile } = (this.#setup = setup);
+    const names = units.map(({ file, page, type }) =>
+      file ? `${page ? `page ${page} ` : 'controllers '}${project.relative(file)}` : `class ${type!.name}`,
+    );
+    this.#sources = [...routeFiles.map((file) => `routes ${project.relative(file)}`), ...names];
+    this.#cache = cacheFile === undefined ? undefined : readCache(cacheFile, this.#sources, project);
+  }
+
+  get cacheFile(): string | undefined {
+    return this.#setup.cacheFile;
+  }
+
+  get isCached(): boolean {
+    return typeof this.#cache === 'object';
+  }
+
+  async locate(router: Router): Promise<void> {
+    const { project, units, logger, faults } = this.#setup;
+    if (typeof this.#cache === 'object') {
+      for (const [index, unit] of units.entries()) await this.#restore(unit, this.#cache.units[index]!, router);
+      return;
+    }
+    this.#loaded = await loadUnits(units, project, faults);
+    for (const [index, loaded] of this.#loaded.entries()) {
+      this.#index(loaded);
+      router.add(...loaded.records);
+      const warning = faults.empty && findUnexported(units[index]!, loaded);
+      if (warning) logger.warn(warning);
+    }
+  }
+
+  /** Call it once the app has no fault: a start from the cache relies on the checks of this one. */
+  save(): void {
+    const { project, units, routeFiles, cacheFile, logger } = this.#setup;
+    if (typeof this.#cache !== 'string') return;
+    const subject = `The route cache ${formatPath(cacheFile!)}`;
+    try {
+      const files = withImports([...routeFiles, ...this.watched, ...units.flatMap(({ file }) => file ?? [])], project);
+      writeCache(cacheFile!, {
+        sources: this.#sources,
+        files: Object.fromEntries(files.map((file) => [project.relative(file), digestOfFile(file)])),
+        units: units.map((unit, index) => toCachedUnit(unit, this.#loaded[index]!, project)),
+      });
+      logger.info(`${subject} was rebuilt: ${this.#cache}.`);
+    } catch (error) {
+      logger.warn(`${subject} is not used (${this.#cache}) and cannot be written: ${messageOf(error)}`);
+    }
+  }
+
+  async #restore(unit: Unit, cached: CachedUnit, router: Router): Promise<void> {
+    const { project, classes, faults } = this.#setup;
+    if (!cached.routes) {
+      const exports = await faults.attemptAsync(() => exportsOf(unit, project));
+      if (exports) router.add(...this.#index(readUnit(unit, exports, cached.members, faults)).records);
+      return;
+    }
+    const lazy = new LazyUnit(unit, cached, project, (loaded, stale) => {
+      this.#index(loaded);
+      if (!stale) return;
+      router.registry.replace(stale, loaded.records);
+      this.#discard(unit);
+    });
+    this.lazyUnits.push(lazy);
+    for (const name of cached.members.flatMap(namesOf)) classes.promise(name, () => lazy.load());
+    router.add(...lazy.records);
+  }
+
+  #index(loaded: LoadedUnit): LoadedUnit {
+    for (const member of loaded.members)
+      for (const name of namesOf(member)) this.#setup.classes.add(name, loaded.exports[member.export] as Class);
+    return loaded;
+  }
+
+  #discard({ file }: Unit): void {
+    const { cacheFile, logger } = this.#setup;
+    logger.warn(
+      `The routes of ${formatPath(file!)} differ from the cached ones. Its own now hold, and the next start rebuilds the cache.`,
+    );
+    try {
+      rmSync(cacheFile!, { force: true });
+    } catch {
+      // On a read-only disk, each start finds out anew.
+    }
+  }
+}
+
+/** A minifier renames the class but not its export. */
+function namesOf(member: { name: string; export: string }): string[] {
+  return [...new Set([member.name, member.export])].filter((name) => name !== '' && name !== 'default');
+}
+
+function toCachedUnit({ file }: Unit, { exports, members, records }: LoadedUnit, project: Project): CachedUnit {
+  // A path may be built from an environment variable, and `options` may hold what JSON cannot.
+  const loadsAtStart =
+    !file ||
+    /\bprocess\.env\b/.test(readFileSync(file, 'utf8')) ||
+    !records.every((record) => survivesJson(fieldsOf(record)));
+  if (loadsAtStart) return { members };
+  const routes = records.map((record) => {
+    const [target, method] = targetOf(record);
+    const name = Object.keys(exports).find((key) => exports[key] === target)!;
+    const { source } = record;
+    return {
+      fields: fieldsOf(record),
+      handler: { export: name, name: target.name, digest: digest(String(target)), method },
+      source: source && { file: project.relative(source.file), line: source.line },
+    };
+  });
+  return { members, routes };
+}

@@ -1,0 +1,83 @@
+import { readFileSync } from 'node:fs';
+import type { Node, ParseError } from 'jsonc-parser';
+import { fault, messageOf, type RouterError } from '../errors/router-error';
+import { formatSource, type Source } from '../errors/source';
+import { decodeText, sniffCharset } from '../http/charset';
+import { wordsOf } from '../http/json-body';
+
+/** A JSON file as editors save it, with the position of everything in it. */
+export class JsonFile {
+  readonly root: Node;
+  readonly #file: string;
+  readonly #lineStarts: number[] = [0];
+
+  constructor(file: string) {
+    this.#file = file;
+    const text = this.#read();
+    for (const { index, 0: lineBreak } of text.matchAll(/\r\n?|\n/g)) this.#lineStarts.push(index + lineBreak.length);
+    const { parseTree, printParseErrorCode } = require('jsonc-parser') as typeof import('jsonc-parser');
+    const errors: ParseError[] = [];
+    try {
+      this.root = parseTree(text, errors, { allowTrailingComma: true })!;
+    } catch {
+      throw this.fault('The route file is nested too deeply', undefined, 'Flatten it.');
+    }
+    const [first] = errors;
+    if (first)
+      throw this.fault(
+        `The route file is not valid JSON: ${wordsOf(printParseErrorCode(first.error))}`,
+        first,
+        'Mend it there.',
+      );
+  }
+
+  sourceOf({ offset }: { offset: number }): Source {
+    let [low, high] = [0, this.#lineStarts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (this.#lineStarts[middle]! <= offset) low = middle;
+      else high = middle;
+    }
+    return { file: this.#file, line: low + 1, column: offset - this.#lineStarts[low]! + 1 };
+  }
+
+  fault(problem: string, at: { offset: number } | undefined, fix: string): RouterError {
+    return fault(
+      'ERR_ROUTE_FILE',
+      problem,
+      { label: formatSource(at ? this.sourceOf(at) : { file: this.#file }) },
+      fix,
+    );
+  }
+
+  /** A key that stands twice is refused: JSON would keep the last and lose the first. */
+  membersOf(node: Node): Map<string, [key: Node, value: Node]> {
+    const members = new Map<string, [Node, Node]>();
+    for (const property of node.children ?? []) {
+      const [key, value] = property.children as [Node, Node];
+      if (members.has(key.value as string))
+        throw this.fault(`The key "${key.value}" stands twice in one object`, key, 'Keep one.');
+      members.set(key.value as string, [key, value]);
+    }
+    return members;
+  }
+
+  valueOf(node: Node): unknown {
+    if (node.type === 'array') return node.children!.map((child) => this.valueOf(child));
+    if (node.type !== 'object') return node.value;
+    return Object.fromEntries([...this.membersOf(node)].map(([name, [, value]]) => [name, this.valueOf(value)]));
+  }
+
+  #read(): string {
+    let bytes: Buffer;
+    try {
+      bytes = readFileSync(this.#file);
+    } catch (error) {
+      throw this.fault(`Cannot read the route file: ${messageOf(error)}`, undefined, '');
+    }
+    const text = decodeText(bytes, sniffCharset(bytes, true) ?? 'utf-8');
+    if (text === undefined || text.includes('\0'))
+      throw this.fault('The route file is neither UTF-8 nor UTF-16', undefined, 'Save it as UTF-8.');
+    return text;
+  }
+}

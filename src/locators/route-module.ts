@@ -1,0 +1,35 @@
+import { isFunction } from '../errors/options';
+import { explain, fault, messageOf, RouterError } from '../errors/router-error';
+import { formatPath } from '../errors/source';
+import type { Router } from '../routing/router';
+import type { RouteContext, RouteLocator } from './locator';
+import type { Project } from './project';
+
+/** A file that default-exports `(router, context) => void`. It runs at every start, so its closures need no cache. */
+export class RouteModule implements RouteLocator {
+  constructor(
+    readonly file: string,
+    readonly project: Project,
+  ) {}
+
+  async locate(router: Router, context: RouteContext): Promise<void> {
+    const place = { label: formatPath(this.file) };
+    const { default: addRoutes } = await this.project.load(this.file);
+    if (!isFunction(addRoutes)) {
+      throw fault(
+        'ERR_ROUTE_FILE',
+        'A route module has no function as its default export',
+        place,
+        'Write: export default (router: Router, context) => { ... };',
+      );
+    }
+    try {
+      await (addRoutes as RouteLocator['locate'])(router, context);
+    } catch (cause) {
+      if (cause instanceof RouterError) throw cause;
+      throw new RouterError('ERR_ROUTE_FILE', explain(`A route module threw: ${messageOf(cause)}`, [place], ''), {
+        cause,
+      });
+    }
+  }
+}
