@@ -99,7 +99,7 @@ export class NodeExchange extends Exchange {
   /** Calls back once, when the reply is out or the connection is gone. */
   whenClosed(callback: () => void): void {
     const res = this.#res;
-    const { stream } = res as Partial<Http2ServerResponse>;
+    const { stream } = res as Partial<Pick<Http2ServerResponse, 'stream'>>;
     const socket = stream ?? this.#req.socket;
     if (res.closed || socket.destroyed) return callback();
     if (stream || res.socket !== null) return void res.once('close', callback);

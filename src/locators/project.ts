@@ -58,7 +58,7 @@ export class Project {
   get configs(): CompilerOptions[] {
     return (this.#configs ??= ['tsconfig.json', 'tsconfig.build.json'].flatMap((name) => {
       const file = findUp(this.cwd, name);
-      return file ? readTsconfig(file) : [];
+      return file ? [readTsconfig(file)] : [];
     }));
   }
 

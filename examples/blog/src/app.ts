@@ -1,0 +1,9 @@
+import { discoverControllers } from 'routemark';
+import { container } from 'tsyringe';
+import { join } from 'node:path';
+import { Auth } from './auth';
+
+export const token = process.env.BLOG_TOKEN ?? 'let-me-in';
+container.register('token', { useValue: token });
+
+export default discoverControllers('src/controllers', { cwd: join(__dirname, '..'), middleware: { auth: Auth } });
