@@ -11,6 +11,7 @@ const config: Config = {
   },
   // Tests write projects to temporary folders; their files find packages here.
   modulePaths: ['<rootDir>/node_modules'],
+  globalSetup: '<rootDir>/test/support/build.ts',
   testTimeout: 30_000,
 };
 

@@ -1,0 +1,26 @@
+import site from '../../examples/site/src/app';
+import { listen } from '../support/serve';
+
+const served = site.then(listen);
+
+test('every link on the home page leads to a page', async () => {
+  const { ask } = await served;
+  const links = [...(await ask('/')).text.matchAll(/href="(.*?)"/g)].map(([, link]) => link);
+  expect(links).toEqual(expect.arrayContaining(['/docs/guide/pages', '/guestbook', '/colours/2a78d6']));
+  for (const link of links)
+    expect(await ask(link)).toMatchObject({ status: 200, headers: { 'content-type': 'text/html; charset=utf-8' } });
+});
+
+test('a wrong type and the layout are no pages', async () => {
+  for (const path of ['/colours/red', '/_layout']) expect((await (await served).ask(path)).status).toBe(404);
+});
+
+test("a visitor's text stays text", async () => {
+  const { ask } = await served;
+  const sign = (body: string) =>
+    ask('/guestbook', { headers: { 'content-type': 'application/x-www-form-urlencoded' }, body });
+  expect(await sign('note=%3Cb%3Ehi')).toMatchObject({ status: 303, headers: { location: '/guestbook' } });
+  expect((await ask('/guestbook')).text).toContain('<li>&lt;b&gt;hi</li>');
+  expect((await ask('/docs/a/%3Cb%3E')).text).toContain('<li>&lt;b&gt;</li>');
+  expect(await sign('note=+')).toMatchObject({ status: 422, text: expect.stringContaining('Write something') });
+});

@@ -1,0 +1,154 @@
+import fc from 'fast-check';
+import { Router, type RouteFields } from 'routemark';
+import { scan } from '../../src/routing/scan';
+import { outcome, routerOf, runs } from '../support/router';
+
+const SEGMENTS = [
+  '/a',
+  '/b',
+  '/ab',
+  '/A',
+  '/é',
+  '/',
+  '/{#}',
+  '/{#}',
+  '/{#::int}',
+  '/{#:[ab]*}',
+  '/{#:.+}',
+  '/{#:.*}',
+  '/{#}.x',
+  '/a{#}',
+  '/{#}-{#}',
+  '/[?#]',
+  '[/a]',
+  '[/{#}[/b]]',
+];
+const path = fc.array(fc.constantFrom(...SEGMENTS), { minLength: 1, maxLength: 4 }).map((parts) => {
+  let count = 0;
+  return parts.join('').replaceAll('#', () => `p${count++}`);
+});
+const route = fc.record({
+  path,
+  priority: fc.constantFrom(0, 0, 0, 1, -1),
+  method: fc.constantFrom(undefined, 'GET', 'POST', 'HEAD', 'GET|POST'),
+  host: fc.constantFrom(undefined, undefined, 'a.test', '{sub}.test'),
+  defaults: fc.constantFrom(undefined, undefined, { p0: 'default', other: 1 }),
+});
+const options = fc.record({
+  trailingSlash: fc.constantFrom('ignore' as const, 'strict' as const),
+  caseSensitive: fc.boolean(),
+});
+const TEXTS = [
+  'a',
+  'a',
+  'b',
+  'b',
+  'ab',
+  'A',
+  '1',
+  '',
+  'a.x',
+  'a-b',
+  'a-b-1',
+  'é',
+  '%C3%A9',
+  '%61',
+  'a%2Fb',
+  '..',
+  '...x',
+  '.-.',
+  'a..',
+  'a\\..',
+  '%zz',
+  'a#b',
+  'a?b/c',
+  '\0',
+];
+const request = fc.tuple(
+  fc.constantFrom('GET', 'POST', 'HEAD', 'PUT', 'get'),
+  fc
+    .tuple(
+      fc.constantFrom('', '', '', 'http://a.test'),
+      fc.array(fc.constantFrom(...TEXTS), { minLength: 1, maxLength: 4 }),
+      fc.constantFrom('', '', '/', '?q=/..%'),
+    )
+    .map(([origin, texts, end]) => `${origin}/${texts.join('/')}${end}`),
+  fc.constantFrom(undefined, 'a.test', 'b.test'),
+);
+
+function withoutConflicts(routes: RouteFields[], settings: object): RouteFields[] {
+  return routes.reduce<RouteFields[]>(
+    (kept, each) =>
+      typeof outcome(() => routerOf([...kept, each], settings).compile()) === 'string' ? kept : [...kept, each],
+    [],
+  );
+}
+
+test('the tree agrees with the reference scan', () => {
+  let matched = 0;
+  const property = fc.property(
+    fc.array(route, { minLength: 1, maxLength: 12, size: 'max' }),
+    options,
+    fc.array(request, { minLength: 60, maxLength: 60 }),
+    (routes, settings, requests) => {
+      const router = routerOf(withoutConflicts(routes, settings), settings);
+      const { candidates, options } = router.table;
+      const view = (found: any) =>
+        found?.route ? (matched++, [router.routes.indexOf(found.route), found.params]) : found;
+      expect(requests.map((each) => view(outcome(() => router.match(...each))))).toEqual(
+        requests.map((each) => view(outcome(() => scan(candidates, options, ...each)))),
+      );
+    },
+  );
+  fc.assert(property, runs(400));
+  expect(matched).toBeGreaterThan(4000);
+});
+
+test('a segment is shared out as a greedy native regex would', () => {
+  const part = fc.tuple(
+    fc.constantFrom('[^/]+', '[ab]+', 'a*', '\\d+', '[a-]{1,3}'),
+    fc.constantFrom('', '-', 'a', '-1'),
+  );
+  const text = fc.string({ unit: fc.constantFrom('a', 'b', '-', '1'), minLength: 1, maxLength: 8 });
+  const property = fc.property(
+    fc.array(part, { minLength: 1, maxLength: 3 }),
+    fc.array(text, { minLength: 40, maxLength: 40 }),
+    (parts, texts) => {
+      const router = routerOf([
+        `/${parts.map(([regex, literal], index) => `{p${index}:${regex}}${literal}`).join('')}`,
+      ]);
+      const native = new RegExp(
+        `^${parts.map(([regex, literal], index) => `(?<p${index}>${regex})${literal}`).join('')}$`,
+      );
+      expect(texts.map((each) => router.match('GET', `/${each}`)?.params)).toEqual(
+        texts.map((each) => native.exec(each)?.groups),
+      );
+    },
+  );
+  fc.assert(property, runs(300));
+});
+
+test('matching a generated URL returns the values', () => {
+  let generated = 0;
+  const value = fc.oneof(
+    fc.constantFrom(...TEXTS),
+    fc.string({ unit: 'binary', minLength: 1 }),
+    fc.string({ minLength: 1 }),
+  );
+  const property = fc.property(
+    path,
+    options,
+    fc.array(value, { minLength: 8, maxLength: 8 }),
+    (written, settings, values) => {
+      const router = new Router(settings).add({ name: 'r', path: written });
+      const params = Object.fromEntries((written.match(/p\d/g) ?? []).map((name, index) => [name, values[index]]));
+      const url = outcome(() => router.generate('r', params)) as string;
+      if (url === '!GeneratorError') return;
+      generated++;
+      expect(new URL(url, 'http://a.test').href).toBe(`http://a.test${url}`);
+      expect(router.match('GET', url)?.params).toEqual(params);
+    },
+  );
+  fc.assert(property, runs(2000));
+  expect(generated).toBeGreaterThan(800);
+});
