@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // The types of handlers and middleware are completed there.
 import './http/chain';
 

@@ -48,6 +48,10 @@ export async function loadModule(file: string, load: Load | undefined): Promise<
 
 function fixFor(file: string, error: unknown): string {
   const { name, code = '' } = (error ?? {}) as { name?: string; code?: unknown };
+  // A compiler that sees one file at a time keeps the import of a type that decorator metadata mentions.
+  if (/Named export '|provide an export named/.test(messageOf(error))) {
+    return 'If that export is a type, write "import type" for it.';
+  }
   const isSyntax = name === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(String(code));
   const hasCompiler = require.extensions?.['.ts'] && code !== 'ERR_UNKNOWN_FILE_EXTENSION';
   return /tsx?$/.test(file) && isSyntax && !hasCompiler

@@ -1,0 +1,37 @@
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isEsm } from '../locators/load-module';
+import { TYPESCRIPT_FILE } from '../locators/project';
+import { compile } from './compile';
+import { resolveImport } from './resolve-import';
+
+// Neither hook awaits anything, so they serve as Node's synchronous hooks and as its older, threaded ones.
+
+type Next = (specifier: string, context: object) => unknown;
+
+export function resolve(specifier: string, context: { parentURL?: string; conditions: string[] }, next: Next): unknown {
+  const file = isRequire(context) ? undefined : resolveImport(specifier, pathOf(context.parentURL));
+  return next(file ? pathToFileURL(file).href : specifier, context);
+}
+
+export function load(url: string, context: { conditions: string[] }, next: Next): unknown {
+  const file = pathOf(url);
+  if (!file || !TYPESCRIPT_FILE.test(file)) return next(url, context);
+  if (isEsm(file)) return { format: 'module', source: compile(file, 'module'), shortCircuit: true };
+  // From a threaded hook, a source would bypass `require` and its cache.
+  return { format: 'commonjs', source: inThread ? undefined : compile(file, 'commonjs'), shortCircuit: true };
+}
+
+let inThread = false;
+
+/** Node calls this for threaded hooks only. */
+export function initialize(): void {
+  inThread = true;
+}
+
+function isRequire({ conditions }: { conditions: Iterable<string> }): boolean {
+  return [...conditions].includes('require');
+}
+
+function pathOf(url: string | undefined): string | undefined {
+  return url?.startsWith('file:') ? fileURLToPath(url) : undefined;
+}

@@ -1,0 +1,20 @@
+// `node --import routemark/register` and `node -r routemark/register`: runs TypeScript with decorator metadata.
+// tsyringe refuses to load before it, whichever of the two a file imports first.
+import 'reflect-metadata';
+import Module from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { isMainThread, parentPort } from 'node:worker_threads';
+import { hookRequire } from './commonjs';
+import { loadSwc } from './compile';
+import { load, resolve } from './hooks';
+
+// `-r` also runs in the thread that Node starts for the hooks, which has no port.
+if (isMainThread || parentPort) {
+  loadSwc();
+  process.setSourceMapsEnabled(true);
+  hookRequire();
+  const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
+  // Node 25 deprecates the threaded hooks. Before it, the others give imported CommonJS a `require` without a cache.
+  if (registerHooks && parseInt(process.versions.node) >= 25) registerHooks({ resolve, load });
+  else Module.register('./hooks.js', pathToFileURL(__filename));
+}

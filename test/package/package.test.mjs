@@ -1,0 +1,208 @@
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { APP_TEST, EXPECTED, sample } from './sample.mjs';
+import { checkout, exec, installed, project, run, tarball } from './workspace.mjs';
+
+const node = process.execPath;
+const NODES = {
+  'this Node': node,
+  ...Object.fromEntries([22, 24, 26].map((major) => [`Node ${major}`, installed(`node${major}/bin/node`)])),
+};
+const COMPILERS = { 5.9: 'typescript5', 6: 'typescript', 7: 'typescript7' };
+const FORMATS = { CommonJS: false, ESM: true };
+const REGISTER = ['--import', 'routemark/register'];
+const tsNode = installed('ts-node/dist/bin.js');
+const tsx = installed('tsx/dist/cli.mjs');
+
+async function replies(cwd, ...command) {
+  const { reply, stderr } = await run(cwd, ...command);
+  assert.deepEqual({ reply, stderr }, { reply: EXPECTED, stderr: '' });
+}
+
+async function succeeds(cwd, ...command) {
+  const { status, stdout, stderr } = await run(cwd, ...command);
+  assert.equal(status, 0, stdout + stderr);
+}
+
+async function fails(message, cwd, ...command) {
+  const { status, stderr } = await run(cwd, ...command);
+  assert.match(stderr, message);
+  assert.equal(status, 1);
+}
+
+async function compiled(files, compiler = 'typescript') {
+  const cwd = project(files);
+  await succeeds(cwd, node, installed(`${compiler}/bin/tsc`));
+  return cwd;
+}
+
+const suite = (name, tests) => describe(name, { concurrency: 2 }, tests);
+
+for (const [name, runtime] of Object.entries(NODES)) {
+  suite(`loaders on ${name}`, () => {
+    test('ts-node', () => replies(project(sample()), runtime, tsNode, 'src/main.ts'));
+    test('ts-node --swc', () => replies(project(sample()), runtime, tsNode, '--swc', 'src/main.ts'));
+    for (const [format, esm] of Object.entries(FORMATS)) {
+      test(`tsx, ${format}`, () =>
+        replies(project(sample({ esm, metadata: false })), runtime, '--import', 'tsx', 'src/main.ts'));
+      for (const flag of ['--import', '-r']) {
+        test(`${flag} routemark/register, ${format}`, () =>
+          replies(project(sample({ esm })), runtime, flag, 'routemark/register', 'src/main.ts'));
+      }
+    }
+  });
+}
+
+for (const [version, compiler] of Object.entries(COMPILERS)) {
+  suite(`tsc ${version}`, () => {
+    for (const [format, esm] of Object.entries(FORMATS)) {
+      test(`${format}, with and without src`, async () => {
+        const cwd = await compiled(
+          { ...sample({ esm }), 'src/types.ts': "export { openApi } from 'routemark/openapi';" },
+          compiler,
+        );
+        for (const runtime of Object.values(NODES)) await replies(cwd, runtime, 'dist/main.js');
+        rmSync(join(cwd, 'src'), { recursive: true });
+        await replies(cwd, node, 'dist/main.js');
+        rmSync(join(cwd, 'tsconfig.json'));
+        await replies(cwd, node, 'dist/main.js');
+      });
+    }
+    test('standard decorators', async () =>
+      replies(await compiled(sample({ standard: true }), compiler), node, 'dist/main.js'));
+  });
+}
+
+suite('other toolchains', () => {
+  test('standard decorators from swc', () =>
+    replies(project(sample({ standard: true })), node, ...REGISTER, 'src/main.ts'));
+  test('standard decorators from tsx', () =>
+    replies(project(sample({ standard: true })), node, '--import', 'tsx', 'src/main.ts'));
+
+  for (const [format, esm] of Object.entries(FORMATS)) {
+    test(`Bun, ${format}`, () => replies(project(sample({ esm })), installed('.bin/bun'), 'src/main.ts'));
+
+    test(`routemark/register follows paths and maps lines, ${format}`, () => {
+      const files = sample({ esm });
+      files['tsconfig.json'].compilerOptions.paths = { '@/*': ['./src/*'] };
+      const thrower = { 'src/main.ts': "import '@/fail';", 'src/fail.ts': "type A = 1;\n\nthrow new Error('here');" };
+      return fails(/fail\.ts:3:7/, project({ ...files, ...thrower }), node, ...REGISTER, 'src/main.ts');
+    });
+  }
+
+  test('jest', () => {
+    const jsc = {
+      target: 'es2022',
+      parser: { syntax: 'typescript', decorators: true },
+      transform: { legacyDecorator: true, decoratorMetadata: true },
+    };
+    const config = { transform: { '\\.ts$': ['@swc/jest', { jsc }] } };
+    return succeeds(
+      project({ ...sample(), 'app.test.ts': APP_TEST, 'jest.config.json': config }),
+      node,
+      installed('jest/bin/jest.js'),
+    );
+  });
+
+  test('vitest', () => {
+    const files = sample({ esm: true, metadata: false, source: "'src/controllers', { load: (file) => import(file) }" });
+    return succeeds(
+      project({ ...files, 'app.test.ts': APP_TEST }),
+      node,
+      installed('vitest/vitest.mjs'),
+      'run',
+      '--globals',
+    );
+  });
+
+  test('one minified esbuild bundle', async () => {
+    const cwd = project(
+      sample({ metadata: false, source: '[Users]', before: "import { Users } from './controllers/users';" }),
+    );
+    const away = project({}, { alone: true });
+    await succeeds(
+      cwd,
+      installed('.bin/esbuild'),
+      'src/main.ts',
+      '--bundle',
+      '--minify',
+      '--platform=node',
+      `--outdir=${away}`,
+    );
+    await replies(away, node, 'main.js');
+  });
+});
+
+suite('what cannot work says what to do', () => {
+  const discover = "import('routemark').then(({ discoverControllers }) => discoverControllers('src/controllers'));";
+  for (const [name, runtime] of Object.entries(NODES)) {
+    for (const [format, esm] of Object.entries(FORMATS)) {
+      test(`plain ${name} on TypeScript, ${format}`, () =>
+        fails(
+          /node --import routemark\/register/,
+          project({ ...sample({ esm }), 'main.js': discover }),
+          runtime,
+          'main.js',
+        ));
+    }
+  }
+
+  test('vitest without the load option', () => {
+    const cwd = project({ ...sample({ esm: true, metadata: false }), 'app.test.ts': APP_TEST });
+    return fails(/load: \(file\) => import\(file\)/, cwd, node, installed('vitest/vitest.mjs'), 'run', '--globals');
+  });
+
+  test('a service with neither metadata nor static inject', () => {
+    const files = sample({ metadata: false });
+    files['src/controllers/users.ts'] = files['src/controllers/users.ts'].replace('static inject = [Store];', '');
+    return fails(/static inject = \[/, project(files), node, tsx, 'src/main.ts');
+  });
+
+  test('a controller that imports the entry which awaits it', () => {
+    const files = sample({ esm: true });
+    files['src/main.ts'] =
+      "import { discoverControllers } from 'routemark'; export const app = await discoverControllers('src/controllers');";
+    files['src/controllers/users.ts'] += "\nimport '../main.js';";
+    return fails(/never finishes loading[^]*Move what they share/, project(files), node, ...REGISTER, 'src/main.ts');
+  });
+});
+
+suite('the package', () => {
+  const readme = readFileSync(join(checkout, 'README.md'), 'utf8');
+  const blocks = [...readme.matchAll(/```ts\n\/\/ (src\/\S+)\n([^]*?)```/g)];
+  const example = Object.fromEntries(blocks.map(([, name, code]) => [name, code.replace('3000', '0')]));
+
+  test("runs the README's example in an empty folder, once it has a compiler", async () => {
+    const cwd = project({ 'package.json': {}, ...example }, { alone: true });
+    exec(cwd, 'npm', 'install', tarball);
+    await fails(/npm install -D @swc\/core/, cwd, node, ...REGISTER, 'src/main.ts');
+    exec(cwd, 'npm', 'install', '-D', '@swc/core');
+    assert.deepEqual((await run(cwd, node, ...REGISTER, 'src/main.ts')).reply, { userId: 7, slug: 'hello' });
+  });
+
+  test('installs from a git URL', async () => {
+    // A repository of the working tree, so that changes not yet committed count.
+    const repository = project({}, { alone: true });
+    const git = (...args) =>
+      exec(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args);
+    git('init');
+    git('--work-tree', checkout, 'add', '--all');
+    git('commit', '--message', 'Snapshot');
+    const cwd = project(sample(), { alone: true });
+    exec(cwd, 'npm', 'install', `git+${pathToFileURL(repository)}`, '@swc/core');
+    await replies(cwd, node, ...REGISTER, 'src/main.ts');
+  });
+
+  test("uses the user's tsyringe and class-transformer", () => {
+    for (const name of ['tsyringe', 'class-transformer'])
+      assert(!existsSync(installed(`routemark/node_modules/${name}`)));
+    const { peerDependencies, dependencies } = JSON.parse(readFileSync(installed('routemark/package.json'), 'utf8'));
+    for (const name of ['tsyringe', 'class-transformer']) assert(name in peerDependencies && !(name in dependencies));
+  });
+
+  test('publint is clean', () => succeeds(checkout, 'npx', 'publint', 'run', '--strict', tarball));
+  test('its types resolve in every module mode', () => succeeds(checkout, 'npx', 'attw', tarball));
+});
