@@ -10,7 +10,7 @@ export async function benchMatch(tsv) {
   const rows = [['Work', 'Routes', ...names, 'Against the fastest peer']];
   const ratios = [];
   for (const { name, kind, routes } of workloadsOf(readTable(tsv))) {
-    if (requestsOf(routes, kind, 1, 1).length === 0) continue;
+    if (!requestsOf(routes, kind, 1)) continue;
     const runs = [];
     for (const contender of names) {
       const child = worker(new URL('worker.mjs', import.meta.url));

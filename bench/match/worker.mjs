@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { CONTENDERS } from './contenders.mjs';
 import { isCommon, requestsOf } from './workloads.mjs';
 
-const BATCH = 1000;
-const ROUND_MS = 60;
+const [BATCH, MOST, ROUND_MS] = [500, 30_000, 40];
+const sink = (globalThis.sink = { params: undefined });
 
 process.once('message', async ({ contender, routes: all, kind }) => {
   const routes = contender === 'routemark' ? all : all.filter(isCommon);
@@ -15,7 +15,7 @@ process.once('message', async ({ contender, routes: all, kind }) => {
     return process.send({ out: 'refuses' });
   }
   try {
-    for (const { method, path, id, params } of requestsOf(routes, kind, 5000, 1)) {
+    for (const { method, path, id, params } of Array.from({ length: 5000 }, requestsOf(routes, kind, 1))) {
       const found = router.find(method, path);
       const read = router.params(found);
       assert.deepEqual(read ? [router.id(found), { ...read }] : undefined, params && [id, params]);
@@ -24,24 +24,24 @@ process.once('message', async ({ contender, routes: all, kind }) => {
     if (contender === 'routemark') throw error;
     return process.send({ out: 'wrong' });
   }
-  process.on('message', ({ round }) =>
-    process.send({ nanoseconds: time(router, requestsOf(routes, kind, 50 * BATCH, round + 2)) }),
-  );
+  process.on('message', ({ round }) => process.send({ nanoseconds: time(router, routes, kind, round + 2) }));
   process.send({});
 });
 
-function time(router, requests) {
-  const [methods, paths] = [requests.map(({ method }) => method), requests.map(({ path }) => path)];
-  const start = performance.now();
-  let done = 0;
-  while (done < paths.length && performance.now() - start < ROUND_MS) done = batch(router, methods, paths, done);
-  return (1e6 * (performance.now() - start)) / done;
+/** Each batch is made just before it is timed. As in a server, its paths are then in the cache, and die young. */
+function time(router, routes, kind, seed) {
+  const next = requestsOf(routes, kind, seed);
+  let [elapsed, done] = [0, 0];
+  for (; done < MOST && elapsed < ROUND_MS; done += BATCH) {
+    const requests = Array.from({ length: BATCH }, next);
+    const start = performance.now();
+    batch(router, requests);
+    elapsed += performance.now() - start;
+  }
+  return (1e6 * elapsed) / done;
 }
 
-function batch({ find, params }, methods, paths, from) {
+function batch({ find, params }, requests) {
   // Stored where the compiler cannot prove it unused.
-  for (let at = from; at < from + BATCH; at++) sink.params = params(find(methods[at], paths[at]));
-  return from + BATCH;
+  for (const { method, path } of requests) sink.params = params(find(method, path));
 }
-
-const sink = (globalThis.sink = { params: undefined });

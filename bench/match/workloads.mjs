@@ -41,13 +41,14 @@ function literalsFirst(routes) {
   return routes.toSorted((a, b) => key(a).localeCompare(key(b)));
 }
 
-/** Requests in random order with random values, each with its right answer. A miss starts as a route does. */
-export function requestsOf(routes, kind, count, seed) {
+/** A maker of requests in random order with random values, each with its right answer. A miss starts as a route does. */
+export function requestsOf(routes, kind, seed) {
   const random = seeded(seed);
   const pool = routes
     .map((route, id) => ({ ...route, id }))
     .filter((route) => isCommon(route) && (kind === 'miss' || route.path.includes('{') === (kind === 'params')));
-  return Array.from({ length: pool.length > 0 ? count : 0 }, () => {
+  if (pool.length === 0) return undefined;
+  return () => {
     const { id, method, path } = pool[random(pool.length)];
     const params = {};
     const value = () => (random(2) ? String(random(1e7)) : `u${random(36 ** 6).toString(36)}`);
@@ -55,5 +56,5 @@ export function requestsOf(routes, kind, count, seed) {
     const target = kind === 'miss' ? `${filled.replace(/\/$/, '')}/no/such/path/at/all/${value()}` : filled;
     // From bytes, as a server gets it: flat, and not yet hashed.
     return { method, path: Buffer.from(target).toString('latin1'), id, params: kind === 'miss' ? undefined : params };
-  });
+  };
 }

@@ -23,7 +23,7 @@ export function foldCase(text: string): string {
 
 /** Drops one trailing slash. `/` and `//` stay: each is a path of its own. */
 export function dropTrailingSlash(path: string): string {
-  return path.length > 1 && path.endsWith('/') && path !== '//' ? path.slice(0, -1) : path;
+  return path.length > 1 && path.charCodeAt(path.length - 1) === SLASH && path !== '//' ? path.slice(0, -1) : path;
 }
 
 /** Percent-encodes literal text, leaving what RFC 3986 allows in a path. */

@@ -1,12 +1,12 @@
 import { Faults } from '../errors/router-error';
-import { dropTrailingSlash, foldCase, showSlashes } from '../pattern/text';
+import { DATA_SLASH, dropTrailingSlash, foldCase, showSlashes } from '../pattern/text';
 import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } from './compiled-route';
 import { findConflicts } from './conflicts';
 import { METHODS } from './fields';
 import { candidatesOf, rank } from './rank';
 import type { RouteRecord } from './route-record';
 import type { RouteMatch } from './scan';
-import { decodePath, refuseDots, splitTarget } from './target';
+import { decodePath, splitTarget } from './target';
 import { Tree } from './tree';
 
 /** The routes of a router at one moment: parsed, checked, ranked and ready to match. */
@@ -19,6 +19,7 @@ export class Table {
   readonly #trees = new Map<string, Tree>();
   /** For the methods that no route names. */
   readonly #otherMethods: Tree;
+  readonly #get: Tree;
 
   /** Leaves out the records that do not parse, and adds every fault to `faults`. */
   constructor(
@@ -39,18 +40,33 @@ export class Table {
     const get = this.#trees.get('GET');
     if (get && !this.#trees.has('HEAD')) this.#trees.set('HEAD', get);
     this.#otherMethods = new Tree(this.candidates.filter(({ route }) => !route.record.method));
+    this.#get = this.#treeFor('GET');
   }
 
-  match(method: string, target: string, givenHost: string | undefined): RouteMatch | null {
-    const tree = this.#trees.get(method) ?? this.#trees.get(method.toUpperCase()) ?? this.#otherMethods;
-    const { path, host = givenHost } = splitTarget(target);
-    const decoded = decodePath(path);
-    const text = this.options.strict ? decoded : dropTrailingSlash(decoded);
-    const found = tree.find(text, this.options.caseSensitive ? text : foldCase(text), host);
-    if (!found) return null;
-    const { candidate, params } = found;
-    for (const { name } of candidate.variant.params) refuseDots((params[name] = showSlashes(params[name]!)), path);
-    return { route: candidate.route.record, params };
+  match(method: string, target: string, host: string | undefined): RouteMatch | null {
+    const tree = method === 'GET' ? this.#get : this.#treeFor(method);
+    const found = this.#find(tree, target, host, undefined);
+    return found === undefined ? this.#matchDecoded(tree, target, host) : found;
+  }
+
+  #treeFor(method: string): Tree {
+    return this.#trees.get(method) ?? this.#trees.get(method.toUpperCase()) ?? this.#otherMethods;
+  }
+
+  #matchDecoded(tree: Tree, target: string, host: string | undefined): RouteMatch | null {
+    const split = splitTarget(target);
+    const decoded = decodePath(split.path);
+    const found = this.#find(tree, decoded, split.host ?? host, split.path) ?? null;
+    if (found && decoded.includes(DATA_SLASH)) {
+      for (const [name, value] of Object.entries(found.params)) found.params[name] = showSlashes(value);
+    }
+    return found;
+  }
+
+  #find(tree: Tree, path: string, host: string | undefined, sent: string | undefined): RouteMatch | null | undefined {
+    const { strict, caseSensitive } = this.options;
+    const text = strict ? path : dropTrailingSlash(path);
+    return tree.find(text, caseSensitive ? text : foldCase(text), host, sent);
   }
 
   allowedMethods(target: string, host: string | undefined): string[] {

@@ -13,6 +13,15 @@ export interface Target {
 const ABSOLUTE = /^[a-z][a-z\d+.-]*:\/\/([^/?#]*)/i;
 const DOT_SEGMENT = /(?:^|[/\\\0])\.\.?(?:$|[/\\\0])/;
 
+/** A path without these needs neither cutting, decoding nor refusing. */
+export const SPECIAL = /[%?#\\\0.]/;
+const NOT_PLAIN = /[%?#\\\0]|\/\./;
+
+/** Whether a target is a path alone, with nothing to decode or refuse. Most are. */
+export function isPlainPath(target: string): boolean {
+  return target.startsWith('/') && !(SPECIAL.test(target) && NOT_PLAIN.test(target));
+}
+
 /** Cuts a request target apart and normalises nothing: `new URL` would resolve the dot segments that we refuse. */
 export function splitTarget(target: string): Target {
   const absolute = target.startsWith('/') ? null : ABSOLUTE.exec(target);
