@@ -4,15 +4,15 @@ import assert from 'node:assert/strict';
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { load } from './http/load.mjs';
+import { ready } from './http/servers/shared.mjs';
 import { median, printTable, worker } from './support.mjs';
 
 const ROUNDS = 11;
 const folder = join(import.meta.dirname, '.cache/start');
 const NAMES = Array.from({ length: 200 }, (_, index) => (index === 0 ? 'users' : `things${index}`));
 const VERBS = ['Get', 'Put', 'Patch', 'Delete', 'Post'];
-const READY = `const ready = (port) => import(${JSON.stringify(pathToFileURL(join(import.meta.dirname, 'http/servers/shared.mjs')))}).then((shared) => shared.ready(port));`;
+const READY = `const ready = ${ready};`;
 const STORE = 'export class Store { find(id: number) { return { id }; } }';
 
 const APPS = {

@@ -13,6 +13,7 @@ const ORDER = JSON.stringify({ customer: 'someone@example.com', note: 'Leave it 
 
 const PEERS = [
   { label: 'bare node:http', file: 'bare' },
+  { label: 'bare node:http, in one write', file: 'bare', args: ['one-write'] },
   { label: 'Fastify', file: 'fastify' },
   { label: 'Fastify with a response schema', file: 'fastify', args: ['schema'] },
   { label: 'Hono', file: 'hono' },

@@ -1,8 +1,11 @@
 import { once } from 'node:events';
+import { ServerResponse } from 'node:http';
 import type { Exchange, NodeResponse } from '../http/exchange';
 import type { Outgoing } from '../http/outgoing';
 import { Chunks } from '../http/stream';
 import type { Core } from './core';
+
+const IS_NODE = !process.versions.bun && !process.versions.deno;
 
 /** Writes a reply, unless Connect middleware has answered already. */
 export function send({ status, headers, body }: Outgoing, res: NodeResponse, exchange: Exchange, core: Core): void {
@@ -12,7 +15,16 @@ export function send({ status, headers, body }: Outgoing, res: NodeResponse, exc
   if (headers.vary !== undefined) headers.vary = keepEarlier(res, 'vary', headers.vary).join(', ');
   res.writeHead(status, headers);
   if (body instanceof Chunks) void pump(body, res, exchange, core);
+  else if (typeof body === 'string' && res instanceof ServerResponse && IS_NODE) endInOneWrite(res, body);
   else res.end(body);
+}
+
+/** `end(text)` queues the text and an empty string, and Node's way of writing two takes a sixth of a small request. */
+function endInOneWrite(res: ServerResponse, text: string): void {
+  res.cork();
+  res.write(text);
+  res.uncork();
+  res.end();
 }
 
 function keepEarlier(res: NodeResponse, name: string, value: string | string[]): string[] {

@@ -2,22 +2,25 @@ import { HttpError } from '../errors/http-errors';
 import { messageOf } from '../errors/router-error';
 import { LIMITS } from './limits';
 
-// Parsing a megabyte of "[" takes long and much memory, so from this size on the depth is checked first.
-const LARGE = 16_384;
-
 export function parseJson(text: string): unknown {
-  const large = text.length > LARGE;
-  if (large) checkBrackets(text);
-  let value: unknown;
+  // Parsing a megabyte of "[" takes long and much memory, so the depth is checked first.
+  if (count(text, '{') + count(text, '[') > LIMITS.jsonDepth) checkBrackets(text);
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch (error) {
-    if (!large) checkBrackets(text);
     throw new HttpError(400, `The body is not valid JSON: ${describeFault(text) ?? messageOf(error)}.`);
   }
-  return large ? value : checkDepth(value);
 }
 
+/** Stops once past the limit on depth. Most bodies have too few brackets to reach it. */
+function count(text: string, bracket: string): number {
+  let found = 0;
+  for (let at = text.indexOf(bracket); at >= 0 && found <= LIMITS.jsonDepth; at = text.indexOf(bracket, at + 1))
+    found++;
+  return found;
+}
+
+/** For a body that another framework has parsed. */
 export function checkDepth(value: unknown): unknown {
   if (typeof value === 'object' && value !== null) descend(value, 1);
   return value;

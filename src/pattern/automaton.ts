@@ -6,6 +6,8 @@ export interface State {
   readonly behind: Side;
   /** True when a non-empty match ends here. */
   readonly accepts: boolean;
+  readonly isIdle: boolean;
+  /** Where each character leads: at twice its code, or one further when a match begins at it. */
   readonly ascii: (State | undefined)[];
   readonly others: Map<number, State>;
 }
@@ -61,7 +63,8 @@ export class Automaton {
     let state = this.#states.get(key);
     if (!state) {
       const accepts = reach(nodes, behind, 'edge').some(isEnd);
-      state = { nodes, behind, accepts, ascii: new Array<State | undefined>(256), others: new Map() };
+      const ascii = new Array<State | undefined>(256);
+      state = { nodes, behind, accepts, isIdle: nodes.length === 0, ascii, others: new Map() };
       this.#states.set(key, state);
     }
     return state;

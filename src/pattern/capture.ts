@@ -50,10 +50,16 @@ export function capture(parts: readonly Part[], text: string, folded: string): n
 
 function startsOfLiteral(literal: string, text: string, ends: Positions): Positions {
   const starts = new Uint8Array(ends.length);
-  for (let at = text.indexOf(literal); at >= 0; at = text.indexOf(literal, at + 1)) {
-    starts[at] = ends[at + literal.length]!;
+  for (let end = ends.indexOf(1, literal.length); end >= 0 && end < ends.length; end++) {
+    if (ends[end] && text.startsWith(literal, end - literal.length)) starts[end - literal.length] = 1;
   }
   return starts;
+}
+
+/** Does at start what the first `capture` of these parts would otherwise have to. */
+export function prepareCapture(parts: readonly Part[]): void {
+  const requirements = parts.flatMap((part) => (typeof part === 'string' ? [] : (part.requirement ?? noRequirement())));
+  for (const requirement of requirements.slice(1)) requirement.prepare();
 }
 
 /** The values that `capture` finds, by name. */

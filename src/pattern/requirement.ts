@@ -98,6 +98,11 @@ export class Requirement {
     this.#buildBackward = () => new Automaton(buildNfa(tree, flags, true));
   }
 
+  /** Builds what sharing a segment with other parameters takes, so that no request has to. */
+  prepare(): void {
+    if (this.linear) this.#backward ??= this.#buildBackward();
+  }
+
   /** Whether the text from `start` to `end` is a value. */
   test(text: string, start: number, end: number): boolean {
     const automaton = this.#forward;
@@ -111,7 +116,7 @@ export class Requirement {
       const code = this.#codeAt(text, at);
       if (code === SLASH && !this.spanning) return false;
       state = automaton.step(state, code, at === start);
-      if (state.nodes.length === 0) return false;
+      if (state.isIdle) return false;
       at += code > 0xffff ? 2 : 1;
     }
     return state.accepts;
@@ -123,11 +128,15 @@ export class Requirement {
     if (!automaton) return ends.findLastIndex((open, end) => open && end >= start && this.test(text, start, end));
     let best = automaton.acceptsEmpty && ends[start] ? start : -1;
     let state = automaton.idle;
-    for (let at = start; at < text.length;) {
-      const code = this.#codeAt(text, at);
-      if (code === SLASH && !this.spanning) break;
-      state = automaton.step(state, code, at === start);
-      if (state.nodes.length === 0) break;
+    const barrier = this.spanning ? -1 : SLASH;
+    for (let at = start, { length } = text; at < length;) {
+      let code = text.charCodeAt(at);
+      if (code === barrier) break;
+      // The common step is written out here and below: before V8 compiles a loop, calls take most of its time.
+      state =
+        (code < 128 && at > start && state.ascii[2 * code]) ||
+        automaton.step(state, (code = this.#codeAt(text, at)), at === start);
+      if (state.isIdle) break;
       at += code > 0xffff ? 2 : 1;
       if (state.accepts && ends[at]) best = at;
     }
@@ -137,13 +146,16 @@ export class Requirement {
   /** Every position at which a value that ends at one of `ends` can begin. One pass, right to left. */
   starts(text: string, ends: Positions): Positions {
     if (!this.linear) return ends.map((_, start) => (this.longest(text, start, ends) >= 0 ? 1 : 0));
-    const automaton = (this.#backward ??= this.#buildBackward());
+    this.prepare();
+    const automaton = this.#backward!;
     const starts = automaton.acceptsEmpty ? ends.slice() : new Uint8Array(ends.length);
     let state = automaton.idle;
+    const barrier = this.spanning ? -1 : SLASH;
     for (let at = text.length; at > 0;) {
-      const pair = at > 1 ? this.#codeAt(text, at - 2) : 0;
-      const code = pair > 0xffff ? pair : text.charCodeAt(at - 1);
-      state = code === SLASH && !this.spanning ? automaton.idle : automaton.step(state, code, ends[at] === 1);
+      let code = text.charCodeAt(at - 1);
+      if (code >= 0xdc00 && at > 1 && this.#codeAt(text, at - 2) > 0xffff) code = this.#codeAt(text, at - 2);
+      if (code === barrier) state = automaton.idle;
+      else state = (code < 128 && state.ascii[2 * code + ends[at]!]) || automaton.step(state, code, ends[at] === 1);
       at -= code > 0xffff ? 2 : 1;
       if (state.accepts) starts[at] = 1;
     }

@@ -1,4 +1,4 @@
-import { capture } from '../pattern/capture';
+import { capture, prepareCapture } from '../pattern/capture';
 import { matchHost } from '../pattern/host';
 import type { Param } from '../pattern/pattern';
 import { Kind } from '../pattern/variants';
@@ -50,6 +50,7 @@ export class Tree {
   constructor(ranked: readonly Candidate[]) {
     this.#ranked = ranked;
     this.#tree = layout.buildTree(ranked);
+    for (const { parts } of this.#tree.steps) prepareCapture(parts);
     const shapes = new Map<string, number>();
     this.#leaves = ranked.map((candidate) => leafOf(candidate, shapes));
     this.#readParams = paramsReader([...shapes.keys()].map((key) => (key === '' ? [] : key.split(','))));
