@@ -35,11 +35,14 @@ export class Table {
     for (const route of routes) if (route.record.name) this.byName.set(route.record.name, route);
 
     for (const method of new Set(records.flatMap((record) => record.method ?? []))) {
-      this.#trees.set(method, new Tree(rank(this.candidates, method)));
+      this.#trees.set(method, new Tree(rank(this.candidates, method), options.caseSensitive));
     }
     const get = this.#trees.get('GET');
     if (get && !this.#trees.has('HEAD')) this.#trees.set('HEAD', get);
-    this.#otherMethods = new Tree(this.candidates.filter(({ route }) => !route.record.method));
+    this.#otherMethods = new Tree(
+      this.candidates.filter(({ route }) => !route.record.method),
+      options.caseSensitive,
+    );
     this.#get = this.#treeFor('GET');
   }
 

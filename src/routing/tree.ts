@@ -3,6 +3,7 @@ import { matchHost } from '../pattern/host';
 import type { Param } from '../pattern/pattern';
 import { Kind } from '../pattern/variants';
 import type { Candidate } from './compiled-route';
+import { Literals } from './literals';
 import { paramsReader, type ParamsReader } from './params-reader';
 import type { RouteRecord } from './route-record';
 import type { RouteMatch } from './scan';
@@ -43,11 +44,12 @@ export class Tree {
   /** By rank. */
   readonly #leaves: readonly Leaf[];
   readonly #readParams: ParamsReader;
+  readonly #literals: Literals;
   // Scratch space. A lookup is synchronous and runs no user code, so no two use it at once.
   readonly #offsets: Int32Array;
   readonly #untried: Int32Array;
 
-  constructor(ranked: readonly Candidate[]) {
+  constructor(ranked: readonly Candidate[], caseSensitive: boolean) {
     this.#ranked = ranked;
     this.#tree = layout.buildTree(ranked);
     for (const { parts } of this.#tree.steps) prepareCapture(parts);
@@ -60,15 +62,36 @@ export class Tree {
     );
     this.#offsets = new Int32Array(2 * longest);
     this.#untried = new Int32Array(4 * longest);
+    this.#literals = new Literals(this.#literalWinners(caseSensitive));
   }
 
   /**
-   * Goes depth first, literals before steps, and skips each branch whose best rank cannot beat what is found.
    * @param folded what literals are compared with: the path, in lower case if case is ignored
    * @param sent the path before decoding. Without it, `path` is a target as it came: most need no decoding, and a
    * pass to find that out would take a quarter of the time. For one that does, the answer is `undefined`.
    */
   find(path: string, folded: string, host: string | undefined, sent?: string): RouteMatch | null | undefined {
+    const route = this.#literals.get(folded);
+    return route ? { route, params: {} } : this.#walk(path, folded, host, sent);
+  }
+
+  /** The literal paths that their own route wins whatever the host, and however their letters are spelled. */
+  #literalWinners(caseSensitive: boolean): Map<string, RouteRecord> {
+    const winners = new Map<string, RouteRecord>();
+    for (const [rank, { route, variant }] of this.#ranked.entries()) {
+      // Which requests these take from the routes below them depends on more than the folded path.
+      if (route.hosts || (!caseSensitive && variant.params.some(({ requirement }) => requirement))) break;
+      const { count, isSimple, isPlain } = this.#leaves[rank]!;
+      if (count > 0 || !isSimple || !isPlain) continue;
+      const path = `/${variant.segments.map(({ parts }) => parts.join('')).join('/')}`;
+      const found = this.#walk(path, path, undefined, path);
+      if (found?.route === route.record && Object.keys(found.params).length === 0) winners.set(path, route.record);
+    }
+    return winners;
+  }
+
+  /** Goes depth first, literals before steps, and skips each branch whose best rank cannot beat what is found. */
+  #walk(path: string, folded: string, host: string | undefined, sent?: string): RouteMatch | null | undefined {
     const { cells } = this.#tree;
     const { length } = path;
     const offsets = this.#offsets;
