@@ -1,10 +1,10 @@
 import { fetchHandler } from '../adapters/fetch';
 import { listen, type Server } from '../adapters/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node';
-import type { Planner } from '../controllers/planner';
-import { fault } from '../errors/router-error';
+import type { LinkPlan, Planner } from '../controllers/planner';
+import { fault, type Place } from '../errors/router-error';
 import { captureSource } from '../errors/source';
-import { chain, type Link } from '../http/chain';
+import { chain } from '../http/chain';
 import type { Logger } from '../http/logger';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import type { Router } from '../routing/router';
@@ -20,7 +20,7 @@ export interface AppParts {
   readonly plans: Plans;
   readonly logger: Logger;
   readonly options: AppOptions;
-  readonly warnings: ReadonlySet<string>;
+  /** Set when the cache is up to date. */
   readonly cacheFile: string | undefined;
 }
 
@@ -35,7 +35,7 @@ export class App {
   /** @internal */
   readonly parts: AppParts;
   /** @internal */
-  readonly links = { before: [] as Link[], use: [] as Link[] };
+  readonly links = { before: [] as LinkPlan[], use: [] as LinkPlan[] };
   readonly #routing: Routing;
   readonly #dispatcher: Dispatcher;
 
@@ -81,10 +81,7 @@ export class App {
 
   #add(stage: 'before' | 'use', middleware: readonly Middleware[]): this {
     const source = captureSource();
-    const place = (): { label: string; source: ReturnType<typeof source> } => ({
-      label: `app.${stage}`,
-      source: source(),
-    });
+    const place = (): Place => ({ label: `app.${stage}`, source: source() });
     if (!middleware.every(isMiddleware) || (middleware.length > 1 && String(middleware[0]).startsWith('/'))) {
       throw fault(
         'ERR_MIDDLEWARE',

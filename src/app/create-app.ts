@@ -24,8 +24,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   }
   checkOptions('app option', APP_RULES, options);
   const { trailingSlash, caseSensitive, defaultPriority, types, container = rootContainer, middleware = {} } = options;
-  const warnings = new Set<string>();
-  const logger = warnOnce(options.logger ?? console, warnings);
+  const logger = warnOnce(options.logger ?? console);
   const router = new Router({ trailingSlash, caseSensitive, defaultPriority, types });
   const classes = new ClassIndex();
   const faults = new Faults();
@@ -35,8 +34,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const plans = new Plans(router, planner, classes, discovery);
   plans.refresh(faults);
   faults.throwIfAny();
-  discovery.save();
-  return new App({ router, planner, plans, logger, options, warnings, cacheFile: discovery.cacheFile });
+  return new App({ router, planner, plans, logger, options, cacheFile: discovery.save() });
 }
 
 /**
@@ -55,7 +53,8 @@ export async function discoverControllers(
 }
 
 /** A class is planned for each of its routes, and again after each change to the table. */
-function warnOnce(logger: Logger, warnings: Set<string>): Logger {
+function warnOnce(logger: Logger): Logger {
+  const warnings = new Set<string>();
   return {
     error: (error, message) => logger.error(error, message),
     info: (message) => logger.info?.(message),

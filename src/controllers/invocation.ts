@@ -1,5 +1,5 @@
 import { lineageOf, ownMetadata } from '../decorators/metadata';
-import { fault, Faults } from '../errors/router-error';
+import { fault, Faults, type Place } from '../errors/router-error';
 import type { Context } from '../http/context';
 import type { CompiledRoute } from '../routing/compiled-route';
 import type { Class } from '../routing/handler';
@@ -34,10 +34,7 @@ export function planParameters(
     const declaration = declared.get(index);
     const label = `${type.name}.${method}, parameter ${index + 1}`;
     if (declaration) {
-      const place = (): { label: string; source: ReturnType<typeof declaration.source> } => ({
-        label,
-        source: declaration.source(),
-      });
+      const place = (): Place => ({ label, source: declaration.source() });
       return faults.attempt(() => injector.planValue({ declaration, declaredType: types?.[index], place }, route));
     }
     if (SCALARS.has(types?.[index])) {

@@ -1,7 +1,5 @@
+import { tokensOf } from '../decorators/tokens';
 import type { Class } from '../routing/handler';
-
-const TOKEN =
-  /\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`(?:\\[^]|[^`\\])*`|\.\.\.|[\p{ID_Continue}$]+|\S/gu;
 
 /**
  * The first word of each parameter of a class's own constructor, `...` for a rest parameter. Nothing when it has none.
@@ -11,8 +9,7 @@ export function parameterList(type: Class): string[] | undefined {
   let names: string[] | undefined;
   let depth = 0;
   let previous = '';
-  for (const [token] of Function.prototype.toString.call(type).matchAll(TOKEN)) {
-    if (/^\/[/*]/.test(token)) continue;
+  for (const [token] of tokensOf(Function.prototype.toString.call(type))) {
     if (!names && depth === 1 && token === '(' && previous === 'constructor') names = [];
     else if (names && depth === 2) {
       // A regex literal can mislead this scan; `length` catches that.

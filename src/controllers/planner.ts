@@ -18,10 +18,15 @@ import type { ValuePlan } from './value-plan';
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {
   readonly route: CompiledRoute;
-  readonly links: readonly Link[];
+  readonly links: readonly LinkPlan[];
   readonly handler: HandlerPlan;
   /** The middleware, then the handler. */
   readonly step: Step;
+}
+
+export interface LinkPlan extends Link {
+  /** What a middleware class reads from the request. */
+  readonly values?: readonly ValuePlan[];
 }
 
 export interface HandlerPlan {
@@ -89,7 +94,7 @@ export class Planner {
     place: () => Place,
     route?: CompiledRoute,
     aliases: readonly string[] = [],
-  ): Link[] {
+  ): LinkPlan[] {
     const refuse = (problem: string, fix: string): never => {
       throw fault('ERR_MIDDLEWARE', problem, place(), fix);
     };
@@ -116,7 +121,7 @@ export class Planner {
       });
       if (!hasMethod(middleware, 'handle'))
         refuse(`The middleware ${middleware.name} has no method "handle"`, 'Give it handle(ctx, next).');
-      return [{ label, run: invokerOf(instance, 'handle', []) }];
+      return [{ label, run: invokerOf(instance, 'handle', []), values: instance.values }];
     }
     if (typeof middleware !== 'function') return [{ label, run: (ctx, next) => middleware.handle(ctx, next) }];
     if (middleware.length > 2)

@@ -73,7 +73,7 @@ function declare(decorator: string, path: string = '', fields: RouteOptions = {}
       );
     }
     // Decorators run from the bottom up.
-    methodIn(site.metadata, site.member).routes.unshift({ path, fields, source });
+    methodIn(site.metadata, site.member).routes.unshift({ path, fields, source: site.source });
   };
 }
 
@@ -84,7 +84,7 @@ export function RouteGroup(path = '', fields: RouteOptions = {}): GroupDecorator
   return (...args: unknown[]) => {
     const site = siteOf('RouteGroup', ['class'], args, source);
     if (site.metadata.group) site.refuse('stands twice on one class', 'Keep one, and give the other to a subclass.');
-    site.metadata.group = { path, fields, source };
+    site.metadata.group = { path, fields, source: site.source };
   };
 }
 

@@ -1,6 +1,7 @@
 import { isObject } from '../errors/options';
 import { fault } from '../errors/router-error';
 import type { LazySource } from '../errors/source';
+import { withTrueLine } from './decorator-line';
 import { writableMetadata, type ClassMetadata } from './metadata';
 
 type Kind = 'class' | 'method' | 'property' | 'parameter';
@@ -13,6 +14,7 @@ export interface Site {
   readonly member: string;
   readonly index: number;
   readonly declaredType: unknown;
+  readonly source: LazySource;
   refuse(problem: string, fix: string): never;
 }
 
@@ -28,13 +30,15 @@ export function siteOf(
   decorator: string,
   allowed: readonly Kind[],
   args: readonly unknown[],
-  source: LazySource,
+  called: LazySource,
 ): Site {
   const [target, key, third] = args as [object, unknown, unknown];
   const standard = isObject(key) && 'kind' in key ? (key as unknown as StandardContext) : undefined;
   const owner = standard ? undefined : typeof target === 'function' ? target : target.constructor;
   const member = standard ? (standard.kind === 'class' ? '' : standard.name) : (key ?? '');
   const kind = standard ? standard.kind.replace(/^(field|accessor)$/, 'property') : legacyKind(key, third);
+  const source: LazySource = () =>
+    withTrueLine(called(), { decorator, className: owner?.name, member: String(member) });
   const refuse = (problem: string, fix: string): never => {
     const label = [owner?.name, String(standard?.name ?? member)].filter(Boolean).join('.');
     throw fault('ERR_DECORATOR', `@${decorator} ${problem}`, { label, source: source() }, fix);
@@ -56,6 +60,7 @@ export function siteOf(
     index: third as number,
     declaredType:
       owner && kind === 'property' ? Reflect.getOwnMetadata('design:type', target, member as string) : undefined,
+    source,
     refuse,
   };
 }

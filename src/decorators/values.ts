@@ -60,14 +60,14 @@ function declare(
   options: ValueOptions = {},
   order?: number,
 ): ValueDecorator {
-  const source = captureSource();
-  checkFirstArgument(decorator, name, source);
+  const called = captureSource();
+  checkFirstArgument(decorator, name, called);
   return (...args: unknown[]) => {
-    const { kind, metadata, member, index, declaredType, refuse } = siteOf(
+    const { kind, metadata, member, index, declaredType, source, refuse } = siteOf(
       decorator,
       ['property', 'parameter'],
       args,
-      source,
+      called,
     );
     if (order !== undefined && !Number.isFinite(order))
       refuse('takes a number as its order', 'Pass a number, or leave it out.');

@@ -43,10 +43,6 @@ export class Discovery implements RouteLocator {
     this.#cache = cacheFile === undefined ? undefined : readCache(cacheFile, this.#sources, project);
   }
 
-  get cacheFile(): string | undefined {
-    return this.#setup.cacheFile;
-  }
-
   get isCached(): boolean {
     return typeof this.#cache === 'object';
   }
@@ -66,10 +62,13 @@ export class Discovery implements RouteLocator {
     }
   }
 
-  /** Call it once the app has no fault: a start from the cache relies on the checks of this one. */
-  save(): void {
+  /**
+   * Call it once the app has no fault: a start from the cache relies on the checks of this one.
+   * Gives the cache's file if that now holds these routes.
+   */
+  save(): string | undefined {
     const { project, units, routeFiles, cacheFile, logger } = this.#setup;
-    if (typeof this.#cache !== 'string') return;
+    if (typeof this.#cache !== 'string') return cacheFile;
     const subject = `The route cache ${formatPath(cacheFile!)}`;
     try {
       const files = withImports([...routeFiles, ...this.watched, ...units.flatMap(({ file }) => file ?? [])], project);
@@ -79,8 +78,10 @@ export class Discovery implements RouteLocator {
         units: units.map((unit, index) => toCachedUnit(unit, this.#loaded[index]!, project)),
       });
       logger.info(`${subject} was rebuilt: ${this.#cache}.`);
+      return cacheFile;
     } catch (error) {
       logger.warn(`${subject} is not used (${this.#cache}) and cannot be written: ${messageOf(error)}`);
+      return undefined;
     }
   }
 

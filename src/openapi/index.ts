@@ -1,1 +1,1 @@
-export const openApi = 1;
+export { openApi, type OpenApiDocument, type OpenApiInfo } from './document';

@@ -34,6 +34,16 @@ export function optionsFor(file: string): CompilerOptions {
 
 /** JavaScript with an inline source map. Types are not checked. */
 export function compile(file: string, format: 'module' | 'commonjs'): string {
+  try {
+    return transform(file, format);
+  } catch (error) {
+    // After the excerpt of the user's code comes swc's own, native trace.
+    if (error instanceof Error) error.message = error.message.replace(/\s+Caused by:\s+Syntax Error[^]*/, '');
+    throw error;
+  }
+}
+
+function transform(file: string, format: 'module' | 'commonjs'): string {
   const options = optionsFor(file);
   const legacy = options.experimentalDecorators === true;
   const definesFields = options.useDefineForClassFields ?? !/^es(?:5|6|201\d|202[01])$/i.test(String(options.target));

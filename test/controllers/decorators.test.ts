@@ -1,4 +1,5 @@
 import { Context, createApp, Get, Route, RouteGroup, Use, type Next } from 'routemark';
+import { project } from '../support/project';
 import { serve } from '../support/serve';
 
 const mark = (name: string) => (ctx: Context, next: Next) => (ctx.appendHeader('x-ran', name), next());
@@ -130,5 +131,28 @@ describe('inheritance', () => {
     );
     for (const path of ['/by-class', '/by-name'])
       expect((await ask(path)).headers['x-ran']).toBe('base, group, method');
+  });
+});
+
+test('a source names the line of its decorator, though swc maps none', async () => {
+  const cwd = project({
+    'c/two.ts': `import { Get, QueryParam, RouteGroup } from 'routemark';
+      export class One {
+        @Get('/a', { options: { text: ') @Get(' } })
+        show() {}
+        @Get('/b') async list(@QueryParam('q') q: string) {}
+      }
+      @RouteGroup('/two')
+      export class Two {
+        /** @Get('/comment') */
+        @Get('/a')
+        public show() {}
+      }`,
+  });
+  const { router } = await createApp({ cwd, controllers: 'c' });
+  expect(Object.fromEntries(router.routes.map(({ path, source }) => [path, source?.line]))).toEqual({
+    '/a': 3,
+    '/b': 5,
+    '/two/a': 10,
   });
 });

@@ -1,95 +1,9 @@
 import fc from 'fast-check';
-import { Router, type RouteFields } from 'routemark';
+import { Router } from 'routemark';
 import { scan } from '../../src/routing/scan';
 import { ROOT, startNode } from '../support/child';
 import { outcome, routerOf, runs } from '../support/router';
-
-const SEGMENTS = [
-  '/a',
-  '/b',
-  '/ab',
-  '/A',
-  '/é',
-  '/',
-  '/{#}',
-  '/{#}',
-  '/{#::int}',
-  '/{#:[ab]*}',
-  '/{#:.+}',
-  '/{#:.*}',
-  '/{#}.x',
-  '/a{#}',
-  '/{#}-{#}',
-  '/[?#]',
-  '[/a]',
-  '[/{#}[/b]]',
-];
-const path = fc.array(fc.constantFrom(...SEGMENTS), { minLength: 1, maxLength: 4 }).map((parts) => {
-  let count = 0;
-  return parts.join('').replaceAll('#', () => `p${count++}`);
-});
-const route = fc.record({
-  path,
-  priority: fc.constantFrom(0, 0, 0, 1, -1),
-  method: fc.constantFrom(undefined, 'GET', 'POST', 'HEAD', 'GET|POST'),
-  host: fc.constantFrom(undefined, undefined, 'a.test', '{sub}.test'),
-  defaults: fc.constantFrom(undefined, undefined, { p0: 'default', other: 1 }),
-});
-const options = fc.record({
-  trailingSlash: fc.constantFrom('ignore' as const, 'strict' as const),
-  caseSensitive: fc.boolean(),
-});
-const TEXTS = [
-  'a',
-  'a',
-  'b',
-  'b',
-  'ab',
-  'A',
-  '1',
-  '',
-  'a.x',
-  'a-b',
-  'a-b-1',
-  'é',
-  '%C3%A9',
-  '%61',
-  'a%2Fb',
-  '..',
-  '...x',
-  '.-.',
-  'a..',
-  'a\\..',
-  '%zz',
-  'a#b',
-  'a?b/c',
-  '\0',
-];
-const request = fc.tuple(
-  fc.constantFrom('GET', 'POST', 'HEAD', 'PUT', 'get'),
-  fc
-    .tuple(
-      fc.constantFrom('', '', '', 'http://a.test'),
-      fc.array(fc.constantFrom(...TEXTS), { minLength: 1, maxLength: 4 }),
-      fc.constantFrom('', '', '/', '?q=/..%'),
-    )
-    .map(([origin, texts, end]) => `${origin}/${texts.join('/')}${end}`),
-  fc.constantFrom(undefined, 'a.test', 'b.test'),
-);
-
-function withoutConflicts(routes: RouteFields[], settings: object): RouteFields[] {
-  return routes.reduce<RouteFields[]>(
-    (kept, each) =>
-      typeof outcome(() => routerOf([...kept, each], settings).compile()) === 'string' ? kept : [...kept, each],
-    [],
-  );
-}
-
-const trial = fc.tuple(
-  fc.array(route, { minLength: 1, maxLength: 12, size: 'max' }),
-  options,
-  fc.array(request, { minLength: 60, maxLength: 60 }),
-);
+import { options, path, TEXTS, trial, withoutConflicts } from '../support/tables';
 
 test('the tree agrees with the reference scan', () => {
   let matched = 0;

@@ -1,0 +1,46 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { messageOf } from '../errors/router-error';
+import { isEsm } from '../locators/load-module';
+
+/**
+ * Teaches this process TypeScript with a compiler of the project's. Gives what went wrong, or nothing.
+ * tsx comes last, as it records no type metadata.
+ */
+export async function registerTypeScript(folder: string): Promise<string | undefined> {
+  if (require.extensions['.ts'] || process.versions.bun || process.versions.deno) return undefined;
+  const own = createRequire(join(folder, 'index.js'));
+  const compilers: Record<string, () => unknown> = {
+    '@swc/core': () => require('../register'),
+    'ts-node': () => {
+      if (isEsm(join(folder, 'index.ts'))) throw new Error('it is used for CommonJS projects only');
+      // A type error must not keep `routemark types` from writing the file that mends it.
+      (own('ts-node') as { register(options: object): unknown }).register({
+        transpileOnly: true,
+        projectSearchDir: folder,
+      });
+    },
+    tsx: () => import(pathToFileURL(own.resolve('tsx')).href),
+  };
+
+  const failures: string[] = [];
+  for (const [name, register] of Object.entries(compilers)) {
+    if (!isInstalled(name, own)) continue;
+    try {
+      await register();
+      return undefined;
+    } catch (error) {
+      failures.push(`${name} cannot be used: ${messageOf(error).split('\n')[0]}`);
+    }
+  }
+  return failures.join('\n') || 'The project has none of @swc/core, tsx and ts-node.';
+}
+
+function isInstalled(name: string, own: NodeJS.Require): boolean {
+  try {
+    return Boolean(own.resolve(name));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,98 @@
+import type { StandardSchema } from '../decorators/value-options';
+import { isObject } from '../errors/options';
+import { messageOf } from '../errors/router-error';
+
+export type Json = Record<string, unknown>;
+
+/** Reports what OpenAPI cannot express of the route at hand. */
+export type Warn = (problem: string) => void;
+
+/** What describing one route writes to. */
+export interface Sink {
+  readonly schemas: Schemas;
+  readonly warn: Warn;
+}
+
+type Direction = 'input' | 'output';
+type Converters = Partial<Record<Direction, (options: { target: string }) => Json>>;
+
+const COMPONENTS = '#/components/schemas/';
+
+export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new Map<unknown, Json>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [BigInt, { type: 'integer' }],
+  [Date, { type: 'string', format: 'date-time' }],
+]);
+
+/** Takes the name, or else the first of `name_2`, `name_3` and so on that is free. */
+export function unusedName(wanted: string, taken: Set<string>): string {
+  let name = wanted;
+  for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`;
+  taken.add(name);
+  return name;
+}
+
+/** A regex as JSON Schema's `pattern`, which has no flags. */
+export function patternOf({ source, flags }: RegExp, what: string, warn: Warn): Json {
+  if (!flags.includes('i')) return { pattern: source };
+  warn(`the pattern of ${what} ignores case, and is left out`);
+  return {};
+}
+
+/** A `default` keyword, if JSON can hold the value. */
+export function defaultOf(value: unknown): Json {
+  const text = JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? Number(each) : each));
+  return text === undefined || value instanceof Set || value instanceof Map ? {} : { default: JSON.parse(text) };
+}
+
+/** The document's named schemas. */
+export class Schemas {
+  readonly named = new Map<string, Json>();
+  readonly #taken: Set<string>;
+  readonly #names = new Map<unknown, string>();
+
+  constructor(reserved: readonly string[]) {
+    this.#taken = new Set(reserved);
+  }
+
+  /** A reference to the schema of `key`, built once. The name is taken first, since a schema may hold itself. */
+  refer(key: unknown, wanted: string, build: () => Json): Json {
+    if (!this.#names.has(key)) {
+      const name = unusedName(wanted.replace(/[^\w.-]/g, '_') || 'Schema', this.#taken);
+      this.#names.set(key, name);
+      this.named.set(name, build());
+    }
+    return { $ref: COMPONENTS + this.#names.get(key)! };
+  }
+
+  /** Through Standard JSON Schema. Without it, a schema that takes anything. */
+  convert(schema: StandardSchema, direction: Direction, what: string, warn: Warn): Json {
+    const converters = (schema['~standard'] as { jsonSchema?: Converters }).jsonSchema;
+    try {
+      if (!converters?.[direction]) throw new Error('it does not offer Standard JSON Schema');
+      const { $schema: _dialect, ...converted } = converters[direction]({ target: 'draft-2020-12' });
+      return this.#embed(converted);
+    } catch (error) {
+      warn(`the schema of ${what} is left out: ${messageOf(error)}`);
+      return {};
+    }
+  }
+
+  /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */
+  #embed(schema: Json): Json {
+    const text = JSON.stringify(schema);
+    const { $defs, ...root } = schema;
+    const defs = (isObject($defs) ? $defs : {}) as Record<string, Json>;
+    const rebased = (value: unknown): Json =>
+      JSON.parse(JSON.stringify(value), (key, each: unknown) => {
+        const found = key === '$ref' && typeof each === 'string' && /^#(?:\/\$defs\/([^/]+))?(.*)$/.exec(each);
+        if (!found) return each;
+        const name = found[1] && decodeURIComponent(found[1]).replaceAll('~1', '/').replaceAll('~0', '~');
+        const target = this.refer(`${name} ${text}`, name ?? 'Schema', () => rebased(name ? defs[name] : root));
+        return String(target.$ref) + found[2];
+      }) as Json;
+    return rebased(root);
+  }
+}
