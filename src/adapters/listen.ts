@@ -80,7 +80,12 @@ function refuse(error: Error & { code?: string; rawPacket?: Buffer; bytesParsed?
   if (!socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();
   const status = statusFor(error);
   const { body } = errorReply(new HttpError(status), '', '');
-  const head = [`HTTP/1.1 ${status} ${statusText(status)}`, 'Connection: close', `Content-Type: ${JSON_TYPE}`];
+  const head = [
+    `HTTP/1.1 ${status} ${statusText(status)}`,
+    `Date: ${new Date().toUTCString()}`,
+    'Connection: close',
+    `Content-Type: ${JSON_TYPE}`,
+  ];
   socket.end(`${head.join('\r\n')}\r\nContent-Length: ${Buffer.byteLength(body as string)}\r\n\r\n${body}`);
   setTimeout(() => socket.destroy(), 1000).unref();
 }

@@ -9,7 +9,7 @@ const HOST = /^(?:[\w\-.~]+|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
 let lastGoodHost: string | undefined;
 
 /** Refuses what no route should see, and gives the host to match. */
-export function checkRequest({ target, exchange }: Context): string | undefined {
+export function checkRequest({ method, target, exchange }: Context): string | undefined {
   // Each field takes two characters at least.
   if (target.length > 2 * LIMITS.fields) {
     if (target.length > LIMITS.targetLength)
@@ -18,7 +18,11 @@ export function checkRequest({ target, exchange }: Context): string | undefined 
   }
   const { host } = exchange;
   if (host !== lastGoodHost) checkHost(host);
-  if (!target.startsWith('/')) checkHost(splitTarget(target).host);
+  if (target.startsWith('/')) return host;
+  if (target.startsWith('*') && (target !== '*' || method !== 'OPTIONS')) {
+    throw new HttpError(400, 'Only OPTIONS takes "*" as its target.');
+  }
+  checkHost(splitTarget(target).host);
   return host;
 }
 

@@ -2,7 +2,7 @@ import type { Core } from '../adapters/core';
 import { HttpError } from '../errors/http-errors';
 import { andThen, type Step } from '../http/chain';
 import { Context, type Site } from '../http/context';
-import { errorReply } from '../http/error-reply';
+import { errorReply, withRequiredHeader } from '../http/error-reply';
 import type { Exchange } from '../http/exchange';
 import { logError, type Logger } from '../http/logger';
 import { toOutgoing, type Outgoing } from '../http/outgoing';
@@ -70,7 +70,7 @@ export class Dispatcher implements Core {
       if (typeof (value as Partial<Reply> | null)?.status !== 'number' || !('headers' in (value as object))) {
         reply.status = error instanceof HttpError ? error.status : 500;
       }
-      return primed(toOutgoing(reply, ctx, true));
+      return primed(toOutgoing(withRequiredHeader(reply, error), ctx, true));
     };
     return new Promise<Outgoing | undefined>((resolve) => resolve(andThen(onError(error, ctx), answer))).catch(
       (second: unknown) => {

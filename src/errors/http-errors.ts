@@ -30,6 +30,11 @@ export class HttpError extends RouterError {
     }
     if (options?.issues) this.issues = options.issues;
   }
+
+  /** @internal The header that HTTP asks of a reply to this error. */
+  get requiredHeader(): [name: string, value: string] | undefined {
+    return undefined;
+  }
 }
 
 /** A request path that is malformed or climbs out of its folder. Answered with 400. */
@@ -70,5 +75,21 @@ export class MethodNotAllowedError extends HttpError {
     readonly allowed: readonly string[],
   ) {
     super(405, `${path} takes ${allowed.join(', ')}, not ${requestMethod}`);
+  }
+
+  /** @internal */
+  override get requiredHeader(): [string, string] {
+    return ['allow', this.allowed.join(', ')];
+  }
+}
+
+/** @internal */
+export class UnknownEncodingError extends HttpError {
+  constructor(encoding: string) {
+    super(415, `Unknown content encoding "${encoding}". Send gzip, deflate, br or none.`);
+  }
+
+  override get requiredHeader(): [string, string] {
+    return ['accept-encoding', 'gzip, deflate, br'];
   }
 }

@@ -1,4 +1,4 @@
-import { HttpError, MethodNotAllowedError, statusText } from '../errors/http-errors';
+import { HttpError, statusText } from '../errors/http-errors';
 import { json, type Reply } from './reply';
 
 /** The JSON reply for an error. Of an unexpected one it tells nothing. */
@@ -11,6 +11,12 @@ export function errorReply(thrown: unknown, path: string, method: string): Reply
     { error, code, message: known?.message ?? error, path, method, timestamp, issues: known?.issues },
     code,
   );
-  if (known instanceof MethodNotAllowedError) reply.headers.set('allow', known.allowed.join(', '));
+  return withRequiredHeader(reply, thrown);
+}
+
+/** A 405 says what is allowed, whoever has written its body. */
+export function withRequiredHeader(reply: Reply, thrown: unknown): Reply {
+  const header = thrown instanceof HttpError && thrown.status === reply.status ? thrown.requiredHeader : undefined;
+  if (header && !reply.headers.has(header[0])) reply.headers.set(...header);
   return reply;
 }

@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import { HttpError } from '../errors/http-errors';
+import { HttpError, UnknownEncodingError } from '../errors/http-errors';
 import { RouterError } from '../errors/router-error';
 import type { Exchange } from './exchange';
 
@@ -62,7 +62,7 @@ function inflaterFor(header: string): Transform | undefined {
   if (encoding === 'gzip' || encoding === 'x-gzip') return zlib.createGunzip();
   if (encoding === 'deflate') return zlib.createInflate();
   if (encoding === 'br') return zlib.createBrotliDecompress();
-  throw new HttpError(415, `Unknown content encoding "${header}". Send gzip, deflate, br or none.`);
+  throw new UnknownEncodingError(header);
 }
 
 function bytesLeftBy({ body, rawBody }: NonNullable<Exchange['consumed']>): Buffer {

@@ -34,10 +34,12 @@ export function parseHost(text: string, requirements: Requirements, types: Requi
 /** The values that the first fitting pattern captures, or nothing when none fits. */
 export function matchHost(patterns: readonly HostPattern[], host: string | undefined): [string, string][] | undefined {
   if (!host) return undefined;
-  const port = PORT.exec(host)?.[1];
+  // Clients leave out the default port, and which of the two it is cannot be known here.
+  const sent = PORT.exec(host)?.[1];
+  const ports = sent ? [sent] : ['80', '443'];
   const labels = host.replace(PORT, '').replace(/\.$/, '').toLowerCase().split('.');
   for (const pattern of patterns) {
-    if (pattern.port !== undefined && pattern.port !== port) continue;
+    if (pattern.port !== undefined && !ports.includes(pattern.port)) continue;
     for (const variant of pattern.variants) {
       if (variant.length !== labels.length) continue;
       const values = variant.map(({ parts }, index) => captureValues(parts, labels[index]!, labels[index]!));

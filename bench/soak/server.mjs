@@ -1,0 +1,91 @@
+// The app under soak. It counts what it opens and closes, and reports that with its heap.
+import { setImmediate as turn } from 'node:timers/promises';
+import { Body, ConstructorParam, Context, discoverControllers, Get, Post } from '../../dist/index.js';
+import { decorate, parameter } from '../http/servers/shared.mjs';
+
+const { Lifecycle, scoped } = await import('tsyringe');
+const counts = { services: 0, disposed: 0, streams: 0, closed: 0, unexpected: 0 };
+let held;
+
+class Session {
+  constructor(ctx) {
+    this.token = ctx.header('x-token');
+    counts.services++;
+  }
+  dispose() {
+    counts.disposed++;
+  }
+}
+decorate(Session, undefined, [scoped(Lifecycle.ContainerScoped)], [Context]);
+
+class Note {
+  text = '';
+}
+
+class Items {
+  constructor(id, session) {
+    Object.assign(this, { id, session });
+  }
+  async show() {
+    await turn();
+    return `${this.id} ${this.session.token}`;
+  }
+  async note(note) {
+    return `${await this.show()} ${note.text}`;
+  }
+  async *stream(ctx) {
+    counts.streams++;
+    try {
+      do yield await this.show();
+      while (ctx.query.has('endless'));
+    } finally {
+      counts.closed++;
+    }
+  }
+  fail() {
+    throw new Error('expected');
+  }
+}
+decorate(Items, undefined, [parameter(0, ConstructorParam('id'))], [Number, Session]);
+decorate(Items, 'show', [Get('/items/{id}')], []);
+decorate(Items, 'note', [Post('/items/{id}'), parameter(0, Body(Note))], [Note]);
+decorate(Items, 'stream', [Get('/items/{id}/stream')], [Object]);
+decorate(Items, 'fail', [Get('/items/{id}/fail')], []);
+
+const keep = (value) => void held?.push(value);
+class Limits {
+  one(note) {
+    keep(note);
+  }
+  many(notes) {
+    keep(notes);
+  }
+}
+decorate(Limits, 'one', [Post('/note'), parameter(0, Body(Note))], [Note]);
+decorate(Limits, 'many', [Post('/notes'), parameter(0, Body([Note]))], [Array]);
+
+const error = (thrown) => thrown.message === 'expected' || (counts.unexpected++, console.error(thrown));
+const app = await discoverControllers([Items, Limits], { logger: { ...console, error } });
+app.use((_ctx, next) => next());
+app.router
+  .get('/text/{a}-{b}', (ctx) => keep([ctx.params, ctx.query]))
+  .post('/body', async (ctx) => keep(await ctx.body()));
+
+process.on('disconnect', () => process.exit());
+process.on('message', ({ hold }) => {
+  const { user, system } = process.cpuUsage();
+  globalThis.gc();
+  const { heapUsed, external } = process.memoryUsage();
+  held = hold ? [] : undefined;
+  globalThis.gc();
+  const [after, { heapUsed: released, external: outside }] = [process.cpuUsage(), process.memoryUsage()];
+  process.send({
+    ...counts,
+    heap: released,
+    heldBytes: heapUsed + external - released - outside,
+    peak: process.resourceUsage().maxRSS * 1024,
+    // Before and after collecting, so that the collections themselves can be left out.
+    cpu: [user + system, after.user + after.system],
+  });
+});
+process.send({ port: (await app.listen(0)).port });

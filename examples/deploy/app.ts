@@ -1,0 +1,20 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Body, ConstructorParam, discoverControllers, json, Route, type Context, type Reply } from 'routemark';
+
+class Order {
+  item = '';
+}
+
+/** Keeps nothing between requests, so any replica can answer any of them. */
+class OrderController {
+  constructor(@ConstructorParam('id') private readonly id: string) {}
+
+  @Route('/orders/{id}', { name: 'order', method: 'GET|POST' })
+  async show(@Body(Order, { optional: true }) order: Order | undefined, ctx: Context): Promise<Reply> {
+    // Stands for a database, so that a restart always finds requests under way.
+    await sleep(20);
+    return json({ id: this.id, item: order?.item, self: ctx.url('order', { id: this.id }), replica: process.pid });
+  }
+}
+
+export default discoverControllers(OrderController, { forwardedPrefix: true });

@@ -1,0 +1,55 @@
+// Runs two replicas behind nginx, restarts both twice under load, and fails if one request is lost.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Deployment } from './replicas';
+
+const [CLIENTS, RESTARTS] = [32, 2];
+
+/** Gives the process that answered. Every other request is a POST, which nginx would not send a second time. */
+async function order(url: string, count: number): Promise<number> {
+  const item = count % 2 === 0 ? `item ${count}` : undefined;
+  const init = item ? { method: 'POST', body: new URLSearchParams({ item }) } : {};
+  const response = await fetch(`${url}/orders/a%2F${count}`, init);
+  assert.equal(response.status, 200);
+  const { replica, ...answer } = (await response.json()) as { replica: number };
+  assert.deepEqual(answer, { id: `a/${count}`, ...(item && { item }), self: `/shop/orders/a%2F${count}` });
+  return replica;
+}
+
+async function restartUnderLoad(deployment: Deployment): Promise<void> {
+  const replicas = new Set<number>();
+  const lost: unknown[] = [];
+  let sent = 0;
+  let running = true;
+  const clients = Array.from({ length: CLIENTS }, async () => {
+    while (running)
+      await order(deployment.url, sent++).then(
+        (replica) => replicas.add(replica),
+        (error) => lost.push(error),
+      );
+  });
+  try {
+    for (let round = 0; round <= RESTARTS; round++) {
+      if (round > 0) await deployment.restart();
+      await sleep(1000);
+    }
+  } finally {
+    running = false;
+    await Promise.all(clients);
+  }
+  console.log(`${sent} requests, ${lost.length} lost, answered by ${replicas.size} processes`);
+  assert.deepEqual([lost[0], replicas.size], [undefined, 2 * (RESTARTS + 1)]);
+}
+
+async function main(): Promise<void> {
+  const deployment = new Deployment();
+  try {
+    await deployment.start();
+    console.log(`${deployment.url}/orders/7 answers ${await (await fetch(`${deployment.url}/orders/7`)).text()}`);
+    await restartUnderLoad(deployment);
+  } finally {
+    await deployment.stop();
+  }
+}
+
+void main();

@@ -1,0 +1,81 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const BIN = join(require.resolve('routemark'), '../cli/bin.js');
+// Long enough for a request that nginx has just given to a replica to have reached it.
+const HAND_OVER_MS = 500;
+
+/** Two replicas of app.ts behind nginx, all on loopback. */
+export class Deployment {
+  url = '';
+  readonly #folder = mkdtempSync(join(tmpdir(), 'routemark-deploy-'));
+  readonly #replicas = new Map<string, { port: number; child: ChildProcess }>();
+  #nginx: ChildProcess | undefined;
+
+  async start(): Promise<void> {
+    const [A, B, PORT] = [await this.#serve('a', 0), await this.#serve('b', 0), await freePort()];
+    const values: Record<string, unknown> = { A, B, PORT, FOLDER: this.#folder };
+    const template = readFileSync(join(__dirname, 'nginx.conf'), 'utf8');
+    writeFileSync(
+      join(this.#folder, 'nginx.conf'),
+      template.replace(/\{([A-Z]+)\}/g, (_, name: string) => String(values[name])),
+    );
+    // Started by root, nginx works as another user.
+    chmodSync(this.#folder, 0o755);
+
+    const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
+    this.#nginx = spawn('nginx', ['-e', 'stderr', '-p', this.#folder, '-c', 'nginx.conf'], { env, stdio: 'inherit' });
+    await once(this.#nginx, 'spawn').catch(() =>
+      Promise.reject(new Error('Cannot run nginx. On Debian: apt-get install nginx')),
+    );
+    this.url = `http://127.0.0.1:${PORT}/shop`;
+    while (!(await fetch(`${this.url}/`).catch(() => undefined))) {
+      if (this.#nginx.exitCode !== null) throw new Error('nginx did not start');
+      await sleep(50);
+    }
+  }
+
+  /** One at a time: out of the pool, drained, started anew, and back in. */
+  async restart(): Promise<void> {
+    for (const [name, { port, child }] of [...this.#replicas]) {
+      const out = join(this.#folder, `out-${name}`);
+      writeFileSync(out, '');
+      await sleep(HAND_OVER_MS);
+      await stop(child);
+      await this.#serve(name, port);
+      rmSync(out);
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.#nginx, ...[...this.#replicas.values()].map(({ child }) => child)].map(stop));
+    rmSync(this.#folder, { recursive: true, force: true });
+  }
+
+  async #serve(name: string, port: number): Promise<number> {
+    const args = [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`];
+    const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+    const [line] = (await Promise.race([once(child.stdout, 'data'), once(child, 'exit')])) as [unknown];
+    const bound = Number(/:(\d+)/.exec(String(line))?.[1]);
+    if (!bound) throw new Error(`Replica ${name} did not start`);
+    this.#replicas.set(name, { port: bound, child });
+    return bound;
+  }
+}
+
+async function stop(child: ChildProcess | undefined): Promise<void> {
+  if (child?.pid && child.exitCode === null && child.kill()) await once(child, 'exit');
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}

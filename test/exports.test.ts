@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+import ts from 'typescript';
+import { ROOT } from './support/child';
+
+// A release keeps whatever it exports. Add to the snapshot with care, and never take from it.
+test.each(['index', 'openapi/index'])('the public names of %s', (entry) => {
+  const file = join(ROOT, `dist/${entry}.d.ts`);
+  const program = ts.createProgram([file], { module: ts.ModuleKind.Node16, target: ts.ScriptTarget.ES2022 });
+  const checker = program.getTypeChecker();
+  const values = Object.keys(require(file.replace('.d.ts', '.js')));
+
+  const lines = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!).map((alias) => {
+    const symbol = checker.getAliasedSymbol(alias);
+    const isObject = symbol.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface);
+    const members = (isObject ? checker.getDeclaredTypeOfSymbol(symbol).getProperties() : [])
+      .filter(
+        ({ name, declarations }) =>
+          !name.startsWith('#') && !declarations?.[0]?.getSourceFile().fileName.includes('/node_modules/'),
+      )
+      .map(({ name }) => name);
+    return `${values.includes(alias.name) ? '' : 'type '}${alias.name}${members.length > 0 ? `: ${members.sort().join(' ')}` : ''}`;
+  });
+  expect(lines.sort().join('\n')).toMatchSnapshot();
+});
