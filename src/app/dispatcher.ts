@@ -1,11 +1,12 @@
 import type { Core } from '../adapters/core';
 import { HttpError } from '../errors/http-errors';
-import { andThen, type Step } from '../http/chain';
+import { type Step } from '../http/chain';
 import { Context, type Site } from '../http/context';
 import { errorReply, withRequiredHeader } from '../http/error-reply';
 import type { Exchange } from '../http/exchange';
 import { logError, type Logger } from '../http/logger';
 import { toOutgoing, type Outgoing } from '../http/outgoing';
+import { andThen } from '../http/promises';
 import { Reply } from '../http/reply';
 import { Chunks } from '../http/stream';
 import { toReply } from '../http/to-reply';

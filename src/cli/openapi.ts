@@ -1,4 +1,4 @@
-import { findUp, readJson } from '../locators/tsconfig';
+import { findUp, readJson } from '../locators/files';
 import { openApi } from '../openapi/document';
 import { OUT_FLAG, type Command } from './command';
 import { deliver, toJsonText } from './output';

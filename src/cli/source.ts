@@ -6,9 +6,9 @@ import { hasRoutes } from '../controllers/class-routes';
 import { isPlainObject } from '../errors/options';
 import { explain, fault, messageOf, RouterError } from '../errors/router-error';
 import { classesIn } from '../locators/class-finder';
+import { isInside, statOf } from '../locators/files';
 import { findFiles } from '../locators/find-files';
-import { isInside, Project, TYPESCRIPT_FILE } from '../locators/project';
-import { statOf } from '../locators/tsconfig';
+import { Project, TYPESCRIPT_FILE } from '../locators/project';
 import { isClass } from '../routing/handler';
 import { registerTypeScript } from './typescript';
 

@@ -3,8 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { formatPath } from '../errors/source';
-import { isInside } from '../locators/project';
-import { statOf } from '../locators/tsconfig';
+import { isInside, statOf } from '../locators/files';
 import { complain } from './output';
 
 /** What a watched server tells its supervisor once it listens. */

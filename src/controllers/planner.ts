@@ -1,15 +1,16 @@
-import { lineageOf } from '../decorators/metadata';
 import { suggest } from '../errors/nearest';
-import { isObject, isString } from '../errors/options';
+import { isString } from '../errors/options';
 import { fault, Faults, type Place } from '../errors/router-error';
-import { chain, isThenable, type Link, type Step } from '../http/chain';
+import { chain, type Link, type Step } from '../http/chain';
 import type { Context } from '../http/context';
+import { isThenable } from '../http/promises';
 import { checkDeclaredSize } from '../http/read-bytes';
 import { toReply } from '../http/to-reply';
 import type { CompiledRoute } from '../routing/compiled-route';
-import { bareName, isClass, labelOf, splitHandler, type Class, type Middleware } from '../routing/handler';
+import { isClass, labelOf, type Class, type Middleware } from '../routing/handler';
 import type { ClassIndex } from './class-index';
 import { guardsOf, layerOf } from './class-routes';
+import { hasMethod, targetOf, type Target } from './handler-target';
 import type { Injector, InstancePlan } from './injector';
 import { invokerOf, planParameters } from './invocation';
 import { placeOf } from './signature';
@@ -38,13 +39,6 @@ export interface HandlerPlan {
   readonly parameters?: readonly ValuePlan[];
 }
 
-interface Target {
-  readonly type: Class;
-  readonly method: string;
-  readonly token?: string;
-  readonly object?: object;
-}
-
 /** Turns the handlers and middleware that routes name into functions. */
 export class Planner {
   readonly #injector: Injector;
@@ -64,7 +58,7 @@ export class Planner {
   planRoute(route: CompiledRoute): RoutePlan {
     const { record } = route;
     const faults = new Faults();
-    const target = faults.attempt(() => this.#targetOf(route));
+    const target = faults.attempt(() => targetOf(record, this.#classes, this.#injector));
     const handler = faults.empty ? faults.attempt(() => this.#planHandler(target, route)) : undefined;
     const middleware = [...record.middleware];
     if (target && !record.origin.guarded) {
@@ -152,51 +146,4 @@ export class Planner {
       run: invokerOf(instance!, method, parameters!),
     };
   }
-
-  /** Nothing for a function. */
-  #targetOf({ record }: CompiledRoute): Target | undefined {
-    const { handler } = record;
-    const refuse = (problem: string, fix: string): never => {
-      throw fault('ERR_HANDLER', problem, record.place, fix);
-    };
-    if (handler === undefined) refuse(`${record.title} has no handler`, 'Give it a "handler".');
-    if (isObject(handler)) return { type: handler.constructor as Class, method: 'handle', object: handler };
-    const [named, given] = splitHandler(handler) ?? [];
-    if (named === undefined) return undefined;
-
-    const found = isString(named) ? this.#classes.find(named) : [named];
-    if (found.length > 1) {
-      refuse(
-        `${found.length} discovered classes are named ${labelOf(named)}`,
-        'Pass the class itself or, in a route file, write "./file#Export".',
-      );
-    }
-    const token = found[0] ? undefined : (named as string);
-    const type =
-      found[0] ??
-      this.#injector.classOf(token!, () => record.place) ??
-      refuse(
-        `Unknown class "${token}"`,
-        `${suggest(bareName(token!), this.#classes.names)} A name means a discovered class or a token of the container.`,
-      );
-    const method = given ?? (hasMethod(type, 'render') && !hasMethod(type, 'handle') ? 'render' : 'handle');
-    if (!hasMethod(type, method) && (type as unknown) !== Object)
-      refuse(`${type.name} has no method "${method}"`, suggest(method, methodsOf(type)));
-    return { type, method, token };
-  }
-}
-
-function methodsOf(type: Class): string[] {
-  return lineageOf(type).flatMap(({ prototype }) =>
-    Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor'),
-  );
-}
-
-/** A method may also be an arrow function in a field, which only the class's text shows before there is an instance. */
-function hasMethod(type: Class, name: string): boolean {
-  if (methodsOf(type).includes(name)) return true;
-  return (
-    /^\w+$/.test(name) &&
-    lineageOf(type).some((each) => new RegExp(`\\b${name}\\s*=[^=>]`).test(Function.prototype.toString.call(each)))
-  );
 }

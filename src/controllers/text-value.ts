@@ -3,8 +3,8 @@ import { VALUE_RULES, type SchemaResult, type StandardSchema } from '../decorato
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/options';
 import { explain, fault } from '../errors/router-error';
-import { andThen } from '../http/chain';
 import type { Context } from '../http/context';
+import { andThen } from '../http/promises';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { SCALARS, typeOfValue } from './scalars';

@@ -1,7 +1,7 @@
 import type { ValueDeclaration } from '../decorators/metadata';
 import type { Place } from '../errors/router-error';
-import { isThenable } from '../http/chain';
 import type { Context } from '../http/context';
+import { isThenable } from '../http/promises';
 
 /** Where a value decorator stands. */
 export interface ValueSite {

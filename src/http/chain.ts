@@ -1,6 +1,7 @@
 import { RouterError } from '../errors/router-error';
 import type { MiddlewareFunction } from '../routing/handler';
 import type { Context } from './context';
+import { andThen, handled, ignore } from './promises';
 import type { Reply } from './reply';
 import { toReply } from './to-reply';
 
@@ -22,15 +23,6 @@ export interface Link {
   readonly run: MiddlewareFunction;
 }
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-}
-
-/** Goes on with a value at once, or once it is there. */
-export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => U): U | Promise<Awaited<U>> {
-  return isThenable(value) ? (Promise.resolve(value).then(next) as Promise<Awaited<U>>) : next(value);
-}
-
 export function chain(links: readonly Link[], innermost: Step): Step {
   return links.reduceRight<Step>(wrap, innermost);
 }
@@ -45,7 +37,7 @@ function wrap(inner: Step, { label, run }: Link): Step {
     const next: Next = () => {
       if (pending || returned) {
         misuse = misused(label, pending ? 'called next() twice' : 'called next() after it had returned');
-        return rejected(misuse);
+        return handled(Promise.reject(misuse));
       }
       try {
         const result = inner(ctx);
@@ -54,7 +46,7 @@ function wrap(inner: Step, { label, run }: Link): Step {
         result.then((settled) => (reply = settled), ignore);
         return (pending = result);
       } catch (error) {
-        return (pending = rejected(error));
+        return (pending = handled(Promise.reject(error)));
       }
     };
     const finish = (value: unknown): Reply | Promise<Reply> => {
@@ -74,11 +66,3 @@ function misused(label: string, what: string): RouterError {
   const fix = 'It must either await next() once or return a reply.';
   return new RouterError('ERR_MIDDLEWARE', `The middleware ${label} ${what}. ${fix}`);
 }
-
-function rejected(error: unknown): Promise<never> {
-  const promise = Promise.reject(error);
-  promise.catch(ignore);
-  return promise;
-}
-
-function ignore(): void {}

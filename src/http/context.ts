@@ -9,6 +9,7 @@ import type { Exchange } from './exchange';
 import { toFetchRequest } from './fetch-request';
 import { LIMITS } from './limits';
 import type { ParamsOf } from './params-of';
+import { handled } from './promises';
 import { readBytes } from './read-bytes';
 
 /**
@@ -200,11 +201,3 @@ export class Context<Path extends string = string> {
 function cookies(): typeof import('cookie') {
   return require('cookie') as typeof import('cookie');
 }
-
-/** A client can make reading fail at any time. That must not end the process while nobody is awaiting it yet. */
-function handled<T>(promise: Promise<T>): Promise<T> {
-  promise.catch(ignore);
-  return promise;
-}
-
-function ignore(): void {}

@@ -4,7 +4,7 @@ import { toJson } from './serialize';
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
 export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
 
-export const TEXT_TYPE = 'text/plain; charset=utf-8';
+const TEXT_TYPE = 'text/plain; charset=utf-8';
 export const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
 

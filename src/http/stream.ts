@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { RouterError } from '../errors/router-error';
 import type { Exchange } from './exchange';
+import { ignore } from './promises';
 import type { ReplyStream } from './reply';
 
 export function isStream(body: unknown): body is ReplyStream {
@@ -18,8 +19,6 @@ function close(source: object): void {
   const { destroy, cancel, return: finish } = source as Record<string, (() => unknown) | undefined>;
   new Promise((resolve) => resolve((destroy ?? cancel ?? finish)?.call(source))).catch(ignore);
 }
-
-function ignore(): void {}
 
 /** The bytes of any kind of stream, one chunk at a time. */
 export class Chunks {

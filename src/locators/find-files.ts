@@ -2,8 +2,8 @@ import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { explain, messageOf, RouterError } from '../errors/router-error';
 import { formatPath } from '../errors/source';
-import { isInside, realPath, TYPESCRIPT_FILE, type Project } from './project';
-import { statOf } from './tsconfig';
+import { isInside, realPath, statOf } from './files';
+import { TYPESCRIPT_FILE, type Project } from './project';
 
 export interface FoundFiles {
   /** The folder that was walked. */

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { realPath, TYPESCRIPT_FILE, type Project } from './project';
-import { aliasTargets, resolveSourceFile, statOf } from './tsconfig';
+import { realPath, statOf } from './files';
+import { TYPESCRIPT_FILE, type Project } from './project';
+import { aliasTargets, resolveSourceFile } from './tsconfig';
 
 // A match inside a comment or a string only makes the cache watch one more file.
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;

@@ -5,8 +5,9 @@ import { bareName, DeferredHandler, isSameMethod, type Handler } from '../routin
 import { RouteRecord } from '../routing/route-record';
 import type { CachedUnit } from './cache-file';
 import { digest, fieldsOf, targetOf, toRouteFields, type CachedRoute } from './cached-route';
+import { realPath } from './files';
 import { normalise, type Exports } from './load-module';
-import { realPath, type Project } from './project';
+import { type Project } from './project';
 import { exportsOf, readUnit, type LoadedUnit, type Unit } from './units';
 
 /** Told once when a unit has loaded. `stale` holds its cached records if they turned out wrong. */

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { explain, messageOf, RouterError } from '../errors/router-error';
 import { formatPath } from '../errors/source';
-import { findUp, readJson } from './tsconfig';
+import { findUp, readJson } from './files';
 
 export type Exports = Readonly<Record<string, unknown>>;
 export type Load = (file: string) => unknown;

@@ -1,7 +1,7 @@
-import { realpathSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { findUp, isInside, realPath, statOf } from './files';
 import { loadModule, type Exports, type Load } from './load-module';
-import { findUp, readTsconfig, statOf, type CompilerOptions } from './tsconfig';
+import { readTsconfig, type CompilerOptions } from './tsconfig';
 
 export interface ProjectOptions {
   /** What paths are relative to. The process's own by default. */
@@ -11,15 +11,6 @@ export interface ProjectOptions {
 }
 
 export const TYPESCRIPT_FILE = /\.([cm]?)tsx?$/;
-
-export function isInside(path: string, folder: string): boolean {
-  const way = relative(folder, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
-
-export function realPath(path: string): string {
-  return statOf(path) ? realpathSync(path) : path;
-}
 
 /** The user's files: where they are, whether this process runs the sources or their build, and how to load them. */
 export class Project {

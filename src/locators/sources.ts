@@ -9,12 +9,13 @@ import type { Class } from '../routing/handler';
 import type { Router } from '../routing/router';
 import { classesIn } from './class-finder';
 import { Discovery } from './discovery';
+import { statOf } from './files';
 import { findFiles } from './find-files';
 import { JsonRoutes, type ImportClass } from './json-routes';
 import type { RouteContext, RouteLocator } from './locator';
 import { Project, type ProjectOptions } from './project';
 import { RouteModule } from './route-module';
-import { resolveSourceFile, statOf } from './tsconfig';
+import { resolveSourceFile } from './tsconfig';
 import { controllerUnits, pageUnits, type Unit } from './units';
 
 export interface SourceOptions extends ProjectOptions {

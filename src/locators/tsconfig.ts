@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { toList } from '../errors/options';
+import { readJson, statOf } from './files';
 
 /** What we read of a tsconfig, with `extends` followed and folders made absolute. */
 export interface CompilerOptions {
@@ -12,13 +12,6 @@ export interface CompilerOptions {
   /** The folder of the file that has `paths`. */
   readonly pathsBase?: string;
   readonly [option: string]: unknown;
-}
-
-/** The nearest file of that name in the folder or above it. */
-export function findUp(folder: string, name: string): string | undefined {
-  const file = join(folder, name);
-  if (existsSync(file)) return file;
-  return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
 }
 
 /** Tolerant of mistakes: those are for the compiler to report. */
@@ -48,15 +41,6 @@ function resolveBase(name: string, from: string): string | undefined {
     }
   }
   return undefined;
-}
-
-export function readJson(file: string): unknown {
-  const text = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-  try {
-    return JSON.parse(text);
-  } catch {
-    return (require('jsonc-parser') as typeof import('jsonc-parser')).parse(text);
-  }
 }
 
 /** Where `paths` and `baseUrl` send a bare import. */
@@ -90,13 +74,4 @@ export function resolveSourceFile(path: string): string | undefined {
     ...extensions.map((extension) => join(path, `index${extension}`)),
   ];
   return candidates.find((candidate) => statOf(candidate)?.isFile());
-}
-
-/** Follows symlinks. Nothing for a path that leads nowhere. */
-export function statOf(path: string): import('node:fs').Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
 }

@@ -9,10 +9,11 @@ import { formatPath } from '../errors/source';
 import type { Class } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import { classesIn } from './class-finder';
+import { realPath } from './files';
 import { findFiles } from './find-files';
 import type { Exports } from './load-module';
 import { pageRoutes } from './page-routes';
-import { realPath, type Project } from './project';
+import { type Project } from './project';
 
 /** What is loaded in one piece: a file of controllers, a page, or a class that was passed in. */
 export interface Unit {

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { RouterError } from '../errors/router-error';
-import { findUp, readTsconfig, type CompilerOptions } from '../locators/tsconfig';
+import { findUp } from '../locators/files';
+import { readTsconfig, type CompilerOptions } from '../locators/tsconfig';
 
 type Swc = typeof import('@swc/core');
 

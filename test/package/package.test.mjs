@@ -46,6 +46,14 @@ for (const [name, runtime] of Object.entries(NODES)) {
     test('ts-node', () => replies(project(sample()), runtime, tsNode, 'src/main.ts'));
     test('ts-node --swc', () => replies(project(sample()), runtime, tsNode, '--swc', 'src/main.ts'));
     for (const [format, esm] of Object.entries(FORMATS)) {
+      test(`the command, ${format}`, () =>
+        succeeds(
+          project(sample({ esm })),
+          runtime,
+          installed('routemark/dist/cli/bin.js'),
+          'check',
+          'src/controllers',
+        ));
       test(`tsx, ${format}`, () =>
         replies(project(sample({ esm, metadata: false })), runtime, '--import', 'tsx', 'src/main.ts'));
       for (const flag of ['--import', '-r']) {
@@ -181,6 +189,10 @@ suite('the package', () => {
     await fails(/npm install -D @swc\/core/, cwd, node, ...REGISTER, 'src/main.ts');
     exec(cwd, 'npm', 'install', '-D', '@swc/core');
     assert.deepEqual((await run(cwd, node, ...REGISTER, 'src/main.ts')).reply, { userId: 7, slug: 'hello' });
+    assert.match(
+      exec(cwd, 'npx', 'routemark', 'routes', 'src/controllers'),
+      /PostController\.show .*controller\.ts:10/,
+    );
   });
 
   test('installs from a git URL', async () => {

@@ -1,0 +1,36 @@
+import { existsSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+
+/** The nearest file of that name in the folder or above it. */
+export function findUp(folder: string, name: string): string | undefined {
+  const file = join(folder, name);
+  if (existsSync(file)) return file;
+  return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
+}
+
+export function readJson(file: string): unknown {
+  const text = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+  try {
+    return JSON.parse(text);
+  } catch {
+    return (require('jsonc-parser') as typeof import('jsonc-parser')).parse(text);
+  }
+}
+
+/** Follows symlinks. Nothing for a path that leads nowhere. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function isInside(path: string, folder: string): boolean {
+  const way = relative(folder, path);
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+export function realPath(path: string): string {
+  return statOf(path) ? realpathSync(path) : path;
+}
