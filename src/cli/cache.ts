@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { RouterError } from '../errors/router-error';
 import { formatPath } from '../errors/source';
+import { hasTypeScriptHook } from '../locators/load-module';
 import { TYPESCRIPT_FILE } from '../locators/project';
 import type { Command } from './command';
 import { complain, counted, print } from './output';
@@ -23,7 +24,7 @@ export const cache: Command = {
       throw new RouterError('ERR_OPTION', `${source} makes the app itself, and so decides on its cache.\n${fix}`);
     }
     if (!cacheFile) throw new RouterError('ERR_OUTPUT', `Cannot write the cache ${options.cache}.`);
-    if (require.extensions['.ts'] && TYPESCRIPT_FILE.test(app.router.routes[0]?.source?.file ?? '')) {
+    if (hasTypeScriptHook() && TYPESCRIPT_FILE.test(app.router.routes[0]?.source?.file ?? '')) {
       complain(
         'This cache is of TypeScript files. For an app that runs compiled, name the build, as in dist/controllers.',
       );

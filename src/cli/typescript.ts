@@ -2,14 +2,14 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf } from '../errors/router-error';
-import { isEsm } from '../locators/load-module';
+import { hasTypeScriptHook, isEsm } from '../locators/load-module';
 
 /**
  * Teaches this process TypeScript with a compiler of the project's. Gives what went wrong, or nothing.
  * tsx comes last, as it records no type metadata.
  */
 export async function registerTypeScript(folder: string): Promise<string | undefined> {
-  if (require.extensions['.ts'] || process.versions.bun || process.versions.deno) return undefined;
+  if (hasTypeScriptHook() || process.versions.bun || process.versions.deno) return undefined;
   const own = createRequire(join(folder, 'index.js'));
   const compilers: Record<string, () => unknown> = {
     '@swc/core': () => require('../register'),

@@ -33,6 +33,12 @@ export function isEsm(file: string): boolean {
   return formats.get(folder)!;
 }
 
+/** Whether a compiler has hooked `require`. Node 23 lists its own type stripping there, as `loadTS`. */
+export function hasTypeScriptHook(): boolean {
+  const hook = require.extensions?.['.ts'];
+  return hook !== undefined && hook.name !== 'loadTS';
+}
+
 /** The exports of a user's file, with `default` set whichever way it was exported. */
 export async function loadModule(file: string, load: Load | undefined): Promise<Exports> {
   try {
@@ -53,7 +59,7 @@ function fixFor(file: string, error: unknown): string {
     return 'If that export is a type, write "import type" for it.';
   }
   const isSyntax = name === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(String(code));
-  const hasCompiler = require.extensions?.['.ts'] && code !== 'ERR_UNKNOWN_FILE_EXTENSION';
+  const hasCompiler = hasTypeScriptHook() && code !== 'ERR_UNKNOWN_FILE_EXTENSION';
   return /tsx?$/.test(file) && isSyntax && !hasCompiler
     ? HOW_TO_RUN
     : 'Mend it, or leave it out with the "exclude" option.';

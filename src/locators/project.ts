@@ -1,6 +1,6 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { findUp, isInside, realPath, statOf } from './files';
-import { loadModule, type Exports, type Load } from './load-module';
+import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
 import { readTsconfig, type CompilerOptions } from './tsconfig';
 
 export interface ProjectOptions {
@@ -35,13 +35,7 @@ export class Project {
       (JEST_WORKER_ID && Symbol.for('jest-native-promise') in globalThis) ||
       (VITEST && '__vitest_worker__' in globalThis);
     return Boolean(
-      this.#load ||
-      bun ||
-      deno ||
-      isTest ||
-      hasLoader ||
-      require.extensions?.['.ts'] ||
-      TYPESCRIPT_FILE.test(entryFile()),
+      this.#load || bun || deno || isTest || hasLoader || hasTypeScriptHook() || TYPESCRIPT_FILE.test(entryFile()),
     );
   }
 

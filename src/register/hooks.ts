@@ -17,15 +17,8 @@ export function load(url: string, context: { conditions: string[] }, next: Next)
   const file = pathOf(url);
   if (!file || !TYPESCRIPT_FILE.test(file)) return next(url, context);
   if (isEsm(file)) return { format: 'module', source: compile(file, 'module'), shortCircuit: true };
-  // From a threaded hook, a source would bypass `require` and its cache.
-  return { format: 'commonjs', source: inThread ? undefined : compile(file, 'commonjs'), shortCircuit: true };
-}
-
-let inThread = false;
-
-/** Node calls this for threaded hooks only. */
-export function initialize(): void {
-  inThread = true;
+  // Given a source, most Node versions would run it with a `require` of their own, which has no cache.
+  return { format: 'commonjs', source: null, shortCircuit: true };
 }
 
 function isRequire({ conditions }: { conditions: Iterable<string> }): boolean {

@@ -14,7 +14,7 @@ if (isMainThread || parentPort) {
   process.setSourceMapsEnabled(true);
   hookRequire();
   const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
-  // Node 25 deprecates the threaded hooks. Before it, the others give imported CommonJS a `require` without a cache.
-  if (registerHooks && parseInt(process.versions.node) >= 25) registerHooks({ resolve, load });
+  // Node 26 warns that the threaded hooks are deprecated.
+  if (registerHooks && parseInt(process.versions.node) >= 26) registerHooks({ resolve, load });
   else Module.register('./hooks.js', pathToFileURL(__filename));
 }

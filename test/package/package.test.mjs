@@ -15,6 +15,7 @@ const COMPILERS = { 5.9: 'typescript5', 6: 'typescript', 7: 'typescript7' };
 const FORMATS = { CommonJS: false, ESM: true };
 const REGISTER = ['--import', 'routemark/register'];
 const tsNode = installed('ts-node/dist/bin.js');
+const bin = installed('routemark/dist/cli/bin.js');
 const tsx = installed('tsx/dist/cli.mjs');
 
 async function replies(cwd, ...command) {
@@ -47,13 +48,7 @@ for (const [name, runtime] of Object.entries(NODES)) {
     test('ts-node --swc', () => replies(project(sample()), runtime, tsNode, '--swc', 'src/main.ts'));
     for (const [format, esm] of Object.entries(FORMATS)) {
       test(`the command, ${format}`, () =>
-        succeeds(
-          project(sample({ esm })),
-          runtime,
-          installed('routemark/dist/cli/bin.js'),
-          'check',
-          'src/controllers',
-        ));
+        succeeds(project(sample({ esm })), runtime, bin, 'check', 'src/controllers'));
       test(`tsx, ${format}`, () =>
         replies(project(sample({ esm, metadata: false })), runtime, '--import', 'tsx', 'src/main.ts'));
       for (const flag of ['--import', '-r']) {
@@ -101,6 +96,16 @@ suite('other toolchains', () => {
     });
   }
 
+  for (const [name, runtime] of Object.entries({ ...NODES, 'Node 26.0': installed('node26.0/bin/node') })) {
+    test(`routemark/register leaves CommonJS the real require on ${name}`, () => {
+      const main = "require('node:assert')(require.cache[__filename] === module && require.main === module);";
+      return succeeds(project({ ...sample(), 'src/main.ts': main }), runtime, ...REGISTER, 'src/main.ts');
+    });
+  }
+
+  test("the command does not take Node 23's type stripping for a compiler", () =>
+    succeeds(project(sample()), installed('node23/bin/node'), bin, 'check', 'src/controllers'));
+
   test('jest', () => {
     const jsc = {
       target: 'es2022',
@@ -146,7 +151,7 @@ suite('other toolchains', () => {
 
 suite('what cannot work says what to do', () => {
   const discover = "import('routemark').then(({ discoverControllers }) => discoverControllers('src/controllers'));";
-  for (const [name, runtime] of Object.entries(NODES)) {
+  for (const [name, runtime] of Object.entries({ ...NODES, 'Node 23': installed('node23/bin/node') })) {
     for (const [format, esm] of Object.entries(FORMATS)) {
       test(`plain ${name} on TypeScript, ${format}`, () =>
         fails(
