@@ -1,4 +1,4 @@
-import { Exclude, Expose } from 'class-transformer';
+import { Exclude, Expose, Transform } from 'class-transformer';
 import { Readable } from 'node:stream';
 import { html, HttpError, json, raw, redirect, Reply, text, type Context } from 'routemark';
 import { open, TRANSPORTS } from '../support/transports';
@@ -12,6 +12,13 @@ class User {
   }
 }
 class Admin extends User {}
+class Price {
+  @Transform(({ value, key, obj }) => `${key} ${value} ${obj.currency}`)
+  @Transform(() => 'of a group', { groups: ['admin'] })
+  @Transform(() => 'incoming', { toClassOnly: true })
+  amount = 5;
+  currency = 'EUR';
+}
 const SHOWN = { name: 'Ada', site: 'https://example.com/', initial: 'A' };
 const [JSON_TYPE, TEXT_TYPE, BYTES] = [
   'application/json; charset=utf-8',
@@ -44,6 +51,7 @@ const REPLIES: [string, () => unknown, number, string | undefined, string][] = [
   ['toJSON', () => ({ a: { toJSON: () => 1 }, constructor: 2 }), 200, JSON_TYPE, '{"a":1,"constructor":2}'],
   ['excluded', () => ({ items: [new User(), new Admin()] }), 200, JSON_TYPE, JSON.stringify({ items: [SHOWN, SHOWN] })],
   ['behind-toJSON', () => ({ toJSON: () => [new User()] }), 200, JSON_TYPE, JSON.stringify([SHOWN])],
+  ['transformed', () => new Price(), 200, JSON_TYPE, '{"amount":"amount 5 EUR","currency":"EUR"}'],
   ['bytes', () => Buffer.from('ab'), 200, BYTES, 'ab'],
   ['node-stream', () => Readable.from(chunks()), 200, BYTES, 'ab'],
   ['web-stream', () => new Blob(['ab']).stream(), 200, BYTES, 'ab'],
