@@ -74,7 +74,7 @@ function drain(server: HttpServer, connections: ReadonlySet<Connection>, timeout
 }
 
 /** Answers what node:http could not parse in the same form as any other error. */
-function refuse(error: Error & { code?: string; rawPacket?: Buffer; bytesParsed?: number }, socket: Connection): void {
+function refuse(error: Error & { code?: string; rawPacket?: Buffer }, socket: Connection): void {
   // The parser fails again on each later packet of a request that has its answer already.
   if (socket.writableEnded) return;
   if (!socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();

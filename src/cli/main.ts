@@ -45,10 +45,11 @@ async function run([name, ...args]: readonly string[]): Promise<number> {
     throw new UsageError(`${problem}.\nUsage: ${usageOf(name, command)}`);
   }
 
-  if (command !== serve) keepStdoutForData();
-  // An exported promise of an app can fail before anything here awaits it.
-  const onRejection = (error: unknown): void => exit(fail(error));
-  if (command !== serve) process.on('unhandledRejection', onRejection);
+  if (command !== serve) {
+    keepStdoutForData();
+    // An exported promise of an app can fail before anything here awaits it.
+    process.on('unhandledRejection', (error) => exit(fail(error)));
+  }
   return command.run(source!, operands, values);
 }
 

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { toList } from '../errors/options';
+import { JSON_FILE } from '../locators/files';
 import { UsageError, type Command } from './command';
 import { counted, print } from './output';
 import { appOf } from './source';
@@ -35,7 +36,7 @@ export const serve: Command = {
     if (isWatched) {
       const { cwd = '.', routes } = app.parts.options;
       const files = [...toList(routes).map((file) => resolve(cwd, file)), ...Object.keys(require.cache)];
-      process.send!({ port: server.port, jsonFiles: files.filter((file) => /\.jsonc?$/i.test(file)) } satisfies Ready);
+      process.send!({ port: server.port, jsonFiles: files.filter((file) => JSON_FILE.test(file)) } satisfies Ready);
     }
     await stopped;
     await server.close({ timeout: isWatched ? RESTART_DRAIN_MS : undefined });

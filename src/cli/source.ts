@@ -4,9 +4,9 @@ import { createApp } from '../app/create-app';
 import { APP_RULES, type AppOptions } from '../app/options';
 import { hasRoutes } from '../controllers/class-routes';
 import { isPlainObject } from '../errors/options';
-import { explain, fault, messageOf, RouterError } from '../errors/router-error';
+import { fault, messageOf, RouterError } from '../errors/router-error';
 import { classesIn } from '../locators/class-finder';
-import { isInside, statOf } from '../locators/files';
+import { isInside, JSON_FILE, statOf } from '../locators/files';
 import { findFiles } from '../locators/find-files';
 import { Project, TYPESCRIPT_FILE } from '../locators/project';
 import { isClass } from '../routing/handler';
@@ -24,7 +24,7 @@ export async function appOf(
   const isFile = statOf(path)?.isFile() ?? false;
   await prepareFor(source, isFile || !statOf(path) ? dirname(path) : path);
   const found =
-    isFile && !/\.jsonc?$/i.test(path) ? await exportOf(source, path) : { [isFile ? 'routes' : 'controllers']: source };
+    isFile && !JSON_FILE.test(path) ? await exportOf(source, path) : { [isFile ? 'routes' : 'controllers']: source };
   return isApp(found) ? found : createApp(adjust(found));
 }
 
@@ -52,7 +52,7 @@ async function exportOf(source: string, path: string): Promise<App | AppOptions>
       if (isApp(value) || isOptions(value)) return value;
     } catch (cause) {
       if ((cause as Partial<RouterError> | undefined)?.code?.startsWith?.('ERR_')) throw cause;
-      throw new RouterError('ERR_LOAD', explain(`Making the app failed: ${messageOf(cause)}`, [place], ''), { cause });
+      throw fault('ERR_LOAD', `Making the app failed: ${messageOf(cause)}`, place, '', { cause });
     }
   }
   if (classesIn(exports).some(([, type]) => hasRoutes(type))) return { controllers: source };

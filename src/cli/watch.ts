@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { formatPath } from '../errors/source';
-import { isInside, statOf } from '../locators/files';
+import { isIgnored, isInside, JSON_FILE, statOf } from '../locators/files';
 import { complain } from './output';
 
 /** What a watched server tells its supervisor once it listens. */
@@ -31,7 +31,7 @@ export function stopSignal(orDisconnect: boolean): Promise<void> {
 /** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
 export async function supervise(source: string, firstPort: number, host: string | undefined): Promise<number> {
   const path = resolve(source);
-  const roots = isInside(path, process.cwd()) ? [process.cwd()] : [statOf(path)?.isDirectory() ? path : dirname(path)];
+  const root = isInside(path, process.cwd()) ? process.cwd() : statOf(path)?.isDirectory() ? path : dirname(path);
   let port = firstPort;
   let jsonFiles: readonly string[] | undefined;
   let child: ChildProcess | undefined;
@@ -42,7 +42,7 @@ export async function supervise(source: string, firstPort: number, host: string 
   const start = (): void => {
     jsonFiles = undefined;
     const stale = watchers;
-    watchers = roots.flatMap((root) => watchTree(root, onChange));
+    watchers = watchTree(root, onChange);
     for (const watcher of stale) watcher.close();
     const args = ['serve', `--port=${port}`, ...(host ? [`--host=${host}`] : []), '--', source];
     child = fork(join(__dirname, 'bin.js'), args, { env: { ...process.env, [WATCHED]: String(process.pid) } });
@@ -75,13 +75,9 @@ export async function supervise(source: string, firstPort: number, host: string 
 /** An app may write JSON as it runs, so while it runs, only the JSON that it has read counts. */
 function matters(file: string, jsonFiles: readonly string[] | undefined): boolean {
   if (isIgnored(basename(file))) return false;
-  if (/\.jsonc?$/i.test(file))
+  if (JSON_FILE.test(file))
     return /^(?:tsconfig|package\.)/.test(basename(file)) || (jsonFiles?.includes(file) ?? true);
   return /\.[cm]?[jt]sx?$/.test(file) || statOf(file)?.isDirectory() === true;
-}
-
-function isIgnored(name: string): boolean {
-  return name === 'node_modules' || (name.startsWith('.') && name !== '.well-known');
 }
 
 /** `recursive` would watch all of node_modules. */

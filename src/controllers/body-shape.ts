@@ -1,6 +1,6 @@
 import type { TransformationType } from 'class-transformer';
 import { fault, messageOf, type Place } from '../errors/router-error';
-import { convertedProperties, excludesAll, transformer } from '../http/transformer';
+import { convertedProperties, excludesAll, transformer, transformOf } from '../http/transformer';
 import { isClass, type Class } from '../routing/handler';
 import { loadValidator, rulesOf, type ClassRule } from './class-rules';
 import { SCALARS, typeOfValue } from './scalars';
@@ -111,9 +111,6 @@ function describe(
   const named: unknown = typed?.typeFunction?.({ newObject: sample, object: {}, property });
   const type = named ?? (isCollection ? (typeOfValue(initial) as unknown[] | undefined)?.[0] : declared);
   const { discriminator, keepDiscriminatorProperty = false } = typed?.options ?? {};
-  const transforms = storage
-    .findTransformMetadatas(owner, property, TO_CLASS)
-    .filter(({ options }) => !options?.groups?.length);
   const listedByRule = rules.some(({ name, each }) => each || name === 'isArray');
 
   return {
@@ -127,14 +124,7 @@ function describe(
       keep: keepDiscriminatorProperty,
       shapes: new Map(discriminator.subTypes.map(({ name, value }) => [name, shapeOf(value as Class)])),
     },
-    transform:
-      transforms.length === 0
-        ? undefined
-        : (value, obj) =>
-            transforms.reduce<unknown>(
-              (value, { transformFn }) => transformFn({ value, key: property, obj, type: TO_CLASS, options: {} }),
-              value,
-            ),
+    transform: transformOf(storage, owner, property, TO_CLASS),
     initial,
   };
 }

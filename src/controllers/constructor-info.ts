@@ -16,7 +16,6 @@ export interface Position {
 }
 
 export interface ConstructorInfo {
-  /** The class whose constructor runs: this one, or the base it inherits it from. */
   readonly owner: Class;
   readonly positions: readonly Position[];
   readonly hasTypes: boolean;
@@ -25,9 +24,14 @@ export interface ConstructorInfo {
 
 const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Function, Symbol];
 
+/** The class whose constructor runs: this one, or the base it inherits it from. */
+export function constructorOwner(type: Class): Class {
+  return lineageOf(type).findLast(hasOwnConstructor) ?? type;
+}
+
 export function constructorInfo(type: Class): ConstructorInfo {
   const lineage = lineageOf(type);
-  const owner = lineage.findLast(hasOwnConstructor) ?? type;
+  const owner = constructorOwner(type);
   const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
   const tokens = (Reflect.getOwnMetadata('injectionTokens', owner) ?? {}) as Record<number, unknown>;
   const values = ownMetadata(owner)?.params ?? new Map<number, ValueDeclaration>();

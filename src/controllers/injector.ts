@@ -1,6 +1,6 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
 import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
-import { Faults, messageOf, RouterError, explain, fault, type Place } from '../errors/router-error';
+import { Faults, messageOf, fault, type Place } from '../errors/router-error';
 import { Context } from '../http/context';
 import type { Logger } from '../http/logger';
 import type { CompiledRoute } from '../routing/compiled-route';
@@ -181,8 +181,6 @@ function starting<T>(what: Class | string, place: () => Place, work: () => T): T
     return work();
   } catch (cause) {
     const problem = `Building ${typeof what === 'string' ? what : what.name} failed: ${messageOf(cause)}`;
-    throw new RouterError('ERR_SERVICE', explain(problem, [place()], 'Mend the constructor or factory that threw.'), {
-      cause,
-    });
+    throw fault('ERR_SERVICE', problem, place(), 'Mend the constructor or factory that threw.', { cause });
   }
 }

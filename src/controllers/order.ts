@@ -1,6 +1,6 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import type { Class } from '../routing/handler';
-import { constructorInfo } from './constructor-info';
+import { constructorOwner } from './constructor-info';
 
 export interface ConstructorParamInfo {
   readonly name: string;
@@ -16,7 +16,7 @@ export function propertiesOf(type: Class): ValueDeclaration[] {
 
 /** Every `@ConstructorParam` of a class, by the order rule. */
 export function orderedParams(type: Class): ValueDeclaration[] {
-  const onParameters = [...(ownMetadata(constructorInfo(type).owner)?.params ?? [])].sort(([a], [b]) => a - b);
+  const onParameters = [...(ownMetadata(constructorOwner(type))?.params ?? [])].sort(([a], [b]) => a - b);
   const declared = [...propertiesOf(type), ...onParameters.map(([, value]) => value)].filter(
     ({ decorator }) => decorator === 'ConstructorParam',
   );

@@ -28,8 +28,14 @@ export function explain(problem: string, places: readonly Place[], fix: string):
   return [problem, ...rows, fix].filter(Boolean).join('\n');
 }
 
-export function fault(code: string, problem: string, place: Place | undefined, fix: string): RouterError {
-  return new RouterError(code, explain(problem, place ? [place] : [], fix));
+export function fault(
+  code: string,
+  problem: string,
+  place: Place | undefined,
+  fix: string,
+  options?: { cause: unknown },
+): RouterError {
+  return new RouterError(code, explain(problem, place ? [place] : [], fix), options);
 }
 
 export function messageOf(thrown: unknown): string {

@@ -1,6 +1,6 @@
 import type { TransformationType } from 'class-transformer';
 import { isPlainObject } from '../errors/options';
-import { convertedProperties, excludesAll, transformer } from './transformer';
+import { convertedProperties, excludesAll, transformer, transformOf } from './transformer';
 
 type Data = Record<string, unknown>;
 
@@ -62,9 +62,7 @@ function planView(type: new () => object): View | undefined {
 
 function planProperty(type: new () => object, key: string): (value: unknown, instance: Data) => unknown {
   const storage = transformer().storage!;
-  const transforms = storage
-    .findTransformMetadatas(type, key, TO_PLAIN)
-    .filter(({ options }) => !options?.groups?.length);
+  const transform = transformOf(storage, type, key, TO_PLAIN);
   const declared = storage.findTypeMetadata(type, key);
 
   // A plain object in a property with `@Type(() => User)` shows what a User would.
@@ -76,10 +74,7 @@ function planProperty(type: new () => object, key: string): (value: unknown, ins
     return (target?.prototype && viewOf(target.prototype)?.(value, value)) ?? value;
   };
   return (stored, obj) => {
-    const value = transforms.reduce<unknown>(
-      (value, { transformFn }) => transformFn({ value, key, obj, type: TO_PLAIN, options: {} }),
-      stored,
-    );
+    const value = transform ? transform(stored, obj) : stored;
     return declared ? asDeclared(value, obj) : value;
   };
 }

@@ -1,3 +1,4 @@
+import type { TransformationType } from 'class-transformer';
 import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
 
 type Library = typeof import('class-transformer');
@@ -28,6 +29,19 @@ export function excludesAll(storage: MetadataStorage, type: object): boolean {
     if (strategy !== 'none') return strategy === 'excludeAll';
   }
   return false;
+}
+
+/** A property's `@Transform`s as one function, or nothing if it has none. No group is ever asked for. */
+export function transformOf(
+  storage: MetadataStorage,
+  owner: new () => object,
+  key: string,
+  type: TransformationType,
+): ((value: unknown, obj: object) => unknown) | undefined {
+  const transforms = storage.findTransformMetadatas(owner, key, type).filter(({ options }) => !options?.groups?.length);
+  if (transforms.length === 0) return undefined;
+  return (first, obj) =>
+    transforms.reduce((value, { transformFn }) => transformFn({ value, key, obj, type, options: {} }), first);
 }
 
 /** The properties of a class and its bases that have a `@Type` or a `@Transform`. The storage has no public list. */

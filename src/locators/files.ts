@@ -1,6 +1,13 @@
 import { existsSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 
+export const JSON_FILE = /\.jsonc?$/i;
+
+/** Names in a folder that hold no source of the project's. */
+export function isIgnored(name: string): boolean {
+  return name === 'node_modules' || (name.startsWith('.') && name !== '.well-known');
+}
+
 /** The nearest file of that name in the folder or above it. */
 export function findUp(folder: string, name: string): string | undefined {
   const file = join(folder, name);

@@ -2,7 +2,7 @@ import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { explain, messageOf, RouterError } from '../errors/router-error';
 import { formatPath } from '../errors/source';
-import { isInside, realPath, statOf } from './files';
+import { isIgnored, isInside, realPath, statOf } from './files';
 import { TYPESCRIPT_FILE, type Project } from './project';
 
 export interface FoundFiles {
@@ -20,25 +20,25 @@ const GLOB = /[*?{[]|[+@!]\(/;
 export function findFiles(project: Project, path: string, exclude: readonly string[]): FoundFiles {
   const excluders = exclude.flatMap((each) => matchersOf(project, each));
   const { base, matches } = split(project, path);
-  const places = project.placesOf(base).filter((place) => statOf(place));
-  if (places.length === 0) {
-    const looked = project.placesOf(base).map((label) => ({ label: `looked at ${label}` }));
-    throw new RouterError(
-      'ERR_DISCOVERY',
-      explain(`Cannot find "${path}"`, looked, 'Correct the path, or set the "cwd" option to what it is relative to.'),
-    );
-  }
-  const found = places.map((root) => () => {
-    const isExcluded = (file: string): boolean => excluders.some((excludes) => excludes(file));
+  const isExcluded = (file: string): boolean => excluders.some((excludes) => excludes(file));
+  const look = (root: string): FoundFiles => {
     if (!statOf(root)!.isDirectory()) return { root: dirname(root), files: isExcluded(root) ? [] : [root] };
     const files = walk(root, isExcluded, new Set()).filter((file) => matches(file.slice(root.length + 1)));
     return { root, files: withoutTwins(files.sort(byPath), project.loadsTypeScript) };
-  });
-  for (const look of found.slice(0, -1)) {
-    const result = look();
-    if (result.files.length > 0) return result;
+  };
+
+  const places = project.placesOf(base);
+  let found: FoundFiles | undefined;
+  for (const place of places.filter(statOf)) {
+    found = look(place);
+    if (found.files.length > 0) break;
   }
-  return found.at(-1)!();
+  if (found) return found;
+  const looked = places.map((label) => ({ label: `looked at ${label}` }));
+  throw new RouterError(
+    'ERR_DISCOVERY',
+    explain(`Cannot find "${path}"`, looked, 'Correct the path, or set the "cwd" option to what it is relative to.'),
+  );
 }
 
 /** A path that exists is taken as it is, so a folder named `[[id]]` or `(admin)` is no glob. */
@@ -71,7 +71,7 @@ function walk(folder: string, isExcluded: (path: string) => boolean, above: Read
     return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
       const { name } = entry;
       const path = join(folder, name);
-      if ((name.startsWith('.') && name !== '.well-known') || name === 'node_modules' || isExcluded(path)) return [];
+      if (isIgnored(name) || isExcluded(path)) return [];
       const kind = entry.isSymbolicLink() ? statOf(path) : entry;
       // A link to a folder above the root would pull in the whole project, the entry file included.
       if (kind?.isDirectory())

@@ -1,3 +1,4 @@
+import { METHODS } from 'node:http';
 import type { Node } from 'jsonc-parser';
 import { suggest } from '../errors/nearest';
 import { findProblem, TEXT, type Rule, type Rules } from '../errors/options';
@@ -14,6 +15,7 @@ import type { RouteLocator } from './locator';
 /** Gives the class of `./file#Export`, or a name under which it will be found. */
 export type ImportClass = (reference: string, source: Source) => Promise<Class | string>;
 
+const KNOWN_METHODS = [...METHODS, 'QUERY'];
 const HANDLER: Rule = ['["Class", "method"] or "Class::method"', isHandler];
 const ROUTES: Rule = ['an array', Array.isArray];
 const FILE_RULES: Rules = { $schema: TEXT, routes: ROUTES };
@@ -76,9 +78,8 @@ export class JsonRoutes implements RouteLocator {
 
   /** In code any token may be a method; in a file, one that no server takes is a misspelling. */
   #checkMethods({ method }: RouteFields, node: Node | undefined): void {
-    const known = [...(require('node:http') as typeof import('node:http')).METHODS, 'QUERY'];
-    const unknown = toMethods(method)?.find((name) => !known.includes(name));
-    if (unknown) this.#report(`Unknown HTTP method "${unknown}"`, node!, suggest(unknown, known));
+    const unknown = toMethods(method)?.find((name) => !KNOWN_METHODS.includes(name));
+    if (unknown) this.#report(`Unknown HTTP method "${unknown}"`, node!, suggest(unknown, KNOWN_METHODS));
   }
 
   /** The values by key, or nothing if one is at fault. `null` is as good as leaving a key out. */

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { explain, messageOf, RouterError } from '../errors/router-error';
+import { explain, fault, messageOf, RouterError } from '../errors/router-error';
 import { formatPath } from '../errors/source';
 import { findUp, readJson } from './files';
 
@@ -48,7 +48,7 @@ export async function loadModule(file: string, load: Load | undefined): Promise<
     if (cause instanceof RouterError) throw cause;
     const place = { label: formatPath(file) };
     const problem = `Cannot load a file: ${messageOf(cause)}`;
-    throw new RouterError('ERR_LOAD', explain(problem, [place], fixFor(file, cause)), { cause });
+    throw fault('ERR_LOAD', problem, place, fixFor(file, cause), { cause });
   }
 }
 

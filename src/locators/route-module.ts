@@ -1,5 +1,5 @@
 import { isFunction } from '../errors/options';
-import { explain, fault, messageOf, RouterError } from '../errors/router-error';
+import { fault, messageOf, RouterError } from '../errors/router-error';
 import { formatPath } from '../errors/source';
 import type { Router } from '../routing/router';
 import type { RouteContext, RouteLocator } from './locator';
@@ -27,9 +27,7 @@ export class RouteModule implements RouteLocator {
       await (addRoutes as RouteLocator['locate'])(router, context);
     } catch (cause) {
       if (cause instanceof RouterError) throw cause;
-      throw new RouterError('ERR_ROUTE_FILE', explain(`A route module threw: ${messageOf(cause)}`, [place], ''), {
-        cause,
-      });
+      throw fault('ERR_ROUTE_FILE', `A route module threw: ${messageOf(cause)}`, place, '', { cause });
     }
   }
 }

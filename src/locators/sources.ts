@@ -5,11 +5,10 @@ import { isString, toList } from '../errors/options';
 import { explain, fault, RouterError, type Faults } from '../errors/router-error';
 import { formatPath, formatSource } from '../errors/source';
 import type { Logger } from '../http/logger';
-import type { Class } from '../routing/handler';
+import { isClass, type Class } from '../routing/handler';
 import type { Router } from '../routing/router';
-import { classesIn } from './class-finder';
 import { Discovery } from './discovery';
-import { statOf } from './files';
+import { JSON_FILE, statOf } from './files';
 import { findFiles } from './find-files';
 import { JsonRoutes, type ImportClass } from './json-routes';
 import type { RouteContext, RouteLocator } from './locator';
@@ -61,7 +60,7 @@ export async function locateAll(
 
   const importClass = classImporter(project, discovery, classes);
   const fromFiles = routeFiles.flatMap((file): RouteLocator | [] => {
-    return /\.jsonc?$/i.test(file)
+    return JSON_FILE.test(file)
       ? (faults.attempt(() => new JsonRoutes(file, importClass)) ?? [])
       : new RouteModule(file, project);
   });
@@ -83,7 +82,7 @@ export async function locateAll(
 /** tsc does not copy JSON, and a copy may be old, so the file as written comes first. */
 function routeFilesAt(project: Project, path: string): string[] {
   const written = resolve(project.cwd, path);
-  return /\.jsonc?$/i.test(path) && statOf(written) ? [written] : findFiles(project, path, []).files;
+  return JSON_FILE.test(path) && statOf(written) ? [written] : findFiles(project, path, []).files;
 }
 
 function nothingFound(
@@ -118,7 +117,7 @@ function classImporter(project: Project, discovery: Discovery, classes: ClassInd
       );
     const load = async (): Promise<Class> => {
       const exports = await project.load(file);
-      const exported = Object.keys(exports).filter((key) => classesIn({ [key]: exports[key] }).length > 0);
+      const exported = Object.keys(exports).filter((key) => isClass(exports[key]));
       if (!exported.includes(name))
         throw fault('ERR_ROUTE_FILE', `${formatPath(file)} exports no class "${name}"`, place, suggest(name, exported));
       return exports[name] as Class;

@@ -27,11 +27,16 @@ export async function listen(app: App) {
   return { app, server, ask, json: async (path: string, init?: Init) => (await ask(path, init)).json };
 }
 
-/** An app on a loopback port until the file's tests end. */
-export async function serve(options: AppOptions = {}, setUp?: (app: App) => unknown) {
+export async function recordedApp(options: AppOptions, setUp?: (app: App) => unknown) {
   const { logs, logger } = recorder();
   const app = await createApp({ logger, ...options });
   setUp?.(app);
+  return { app, logs };
+}
+
+/** An app on a loopback port until the file's tests end. */
+export async function serve(options: AppOptions = {}, setUp?: (app: App) => unknown) {
+  const { app, logs } = await recordedApp(options, setUp);
   return { ...(await listen(app)), logs };
 }
 

@@ -2,9 +2,9 @@ import express from 'express';
 import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { createApp, type App, type AppOptions } from 'routemark';
+import type { App, AppOptions } from 'routemark';
 import { send, toAnswer, withJson, type Answer, type Init } from './client';
-import { atEnd, listen, recorder } from './serve';
+import { atEnd, listen, recordedApp } from './serve';
 
 type Ask = (path: string, init?: Init) => Promise<Answer>;
 
@@ -53,9 +53,7 @@ export const TRANSPORTS: Transport[] = [
 ];
 
 export async function open(transport: Transport, options: AppOptions, setUp?: (app: App) => unknown) {
-  const { logs, logger } = recorder();
-  const app = await createApp({ logger, ...options });
-  setUp?.(app);
+  const { app, logs } = await recordedApp(options, setUp);
   const ask = await transport.open(app);
   return { app, logs, ask, json: async (path: string, init?: Init) => (await ask(path, init)).json };
 }
