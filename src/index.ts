@@ -3,12 +3,12 @@
 import './http/chain';
 
 export { fromConnect } from './adapters/connect';
-export type { Server } from './adapters/listen';
+export type { Server } from './adapters/node/listen';
 export type { App } from './app/app';
 export { createApp, discoverControllers } from './app/create-app';
 export type { AppOptions } from './app/options';
-export { construct } from './controllers/construct';
-export { constructorParams } from './controllers/order';
+export { construct } from './injection/construct';
+export { constructorParams } from './injection/order';
 export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Use } from './decorators/route';
 export type { ValueOptions } from './decorators/value-options';
 export { Body, ConstructorParam, Header, QueryParam, RouteParam } from './decorators/values';
@@ -17,10 +17,10 @@ export { GeneratorError, PatternError, RouteConflictError, RouteNotRegisteredErr
 export { RouterError } from './errors/router-error';
 export type { Next } from './http/chain';
 export { Context, type CookieOptions, type State } from './http/context';
-export { html, raw, type Html } from './http/html';
-export type { Logger } from './http/logger';
-export { json, redirect, Reply, text } from './http/reply';
-export { ClassFinder } from './locators/class-finder';
+export { html, raw, type Html } from './http/response/html';
+export type { Logger } from './support/logger';
+export { json, redirect, Reply, text } from './http/response/reply';
+export { ClassFinder } from './project/class-finder';
 export type { RouteLocator } from './locators/locator';
 export type { GroupFields, RouteFields, RouteOptions } from './routing/fields';
 export type { Handler, Middleware } from './routing/handler';
@@ -29,4 +29,4 @@ export type { Group } from './routing/route-list';
 export { RouteRecord } from './routing/route-record';
 export type { RouteTypes } from './routing/route-types';
 export { Router, type RouterOptions } from './routing/router';
-export type { RouteMatch } from './routing/scan';
+export type { RouteMatch } from './routing/matcher/scan';

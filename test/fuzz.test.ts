@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createApp, GeneratorError, MatchError, PatternError, Router } from 'routemark';
 import { readPageName } from '../src/locators/page-name';
-import { scan } from '../src/routing/scan';
+import { scan } from '../src/routing/matcher/scan';
 import { controller, project } from './support/project';
 import { outcome, routerOf, runs } from './support/router';
 import { recorder } from './support/serve';

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { HttpError } from '../errors/http-errors';
 import { messageOf } from '../errors/router-error';
-import { Reply } from '../http/reply';
+import { Reply } from '../http/response/reply';
 import type { MiddlewareFunction } from '../routing/handler';
 
 // A method, so that middleware typed for Express's narrower request and response fits.

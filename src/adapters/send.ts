@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { ServerResponse } from 'node:http';
 import type { Exchange, NodeResponse } from '../http/exchange';
-import type { Outgoing } from '../http/outgoing';
-import { Chunks } from '../http/stream';
-import type { Core } from './core';
+import type { Outgoing } from '../http/response/outgoing';
+import { Chunks } from '../http/response/stream';
+import type { Core } from './request-dispatcher';
 
 const IS_NODE = !process.versions.bun && !process.versions.deno;
 

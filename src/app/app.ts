@@ -1,11 +1,11 @@
-import { fetchHandler } from '../adapters/fetch';
-import { listen, type Server } from '../adapters/listen';
-import { nodeHandler, type NodeHandler } from '../adapters/node';
+import { fetchHandler } from '../adapters/fetch/fetch-handler';
+import { listen, type Server } from '../adapters/node/listen';
+import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
 import type { LinkPlan, Planner } from '../controllers/planner';
 import { fault, type Place } from '../errors/router-error';
-import { captureSource } from '../errors/source';
+import { captureSource } from '../support/source';
 import { chain } from '../http/chain';
-import type { Logger } from '../http/logger';
+import type { Logger } from '../support/logger';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import type { Router } from '../routing/router';
 import { Dispatcher } from './dispatcher';

@@ -1,6 +1,6 @@
 import { HttpError } from '../errors/http-errors';
 import type { Context } from '../http/context';
-import { splitFields } from '../http/form';
+import { splitFields } from '../http/request/form';
 import { LIMITS } from '../http/limits';
 import { splitTarget } from '../routing/target';
 

@@ -1,11 +1,11 @@
 import { ClassIndex } from '../controllers/class-index';
-import { rootContainer } from '../controllers/container';
-import { Injector } from '../controllers/injector';
+import { rootContainer } from '../injection/container';
+import { Injector } from '../injection/injector';
 import { Planner } from '../controllers/planner';
-import { checkOptions, isPlainObject } from '../errors/options';
+import { checkOptions, isPlainObject } from '../support/option-rules';
 import { Faults, RouterError } from '../errors/router-error';
-import type { Logger } from '../http/logger';
-import { locateAll } from '../locators/sources';
+import type { Logger } from '../support/logger';
+import { locateAll } from '../locators/locate-routes';
 import { Router } from '../routing/router';
 import { App } from './app';
 import { APP_RULES, type AppOptions } from './options';

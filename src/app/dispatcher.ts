@@ -1,15 +1,15 @@
-import type { Core } from '../adapters/core';
+import type { Core } from '../adapters/request-dispatcher';
 import { HttpError } from '../errors/http-errors';
 import { type Step } from '../http/chain';
 import { Context, type Site } from '../http/context';
-import { errorReply, withRequiredHeader } from '../http/error-reply';
+import { errorReply, withRequiredHeader } from '../http/response/error-reply';
 import type { Exchange } from '../http/exchange';
-import { logError, type Logger } from '../http/logger';
-import { toOutgoing, type Outgoing } from '../http/outgoing';
-import { andThen } from '../http/promises';
-import { Reply } from '../http/reply';
-import { Chunks } from '../http/stream';
-import { toReply } from '../http/to-reply';
+import { logError, type Logger } from '../support/logger';
+import { toOutgoing, type Outgoing } from '../http/response/outgoing';
+import { andThen } from '../support/promises';
+import { Reply } from '../http/response/reply';
+import { Chunks } from '../http/response/stream';
+import { toReply } from '../http/response/to-reply';
 import { splitTarget } from '../routing/target';
 import type { AppOptions } from './options';
 

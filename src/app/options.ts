@@ -12,10 +12,10 @@ import {
   oneOrMany,
   TEXT,
   type Rules,
-} from '../errors/options';
+} from '../support/option-rules';
 import type { Context } from '../http/context';
-import type { Logger } from '../http/logger';
-import type { SourceOptions } from '../locators/sources';
+import type { Logger } from '../support/logger';
+import type { SourceOptions } from '../locators/locate-routes';
 import { MIDDLEWARE } from '../routing/fields';
 import { isClass, type Middleware } from '../routing/handler';
 import { ROUTER_RULES, type RouterOptions } from '../routing/router';

@@ -1,7 +1,7 @@
 import type { ClassIndex } from '../controllers/class-index';
 import type { Planner, RoutePlan } from '../controllers/planner';
 import { checkSuppliedNames } from '../controllers/supplied-names';
-import { isString } from '../errors/options';
+import { isString } from '../support/option-rules';
 import { Faults, type RouterError } from '../errors/router-error';
 import type { Discovery } from '../locators/discovery';
 import type { CompiledRoute } from '../routing/compiled-route';

@@ -1,16 +1,16 @@
 import { parseArgs } from 'node:util';
-import { suggest } from '../errors/nearest';
+import { suggest } from '../support/did-you-mean';
 import { messageOf } from '../errors/router-error';
-import { cache } from './cache';
-import { check } from './check';
+import { cache } from './commands/cache';
+import { check } from './commands/check';
 import { UsageError, type Command } from './command';
 import { commandHelp, overview, usageOf } from './help';
-import { match } from './match';
-import { openapi } from './openapi';
+import { match } from './commands/match';
+import { openapi } from './commands/openapi';
 import { complain, exit, keepStdoutForData, print } from './output';
-import { routes } from './routes';
-import { serve } from './serve';
-import { types } from './types';
+import { routes } from './commands/routes';
+import { serve } from './commands/serve';
+import { types } from './commands/types';
 
 const COMMANDS = new Map<string, Command>(Object.entries({ serve, routes, match, check, cache, openapi, types }));
 

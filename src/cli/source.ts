@@ -3,12 +3,12 @@ import type { App } from '../app/app';
 import { createApp } from '../app/create-app';
 import { APP_RULES, type AppOptions } from '../app/options';
 import { hasRoutes } from '../controllers/class-routes';
-import { isPlainObject } from '../errors/options';
+import { isPlainObject } from '../support/option-rules';
 import { fault, messageOf, RouterError } from '../errors/router-error';
-import { classesIn } from '../locators/class-finder';
-import { isInside, JSON_FILE, statOf } from '../locators/files';
-import { findFiles } from '../locators/find-files';
-import { Project, TYPESCRIPT_FILE } from '../locators/project';
+import { classesIn } from '../project/class-finder';
+import { isInside, JSON_FILE, statOf } from '../project/files';
+import { findFiles } from '../project/find-files';
+import { Project, TYPESCRIPT_FILE } from '../project/project';
 import { isClass } from '../routing/handler';
 import { registerTypeScript } from './typescript';
 

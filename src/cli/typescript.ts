@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf } from '../errors/router-error';
-import { hasTypeScriptHook, isEsm } from '../locators/load-module';
+import { hasTypeScriptHook, isEsm } from '../project/load-module';
 
 /**
  * Teaches this process TypeScript with a compiler of the project's. Gives what went wrong, or nothing.

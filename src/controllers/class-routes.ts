@@ -1,5 +1,5 @@
 import { allMetadata, type RouteDeclaration } from '../decorators/metadata';
-import { checkOptions, toList } from '../errors/options';
+import { checkOptions, toList } from '../support/option-rules';
 import type { Faults } from '../errors/router-error';
 import { OPTION_RULES } from '../routing/fields';
 import type { Class, Middleware } from '../routing/handler';

@@ -1,11 +1,11 @@
 import { lineageOf } from '../decorators/metadata';
-import { suggest } from '../errors/nearest';
-import { isObject, isString } from '../errors/options';
+import { suggest } from '../support/did-you-mean';
+import { isObject, isString } from '../support/option-rules';
 import { fault } from '../errors/router-error';
 import { bareName, labelOf, splitHandler, type Class } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import type { ClassIndex } from './class-index';
-import type { Injector } from './injector';
+import type { Injector } from '../injection/injector';
 
 /** The class and method that a handler means. */
 export interface Target {

@@ -3,9 +3,9 @@ import { fault, Faults, type Place } from '../errors/router-error';
 import type { Context } from '../http/context';
 import type { CompiledRoute } from '../routing/compiled-route';
 import type { Class } from '../routing/handler';
-import type { Injector, InstancePlan } from './injector';
-import { SCALARS } from './scalars';
-import { readerOf, type ValuePlan } from './value-plan';
+import type { Injector, InstancePlan } from '../injection/injector';
+import { SCALARS } from '../models/scalars';
+import { readerOf, type ValuePlan } from '../values/value-plan';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 

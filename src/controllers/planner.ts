@@ -1,20 +1,20 @@
-import { suggest } from '../errors/nearest';
-import { isString } from '../errors/options';
+import { suggest } from '../support/did-you-mean';
+import { isString } from '../support/option-rules';
 import { fault, Faults, type Place } from '../errors/router-error';
 import { chain, type Link, type Step } from '../http/chain';
 import type { Context } from '../http/context';
-import { isThenable } from '../http/promises';
-import { checkDeclaredSize } from '../http/read-bytes';
-import { toReply } from '../http/to-reply';
+import { isThenable } from '../support/promises';
+import { checkDeclaredSize } from '../http/request/read-bytes';
+import { toReply } from '../http/response/to-reply';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { isClass, labelOf, type Class, type Middleware } from '../routing/handler';
 import type { ClassIndex } from './class-index';
 import { guardsOf, layerOf } from './class-routes';
 import { hasMethod, targetOf, type Target } from './handler-target';
-import type { Injector, InstancePlan } from './injector';
+import type { Injector, InstancePlan } from '../injection/injector';
 import { invokerOf, planParameters } from './invocation';
-import { placeOf } from './signature';
-import type { ValuePlan } from './value-plan';
+import { placeOf } from '../injection/signature';
+import type { ValuePlan } from '../values/value-plan';
 
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {

@@ -1,9 +1,9 @@
-import { didYouMean } from '../errors/nearest';
+import { didYouMean } from '../support/did-you-mean';
 import { fault, type Faults } from '../errors/router-error';
 import type { Class } from '../routing/handler';
 import type { RoutePlan } from './planner';
-import { isFromRoute } from './text-value';
-import type { ValuePlan } from './value-plan';
+import { isFromRoute } from '../values/text-value';
+import type { ValuePlan } from '../values/value-plan';
 
 /** A route value that no route of its class or method supplies is a misspelling, and would always be undefined. */
 export function checkSuppliedNames(plans: Iterable<RoutePlan>, faults: Faults, skipped: ReadonlySet<unknown>): void {

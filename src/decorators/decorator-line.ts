@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import type { Source } from '../errors/source';
-import { tokensOf } from './tokens';
+import type { Source } from '../support/source';
+import { tokensOf } from '../support/code-tokens';
 
 /** A decorator as it stands in a file. */
 export interface Written {

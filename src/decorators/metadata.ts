@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { LazySource } from '../errors/source';
+import type { LazySource } from '../support/source';
 import type { RouteOptions } from '../routing/fields';
 import type { Class, Middleware } from '../routing/handler';
 import type { ValueOptions } from './value-options';

@@ -1,4 +1,4 @@
-import { FLAG, type Rules } from '../errors/options';
+import { FLAG, type Rules } from '../support/option-rules';
 
 /** A validator that follows the Standard Schema specification, as zod's and valibot's do. */
 export interface StandardSchema {

@@ -1,8 +1,8 @@
-import { isObject, isPlainObject } from '../errors/options';
-import { captureSource } from '../errors/source';
+import { isObject, isPlainObject } from '../support/option-rules';
+import { captureSource } from '../support/source';
 import type { Class } from '../routing/handler';
 import { methodIn, type ValueDeclaration } from './metadata';
-import { checkFirstArgument, siteOf } from './site';
+import { checkFirstArgument, siteOf } from './decorator-target';
 import { isSchema, type StandardSchema, type ValueOptions } from './value-options';
 
 /** For a property, a constructor parameter or a handler parameter. The second signature is the standard one. */

@@ -1,4 +1,4 @@
-import { didYouMean } from './nearest';
+import { didYouMean } from '../support/did-you-mean';
 import { RouterError } from './router-error';
 
 /** A path or host pattern that cannot be read. `column` counts from 1. */

@@ -1,4 +1,4 @@
-import { formatSource, type Source } from './source';
+import { formatSource, type Source } from '../support/source';
 
 /** The base of every routemark error. `code` is stable; messages may improve. */
 export class RouterError extends Error {

@@ -1,9 +1,9 @@
 import { RouterError } from '../errors/router-error';
 import type { MiddlewareFunction } from '../routing/handler';
 import type { Context } from './context';
-import { andThen, handled, ignore } from './promises';
-import type { Reply } from './reply';
-import { toReply } from './to-reply';
+import { andThen, handled, ignore } from '../support/promises';
+import type { Reply } from './response/reply';
+import { toReply } from './response/to-reply';
 
 /** Runs the inner layers. Gives their reply, or throws what they threw. */
 export type Next = () => Promise<Reply>;

@@ -1,16 +1,16 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { toList } from '../errors/options';
+import { toList } from '../support/option-rules';
 import type { RouteRecord } from '../routing/route-record';
 import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../routing/route-types';
 import type { Router } from '../routing/router';
 import { isLocalPath, splitTarget, type Target } from '../routing/target';
-import { parseBody } from './body';
+import { parseBody } from './request/body';
 import type { Exchange } from './exchange';
-import { toFetchRequest } from './fetch-request';
+import { toFetchRequest } from './request/fetch-request';
 import { LIMITS } from './limits';
 import type { ParamsOf } from './params-of';
-import { handled } from './promises';
-import { readBytes } from './read-bytes';
+import { handled } from '../support/promises';
+import { readBytes } from './request/read-bytes';
 
 /**
  * What middleware leaves for the layers inside it. Give it types by declaration merging.

@@ -1,17 +1,17 @@
 import { readFileSync, rmSync } from 'node:fs';
 import type { ClassIndex } from '../controllers/class-index';
 import { messageOf, type Faults } from '../errors/router-error';
-import { formatPath } from '../errors/source';
-import type { Logger } from '../http/logger';
+import { formatPath } from '../support/source';
+import type { Logger } from '../support/logger';
 import type { Class } from '../routing/handler';
 import type { Router } from '../routing/router';
-import { digestOfFile, readCache, writeCache, type CacheContent, type CachedUnit } from './cache-file';
-import { digest, fieldsOf, survivesJson, targetOf } from './cached-route';
-import { withImports } from './imports';
-import { LazyUnit } from './lazy-unit';
+import { digestOfFile, readCache, writeCache, type CacheContent, type CachedUnit } from './cache/cache-file';
+import { digest, fieldsOf, survivesJson, targetOf } from './cache/cached-route';
+import { withImports } from '../project/imports';
+import { LazyUnit } from './cache/lazy-module';
 import type { RouteLocator } from './locator';
-import type { Project } from './project';
-import { exportsOf, findUnexported, loadUnits, readUnit, type LoadedUnit, type Unit } from './units';
+import type { Project } from '../project/project';
+import { exportsOf, findUnexported, loadUnits, readUnit, type LoadedUnit, type Unit } from './route-sources';
 
 export interface DiscoverySetup {
   readonly project: Project;

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { Node, ParseError } from 'jsonc-parser';
 import { fault, messageOf, type RouterError } from '../errors/router-error';
-import { formatSource, type Source } from '../errors/source';
-import { decodeText, sniffCharset } from '../http/charset';
-import { wordsOf } from '../http/json-body';
+import { formatSource, type Source } from '../support/source';
+import { decodeText, sniffCharset } from '../support/charset';
+import { wordsOf } from '../http/request/json-body';
 
 /** A JSON file as editors save it, with the position of everything in it. */
 export class JsonFile {

@@ -1,9 +1,9 @@
 import { METHODS } from 'node:http';
 import type { Node } from 'jsonc-parser';
-import { suggest } from '../errors/nearest';
-import { findProblem, TEXT, type Rule, type Rules } from '../errors/options';
+import { suggest } from '../support/did-you-mean';
+import { findProblem, TEXT, type Rule, type Rules } from '../support/option-rules';
 import { Faults } from '../errors/router-error';
-import type { Source } from '../errors/source';
+import type { Source } from '../support/source';
 import { OPTION_RULES, toMethods, type RouteFields } from '../routing/fields';
 import { isHandler, splitHandler, type Class } from '../routing/handler';
 import { mergeLayer } from '../routing/merge';

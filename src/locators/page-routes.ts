@@ -1,10 +1,10 @@
-import { checkOptions, isFunction, isObject } from '../errors/options';
+import { checkOptions, isFunction, isObject } from '../support/option-rules';
 import { explain, fault, RouterError } from '../errors/router-error';
-import { formatPath } from '../errors/source';
+import { formatPath } from '../support/source';
 import { METHODS, OPTION_RULES, type RouteOptions } from '../routing/fields';
 import { isClass, type Handler } from '../routing/handler';
 import { RouteRecord } from '../routing/route-record';
-import type { Exports } from './load-module';
+import type { Exports } from '../project/load-module';
 import { readPageName } from './page-name';
 
 const { method: _method, ...PAGE_RULES } = OPTION_RULES;

@@ -1,9 +1,9 @@
-import { isFunction } from '../errors/options';
+import { isFunction } from '../support/option-rules';
 import { fault, messageOf, RouterError } from '../errors/router-error';
-import { formatPath } from '../errors/source';
+import { formatPath } from '../support/source';
 import type { Router } from '../routing/router';
 import type { RouteContext, RouteLocator } from './locator';
-import type { Project } from './project';
+import type { Project } from '../project/project';
 
 /** A file that default-exports `(router, context) => void`. It runs at every start, so its closures need no cache. */
 export class RouteModule implements RouteLocator {

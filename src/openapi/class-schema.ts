@@ -1,5 +1,5 @@
-import { isFileType, type Field, type Shape } from '../controllers/body-shape';
-import type { ClassRule } from '../controllers/class-rules';
+import { isFileType, type Field, type Shape } from '../models/body-shape';
+import type { ClassRule } from '../models/class-rules';
 import { defaultOf, patternOf, SCALAR_SCHEMAS, type Json, type Sink } from './schemas';
 
 const text = (format?: string): Json => ({ type: 'string', format });

@@ -1,5 +1,5 @@
 import type { App } from '../app/app';
-import { isObject, isString } from '../errors/options';
+import { isObject, isString } from '../support/option-rules';
 import { RouterError } from '../errors/router-error';
 import { operationOf } from './operation';
 import { Paths } from './paths';

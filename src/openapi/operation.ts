@@ -1,7 +1,7 @@
-import { isFileType, type Shape } from '../controllers/body-shape';
-import type { ValuePlan } from '../controllers/value-plan';
+import { isFileType, type Shape } from '../models/body-shape';
+import type { ValuePlan } from '../values/value-plan';
 import { isSchema } from '../decorators/value-options';
-import { isPlainObject, toList } from '../errors/options';
+import { isPlainObject, toList } from '../support/option-rules';
 import type { HostPattern } from '../pattern/host';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { classSchema, isShape } from './class-schema';

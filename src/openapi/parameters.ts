@@ -1,6 +1,6 @@
-import { isFromRoute } from '../controllers/text-value';
-import type { ValuePlan } from '../controllers/value-plan';
-import { isThenable } from '../http/promises';
+import { isFromRoute } from '../values/text-value';
+import type { ValuePlan } from '../values/value-plan';
+import { isThenable } from '../support/promises';
 import type { Param } from '../pattern/pattern';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { PathNames } from './paths';

@@ -1,5 +1,5 @@
 import type { StandardSchema } from '../decorators/value-options';
-import { isObject } from '../errors/options';
+import { isObject } from '../support/option-rules';
 import { messageOf } from '../errors/router-error';
 
 export type Json = Record<string, unknown>;

@@ -1,4 +1,4 @@
-import { noRequirement, type Positions } from './requirement';
+import { noRequirement, type Positions } from './regex/requirement';
 import type { Part } from './variants';
 
 /**

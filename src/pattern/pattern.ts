@@ -1,8 +1,8 @@
-import { suggest } from '../errors/nearest';
+import { suggest } from '../support/did-you-mean';
 import { PatternError } from '../errors/route-errors';
 import { messageOf } from '../errors/router-error';
 import { isOptional, parsePattern, type ParamSyntax, type PathNode } from './parse';
-import { requirementOf, type Requirement } from './requirement';
+import { requirementOf, type Requirement } from './regex/requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
 
 /** Regular expressions by parameter or type name. */

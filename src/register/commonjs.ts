@@ -1,5 +1,5 @@
 import Module from 'node:module';
-import { isEsm } from '../locators/load-module';
+import { isEsm } from '../project/load-module';
 import { compile } from './compile';
 import { resolveImport } from './resolve-import';
 

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { RouterError } from '../errors/router-error';
-import { findUp } from '../locators/files';
-import { readTsconfig, type CompilerOptions } from '../locators/tsconfig';
+import { findUp } from '../project/files';
+import { readTsconfig, type CompilerOptions } from '../project/tsconfig';
 
 type Swc = typeof import('@swc/core');
 

@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { TYPESCRIPT_FILE } from '../locators/project';
-import { aliasTargets, resolveSourceFile } from '../locators/tsconfig';
+import { TYPESCRIPT_FILE } from '../project/project';
+import { aliasTargets, resolveSourceFile } from '../project/tsconfig';
 import { optionsFor } from './compile';
 
 /** What TypeScript means by an import in one of its files, where Node would look elsewhere. */

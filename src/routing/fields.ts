@@ -1,6 +1,6 @@
-import { BYTES, isString, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, toList } from '../errors/options';
-import type { Rule, Rules } from '../errors/options';
-import type { Source } from '../errors/source';
+import { BYTES, isString, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, toList } from '../support/option-rules';
+import type { Rule, Rules } from '../support/option-rules';
+import type { Source } from '../support/source';
 import type { Requirements } from '../pattern/pattern';
 import { isHandler, isMiddleware, type Handler, type Middleware } from './handler';
 

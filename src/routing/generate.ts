@@ -5,7 +5,7 @@ import type { Param } from '../pattern/pattern';
 import { encodeLiteral, hideSlashes } from '../pattern/text';
 import type { Part, VariantOptions } from '../pattern/variants';
 import type { CompiledRoute } from './compiled-route';
-import { readRoute } from './scan';
+import { readRoute } from './matcher/scan';
 import { isLocalPath } from './target';
 
 type Values = ReadonlyMap<string, string>;

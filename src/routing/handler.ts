@@ -1,4 +1,4 @@
-import { isFunction, isObject, isString } from '../errors/options';
+import { isFunction, isObject, isString } from '../support/option-rules';
 
 /** Any class. */
 export type Class<T = object> = new (...args: never[]) => T;

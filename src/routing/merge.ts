@@ -1,4 +1,4 @@
-import { toList } from '../errors/options';
+import { toList } from '../support/option-rules';
 import { joinPaths } from '../pattern/join';
 import type { RouteOptions } from './fields';
 import { RouteRecord } from './route-record';

@@ -1,4 +1,4 @@
-import { toList } from '../errors/options';
+import { toList } from '../support/option-rules';
 import type { Requirements } from '../pattern/pattern';
 import type { Defaults, RouteFields } from './fields';
 import type { Handler, Middleware } from './handler';

@@ -1,4 +1,4 @@
-import { checkOptions, isPlainObject, isString, toList } from '../errors/options';
+import { checkOptions, isPlainObject, isString, toList } from '../support/option-rules';
 import { fault, RouterError } from '../errors/router-error';
 import type { Requirements } from '../pattern/pattern';
 import { GROUP_RULES, type GroupFields, type RouteFields, type RouteOptions } from './fields';

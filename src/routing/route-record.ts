@@ -1,6 +1,6 @@
-import { checkOptions, toList } from '../errors/options';
+import { checkOptions, toList } from '../support/option-rules';
 import { fault, type Place } from '../errors/router-error';
-import { captureSource, type LazySource, type Source } from '../errors/source';
+import { captureSource, type LazySource, type Source } from '../support/source';
 import { rooted } from '../pattern/join';
 import type { Requirements } from '../pattern/pattern';
 import { ROUTE_RULES, toMethods, type Defaults, type OperationFields, type RouteFields } from './fields';

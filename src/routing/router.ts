@@ -1,5 +1,5 @@
 import { MatchError } from '../errors/http-errors';
-import { checkOptions, FLAG, isString, NUMBER, oneOf, type Rules } from '../errors/options';
+import { checkOptions, FLAG, isString, NUMBER, oneOf, type Rules } from '../support/option-rules';
 import { GeneratorError, RouteNotRegisteredError } from '../errors/route-errors';
 import { Faults } from '../errors/router-error';
 import type { Requirements } from '../pattern/pattern';
@@ -11,7 +11,7 @@ import { Registry } from './registry';
 import { RouteList } from './route-list';
 import type { RouteRecord } from './route-record';
 import type { GenerateOptions, UrlArguments, UrlTarget } from './route-types';
-import type { RouteMatch } from './scan';
+import type { RouteMatch } from './matcher/scan';
 import { Table } from './table';
 
 export interface RouterOptions {

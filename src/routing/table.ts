@@ -3,11 +3,11 @@ import { DATA_SLASH, dropTrailingSlash, foldCase, showSlashes } from '../pattern
 import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } from './compiled-route';
 import { findConflicts } from './conflicts';
 import { METHODS } from './fields';
-import { candidatesOf, rank } from './rank';
+import { candidatesOf, rank } from './matcher/rank';
 import type { RouteRecord } from './route-record';
-import type { RouteMatch } from './scan';
+import type { RouteMatch } from './matcher/scan';
 import { decodePath, splitTarget } from './target';
-import { Tree } from './tree';
+import { Tree } from './matcher/tree';
 
 /** The routes of a router at one moment: parsed, checked, ranked and ready to match. */
 export class Table {

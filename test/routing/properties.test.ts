@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { Router } from 'routemark';
-import { scan } from '../../src/routing/scan';
+import { scan } from '../../src/routing/matcher/scan';
 import { ROOT, startNode } from '../support/child';
 import { outcome, routerOf, runs } from '../support/router';
 import { options, path, TEXTS, trial, withoutConflicts } from '../support/tables';
@@ -27,7 +27,7 @@ test('it also does where code generation is disallowed', async () => {
   const script = `
     const assert = require('node:assert/strict');
     const { Router } = require('./dist');
-    const { scan } = require('./dist/routing/scan');
+    const { scan } = require('./dist/routing/matcher/scan');
     const outcome = (work) => { try { return work(); } catch (error) { return error.name; } };
     assert.equal(outcome(() => new Function('')), 'EvalError');
     let matched = 0;

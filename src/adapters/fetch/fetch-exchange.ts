@@ -1,0 +1,86 @@
+import { Readable } from 'node:stream';
+import type { ReadableStream as NodeWebStream } from 'node:stream/web';
+import { Exchange, type NodeResponse } from '../../http/exchange';
+import { splitTarget } from '../../routing/target';
+import { ResponseWriter } from './response-writer';
+
+/** A request in the web standard's form. */
+export class FetchExchange extends Exchange {
+  readonly method: string;
+  readonly target: string;
+  readonly host: string | undefined;
+  readonly secure: boolean;
+  readonly mount = '';
+  readonly passesOn = false;
+  /** Made for Connect middleware. The reply then goes out through it. */
+  writer: ResponseWriter | undefined;
+  readonly #request: Request;
+  #body: (Readable & { body?: unknown }) | undefined;
+  #controller: AbortController | undefined;
+
+  constructor(request: Request) {
+    super();
+    const { path, query, host } = splitTarget(request.url);
+    this.method = request.method;
+    this.target = query ? `${path}?${query}` : path;
+    this.host = host;
+    this.secure = request.url.startsWith('https:');
+    this.#request = request;
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      const { signal } = this.#request;
+      const abort = (): void => this.#controller!.abort();
+      if (signal.aborted) abort();
+      signal.addEventListener('abort', abort, { once: true });
+      this.onEnd(() => signal.removeEventListener('abort', abort));
+    }
+    return this.#controller.signal;
+  }
+
+  get consumed(): Exchange['consumed'] {
+    if (this.#body) return this.#body.readableEnded ? this.#body : undefined;
+    return this.#request.bodyUsed ? {} : undefined;
+  }
+
+  /** The client has stopped reading the reply. */
+  leave(): void {
+    (this.#controller ??= new AbortController()).abort();
+    this.end();
+  }
+
+  header(name: string): string | undefined {
+    return this.#request.headers.get(name) ?? (name === 'host' ? this.host : undefined);
+  }
+
+  headers(): [string, string][] {
+    return [...this.#request.headers];
+  }
+
+  body(): Readable {
+    if (this.#body) return this.#body;
+    const { body } = this.#request;
+    const stream = body ? Readable.fromWeb(body as NodeWebStream, { signal: this.signal }) : Readable.from([]);
+    // Whoever reads it hears of a failure; one that nobody reads must not end the process.
+    return (this.#body = stream.on('error', () => {}));
+  }
+
+  // Cancelling would make some servers drop the connection before the reply is out.
+  discardBody(): void {
+    this.#body?.pause();
+  }
+
+  connect(): [Readable, NodeResponse] {
+    if (!this.writer) {
+      const headers: Record<string, string | undefined> = { host: this.host, ...Object.fromEntries(this.headers()) };
+      // Body parsers look for one of these two.
+      if (this.#request.body && !headers['content-length']) headers['transfer-encoding'] = 'chunked';
+      const socket = { encrypted: this.secure, readable: true };
+      const req = Object.assign(this.body(), { method: this.method, url: this.target, headers, socket });
+      this.writer = new ResponseWriter(req);
+    }
+    return [this.body(), this.writer];
+  }
+}

@@ -1,0 +1,115 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
+import type { Readable } from 'node:stream';
+import { Exchange, type NodeResponse } from '../../http/exchange';
+
+/** What Express and body parsers add to a request. */
+type Mounted = IncomingMessage & { baseUrl?: string; body?: unknown; rawBody?: unknown };
+
+// A client that is still sending misses the reply if the connection is cut at once.
+const DRAIN_MS = 5000;
+
+/** A request of node:http, node:https, node:http2 or Express. */
+export class NodeExchange extends Exchange {
+  readonly method: string;
+  readonly target: string;
+  readonly passesOn: boolean;
+  readonly #req: Mounted;
+  readonly #res: ServerResponse;
+  #signal: AbortSignal | undefined;
+
+  constructor(req: IncomingMessage, res: ServerResponse, passesOn: boolean) {
+    super();
+    this.method = req.method!;
+    this.target = req.url!;
+    this.passesOn = passesOn;
+    this.#req = req;
+    this.#res = res;
+  }
+
+  /** Node keeps the first of two Host headers. Joined, they fail the check on hosts, as RFC 9112 asks. */
+  get host(): string | undefined {
+    const { headers, rawHeaders = [] } = this.#req;
+    let count = 0;
+    for (let at = 0; at < rawHeaders.length; at += 2) {
+      const name = rawHeaders[at]!;
+      if (name.length === 4 && (name === 'Host' || name.toLowerCase() === 'host') && ++count > 1) {
+        return `${headers.host}, ${rawHeaders[at + 1]}`;
+      }
+    }
+    return (
+      (this.#req.httpVersionMajor === 2 ? (headers[':authority'] as string | undefined) : undefined) ?? headers.host
+    );
+  }
+
+  get secure(): boolean {
+    return (this.#req.socket as { encrypted?: boolean } | null)?.encrypted === true;
+  }
+
+  get mount(): string {
+    return this.#req.baseUrl ?? '';
+  }
+
+  get signal(): AbortSignal {
+    if (this.#signal) return this.#signal;
+    const controller = new AbortController();
+    // node:http2 ends the response itself when its stream is reset.
+    const cutOff = (): boolean => !this.#res.writableEnded || (this.#req.httpVersionMajor === 2 && this.#req.aborted);
+    this.whenClosed(() => cutOff() && controller.abort());
+    return (this.#signal = controller.signal);
+  }
+
+  get consumed(): Mounted | undefined {
+    return this.#req.readableEnded ? this.#req : undefined;
+  }
+
+  header(name: string): string | undefined {
+    const value = this.#req.headers[name];
+    // `headers` has a prototype, so a name such as "constructor" finds a function.
+    return typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') : undefined;
+  }
+
+  headers(): [string, string][] {
+    return Object.keys(this.#req.headers).flatMap((name) =>
+      name.startsWith(':') ? [] : [[name, this.header(name) ?? '']],
+    );
+  }
+
+  body(): Readable {
+    return this.#req;
+  }
+
+  discardBody(): void {
+    const req = this.#req.resume();
+    if (req.complete || req.destroyed) return;
+    const timer = setTimeout(() => this.whenClosed(() => req.complete || req.destroy()), DRAIN_MS).unref();
+    const { socket } = req;
+    const stop = (): void => {
+      clearTimeout(timer);
+      socket.off('close', stop);
+    };
+    req.once('close', stop);
+    socket.once('close', stop);
+  }
+
+  connect(): [Readable, NodeResponse] {
+    return [this.#req, this.#res];
+  }
+
+  /** Calls back once, when the reply is out or the connection is gone. */
+  whenClosed(callback: () => void): void {
+    const res = this.#res;
+    const { stream } = res as Partial<Pick<Http2ServerResponse, 'stream'>>;
+    const socket = stream ?? this.#req.socket;
+    if (res.closed || socket.destroyed) return callback();
+    if (stream || res.socket !== null) return void res.once('close', callback);
+    // A pipelined reply that is waiting for its turn hears nothing of the connection's end.
+    const done = (): void => {
+      res.off('close', done);
+      socket.off('close', done);
+      callback();
+    };
+    res.once('close', done);
+    socket.setMaxListeners(0).once('close', done);
+  }
+}

@@ -1,0 +1,42 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
+import type { Outgoing } from '../../http/response/outgoing';
+import type { Core } from '../request-dispatcher';
+import { NodeExchange } from './node-exchange';
+import { send } from '../send';
+
+/** A request listener for node:http, node:https and node:http2, and middleware for Express. */
+export type NodeHandler = (
+  req: IncomingMessage | Http2ServerRequest,
+  res: ServerResponse | Http2ServerResponse,
+  next?: (error?: unknown) => void,
+) => void;
+
+export function nodeHandler(core: Core): NodeHandler {
+  function finish(
+    outgoing: Outgoing | undefined,
+    exchange: NodeExchange,
+    res: ServerResponse,
+    next?: () => void,
+  ): void {
+    try {
+      if (outgoing) send(outgoing, res, exchange, core);
+    } catch (error) {
+      // Connect middleware can hook into writeHead and throw there.
+      core.report(error, exchange);
+      res.destroy();
+    }
+    if (exchange.hasCleanups) exchange.whenClosed(() => exchange.end());
+    else exchange.end();
+    if (!outgoing) next!();
+  }
+
+  // node:http2 offers the same members that are used here.
+  return (req, res, next) => {
+    const exchange = new NodeExchange(req as IncomingMessage, res as ServerResponse, typeof next === 'function');
+    const result = core.dispatch(exchange);
+    if (result instanceof Promise)
+      void result.then((outgoing) => finish(outgoing, exchange, res as ServerResponse, next));
+    else finish(result, exchange, res as ServerResponse, next);
+  };
+}

@@ -1,0 +1,21 @@
+import type { Exchange } from '../exchange';
+import { parseForm, parseMultipart } from './form';
+import { checkDepth, parseJson } from './json-body';
+import { mediaTypeOf, textOf } from './media-type';
+
+export function parseBody(exchange: Exchange, read: () => Promise<Buffer>): Promise<unknown> {
+  const parsed = exchange.consumed?.body;
+  if (parsed !== undefined && !Buffer.isBuffer(parsed)) {
+    // Express makes `{}` of an empty JSON body.
+    return Promise.resolve(exchange.header('content-length') === '0' ? undefined : parsed).then(checkDepth);
+  }
+  return read().then((bytes) => {
+    if (bytes.length === 0) return undefined;
+    const header = exchange.header('content-type');
+    const media = mediaTypeOf(header);
+    if (media.kind === 'json') return parseJson(textOf(bytes, media));
+    if (media.kind === 'form') return parseForm(bytes, media.charset);
+    if (media.kind === 'multipart') return parseMultipart(bytes, header!);
+    return media.kind === 'text' ? textOf(bytes, media) : bytes;
+  });
+}

@@ -1,0 +1,71 @@
+import { HttpError } from '../../errors/http-errors';
+import { messageOf } from '../../errors/router-error';
+import { LIMITS } from '../limits';
+
+export function parseJson(text: string): unknown {
+  // Parsing a megabyte of "[" takes long and much memory, so the depth is checked first.
+  if (count(text, '{') + count(text, '[') > LIMITS.jsonDepth) checkBrackets(text);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new HttpError(400, `The body is not valid JSON: ${describeFault(text) ?? messageOf(error)}.`);
+  }
+}
+
+/** Stops once past the limit on depth. Most bodies have too few brackets to reach it. */
+function count(text: string, bracket: string): number {
+  let found = 0;
+  for (let at = text.indexOf(bracket); at >= 0 && found <= LIMITS.jsonDepth; at = text.indexOf(bracket, at + 1))
+    found++;
+  return found;
+}
+
+/** For a body that another framework has parsed. */
+export function checkDepth(value: unknown): unknown {
+  if (typeof value === 'object' && value !== null) descend(value, 1);
+  return value;
+}
+
+function descend(value: object, depth: number): void {
+  if (depth > LIMITS.jsonDepth) throw tooDeep();
+  for (const inner of Array.isArray(value) ? (value as unknown[]) : Object.values(value)) {
+    if (typeof inner === 'object' && inner !== null) descend(inner as object, depth + 1);
+  }
+}
+
+function checkBrackets(text: string): void {
+  let depth = 0;
+  let inString = false;
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at];
+    if (char === '"') inString = !inString;
+    else if (inString) at += char === '\\' ? 1 : 0;
+    else if (char === ']' || char === '}') depth = Math.max(0, depth - 1);
+    else if ((char === '[' || char === '{') && ++depth > LIMITS.jsonDepth) throw tooDeep();
+  }
+}
+
+function tooDeep(): HttpError {
+  return new HttpError(400, `The body is nested deeper than ${LIMITS.jsonDepth} levels.`);
+}
+
+/** `InvalidSymbol` as `invalid symbol`. */
+export function wordsOf(code: string): string {
+  return code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
+}
+
+/** The engine's own message often has no position. */
+function describeFault(text: string): string | undefined {
+  let found: string | undefined;
+  try {
+    const { visit, printParseErrorCode } = require('jsonc-parser') as typeof import('jsonc-parser');
+    const onError = (code: number, offset: number, _length: number, line: number, column: number): never => {
+      found = `${wordsOf(printParseErrorCode(code))} at line ${line + 1}, column ${column + 1} (position ${offset})`;
+      throw new SyntaxError(found);
+    };
+    visit(text, { onError }, { disallowComments: true });
+  } catch {
+    // The first fault ends the visit. Some bundlers cannot load the parser, and then the engine's message has to do.
+  }
+  return found;
+}

@@ -1,0 +1,38 @@
+import { HttpError } from '../../errors/http-errors';
+import { decodeText, isKnownCharset, sniffCharset } from '../../support/charset';
+
+export interface MediaType {
+  readonly type: string;
+  readonly charset: string | undefined;
+  readonly kind: 'json' | 'form' | 'multipart' | 'text' | 'bytes';
+}
+
+const PLAIN_JSON: MediaType = { type: 'application/json', charset: undefined, kind: 'json' };
+
+export function mediaTypeOf(header: string | undefined): MediaType {
+  if (header === PLAIN_JSON.type) return PLAIN_JSON;
+  const { parse } = require('content-type') as typeof import('content-type');
+  const { type, parameters } = parse(header ?? '');
+  return { type, charset: parameters.charset?.toLowerCase(), kind: kindOf(type) };
+}
+
+function kindOf(type: string): MediaType['kind'] {
+  if (type === 'application/json' || type.endsWith('+json')) return 'json';
+  if (type === 'application/x-www-form-urlencoded') return 'form';
+  if (type === 'multipart/form-data') return 'multipart';
+  return type.startsWith('text/') || type === 'application/xml' || type.endsWith('+xml') ? 'text' : 'bytes';
+}
+
+export function checkCharset(charset: string): void {
+  if (!isKnownCharset(charset)) throw new HttpError(415, `Unknown charset "${charset}". Send UTF-8.`);
+}
+
+/** A body as text. A byte order mark outranks the declared charset, as it does in browsers. */
+export function textOf(bytes: Buffer, { charset: declared = 'utf-8', kind }: MediaType): string {
+  checkCharset(declared);
+  const charset = sniffCharset(bytes, kind === 'json') ?? declared;
+  const text = decodeText(bytes, charset);
+  if (text === undefined)
+    throw new HttpError(400, `The body is not valid ${charset}. Name its charset in Content-Type.`);
+  return text;
+}

@@ -1,0 +1,63 @@
+import { validateHeaderValue } from 'node:http';
+import { RouterError } from '../../errors/router-error';
+import type { Context } from '../context';
+import type { Reply } from './reply';
+import { Chunks, isStream } from './stream';
+
+type Fields = Record<string, string | string[]>;
+
+/** A reply that is checked and complete: writing it cannot fail for what it holds. */
+export interface Outgoing {
+  readonly status: number;
+  readonly headers: Fields;
+  readonly body: string | Uint8Array | Chunks | undefined;
+}
+
+// An error has a body of its own, which what was meant for the failed reply does not describe.
+const OF_THE_BODY = /^content-(?:type|length|encoding|disposition|range)$/;
+
+export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoing {
+  const { status, body, type } = reply;
+  const isHead = ctx.exchange.method === 'HEAD';
+  if (status === 200 && typeof body === 'string' && type && !reply.madeHeaders && !ctx.added) {
+    const headers = { 'content-type': type, 'content-length': `${Buffer.byteLength(body)}` };
+    return { status, headers, body: isHead ? undefined : body };
+  }
+
+  if (!Number.isInteger(status) || status < 200 || status > 599) {
+    throw new RouterError('ERR_REPLY', `A reply takes a status from 200 to 599, not ${status}.`);
+  }
+  const headers = mergeHeaders(reply, ctx, isError);
+  delete headers['transfer-encoding'];
+  if (status === 204 || status === 205 || status === 304) {
+    delete headers['content-type'];
+    delete headers['content-length'];
+    if (status === 205) headers['content-length'] = '0';
+    return { status, headers, body: undefined };
+  }
+  if (isStream(body)) {
+    const declared = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
+    const chunks = new Chunks(body, declared, ctx.exchange);
+    return { status, headers, body: isHead ? undefined : chunks };
+  }
+  // A HEAD handler may state the length of the body that it leaves out.
+  if (!isHead || body !== undefined) headers['content-length'] = `${Buffer.byteLength(body ?? '')}`;
+  return { status, headers, body: isHead ? undefined : body };
+}
+
+function mergeHeaders({ madeHeaders, type }: Reply, { added }: Context, isError: boolean): Fields {
+  const headers: Fields = {};
+  if (!madeHeaders && type) headers['content-type'] = type;
+  for (const [name, value] of madeHeaders ?? []) {
+    // Headers lets through control characters that node:http throws on.
+    validateHeaderValue(name, value);
+    headers[name] = name === 'set-cookie' ? madeHeaders!.getSetCookie() : value;
+  }
+  for (const [name, { values, replaces }] of added ?? []) {
+    if (isError && OF_THE_BODY.test(name)) continue;
+    const own = Object.hasOwn(headers, name) ? [headers[name]!].flat() : [];
+    if (name === 'set-cookie') headers[name] = [...values, ...own];
+    else headers[name] = (replaces ? values : [...own, ...values]).join(', ');
+  }
+  return headers;
+}

@@ -1,0 +1,65 @@
+import { Html } from './html';
+import { toJson } from '../../models/serialize';
+
+export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
+export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
+
+const TEXT_TYPE = 'text/plain; charset=utf-8';
+export const JSON_TYPE = 'application/json; charset=utf-8';
+const HTML_TYPE = 'text/html; charset=utf-8';
+
+/**
+ * What goes out. Middleware gets one from `await next()` and may change it.
+ * @example new Reply(404, html`<h1>No such page</h1>`, { 'cache-control': 'no-store' })
+ */
+export class Reply {
+  status: number;
+  body: ReplyBody;
+  /** @internal The content type, while `headers` has not been asked for. */
+  type: string | undefined;
+  /** @internal Most replies never need a Headers object. */
+  madeHeaders: Headers | undefined;
+
+  constructor(status: number, body?: ReplyBody | Html, headers?: Headers | Readonly<Record<string, string>>) {
+    this.status = status;
+    this.body = body instanceof Html ? body.toString() : body;
+    if (typeof body === 'string') this.type = TEXT_TYPE;
+    else if (body !== undefined) this.type = body instanceof Html ? HTML_TYPE : 'application/octet-stream';
+    if (headers) this.#adopt(new Headers(headers));
+  }
+
+  get headers(): Headers {
+    return this.madeHeaders ?? this.#adopt(new Headers());
+  }
+
+  /** @internal A handler may return the same reply each time, so middleware works on a copy. */
+  copy(): Reply {
+    const copy = new Reply(this.status);
+    copy.body = this.body;
+    copy.type = this.type;
+    copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
+    return copy;
+  }
+
+  #adopt(headers: Headers): Headers {
+    if (this.type && !headers.has('content-type')) headers.set('content-type', this.type);
+    return (this.madeHeaders = headers);
+  }
+}
+
+/** @example return json(post, 201); */
+export function json(value: unknown, status = 200): Reply {
+  const reply = new Reply(status, toJson(value));
+  reply.type = JSON_TYPE;
+  return reply;
+}
+
+/** Plain text, never HTML. */
+export function text(value: string, status = 200): Reply {
+  return new Reply(status, String(value));
+}
+
+/** Characters that no URL may hold are percent-encoded; escapes that are there already stay. */
+export function redirect(to: string | URL, status = 302): Reply {
+  return new Reply(status, undefined, { location: String(to).replace(/[^!-~]+|[\\"<>]/g, encodeURIComponent) });
+}

@@ -1,0 +1,78 @@
+import type { Readable } from 'node:stream';
+import { RouterError } from '../../errors/router-error';
+import type { Exchange } from '../exchange';
+import { ignore } from '../../support/promises';
+import type { ReplyStream } from './reply';
+
+export function isStream(body: unknown): body is ReplyStream {
+  return typeof body === 'object' && body !== null && Symbol.asyncIterator in body;
+}
+
+/** A stream that never goes out, because middleware replaced it or the method is HEAD, must close too. */
+export function closeAtEnd(stream: ReplyStream, exchange: Exchange): void {
+  // An error that comes before anyone reads would end the process. Reading still reports it.
+  (stream as Partial<Readable>).on?.('error', ignore);
+  exchange.onEnd(() => close(stream));
+}
+
+function close(source: object): void {
+  const { destroy, cancel, return: finish } = source as Record<string, (() => unknown) | undefined>;
+  new Promise((resolve) => resolve((destroy ?? cancel ?? finish)?.call(source))).catch(ignore);
+}
+
+/** The bytes of any kind of stream, one chunk at a time. */
+export class Chunks {
+  readonly #next: () => Promise<{ done?: boolean; value?: unknown }>;
+  readonly #declared: number | undefined;
+  #size = 0;
+  #first: Promise<Uint8Array | undefined> | undefined;
+
+  /** @param declared the Content-Length that the stream must live up to */
+  constructor(stream: ReplyStream, declared: number | undefined, exchange: Exchange) {
+    this.#declared = declared;
+    closeAtEnd(stream, exchange);
+    if ('getReader' in stream) {
+      const reader = stream.getReader();
+      this.#next = () => reader.read();
+      exchange.onEnd(() => close(reader));
+    } else {
+      const iterator = stream[Symbol.asyncIterator]();
+      this.#next = () => iterator.next();
+      exchange.onEnd(() => close(iterator));
+    }
+  }
+
+  /** Waits for the first chunk and keeps it, so that an early failure can still become a 500. */
+  async prime(): Promise<void> {
+    await (this.#first = this.read());
+  }
+
+  get primed(): boolean {
+    return this.#first !== undefined;
+  }
+
+  /** Nothing at the end. */
+  async read(): Promise<Uint8Array | undefined> {
+    const first = this.#first;
+    this.#first = undefined;
+    if (first) return first;
+    for (;;) {
+      const { done, value } = await this.#next();
+      const chunk = done ? undefined : toBytes(value);
+      this.#size += chunk?.length ?? 0;
+      if (this.#declared !== undefined && (done ? this.#size !== this.#declared : this.#size > this.#declared)) {
+        throw new RouterError(
+          'ERR_REPLY',
+          `Content-Length is ${this.#declared}, but the stream gave ${this.#size} bytes.`,
+        );
+      }
+      if (chunk?.length !== 0) return chunk;
+    }
+  }
+}
+
+function toBytes(chunk: unknown): Uint8Array {
+  if (typeof chunk === 'string') return Buffer.from(chunk);
+  if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  throw new RouterError('ERR_REPLY', `A streamed reply yields strings or bytes, not a value of type ${typeof chunk}.`);
+}

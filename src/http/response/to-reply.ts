@@ -1,0 +1,54 @@
+import type { Exchange } from '../exchange';
+import { Html } from './html';
+import { json, Reply, type ReplyStream } from './reply';
+import { closeAtEnd, isStream } from './stream';
+
+// They describe the connection that a fetched response came over, not ours.
+const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'trailer', 'transfer-encoding', 'upgrade'];
+
+/** The reply for what a handler or middleware returned. */
+export function toReply(value: unknown, exchange: Exchange): Reply {
+  if (typeof value === 'string') return new Reply(200, value);
+  if (value === undefined) return new Reply(204);
+  if (typeof value !== 'object' || value === null) return json(value);
+  const reply = fromObject(value);
+  if (isStream(reply.body)) closeAtEnd(reply.body, exchange);
+  return reply;
+}
+
+function fromObject(value: object): Reply {
+  if (isStream(value)) return new Reply(200, value);
+  if (value.constructor === Object || Array.isArray(value)) return json(value);
+  if (value instanceof Reply) return value.copy();
+  if (value instanceof Html) return new Reply(200, value);
+  if (ArrayBuffer.isView(value))
+    return new Reply(200, new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+  // Tags, not `instanceof`: reading the global Response loads all of fetch, and other realms have their own.
+  switch ((value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]) {
+    case 'ArrayBuffer':
+      return new Reply(200, new Uint8Array(value as ArrayBuffer));
+    case 'Blob':
+    case 'File':
+      return fromBlob(value as Blob);
+    case 'Response':
+      return fromResponse(value as Response);
+    default:
+      return json(value);
+  }
+}
+
+function fromBlob(blob: Blob): Reply {
+  const headers = { 'content-length': String(blob.size), ...(blob.type && { 'content-type': blob.type }) };
+  return new Reply(200, blob.stream() as ReplyStream, headers);
+}
+
+function fromResponse(response: Response): Reply {
+  const reply = new Reply(response.status, undefined, response.headers);
+  reply.body = (response.body as ReplyStream | null) ?? undefined;
+  for (const name of HOP_BY_HOP) reply.headers.delete(name);
+  // fetch inflates a body but leaves the headers that describe the compressed one.
+  if (response.url !== '' && /\b(gzip|deflate|br|zstd)\b/i.test(reply.headers.get('content-encoding') ?? '')) {
+    for (const name of ['content-encoding', 'content-length']) reply.headers.delete(name);
+  }
+  return reply;
+}

@@ -1,0 +1,37 @@
+import { fault } from '../errors/router-error';
+import { Context } from '../http/context';
+import type { Class } from '../routing/handler';
+import { builderOf, declarationsOf } from './builder';
+import { resolverOf, rootContainer } from './container';
+import { DependencyWalk } from './dependencies';
+import { orderedParams } from './order';
+import { placeOf, signatureOf } from './signature';
+import { copyOf } from '../values/value-plan';
+
+/**
+ * Builds a controller from values in the order of `constructorParams`, with services from tsyringe's root container.
+ * The values are not converted. For tests, and for code that must survive a rearranging of properties.
+ * @example construct(PostController, 7, 'hello-world')
+ */
+export function construct<T extends object>(type: Class<T>, ...values: unknown[]): T {
+  const signature = signatureOf(type);
+  const ordered = orderedParams(type);
+  if (values.length > ordered.length) {
+    const takes = `It takes: ${ordered.map(({ name }) => name).join(', ') || 'none'}.`;
+    throw fault('ERR_CONSTRUCTOR', `construct got ${values.length} values for ${type.name}`, placeOf(type), takes);
+  }
+  const walk = new DependencyWalk(rootContainer, type, () => placeOf(type));
+  const services = signature.positions
+    .filter(({ token }) => token !== undefined)
+    .map(({ token }) => {
+      // There is no request here.
+      if (token === Context) return undefined;
+      walk.needOf(token);
+      return resolverOf([token])(rootContainer)[0];
+    });
+  const given = declarationsOf(signature).map((each) => {
+    const value = values[ordered.indexOf(each)];
+    return value === undefined ? copyOf(each.options.default) : value;
+  });
+  return builderOf(type, signature)(given, services) as T;
+}

@@ -1,0 +1,115 @@
+import { readFileSync } from 'node:fs';
+import { relative, sep } from 'node:path';
+import { hasRoutes, routesOf } from '../controllers/class-routes';
+import { placeOf } from '../injection/signature';
+import { lineageOf, ownMetadata } from '../decorators/metadata';
+import { isString } from '../support/option-rules';
+import { explain, type Faults } from '../errors/router-error';
+import { formatPath } from '../support/source';
+import type { Class } from '../routing/handler';
+import type { RouteRecord } from '../routing/route-record';
+import { classesIn } from '../project/class-finder';
+import { realPath } from '../project/files';
+import { findFiles } from '../project/find-files';
+import type { Exports } from '../project/load-module';
+import { pageRoutes } from './page-routes';
+import { type Project } from '../project/project';
+
+/** What is loaded in one piece: a file of controllers, a page, or a class that was passed in. */
+export interface Unit {
+  readonly file?: string;
+  /** Its path under the pages folder. */
+  readonly page?: string;
+  readonly type?: Class;
+}
+
+/** A class that counts for a unit. A base class that only its subclasses serve is not mounted. */
+export interface Member {
+  readonly export: string;
+  readonly name: string;
+  readonly mounted: boolean;
+}
+
+export interface LoadedUnit {
+  readonly exports: Exports;
+  readonly members: readonly Member[];
+  readonly records: readonly RouteRecord[];
+}
+
+export function controllerUnits(
+  project: Project,
+  given: readonly (string | Class)[],
+  exclude: readonly string[],
+  faults: Faults,
+): Unit[] {
+  const units = given.flatMap((each): Unit[] => {
+    if (!isString(each)) return [{ type: each }];
+    return (faults.attempt(() => findFiles(project, each, exclude).files) ?? []).map((file) => ({ file }));
+  });
+  return [...new Map(units.map((unit) => [unit.file ?? unit.type, unit])).values()];
+}
+
+export function pageUnits(
+  project: Project,
+  folders: readonly string[],
+  exclude: readonly string[],
+  faults: Faults,
+): Unit[] {
+  return folders.flatMap((folder) => {
+    const { root, files } = faults.attempt(() => findFiles(project, folder, exclude)) ?? { root: '', files: [] };
+    const units = files.map((file) => ({ file, page: relative(root, file).replaceAll(sep, '/') }));
+    return units.filter(({ page }) => !/(?:^|\/)_/.test(page));
+  });
+}
+
+export async function exportsOf(unit: Unit, project: Project): Promise<Exports> {
+  return unit.file ? project.load(unit.file) : { default: unit.type };
+}
+
+export function readUnit(unit: Unit, exports: Exports, members: readonly Member[], faults: Faults): LoadedUnit {
+  const records = unit.page
+    ? (faults.attempt(() => pageRoutes(unit.file!, unit.page!, exports)) ?? [])
+    : members.flatMap((member) => (member.mounted ? routesOf(exports[member.export] as Class, faults) : []));
+  return { exports, members, records };
+}
+
+/** Loads every unit. Which classes are mounted can be decided only with all of them in view. */
+export async function loadUnits(units: readonly Unit[], project: Project, faults: Faults): Promise<LoadedUnit[]> {
+  const loaded: (Exports | undefined)[] = [];
+  for (const unit of units) loaded.push(await faults.attemptAsync(() => exportsOf(unit, project)));
+
+  const homes = new Map<Class, { unit: Unit; name: string }>();
+  for (const [index, unit] of units.entries()) {
+    for (const [name, type] of unit.page ? [] : classesIn(loaded[index] ?? {})) {
+      // An index file that passes a class on does not decide its place in the order.
+      if (!homes.has(type) || (unit.file && placeOf(type).source?.file === realPath(unit.file)))
+        homes.set(type, { unit, name });
+    }
+  }
+  const bases = new Set([...homes.keys()].flatMap((type) => lineageOf(type).slice(0, -1)));
+  const members = new Map(units.map((unit) => [unit, [] as Member[]]));
+  for (const [type, { unit, name }] of homes) {
+    members
+      .get(unit)!
+      .push({ export: name, name: type.name, mounted: !bases.has(type) || ownMetadata(type)?.group !== undefined });
+  }
+  return units.map((unit, index) => {
+    const exports = loaded[index];
+    return exports ? readUnit(unit, exports, members.get(unit)!, faults) : { exports: {}, members: [], records: [] };
+  });
+}
+
+/** A controller that is not exported cannot be found, and nothing else would say so. */
+export function findUnexported(unit: Unit, { exports }: LoadedUnit): string | undefined {
+  if (!unit.file || unit.page || classesIn(exports).some(([, type]) => hasRoutes(type))) return undefined;
+  const usesRoute = /^\s*(?:@|\(0, [\w$]+\.)(?:Route|Get|Post|Put|Patch|Delete)\)?\(/m.test(
+    readFileSync(unit.file, 'utf8'),
+  );
+  return usesRoute
+    ? explain(
+        'A file declares routes but exports no controller',
+        [{ label: formatPath(unit.file) }],
+        'Add "export" to the class.',
+      )
+    : undefined;
+}

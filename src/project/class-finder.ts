@@ -1,0 +1,45 @@
+import { toList } from '../support/option-rules';
+import { Faults } from '../errors/router-error';
+import { isClass, type Class } from '../routing/handler';
+import { findFiles } from './find-files';
+import type { Exports } from './load-module';
+import { Project, type ProjectOptions } from './project';
+
+export interface FindOptions {
+  /** Folders, files or globs to leave out. */
+  readonly exclude?: string | readonly string[];
+}
+
+/** The exported classes, each under the first name that exports it. */
+export function classesIn(exports: Exports): [name: string, type: Class][] {
+  const seen = new Set<unknown>();
+  return Object.entries(exports).filter(
+    (entry): entry is [string, Class] => isClass(entry[1]) && !seen.has(entry[1]) && !!seen.add(entry[1]),
+  );
+}
+
+/**
+ * Loads files and gives their exported classes, as discovery does.
+ * @example await new ClassFinder().find(['src/controllers', 'src/api'], { exclude: ['src/api/legacy'] })
+ */
+export class ClassFinder {
+  readonly #options: ProjectOptions;
+
+  constructor(options: ProjectOptions = {}) {
+    this.#options = options;
+  }
+
+  /** `paths` are folders, files or globs. Each class comes once, however many files export it. */
+  async find(paths: string | readonly string[], { exclude }: FindOptions = {}): Promise<Class[]> {
+    const project = new Project(this.#options);
+    const faults = new Faults();
+    const classes = new Set<Class>();
+    for (const file of toList(paths).flatMap(
+      (path) => faults.attempt(() => findFiles(project, path, toList(exclude)).files) ?? [],
+    )) {
+      for (const [, type] of classesIn((await faults.attemptAsync(() => project.load(file))) ?? {})) classes.add(type);
+    }
+    faults.throwIfAny();
+    return [...classes];
+  }
+}

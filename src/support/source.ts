@@ -1,0 +1,44 @@
+import { isAbsolute, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** Where something was declared. */
+export interface Source {
+  readonly file: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** Reading a stack trace is slow, so a source is worked out only when someone asks. */
+export type LazySource = () => Source | undefined;
+
+const FRAME = /^\s*at (?:async )?(?:.*? \((.+):(\d+):\d+\)|(.+):(\d+):\d+)$/;
+const THIS_FILE = /support[\\/]source\.[jt]s$/;
+
+/** Remembers the nearest caller outside this library. */
+export function captureSource(): LazySource {
+  const trace = new Error();
+  return () => {
+    const [own, ...callers] = String(trace.stack).split('\n').flatMap(readFrame);
+    // In a bundle the library and its user share one file, and no frame tells them apart.
+    if (!own || !THIS_FILE.test(own.file)) return undefined;
+    const library = own.file.replace(THIS_FILE, '');
+    return callers.find(({ file }) => !file.startsWith(library) && !file.startsWith('node:'));
+  };
+}
+
+function readFrame(text: string): Source[] {
+  const found = FRAME.exec(text);
+  const file = found?.[1] ?? found?.[3];
+  if (!found || !file) return [];
+  return [{ file: file.startsWith('file:') ? fileURLToPath(file) : file, line: Number(found[2] ?? found[4]) }];
+}
+
+/** A path as short as it can be while still opening from the current folder. */
+export function formatPath(file: string): string {
+  const short = relative(process.cwd(), file);
+  return short.startsWith('..') || isAbsolute(short) ? file : short.replaceAll(sep, '/') || '.';
+}
+
+export function formatSource(source: Source | undefined): string {
+  return source ? [formatPath(source.file), source.line, source.column].filter(Boolean).join(':') : '';
+}

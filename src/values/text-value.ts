@@ -1,0 +1,141 @@
+import type { ValueDeclaration } from '../decorators/metadata';
+import { VALUE_RULES, type SchemaResult, type StandardSchema } from '../decorators/value-options';
+import { HttpError } from '../errors/http-errors';
+import { checkOptions } from '../support/option-rules';
+import { explain, fault } from '../errors/router-error';
+import type { Context } from '../http/context';
+import { andThen } from '../support/promises';
+import { NUMERIC_TYPES } from '../pattern/types';
+import type { CompiledRoute } from '../routing/compiled-route';
+import { SCALARS, typeOfValue } from '../models/scalars';
+import { issuesOf } from '../models/standard-schema';
+import { copyOf, type ValuePlan, type ValueSite } from './value-plan';
+
+export function isFromRoute({ decorator }: ValueDeclaration): boolean {
+  return decorator === 'ConstructorParam' || decorator === 'RouteParam';
+}
+
+/** Plans a route parameter, a query value or a header. */
+export function planTextValue(site: ValueSite, route: CompiledRoute | undefined): ValuePlan {
+  const { declaration, place, initial } = site;
+  const { decorator, name, options } = declaration;
+  checkOptions(`@${decorator} option`, VALUE_RULES, options, place);
+  if (!name)
+    throw fault('ERR_VALUE', `@${decorator} on a parameter needs a name`, place(), `Write @${decorator}('name').`);
+
+  const fromRoute = isFromRoute(declaration);
+  const what = `${fromRoute ? 'Route parameter' : decorator === 'Header' ? 'Header' : 'Query parameter'} "${name}"`;
+  const { type: seen, warning } = options.schema ? { type: undefined, warning: undefined } : targetOf(site);
+  const byPath = NUMERIC_TYPES.has(route?.params.find((param) => param.name === name)?.type) ? Number : String;
+  const type = options.schema ? undefined : (seen ?? byPath);
+  const required = !fromRoute && !options.optional;
+  const missing = (): never => {
+    throw new HttpError(400, `${what} is required.`);
+  };
+  const absent = (): unknown =>
+    options.default !== undefined ? copyOf(options.default) : required && !initial ? missing() : undefined;
+  const plan = { ...site, type, warning, isAsync: options.schema !== undefined };
+
+  if (fromRoute && !options.schema && !seen && initial && options.default === undefined) {
+    // Only the initializer can tell the type, and building a controller at start just to look could have side effects.
+    const settle = (text: unknown, own: unknown): unknown =>
+      text === undefined
+        ? text
+        : converter(SCALARS.has(typeOfValue(own)) ? typeOfValue(own) : byPath, what)(text as string);
+    return { ...plan, read: fromParams(name, (text) => text, absent), settle };
+  }
+  const convert = options.schema
+    ? validator(options.schema, what)
+    : converter(Array.isArray(type) ? type[0] : type, what);
+  const settle = (value: unknown, own: unknown): unknown =>
+    required && value === undefined && own === undefined && !options.schema ? missing() : value;
+  if (fromRoute) return { ...plan, read: fromParams(name, convert, absent), settle };
+
+  const key = name.toLowerCase();
+  const textsOf =
+    decorator === 'Header' ? (ctx: Context) => [ctx.exchange.header(key)] : (ctx: Context) => ctx.query.getAll(name);
+  const read = (ctx: Context): unknown => {
+    const texts = textsOf(ctx).filter(Boolean) as string[];
+    if (options.schema) return bySchema(options.schema, texts);
+    if (texts.length === 0) return absent();
+    if (Array.isArray(type)) return texts.map(convert);
+    if (texts.length > 1) throw new HttpError(400, `${what} takes one value, but got ${texts.length}.`);
+    return convert(texts[0]!);
+  };
+  /** A schema may have a default of its own, and may want a list where one value came. */
+  const bySchema = (schema: StandardSchema, texts: string[]): unknown => {
+    const { validate } = schema['~standard'];
+    if (texts.length === 0 && (options.default !== undefined || options.optional)) return absent();
+    return andThen(validate(texts.length > 1 ? texts : texts[0]), (result) => {
+      if (!result.issues) return result.value;
+      if (texts.length === 0) return initial?.() === undefined ? missing() : undefined;
+      if (texts.length > 1 || decorator === 'Header') return valueOf(result, what);
+      return andThen(validate(texts), (asList) =>
+        valueOf(asList.issues && !asList.issues[0]?.path?.length ? result : asList, what),
+      );
+    });
+  };
+  return { ...plan, read, settle };
+}
+
+function fromParams(name: string, convert: (text: string) => unknown, absent: () => unknown): ValuePlan['read'] {
+  return ({ params }) => {
+    const text: unknown = params[name];
+    return typeof text === 'string' ? convert(text) : absent();
+  };
+}
+
+/** The `type` option, else the declared type, else that of the default or the initializer. */
+function targetOf({ declaration, declaredType, place, initial }: ValueSite): { type: unknown; warning?: string } {
+  const { decorator, name, options } = declaration;
+  const fromRoute = isFromRoute(declaration);
+  const refuse = (problem: string, fix: string): never => {
+    throw fault('ERR_VALUE', `@${decorator}('${name}') ${problem}`, place(), fix);
+  };
+  const example = `Say it, as in @${decorator}('${name}', { type: ${declaredType === Array ? '[Number]' : 'Number'} }), or give a schema.`;
+  const isSeen = typeof declaredType === 'function' && declaredType !== Object;
+  const type =
+    options.type ??
+    (SCALARS.has(declaredType) ? declaredType : undefined) ??
+    typeOfValue(options.default) ??
+    (fromRoute ? undefined : typeOfValue(initial?.()));
+
+  if ((Array.isArray(type) || (!type && declaredType === Array)) && decorator !== 'QueryParam') {
+    refuse('cannot be a list', 'Only query values can. Take a string and split it, or give a schema.');
+  }
+  if (type) return { type };
+  if (declaredType === Array || Array.isArray(options.default)) {
+    return {
+      type: [String],
+      warning: explain(`@${decorator}('${name}') is a list of an unknown type, and gets strings`, [place()], example),
+    };
+  }
+  if (isSeen)
+    refuse(
+      `cannot be converted to ${declaredType.name}`,
+      'Use string, number, boolean, bigint or Date, or give a schema.',
+    );
+  if (!fromRoute) refuse('has a type that cannot be seen (no type metadata, an interface or a union)', example);
+  return { type: undefined };
+}
+
+function converter(type: unknown, what: string): (text: string) => unknown {
+  const { parse, expected } = SCALARS.get(type)!;
+  if (type === String) return parse;
+  return (text) => {
+    const value = parse(text);
+    if (value === undefined)
+      throw new HttpError(400, `${what} must be ${expected}, but is ${JSON.stringify(text.slice(0, 100))}.`);
+    return value;
+  };
+}
+
+function validator(schema: StandardSchema, what: string): (text: string) => unknown {
+  return (text) => andThen(schema['~standard'].validate(text), (result) => valueOf(result, what));
+}
+
+function valueOf(result: SchemaResult, what: string): unknown {
+  if (!result.issues) return result.value;
+  const issues = issuesOf(result);
+  throw new HttpError(400, `${what} is not valid: ${issues[0]?.message}`, { issues });
+}

@@ -1,0 +1,52 @@
+import type { ValueDeclaration } from '../decorators/metadata';
+import type { Place } from '../errors/router-error';
+import type { Context } from '../http/context';
+import { isThenable } from '../support/promises';
+
+/** Where a value decorator stands. */
+export interface ValueSite {
+  readonly declaration: ValueDeclaration;
+  /** What TypeScript recorded for the property or parameter. */
+  readonly declaredType: unknown;
+  readonly place: () => Place;
+  /** For a property that is set after `new`: what a new instance holds there. */
+  readonly initial?: () => unknown;
+}
+
+/** How one value is read from a request. */
+export interface ValuePlan extends ValueSite {
+  /** A scalar type, a class, or either in brackets. Nothing when a schema decides. */
+  readonly type: unknown;
+  readonly warning?: string;
+  /** `read` may give a promise. */
+  readonly isAsync: boolean;
+  readonly read: (ctx: Context) => unknown;
+  /** The last word on a property, once the instance shows what its initializer is. */
+  readonly settle: (value: unknown, initial: unknown) => unknown;
+}
+
+/** Reads the values in order, and waits only where one has to be waited for. */
+export function readerOf(plans: readonly ValuePlan[]): (ctx: Context) => unknown[] | Promise<unknown[]> {
+  const reads = plans.map(({ read }) => read);
+  const readFrom = (start: number, values: unknown[], ctx: Context): unknown[] | Promise<unknown[]> => {
+    for (let index = start; index < reads.length; index++) {
+      const value = reads[index]!(ctx);
+      if (plans[index]!.isAsync && isThenable(value)) {
+        return Promise.resolve(value).then((settled) => ((values[index] = settled), readFrom(index + 1, values, ctx)));
+      }
+      values[index] = value;
+    }
+    return values;
+  };
+  return (ctx) => readFrom(0, new Array<unknown>(reads.length), ctx);
+}
+
+/** A request may change what it is given, so each gets its own copy of a default. */
+export function copyOf(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (value instanceof Date) return new Date(value);
+  return value.constructor === Object
+    ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyOf(inner)]))
+    : value;
+}
