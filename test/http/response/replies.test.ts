@@ -1,7 +1,7 @@
 import { Exclude, Expose, Transform } from 'class-transformer';
 import { Readable } from 'node:stream';
 import { html, HttpError, json, raw, redirect, Reply, text, type Context } from 'routemark';
-import { open, TRANSPORTS } from '../support/transports';
+import { open, TRANSPORTS } from '../../support/transports';
 
 class User {
   name = 'Ada';

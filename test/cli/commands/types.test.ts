@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { ROOT, startNode } from '../support/child';
-import { routemark, typeScriptProject } from '../support/cli';
+import { ROOT, startNode } from '../../support/child';
+import { routemark, typeScriptProject } from '../../support/cli';
 
 const APP = `import type { AppOptions } from 'routemark';
 const handler = () => 1;

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { Readable } from 'node:stream';
 import { createApp, json } from 'routemark';
-import { sendRaw, until } from '../support/client';
-import { serve } from '../support/serve';
+import { sendRaw, until } from '../../support/client';
+import { serve } from '../../support/serve';
 
 const head = (line: string, ...fields: string[]) => [`${line} HTTP/1.1`, ...fields, '', ''].join('\r\n');
 const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));

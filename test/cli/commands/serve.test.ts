@@ -1,7 +1,7 @@
-import { send, until } from '../support/client';
-import type { Child } from '../support/child';
-import { routemark, start, typeScriptProject } from '../support/cli';
-import { controller, write } from '../support/project';
+import { send, until } from '../../support/client';
+import type { Child } from '../../support/child';
+import { routemark, start, typeScriptProject } from '../../support/cli';
+import { controller, write } from '../../support/project';
 
 async function portOf(child: Child): Promise<number> {
   await until(() => child.stdout.includes('Serving'));

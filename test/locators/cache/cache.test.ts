@@ -1,7 +1,7 @@
 import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { installed, ROOT, startNode } from '../support/child';
-import { project, write } from '../support/project';
+import { installed, ROOT, startNode } from '../../support/child';
+import { project, write } from '../../support/project';
 
 // A cache matters only to a new process, so each start here is one. The files are JavaScript to keep those quick.
 const FIXTURE = join(ROOT, 'test/fixtures/cached-app');

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { Router } from 'routemark';
-import { scan } from '../../src/routing/matcher/scan';
-import { ROOT, startNode } from '../support/child';
-import { outcome, routerOf, runs } from '../support/router';
-import { options, path, TEXTS, trial, withoutConflicts } from '../support/tables';
+import { scan } from '../../../src/routing/matcher/scan';
+import { ROOT, startNode } from '../../support/child';
+import { outcome, routerOf, runs } from '../../support/router';
+import { options, path, TEXTS, trial, withoutConflicts } from '../../support/tables';
 
 test('the tree agrees with the reference scan', () => {
   let matched = 0;

@@ -1,7 +1,7 @@
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { Body, Context, Get, Post } from 'routemark';
-import type { Init } from '../support/client';
-import { open, TRANSPORTS } from '../support/transports';
+import type { Init } from '../../support/client';
+import { open, TRANSPORTS } from '../../support/transports';
 
 class Note {
   text: string = '';
