@@ -5,15 +5,21 @@ import ts from 'typescript-eslint';
 
 // A folder of src/ imports only from those before it.
 const layers = [
+  'support',
   'errors',
   'pattern',
   'routing',
+  'models',
   'http',
   'decorators',
+  'values',
+  'injection',
   'controllers',
+  'project',
   'locators',
   'adapters',
   'app',
+  'explain',
   'register',
   'openapi',
   'cli',

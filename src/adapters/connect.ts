@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { HttpError } from '../errors/http-errors';
-import { messageOf } from '../errors/router-error';
 import { Reply } from '../http/response/reply';
 import type { MiddlewareFunction } from '../routing/handler';
+import { messageOf } from '../support/thrown';
 
 // A method, so that middleware typed for Express's narrower request and response fits.
 interface Signature {

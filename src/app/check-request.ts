@@ -1,7 +1,7 @@
 import { HttpError } from '../errors/http-errors';
 import type { Context } from '../http/context';
-import { splitFields } from '../http/request/form';
 import { LIMITS } from '../http/limits';
+import { splitFields } from '../http/request/form';
 import { splitTarget } from '../routing/target';
 
 // RFC 3986's host and port, without the sub-delimiters that no real name has.

@@ -1,12 +1,14 @@
 import { ClassIndex } from '../controllers/class-index';
+import { Planner } from '../controllers/planner';
+import { Faults } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
+import { RouterError } from '../errors/router-error';
 import { rootContainer } from '../injection/container';
 import { Injector } from '../injection/injector';
-import { Planner } from '../controllers/planner';
-import { checkOptions, isPlainObject } from '../support/option-rules';
-import { Faults, RouterError } from '../errors/router-error';
-import type { Logger } from '../support/logger';
 import { locateAll } from '../locators/locate-routes';
 import { Router } from '../routing/router';
+import type { Logger } from '../support/logger';
+import { isPlainObject } from '../support/type-guards';
 import { App } from './app';
 import { APP_RULES, type AppOptions } from './options';
 import { Plans } from './plans';

@@ -1,16 +1,16 @@
 import type { Core } from '../adapters/request-dispatcher';
 import { HttpError } from '../errors/http-errors';
-import { type Step } from '../http/chain';
+import type { Step } from '../http/chain';
 import { Context, type Site } from '../http/context';
-import { errorReply, withRequiredHeader } from '../http/response/error-reply';
 import type { Exchange } from '../http/exchange';
-import { logError, type Logger } from '../support/logger';
+import { errorReply, withRequiredHeader } from '../http/response/error-reply';
 import { toOutgoing, type Outgoing } from '../http/response/outgoing';
-import { andThen } from '../support/promises';
 import { Reply } from '../http/response/reply';
 import { Chunks } from '../http/response/stream';
 import { toReply } from '../http/response/to-reply';
 import { splitTarget } from '../routing/target';
+import { logError, type Logger } from '../support/logger';
+import { andThen } from '../support/promises';
 import type { AppOptions } from './options';
 
 type Result = Outgoing | undefined | Promise<Outgoing | undefined>;

@@ -1,11 +1,15 @@
 import type { DependencyContainer } from 'tsyringe';
+import type { Context } from '../http/context';
+import type { SourceOptions } from '../locators/locate-routes';
+import { MIDDLEWARE } from '../routing/fields';
+import type { Middleware } from '../routing/handler';
+import { ROUTER_RULES, type RouterOptions } from '../routing/router';
+import { isClass } from '../support/classes';
+import type { Logger } from '../support/logger';
 import {
   BYTES,
   findProblem,
   FUNCTION,
-  isFunction,
-  isObject,
-  isString,
   mapOf,
   OBJECT,
   oneOf,
@@ -13,12 +17,7 @@ import {
   TEXT,
   type Rules,
 } from '../support/option-rules';
-import type { Context } from '../http/context';
-import type { Logger } from '../support/logger';
-import type { SourceOptions } from '../locators/locate-routes';
-import { MIDDLEWARE } from '../routing/fields';
-import { isClass, type Middleware } from '../routing/handler';
-import { ROUTER_RULES, type RouterOptions } from '../routing/router';
+import { isFunction, isObject, isString } from '../support/type-guards';
 
 export interface AppOptions extends RouterOptions, SourceOptions {
   /** Where services come from. tsyringe's root container by default. */

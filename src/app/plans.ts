@@ -1,14 +1,15 @@
 import type { ClassIndex } from '../controllers/class-index';
 import type { Planner, RoutePlan } from '../controllers/planner';
 import { checkSuppliedNames } from '../controllers/supplied-names';
-import { isString } from '../support/option-rules';
-import { Faults, type RouterError } from '../errors/router-error';
+import { Faults } from '../errors/faults';
+import type { RouterError } from '../errors/router-error';
 import type { Discovery } from '../locators/discovery';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { DeferredHandler, splitHandler } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import type { Router } from '../routing/router';
 import type { Table } from '../routing/table';
+import { isString } from '../support/type-guards';
 
 /** A plan for each route of the router as it is now. A route from the cache gets its plan when its module has loaded. */
 export class Plans {

@@ -1,16 +1,16 @@
 import { parseArgs } from 'node:util';
 import { suggest } from '../support/did-you-mean';
-import { messageOf } from '../errors/router-error';
+import { messageOf } from '../support/thrown';
+import { UsageError, type Command } from './command';
 import { cache } from './commands/cache';
 import { check } from './commands/check';
-import { UsageError, type Command } from './command';
-import { commandHelp, overview, usageOf } from './help';
 import { match } from './commands/match';
 import { openapi } from './commands/openapi';
-import { complain, exit, keepStdoutForData, print } from './output';
 import { routes } from './commands/routes';
 import { serve } from './commands/serve';
 import { types } from './commands/types';
+import { commandHelp, overview, usageOf } from './help';
+import { complain, exit, keepStdoutForData, print } from './output';
 
 const COMMANDS = new Map<string, Command>(Object.entries({ serve, routes, match, check, cache, openapi, types }));
 

@@ -1,7 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { messageOf, RouterError } from '../errors/router-error';
+import { RouterError } from '../errors/router-error';
+import { messageOf } from '../support/thrown';
 
 const STYLES = { bold: 1, red: 31, green: 32 } as const;
 const writeData = process.stdout.write.bind(process.stdout);

@@ -3,13 +3,15 @@ import type { App } from '../app/app';
 import { createApp } from '../app/create-app';
 import { APP_RULES, type AppOptions } from '../app/options';
 import { hasRoutes } from '../controllers/class-routes';
-import { isPlainObject } from '../support/option-rules';
-import { fault, messageOf, RouterError } from '../errors/router-error';
+import { fault } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
 import { classesIn } from '../project/class-finder';
 import { isInside, JSON_FILE, statOf } from '../project/files';
 import { findFiles } from '../project/find-files';
 import { Project, TYPESCRIPT_FILE } from '../project/project';
-import { isClass } from '../routing/handler';
+import { isClass } from '../support/classes';
+import { messageOf } from '../support/thrown';
+import { isPlainObject } from '../support/type-guards';
 import { registerTypeScript } from './typescript';
 
 /**

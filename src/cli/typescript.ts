@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { messageOf } from '../errors/router-error';
 import { hasTypeScriptHook, isEsm } from '../project/load-module';
+import { messageOf } from '../support/thrown';
 
 /**
  * Teaches this process TypeScript with a compiler of the project's. Gives what went wrong, or nothing.

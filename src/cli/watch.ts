@@ -2,8 +2,8 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { formatPath } from '../support/source';
 import { isIgnored, isInside, JSON_FILE, statOf } from '../project/files';
+import { formatPath } from '../support/source';
 import { complain } from './output';
 
 /** What a watched server tells its supervisor once it listens. */

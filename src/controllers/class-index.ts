@@ -1,4 +1,5 @@
-import { bareName, type Class } from '../routing/handler';
+import { bareName } from '../routing/handler';
+import type { Class } from '../support/classes';
 
 /** The discovered classes by name, for handlers that are given as names. */
 export class ClassIndex {

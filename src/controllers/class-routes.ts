@@ -1,10 +1,12 @@
 import { allMetadata, type RouteDeclaration } from '../decorators/metadata';
-import { checkOptions, toList } from '../support/option-rules';
-import type { Faults } from '../errors/router-error';
+import type { Faults } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
 import { OPTION_RULES } from '../routing/fields';
-import type { Class, Middleware } from '../routing/handler';
+import type { Middleware } from '../routing/handler';
 import { mergeLayer, type Layer } from '../routing/merge';
 import { RouteRecord } from '../routing/route-record';
+import type { Class } from '../support/classes';
+import { toList } from '../support/lists';
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
 export function guardsOf(type: Class, method: string): Middleware[] {

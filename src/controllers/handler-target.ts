@@ -1,11 +1,11 @@
-import { lineageOf } from '../decorators/metadata';
-import { suggest } from '../support/did-you-mean';
-import { isObject, isString } from '../support/option-rules';
-import { fault } from '../errors/router-error';
-import { bareName, labelOf, splitHandler, type Class } from '../routing/handler';
-import type { RouteRecord } from '../routing/route-record';
-import type { ClassIndex } from './class-index';
+import { fault } from '../errors/faults';
 import type { Injector } from '../injection/injector';
+import { bareName, labelOf, splitHandler } from '../routing/handler';
+import type { RouteRecord } from '../routing/route-record';
+import { lineageOf, type Class } from '../support/classes';
+import { suggest } from '../support/did-you-mean';
+import { isObject, isString } from '../support/type-guards';
+import type { ClassIndex } from './class-index';
 
 /** The class and method that a handler means. */
 export interface Target {

@@ -1,10 +1,10 @@
-import { lineageOf, ownMetadata } from '../decorators/metadata';
-import { fault, Faults, type Place } from '../errors/router-error';
+import { ownMetadata } from '../decorators/metadata';
+import { fault, Faults, type Place } from '../errors/faults';
 import type { Context } from '../http/context';
-import type { CompiledRoute } from '../routing/compiled-route';
-import type { Class } from '../routing/handler';
 import type { Injector, InstancePlan } from '../injection/injector';
 import { SCALARS } from '../models/scalars';
+import type { CompiledRoute } from '../routing/compiled-route';
+import { lineageOf, type Class } from '../support/classes';
 import { readerOf, type ValuePlan } from '../values/value-plan';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;

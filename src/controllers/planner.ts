@@ -1,20 +1,21 @@
-import { suggest } from '../support/did-you-mean';
-import { isString } from '../support/option-rules';
-import { fault, Faults, type Place } from '../errors/router-error';
+import { fault, Faults, type Place } from '../errors/faults';
 import { chain, type Link, type Step } from '../http/chain';
 import type { Context } from '../http/context';
-import { isThenable } from '../support/promises';
 import { checkDeclaredSize } from '../http/request/read-bytes';
 import { toReply } from '../http/response/to-reply';
+import type { Injector, InstancePlan } from '../injection/injector';
+import { placeOf } from '../injection/signature';
 import type { CompiledRoute } from '../routing/compiled-route';
-import { isClass, labelOf, type Class, type Middleware } from '../routing/handler';
+import { labelOf, type Middleware } from '../routing/handler';
+import { isClass, type Class } from '../support/classes';
+import { suggest } from '../support/did-you-mean';
+import { isThenable } from '../support/promises';
+import { isString } from '../support/type-guards';
+import type { ValuePlan } from '../values/value-plan';
 import type { ClassIndex } from './class-index';
 import { guardsOf, layerOf } from './class-routes';
 import { hasMethod, targetOf, type Target } from './handler-target';
-import type { Injector, InstancePlan } from '../injection/injector';
 import { invokerOf, planParameters } from './invocation';
-import { placeOf } from '../injection/signature';
-import type { ValuePlan } from '../values/value-plan';
 
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {

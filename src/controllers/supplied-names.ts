@@ -1,9 +1,9 @@
+import { fault, type Faults } from '../errors/faults';
+import type { Class } from '../support/classes';
 import { didYouMean } from '../support/did-you-mean';
-import { fault, type Faults } from '../errors/router-error';
-import type { Class } from '../routing/handler';
-import type { RoutePlan } from './planner';
 import { isFromRoute } from '../values/text-value';
 import type { ValuePlan } from '../values/value-plan';
+import type { RoutePlan } from './planner';
 
 /** A route value that no route of its class or method supplies is a misspelling, and would always be undefined. */
 export function checkSuppliedNames(plans: Iterable<RoutePlan>, faults: Faults, skipped: ReadonlySet<unknown>): void {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import type { Source } from '../support/source';
 import { tokensOf } from '../support/code-tokens';
+import type { Source } from '../support/source';
 
 /** A decorator as it stands in a file. */
 export interface Written {

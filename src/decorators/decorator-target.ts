@@ -1,6 +1,6 @@
-import { isObject } from '../support/option-rules';
-import { fault } from '../errors/router-error';
+import { fault } from '../errors/faults';
 import type { LazySource } from '../support/source';
+import { isObject } from '../support/type-guards';
 import { withTrueLine } from './decorator-line';
 import { writableMetadata, type ClassMetadata } from './metadata';
 

@@ -1,7 +1,8 @@
 import 'reflect-metadata';
-import type { LazySource } from '../support/source';
 import type { RouteOptions } from '../routing/fields';
-import type { Class, Middleware } from '../routing/handler';
+import type { Middleware } from '../routing/handler';
+import { lineageOf, type Class } from '../support/classes';
+import type { LazySource } from '../support/source';
 import type { ValueOptions } from './value-options';
 
 export interface RouteDeclaration {
@@ -61,12 +62,6 @@ export function ownMetadata(type: Class): ClassMetadata | undefined {
   const holder = Object.hasOwn(type, METADATA) ? (Reflect.get(type, METADATA) as object | null) : undefined;
   return (Reflect.getOwnMetadata(KEY, type) ?? (holder ? Reflect.getOwnMetadata(KEY, holder) : undefined)) as
     ClassMetadata | undefined;
-}
-
-/** The class and its bases, the furthest base first. */
-export function lineageOf(type: Class): Class[] {
-  const base: unknown = Object.getPrototypeOf(type);
-  return typeof base === 'function' && base.prototype ? [...lineageOf(base as Class), type] : [type];
 }
 
 /** The metadata of the class and its bases, the furthest base first. */

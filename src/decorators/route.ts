@@ -1,9 +1,9 @@
-import { isObject, isString } from '../support/option-rules';
-import { captureSource } from '../support/source';
 import type { RouteOptions } from '../routing/fields';
 import { isMiddleware, type Middleware } from '../routing/handler';
-import { methodIn } from './metadata';
+import { captureSource } from '../support/source';
+import { isObject, isString } from '../support/type-guards';
 import { checkFirstArgument, siteOf } from './decorator-target';
+import { methodIn } from './metadata';
 
 // The first signature of each is the legacy one, the second the standard one.
 export interface RouteDecorator {

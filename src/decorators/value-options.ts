@@ -1,19 +1,5 @@
+import { isSchema, type StandardSchema } from '../models/standard-schema';
 import { FLAG, type Rules } from '../support/option-rules';
-
-/** A validator that follows the Standard Schema specification, as zod's and valibot's do. */
-export interface StandardSchema {
-  readonly '~standard': {
-    readonly validate: (value: unknown) => SchemaResult | Promise<SchemaResult>;
-  };
-}
-
-export interface SchemaResult {
-  readonly value?: unknown;
-  readonly issues?: readonly {
-    readonly message: string;
-    readonly path?: readonly (PropertyKey | { readonly key: unknown })[];
-  }[];
-}
 
 export type ScalarType =
   StringConstructor | NumberConstructor | BooleanConstructor | BigIntConstructor | DateConstructor;
@@ -29,10 +15,6 @@ export interface ValueOptions {
 }
 
 export const SCALAR_TYPES: readonly unknown[] = [String, Number, Boolean, BigInt, Date];
-
-export function isSchema(value: unknown): value is StandardSchema {
-  return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
-}
 
 export const VALUE_RULES: Rules = {
   type: [

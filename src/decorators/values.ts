@@ -1,9 +1,10 @@
-import { isObject, isPlainObject } from '../support/option-rules';
+import { isSchema, type StandardSchema } from '../models/standard-schema';
+import type { Class } from '../support/classes';
 import { captureSource } from '../support/source';
-import type { Class } from '../routing/handler';
-import { methodIn, type ValueDeclaration } from './metadata';
+import { isObject, isPlainObject } from '../support/type-guards';
 import { checkFirstArgument, siteOf } from './decorator-target';
-import { isSchema, type StandardSchema, type ValueOptions } from './value-options';
+import { methodIn, type ValueDeclaration } from './metadata';
+import type { ValueOptions } from './value-options';
 
 /** For a property, a constructor parameter or a handler parameter. The second signature is the standard one. */
 export interface ValueDecorator {

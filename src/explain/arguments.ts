@@ -1,11 +1,11 @@
 import { FetchExchange } from '../adapters/fetch/fetch-exchange';
 import type { RoutePlan } from '../controllers/planner';
+import { Context } from '../http/context';
 import { tokenName } from '../injection/signature';
+import type { Router } from '../routing/router';
+import { messageOf } from '../support/thrown';
 import { isFromRoute } from '../values/text-value';
 import type { ValuePlan } from '../values/value-plan';
-import { messageOf } from '../errors/router-error';
-import { Context } from '../http/context';
-import type { Router } from '../routing/router';
 
 /** One thing that a controller is given. */
 export interface Argument {

@@ -1,7 +1,7 @@
 import { RouterError } from '../errors/router-error';
 import type { MiddlewareFunction } from '../routing/handler';
-import type { Context } from './context';
 import { andThen, handled, ignore } from '../support/promises';
+import type { Context } from './context';
 import type { Reply } from './response/reply';
 import { toReply } from './response/to-reply';
 

@@ -1,15 +1,15 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { toList } from '../support/option-rules';
 import type { RouteRecord } from '../routing/route-record';
 import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../routing/route-types';
 import type { Router } from '../routing/router';
 import { isLocalPath, splitTarget, type Target } from '../routing/target';
-import { parseBody } from './request/body';
+import { toList } from '../support/lists';
+import { handled } from '../support/promises';
 import type { Exchange } from './exchange';
-import { toFetchRequest } from './request/fetch-request';
 import { LIMITS } from './limits';
 import type { ParamsOf } from './params-of';
-import { handled } from '../support/promises';
+import { parseBody } from './request/body';
+import { toFetchRequest } from './request/fetch-request';
 import { readBytes } from './request/read-bytes';
 
 /**

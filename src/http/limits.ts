@@ -4,6 +4,4 @@ export const LIMITS = {
   fields: 1000,
   bodyBytes: 1024 * 1024,
   jsonDepth: 128,
-  boundKeys: 10_000,
-  issues: 100,
 } as const;

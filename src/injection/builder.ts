@@ -1,7 +1,7 @@
 import type { ValueDeclaration } from '../decorators/metadata';
-import type { Class } from '../routing/handler';
-import type { Signature } from './signature';
+import type { Class } from '../support/classes';
 import type { ValuePlan } from '../values/value-plan';
+import type { Signature } from './signature';
 
 /** The values that a class takes: those of its constructor, then its other properties. */
 export function declarationsOf({ positions, properties }: Signature): ValueDeclaration[] {

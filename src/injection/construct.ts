@@ -1,12 +1,12 @@
-import { fault } from '../errors/router-error';
+import { fault } from '../errors/faults';
 import { Context } from '../http/context';
-import type { Class } from '../routing/handler';
+import type { Class } from '../support/classes';
+import { copyOf } from '../values/value-plan';
 import { builderOf, declarationsOf } from './builder';
 import { resolverOf, rootContainer } from './container';
 import { DependencyWalk } from './dependencies';
 import { orderedParams } from './order';
 import { placeOf, signatureOf } from './signature';
-import { copyOf } from '../values/value-plan';
 
 /**
  * Builds a controller from values in the order of `constructorParams`, with services from tsyringe's root container.

@@ -1,6 +1,6 @@
-import { lineageOf, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
+import { ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
-import type { Class } from '../routing/handler';
+import { lineageOf, type Class } from '../support/classes';
 import { parameterList } from './parameter-list';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */

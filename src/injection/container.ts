@@ -1,8 +1,8 @@
 import '../decorators/metadata';
 import { container as root, injectable, instanceCachingFactory, Lifecycle, type DependencyContainer } from 'tsyringe';
 import { Context } from '../http/context';
+import type { Class } from '../support/classes';
 import { logError, type Logger } from '../support/logger';
-import type { Class } from '../routing/handler';
 
 // Everything that reaches into tsyringe's private parts is in this file.
 

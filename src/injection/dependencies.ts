@@ -1,7 +1,7 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import { fault, type Place } from '../errors/router-error';
+import { fault, type Place } from '../errors/faults';
 import { Context } from '../http/context';
-import type { Class } from '../routing/handler';
+import type { Class } from '../support/classes';
 import { constructorInfo } from './constructor-info';
 import { declareInjectable, isShared, registrationsOf, type Registration } from './container';
 import { propertiesOf } from './order';

@@ -1,17 +1,18 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
 import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
-import { Faults, messageOf, fault, type Place } from '../errors/router-error';
+import { fault, Faults, type Place } from '../errors/faults';
 import { Context } from '../http/context';
-import type { Logger } from '../support/logger';
 import type { CompiledRoute } from '../routing/compiled-route';
-import type { Class } from '../routing/handler';
+import type { Class } from '../support/classes';
+import type { Logger } from '../support/logger';
+import { messageOf } from '../support/thrown';
 import { planBodyValue } from '../values/body-value';
+import { planTextValue } from '../values/text-value';
+import type { ValuePlan, ValueSite } from '../values/value-plan';
 import { builderOf, declarationsOf, sampleOf } from './builder';
 import { disposeAtEnd, isShared, registrationsOf, resolverOf, scopeOf } from './container';
 import { DependencyWalk, isDisposable, Need } from './dependencies';
 import { signatureOf, type Signature } from './signature';
-import { planTextValue } from '../values/text-value';
-import type { ValuePlan, ValueSite } from '../values/value-plan';
 
 /** How a request gets a controller, page or middleware object. */
 export interface InstancePlan {

@@ -1,5 +1,5 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
-import type { Class } from '../routing/handler';
+import type { Class } from '../support/classes';
 import { constructorOwner } from './constructor-info';
 
 export interface ConstructorParamInfo {

@@ -1,8 +1,8 @@
 import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
-import { explain, fault, type Place } from '../errors/router-error';
+import { explain, fault, type Place } from '../errors/faults';
+import type { Class } from '../support/classes';
 import type { Source } from '../support/source';
-import type { Class } from '../routing/handler';
 import { constructorInfo, type ConstructorInfo, type Position } from './constructor-info';
 import { orderedParams, propertiesOf } from './order';
 

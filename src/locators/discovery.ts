@@ -1,16 +1,17 @@
 import { readFileSync, rmSync } from 'node:fs';
 import type { ClassIndex } from '../controllers/class-index';
-import { messageOf, type Faults } from '../errors/router-error';
-import { formatPath } from '../support/source';
-import type { Logger } from '../support/logger';
-import type { Class } from '../routing/handler';
+import type { Faults } from '../errors/faults';
+import { withImports } from '../project/imports';
+import type { Project } from '../project/project';
 import type { Router } from '../routing/router';
+import type { Class } from '../support/classes';
+import type { Logger } from '../support/logger';
+import { formatPath } from '../support/source';
+import { messageOf } from '../support/thrown';
 import { digestOfFile, readCache, writeCache, type CacheContent, type CachedUnit } from './cache/cache-file';
 import { digest, fieldsOf, survivesJson, targetOf } from './cache/cached-route';
-import { withImports } from '../project/imports';
 import { LazyUnit } from './cache/lazy-module';
 import type { RouteLocator } from './locator';
-import type { Project } from '../project/project';
 import { exportsOf, findUnexported, loadUnits, readUnit, type LoadedUnit, type Unit } from './route-sources';
 
 export interface DiscoverySetup {

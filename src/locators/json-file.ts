@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import type { Node, ParseError } from 'jsonc-parser';
-import { fault, messageOf, type RouterError } from '../errors/router-error';
-import { formatSource, type Source } from '../support/source';
-import { decodeText, sniffCharset } from '../support/charset';
+import { fault } from '../errors/faults';
+import type { RouterError } from '../errors/router-error';
 import { wordsOf } from '../http/request/json-body';
+import { decodeText, sniffCharset } from '../support/charset';
+import { formatSource, type Source } from '../support/source';
+import { messageOf } from '../support/thrown';
 
 /** A JSON file as editors save it, with the position of everything in it. */
 export class JsonFile {

@@ -1,14 +1,15 @@
 import { METHODS } from 'node:http';
 import type { Node } from 'jsonc-parser';
-import { suggest } from '../support/did-you-mean';
-import { findProblem, TEXT, type Rule, type Rules } from '../support/option-rules';
-import { Faults } from '../errors/router-error';
-import type { Source } from '../support/source';
+import { Faults } from '../errors/faults';
 import { OPTION_RULES, toMethods, type RouteFields } from '../routing/fields';
-import { isHandler, splitHandler, type Class } from '../routing/handler';
+import { isHandler, splitHandler } from '../routing/handler';
 import { mergeLayer } from '../routing/merge';
 import { RouteRecord } from '../routing/route-record';
 import type { Router } from '../routing/router';
+import type { Class } from '../support/classes';
+import { suggest } from '../support/did-you-mean';
+import { findProblem, TEXT, type Rule, type Rules } from '../support/option-rules';
+import type { Source } from '../support/source';
 import { JsonFile } from './json-file';
 import type { RouteLocator } from './locator';
 

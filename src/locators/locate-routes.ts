@@ -1,20 +1,22 @@
 import { dirname, resolve } from 'node:path';
 import type { ClassIndex } from '../controllers/class-index';
-import { suggest } from '../support/did-you-mean';
-import { isString, toList } from '../support/option-rules';
-import { explain, fault, RouterError, type Faults } from '../errors/router-error';
-import { formatPath, formatSource } from '../support/source';
-import type { Logger } from '../support/logger';
-import { isClass, type Class } from '../routing/handler';
-import type { Router } from '../routing/router';
-import { Discovery } from './discovery';
+import { explain, fault, type Faults } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
 import { JSON_FILE, statOf } from '../project/files';
 import { findFiles } from '../project/find-files';
+import { Project, type ProjectOptions } from '../project/project';
+import { resolveSourceFile } from '../project/tsconfig';
+import type { Router } from '../routing/router';
+import { isClass, type Class } from '../support/classes';
+import { suggest } from '../support/did-you-mean';
+import { toList } from '../support/lists';
+import type { Logger } from '../support/logger';
+import { formatPath, formatSource } from '../support/source';
+import { isString } from '../support/type-guards';
+import { Discovery } from './discovery';
 import { JsonRoutes, type ImportClass } from './json-routes';
 import type { RouteContext, RouteLocator } from './locator';
-import { Project, type ProjectOptions } from '../project/project';
 import { RouteModule } from './route-module';
-import { resolveSourceFile } from '../project/tsconfig';
 import { controllerUnits, pageUnits, type Unit } from './route-sources';
 
 export interface SourceOptions extends ProjectOptions {

@@ -1,10 +1,13 @@
-import { checkOptions, isFunction, isObject } from '../support/option-rules';
-import { explain, fault, RouterError } from '../errors/router-error';
-import { formatPath } from '../support/source';
-import { METHODS, OPTION_RULES, type RouteOptions } from '../routing/fields';
-import { isClass, type Handler } from '../routing/handler';
-import { RouteRecord } from '../routing/route-record';
+import { explain, fault } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
+import { RouterError } from '../errors/router-error';
 import type { Exports } from '../project/load-module';
+import { METHODS, OPTION_RULES, type RouteOptions } from '../routing/fields';
+import type { Handler } from '../routing/handler';
+import { RouteRecord } from '../routing/route-record';
+import { isClass } from '../support/classes';
+import { formatPath } from '../support/source';
+import { isFunction, isObject } from '../support/type-guards';
 import { readPageName } from './page-name';
 
 const { method: _method, ...PAGE_RULES } = OPTION_RULES;

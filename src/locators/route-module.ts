@@ -1,9 +1,11 @@
-import { isFunction } from '../support/option-rules';
-import { fault, messageOf, RouterError } from '../errors/router-error';
-import { formatPath } from '../support/source';
-import type { Router } from '../routing/router';
-import type { RouteContext, RouteLocator } from './locator';
+import { fault } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
 import type { Project } from '../project/project';
+import type { Router } from '../routing/router';
+import { formatPath } from '../support/source';
+import { messageOf } from '../support/thrown';
+import { isFunction } from '../support/type-guards';
+import type { RouteContext, RouteLocator } from './locator';
 
 /** A file that default-exports `(router, context) => void`. It runs at every start, so its closures need no cache. */
 export class RouteModule implements RouteLocator {

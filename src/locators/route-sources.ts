@@ -1,19 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { hasRoutes, routesOf } from '../controllers/class-routes';
+import { ownMetadata } from '../decorators/metadata';
+import { explain, type Faults } from '../errors/faults';
 import { placeOf } from '../injection/signature';
-import { lineageOf, ownMetadata } from '../decorators/metadata';
-import { isString } from '../support/option-rules';
-import { explain, type Faults } from '../errors/router-error';
-import { formatPath } from '../support/source';
-import type { Class } from '../routing/handler';
-import type { RouteRecord } from '../routing/route-record';
 import { classesIn } from '../project/class-finder';
 import { realPath } from '../project/files';
 import { findFiles } from '../project/find-files';
 import type { Exports } from '../project/load-module';
+import type { Project } from '../project/project';
+import type { RouteRecord } from '../routing/route-record';
+import { lineageOf, type Class } from '../support/classes';
+import { formatPath } from '../support/source';
+import { isString } from '../support/type-guards';
 import { pageRoutes } from './page-routes';
-import { type Project } from '../project/project';
 
 /** What is loaded in one piece: a file of controllers, a page, or a class that was passed in. */
 export interface Unit {

@@ -1,8 +1,8 @@
 import { HttpError, type Issue } from '../errors/http-errors';
-import { isObject, isPlainObject } from '../support/option-rules';
-import { LIMITS } from '../http/limits';
+import { isObject, isPlainObject } from '../support/type-guards';
 import { isFileType, Shape, type Field } from './body-shape';
 import { below } from './class-rules';
+import { MODEL_LIMITS } from './limits';
 import { SCALARS } from './scalars';
 import { invalidBody } from './standard-schema';
 
@@ -25,9 +25,10 @@ export class Binding {
     const issues = this.#issues;
     const mistyped = new Set(issues.map(({ path }) => path));
     for (const [{ validate }, instance, path] of this.#unchecked) {
-      if (issues.length >= LIMITS.issues) break;
+      if (issues.length >= MODEL_LIMITS.issues) break;
       const found = await validate!(instance, path);
-      for (const issue of found) if (!mistyped.has(issue.path) && issues.length < LIMITS.issues) issues.push(issue);
+      for (const issue of found)
+        if (!mistyped.has(issue.path) && issues.length < MODEL_LIMITS.issues) issues.push(issue);
     }
     if (issues.length > 0) throw invalidBody(issues);
     return value;
@@ -114,15 +115,15 @@ export class Binding {
   }
 
   #mistyped(path: string, expected: string): undefined {
-    if (this.#issues.push({ path, message: `${path} must be ${expected}` }) >= LIMITS.issues)
+    if (this.#issues.push({ path, message: `${path} must be ${expected}` }) >= MODEL_LIMITS.issues)
       throw invalidBody(this.#issues);
     return undefined;
   }
 }
 
 function checkKeyCount(data: object, path: string): void {
-  if (Object.keys(data).length > LIMITS.boundKeys)
-    throw misshapen(path, `an object of at most ${LIMITS.boundKeys} keys`);
+  if (Object.keys(data).length > MODEL_LIMITS.boundKeys)
+    throw misshapen(path, `an object of at most ${MODEL_LIMITS.boundKeys} keys`);
 }
 
 function misshapen(path: string, expected: string): HttpError {

@@ -1,9 +1,10 @@
 import type { TransformationType } from 'class-transformer';
-import { fault, messageOf, type Place } from '../errors/router-error';
-import { convertedProperties, excludesAll, transformer, transformOf } from './transformer';
-import { isClass, type Class } from '../routing/handler';
+import { fault, type Place } from '../errors/faults';
+import { isClass, type Class } from '../support/classes';
+import { messageOf } from '../support/thrown';
 import { loadValidator, rulesOf, type ClassRule } from './class-rules';
 import { SCALARS, typeOfValue } from './scalars';
+import { convertedProperties, excludesAll, transformer, transformOf } from './transformer';
 
 /** One property that a body class declares. */
 export interface Field {

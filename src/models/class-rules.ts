@@ -1,7 +1,7 @@
 import type { ValidationError } from 'class-validator';
+import { fault, type Place } from '../errors/faults';
 import type { Issue } from '../errors/http-errors';
-import { fault, type Place } from '../errors/router-error';
-import type { Class } from '../routing/handler';
+import type { Class } from '../support/classes';
 
 /** One class-validator decorator. */
 export interface ClassRule {

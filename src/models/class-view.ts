@@ -1,5 +1,5 @@
 import type { TransformationType } from 'class-transformer';
-import { isPlainObject } from '../support/option-rules';
+import { isPlainObject } from '../support/type-guards';
 import { convertedProperties, excludesAll, transformer, transformOf } from './transformer';
 
 type Data = Record<string, unknown>;

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { isObject } from '../support/option-rules';
 import { RouterError } from '../errors/router-error';
+import { isObject } from '../support/type-guards';
 import { viewOf } from './class-view';
 
 // Deeper data may be circular, and takes the slow way, which finds out.

@@ -1,14 +1,32 @@
-import type { SchemaResult } from '../decorators/value-options';
 import { HttpError, type Issue } from '../errors/http-errors';
-import { LIMITS } from '../http/limits';
+import { MODEL_LIMITS } from './limits';
+
+/** A validator that follows the Standard Schema specification, as zod's and valibot's do. */
+export interface StandardSchema {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => SchemaResult | Promise<SchemaResult>;
+  };
+}
+
+export interface SchemaResult {
+  readonly value?: unknown;
+  readonly issues?: readonly {
+    readonly message: string;
+    readonly path?: readonly (PropertyKey | { readonly key: unknown })[];
+  }[];
+}
+
+export function isSchema(value: unknown): value is StandardSchema {
+  return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
+}
 
 export function issuesOf({ issues = [] }: SchemaResult): Issue[] {
-  return issues.slice(0, LIMITS.issues).map(({ path = [], message }) => ({
+  return issues.slice(0, MODEL_LIMITS.issues).map(({ path = [], message }) => ({
     path: path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
     message,
   }));
 }
 
 export function invalidBody(issues: readonly Issue[]): HttpError {
-  return new HttpError(422, 'The body is not valid.', { issues: issues.slice(0, LIMITS.issues) });
+  return new HttpError(422, 'The body is not valid.', { issues: issues.slice(0, MODEL_LIMITS.issues) });
 }

@@ -1,6 +1,6 @@
 import type { App } from '../app/app';
-import { isObject, isString } from '../support/option-rules';
 import { RouterError } from '../errors/router-error';
+import { isObject, isString } from '../support/type-guards';
 import { operationOf } from './operation';
 import { Paths } from './paths';
 import { Schemas, type Json } from './schemas';

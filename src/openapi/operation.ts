@@ -1,9 +1,10 @@
 import { isFileType, type Shape } from '../models/body-shape';
-import type { ValuePlan } from '../values/value-plan';
-import { isSchema } from '../decorators/value-options';
-import { isPlainObject, toList } from '../support/option-rules';
+import { isSchema } from '../models/standard-schema';
 import type { HostPattern } from '../pattern/host';
 import type { CompiledRoute } from '../routing/compiled-route';
+import { toList } from '../support/lists';
+import { isPlainObject } from '../support/type-guards';
+import type { ValuePlan } from '../values/value-plan';
 import { classSchema, isShape } from './class-schema';
 import { parametersOf } from './parameters';
 import type { PathNames } from './paths';

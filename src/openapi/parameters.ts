@@ -1,8 +1,8 @@
-import { isFromRoute } from '../values/text-value';
-import type { ValuePlan } from '../values/value-plan';
-import { isThenable } from '../support/promises';
 import type { Param } from '../pattern/pattern';
 import { NUMERIC_TYPES } from '../pattern/types';
+import { isThenable } from '../support/promises';
+import { isFromRoute } from '../values/text-value';
+import type { ValuePlan } from '../values/value-plan';
 import type { PathNames } from './paths';
 import { defaultOf, patternOf, SCALAR_SCHEMAS, type Json, type Sink } from './schemas';
 

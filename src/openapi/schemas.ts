@@ -1,6 +1,6 @@
-import type { StandardSchema } from '../decorators/value-options';
-import { isObject } from '../support/option-rules';
-import { messageOf } from '../errors/router-error';
+import type { StandardSchema } from '../models/standard-schema';
+import { messageOf } from '../support/thrown';
+import { isObject } from '../support/type-guards';
 
 export type Json = Record<string, unknown>;
 

@@ -1,6 +1,6 @@
-import { suggest } from '../support/did-you-mean';
 import { PatternError } from '../errors/route-errors';
-import { messageOf } from '../errors/router-error';
+import { suggest } from '../support/did-you-mean';
+import { messageOf } from '../support/thrown';
 import { isOptional, parsePattern, type ParamSyntax, type PathNode } from './parse';
 import { requirementOf, type Requirement } from './regex/requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';

@@ -1,6 +1,6 @@
-import { toList } from '../support/option-rules';
-import { Faults } from '../errors/router-error';
-import { isClass, type Class } from '../routing/handler';
+import { Faults } from '../errors/faults';
+import { isClass, type Class } from '../support/classes';
+import { toList } from '../support/lists';
 import { findFiles } from './find-files';
 import type { Exports } from './load-module';
 import { Project, type ProjectOptions } from './project';

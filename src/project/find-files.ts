@@ -1,7 +1,9 @@
 import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { explain, messageOf, RouterError } from '../errors/router-error';
+import { explain } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
+import { messageOf } from '../support/thrown';
 import { isIgnored, isInside, realPath, statOf } from './files';
 import { TYPESCRIPT_FILE, type Project } from './project';
 

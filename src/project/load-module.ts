@@ -1,8 +1,10 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { explain, fault, messageOf, RouterError } from '../errors/router-error';
+import { explain, fault } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
+import { messageOf } from '../support/thrown';
 import { findUp, readJson } from './files';
 
 export type Exports = Readonly<Record<string, unknown>>;

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { toList } from '../support/option-rules';
+import { toList } from '../support/lists';
 import { readJson, statOf } from './files';
 
 /** What we read of a tsconfig, with `extends` followed and folders made absolute. */

@@ -1,5 +1,5 @@
+import { explain } from '../errors/faults';
 import { PatternError } from '../errors/route-errors';
-import { explain } from '../errors/router-error';
 import { parseHost, type HostPattern } from '../pattern/host';
 import { resolvePattern, type Param, type Pattern, type Requirements } from '../pattern/pattern';
 import { variantsOf, type Variant, type VariantOptions } from '../pattern/variants';

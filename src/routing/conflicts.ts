@@ -1,5 +1,5 @@
+import { explain, type Faults } from '../errors/faults';
 import { RouteConflictError } from '../errors/route-errors';
-import { explain, type Faults } from '../errors/router-error';
 import { shapeOf, type Variant } from '../pattern/variants';
 import type { CompiledRoute } from './compiled-route';
 import type { RouteRecord } from './route-record';

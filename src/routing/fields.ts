@@ -1,7 +1,8 @@
-import { BYTES, isString, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, toList } from '../support/option-rules';
-import type { Rule, Rules } from '../support/option-rules';
-import type { Source } from '../support/source';
 import type { Requirements } from '../pattern/pattern';
+import { toList } from '../support/lists';
+import { BYTES, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, type Rule, type Rules } from '../support/option-rules';
+import type { Source } from '../support/source';
+import { isString } from '../support/type-guards';
 import { isHandler, isMiddleware, type Handler, type Middleware } from './handler';
 
 export type Defaults = Readonly<Record<string, string | number | boolean | null | undefined>>;

@@ -1,7 +1,5 @@
-import { isFunction, isObject, isString } from '../support/option-rules';
-
-/** Any class. */
-export type Class<T = object> = new (...args: never[]) => T;
+import { isClass, type Class } from '../support/classes';
+import { isFunction, isObject, isString } from '../support/type-guards';
 
 /** Routing knows nothing of HTTP. The http layer merges its types into this one. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
@@ -31,13 +29,6 @@ export function isMiddleware(value: unknown): value is Middleware {
 export function isHandler(value: unknown): value is Handler {
   if (!Array.isArray(value)) return isMiddleware(value) || value instanceof DeferredHandler;
   return value.length === 2 && (isFunction(value[0]) || isString(value[0])) && isString(value[1]);
-}
-
-/** Also true for a class compiled to a function, which shows by its methods. */
-export function isClass(value: unknown): value is Class {
-  if (typeof value !== 'function' || !isObject(value.prototype)) return false;
-  const isNative = Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false;
-  return isNative || Object.getOwnPropertyNames(value.prototype).length > 1;
 }
 
 /** The class (or its name) and the method that a handler names. Nothing for a function or an object. */

@@ -1,5 +1,5 @@
-import { toList } from '../support/option-rules';
 import { joinPaths } from '../pattern/join';
+import { toList } from '../support/lists';
 import type { RouteOptions } from './fields';
 import { RouteRecord } from './route-record';
 

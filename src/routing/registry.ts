@@ -1,4 +1,4 @@
-import { fault } from '../errors/router-error';
+import { fault } from '../errors/faults';
 import { mergeLayer } from './merge';
 import type { Group } from './route-list';
 import { RouteRecord } from './route-record';

@@ -1,5 +1,5 @@
-import { toList } from '../support/option-rules';
 import type { Requirements } from '../pattern/pattern';
+import { toList } from '../support/lists';
 import type { Defaults, RouteFields } from './fields';
 import type { Handler, Middleware } from './handler';
 import { RouteRecord } from './route-record';

@@ -1,6 +1,9 @@
-import { checkOptions, isPlainObject, isString, toList } from '../support/option-rules';
-import { fault, RouterError } from '../errors/router-error';
+import { fault } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
+import { RouterError } from '../errors/router-error';
 import type { Requirements } from '../pattern/pattern';
+import { toList } from '../support/lists';
+import { isPlainObject, isString } from '../support/type-guards';
 import { GROUP_RULES, type GroupFields, type RouteFields, type RouteOptions } from './fields';
 import type { Handler, Middleware } from './handler';
 import type { Layer } from './merge';

@@ -1,8 +1,9 @@
-import { checkOptions, toList } from '../support/option-rules';
-import { fault, type Place } from '../errors/router-error';
-import { captureSource, type LazySource, type Source } from '../support/source';
+import { fault, type Place } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
 import { rooted } from '../pattern/join';
 import type { Requirements } from '../pattern/pattern';
+import { toList } from '../support/lists';
+import { captureSource, type LazySource, type Source } from '../support/source';
 import { ROUTE_RULES, toMethods, type Defaults, type OperationFields, type RouteFields } from './fields';
 import { labelOf, type Handler, type Middleware } from './handler';
 

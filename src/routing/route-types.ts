@@ -1,4 +1,5 @@
-import type { Class, HandlerFunction } from './handler';
+import type { Class } from '../support/classes';
+import type { HandlerFunction } from './handler';
 
 /** Parameters by route name. Empty, so that any name goes, until the file from `routemark types` fills it. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type

@@ -1,17 +1,19 @@
+import { Faults } from '../errors/faults';
 import { MatchError } from '../errors/http-errors';
-import { checkOptions, FLAG, isString, NUMBER, oneOf, type Rules } from '../support/option-rules';
+import { checkOptions } from '../errors/option-errors';
 import { GeneratorError, RouteNotRegisteredError } from '../errors/route-errors';
-import { Faults } from '../errors/router-error';
 import type { Requirements } from '../pattern/pattern';
+import { FLAG, NUMBER, oneOf, type Rules } from '../support/option-rules';
+import { isString } from '../support/type-guards';
 import type { CompiledRoute, TableOptions } from './compiled-route';
 import { PATTERNS } from './fields';
 import { generateUrl } from './generate';
 import { isSameHandler, labelOf } from './handler';
+import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
 import { RouteList } from './route-list';
 import type { RouteRecord } from './route-record';
 import type { GenerateOptions, UrlArguments, UrlTarget } from './route-types';
-import type { RouteMatch } from './matcher/scan';
 import { Table } from './table';
 
 export interface RouterOptions {

@@ -1,13 +1,13 @@
-import { Faults } from '../errors/router-error';
+import { Faults } from '../errors/faults';
 import { DATA_SLASH, dropTrailingSlash, foldCase, showSlashes } from '../pattern/text';
 import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } from './compiled-route';
 import { findConflicts } from './conflicts';
 import { METHODS } from './fields';
 import { candidatesOf, rank } from './matcher/rank';
-import type { RouteRecord } from './route-record';
 import type { RouteMatch } from './matcher/scan';
-import { decodePath, splitTarget } from './target';
 import { Tree } from './matcher/tree';
+import type { RouteRecord } from './route-record';
+import { decodePath, splitTarget } from './target';
 
 /** The routes of a router at one moment: parsed, checked, ranked and ready to match. */
 export class Table {

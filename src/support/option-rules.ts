@@ -1,25 +1,10 @@
 import { suggest } from './did-you-mean';
-import { fault } from '../errors/router-error';
+import { toList } from './lists';
+import { isFunction, isObject, isString } from './type-guards';
 
 /** What an option must be, in words and as a test. */
 export type Rule = readonly [expected: string, test: (value: unknown) => boolean];
 export type Rules = Readonly<Record<string, Rule>>;
-
-export const isString = (value: unknown): value is string => typeof value === 'string';
-export const isFunction = (value: unknown): boolean => typeof value === 'function';
-export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
-/** True for a literal or parsed object of any realm, false for an instance of a class. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (!isObject(value)) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-export function toList<T>(value: T | readonly T[] | undefined): readonly T[] {
-  return value === undefined ? [] : Array.isArray(value) ? (value as readonly T[]) : [value as T];
-}
 
 export const TEXT: Rule = ['a string', isString];
 export const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
@@ -47,17 +32,4 @@ export function findProblem(kind: string, rules: Rules, key: string, value: unkn
   if (value === undefined || test(value)) return undefined;
   const { inspect } = require('node:util') as typeof import('node:util');
   return [`The ${kind} "${key}" cannot be ${inspect(value, { depth: 1 })}`, `It must be ${expected}.`];
-}
-
-/** Refuses unknown keys too: a misspelt `middleware` would otherwise leave a route unguarded. */
-export function checkOptions(
-  kind: string,
-  rules: Rules,
-  options: object,
-  place?: () => Parameters<typeof fault>[2],
-): void {
-  for (const [key, value] of Object.entries(options)) {
-    const problem = findProblem(kind, rules, key, value);
-    if (problem) throw fault('ERR_OPTION', problem[0], place?.(), problem[1]);
-  }
 }

@@ -1,13 +1,14 @@
 import { VALUE_RULES } from '../decorators/value-options';
+import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
-import { checkOptions, type Rules } from '../support/option-rules';
-import { fault } from '../errors/router-error';
+import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
 import { mediaTypeOf, textOf, type MediaType } from '../http/request/media-type';
-import { andThen } from '../support/promises';
 import { Binding } from '../models/bind-body';
 import { isBodyClass, Shape } from '../models/body-shape';
 import { invalidBody, issuesOf } from '../models/standard-schema';
+import type { Rules } from '../support/option-rules';
+import { andThen } from '../support/promises';
 import { copyOf, type ValuePlan, type ValueSite } from './value-plan';
 
 const BODY_RULES: Rules = {

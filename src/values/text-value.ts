@@ -1,14 +1,14 @@
 import type { ValueDeclaration } from '../decorators/metadata';
-import { VALUE_RULES, type SchemaResult, type StandardSchema } from '../decorators/value-options';
+import { VALUE_RULES } from '../decorators/value-options';
+import { explain, fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
-import { checkOptions } from '../support/option-rules';
-import { explain, fault } from '../errors/router-error';
+import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
-import { andThen } from '../support/promises';
+import { SCALARS, typeOfValue } from '../models/scalars';
+import { issuesOf, type SchemaResult, type StandardSchema } from '../models/standard-schema';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { CompiledRoute } from '../routing/compiled-route';
-import { SCALARS, typeOfValue } from '../models/scalars';
-import { issuesOf } from '../models/standard-schema';
+import { andThen } from '../support/promises';
 import { copyOf, type ValuePlan, type ValueSite } from './value-plan';
 
 export function isFromRoute({ decorator }: ValueDeclaration): boolean {

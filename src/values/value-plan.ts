@@ -1,5 +1,5 @@
 import type { ValueDeclaration } from '../decorators/metadata';
-import type { Place } from '../errors/router-error';
+import type { Place } from '../errors/faults';
 import type { Context } from '../http/context';
 import { isThenable } from '../support/promises';
 

@@ -1,9 +1,9 @@
 import type { Outgoing } from '../../http/response/outgoing';
 import { Chunks } from '../../http/response/stream';
 import type { Core } from '../request-dispatcher';
+import { send } from '../send';
 import { FetchExchange } from './fetch-exchange';
 import { toHeaders, type ResponseWriter } from './response-writer';
-import { send } from '../send';
 
 export function fetchHandler(core: Core): (request: Request) => Promise<Response> {
   return async (request) => {

@@ -3,8 +3,8 @@ import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { HttpError, statusText } from '../../errors/http-errors';
 import { RouterError } from '../../errors/router-error';
-import { errorReply } from '../../http/response/error-reply';
 import { LIMITS } from '../../http/limits';
+import { errorReply } from '../../http/response/error-reply';
 import { JSON_TYPE } from '../../http/response/reply';
 import type { NodeHandler } from './node-handler';
 

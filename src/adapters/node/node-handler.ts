@@ -2,8 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import type { Outgoing } from '../../http/response/outgoing';
 import type { Core } from '../request-dispatcher';
-import { NodeExchange } from './node-exchange';
 import { send } from '../send';
+import { NodeExchange } from './node-exchange';
 
 /** A request listener for node:http, node:https and node:http2, and middleware for Express. */
 export type NodeHandler = (

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { RouterError } from '../../errors/router-error';
-import { formatPath } from '../../support/source';
 import { hasTypeScriptHook } from '../../project/load-module';
 import { TYPESCRIPT_FILE } from '../../project/project';
+import { formatPath } from '../../support/source';
 import type { Command } from '../command';
 import { complain, counted, print } from '../output';
 import { appOf } from '../source';

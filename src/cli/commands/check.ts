@@ -1,8 +1,8 @@
-import { explain } from '../../errors/router-error';
+import { explain } from '../../errors/faults';
+import { findShadowed } from '../../explain/shadowed';
 import type { Table } from '../../routing/table';
 import type { Command } from '../command';
 import { complain, counted, print } from '../output';
-import { findShadowed } from '../../explain/shadowed';
 import { appOf } from '../source';
 
 export const check: Command = {

@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
 import type { App } from '../../app/app';
+import { argumentsOf, type Argument } from '../../explain/arguments';
+import { lossesOf, refusalsOf, type Refusal } from '../../explain/rivals';
 import type { RouteRecord } from '../../routing/route-record';
 import { decodePath, splitTarget } from '../../routing/target';
-import { argumentsOf, type Argument } from '../../explain/arguments';
 import { JSON_FLAG, UsageError, type Command } from '../command';
 import { aligned, complain, print, printJson, styled } from '../output';
-import { lossesOf, refusalsOf, type Refusal } from '../../explain/rivals';
-import { viewOf, type RouteView } from './routes';
 import { appOf } from '../source';
+import { viewOf, type RouteView } from './routes';
 
 interface Explanation {
   readonly match:

@@ -1,5 +1,5 @@
-import { findUp, readJson } from '../../project/files';
 import { openApi } from '../../openapi/document';
+import { findUp, readJson } from '../../project/files';
 import { OUT_FLAG, type Command } from '../command';
 import { deliver, toJsonText } from '../output';
 import { appOf } from '../source';

@@ -1,7 +1,7 @@
 import type { App } from '../../app/app';
 import type { RoutePlan } from '../../controllers/planner';
-import { formatSource } from '../../support/source';
 import { labelOf } from '../../routing/handler';
+import { formatSource } from '../../support/source';
 import { JSON_FLAG, type Command } from '../command';
 import { aligned, complain, print, printJson, styled } from '../output';
 import { appOf } from '../source';

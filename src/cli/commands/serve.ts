@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { toList } from '../../support/option-rules';
 import { JSON_FILE } from '../../project/files';
+import { toList } from '../../support/lists';
 import { UsageError, type Command } from '../command';
 import { counted, print } from '../output';
 import { appOf } from '../source';

@@ -1,6 +1,6 @@
 import { HttpError } from '../../errors/http-errors';
-import { messageOf } from '../../errors/router-error';
 import { decodeText } from '../../support/charset';
+import { messageOf } from '../../support/thrown';
 import { LIMITS } from '../limits';
 import { checkCharset } from './media-type';
 

@@ -1,5 +1,5 @@
 import { HttpError } from '../../errors/http-errors';
-import { messageOf } from '../../errors/router-error';
+import { messageOf } from '../../support/thrown';
 import { LIMITS } from '../limits';
 
 export function parseJson(text: string): unknown {

@@ -1,5 +1,5 @@
-import { Html } from './html';
 import { toJson } from '../../models/serialize';
+import { Html } from './html';
 
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
 export type ReplyBody = string | Uint8Array | ReplyStream | undefined;

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { RouterError } from '../../errors/router-error';
-import type { Exchange } from '../exchange';
 import { ignore } from '../../support/promises';
+import type { Exchange } from '../exchange';
 import type { ReplyStream } from './reply';
 
 export function isStream(body: unknown): body is ReplyStream {

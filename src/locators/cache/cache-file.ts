@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { digest, type CachedRoute } from './cached-route';
 import type { Project } from '../../project/project';
 import type { Member } from '../route-sources';
+import { digest, type CachedRoute } from './cached-route';
 
 export interface CachedUnit {
   readonly members: readonly Member[];

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { isPlainObject, isString } from '../../support/option-rules';
 import type { RouteFields } from '../../routing/fields';
 import { splitHandler } from '../../routing/handler';
 import type { RouteRecord } from '../../routing/route-record';
+import { isPlainObject, isString } from '../../support/type-guards';
 
 /** The part of a route that decides matching and generation, as JSON. Middleware comes back with the module. */
 export interface CachedFields extends Omit<RouteFields, 'path' | 'handler' | 'middleware' | 'requirements' | 'source'> {

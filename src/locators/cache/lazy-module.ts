@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
-import { isString } from '../../support/option-rules';
-import { Faults } from '../../errors/router-error';
-import { bareName, DeferredHandler, isSameMethod, type Handler } from '../../routing/handler';
-import { RouteRecord } from '../../routing/route-record';
-import type { CachedUnit } from './cache-file';
-import { digest, fieldsOf, targetOf, toRouteFields, type CachedRoute } from './cached-route';
+import { Faults } from '../../errors/faults';
 import { realPath } from '../../project/files';
 import { normalise, type Exports } from '../../project/load-module';
-import { type Project } from '../../project/project';
+import type { Project } from '../../project/project';
+import { bareName, DeferredHandler, isSameMethod, type Handler } from '../../routing/handler';
+import { RouteRecord } from '../../routing/route-record';
+import { isString } from '../../support/type-guards';
 import { exportsOf, readUnit, type LoadedUnit, type Unit } from '../route-sources';
+import type { CachedUnit } from './cache-file';
+import { digest, fieldsOf, targetOf, toRouteFields, type CachedRoute } from './cached-route';
 
 /** Told once when a unit has loaded. `stale` holds its cached records if they turned out wrong. */
 export type OnLoad = (loaded: LoadedUnit, stale: readonly RouteRecord[] | undefined) => void;

@@ -1,6 +1,6 @@
+import { showSlashes, SLASH } from '../text';
 import { Automaton } from './automaton';
 import { buildNfa, sourceOfAtom } from './nfa';
-import { showSlashes, SLASH } from '../text';
 
 /** One flag for each position in a text, its end included. */
 export type Positions = Uint8Array;

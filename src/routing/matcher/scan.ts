@@ -3,9 +3,9 @@ import { matchHost } from '../../pattern/host';
 import { dropTrailingSlash, foldCase, showSlashes } from '../../pattern/text';
 import { joinSegments, type Variant, type VariantOptions } from '../../pattern/variants';
 import type { Candidate, CompiledRoute } from '../compiled-route';
-import { candidatesOf, rank } from './rank';
 import type { RouteRecord } from '../route-record';
 import { decodePath, refuseDots, splitTarget } from '../target';
+import { candidatesOf, rank } from './rank';
 
 export interface RouteMatch {
   readonly route: RouteRecord;

@@ -3,11 +3,11 @@ import { matchHost } from '../../pattern/host';
 import type { Param } from '../../pattern/pattern';
 import { Kind } from '../../pattern/variants';
 import type { Candidate } from '../compiled-route';
+import type { RouteRecord } from '../route-record';
+import { isPlainPath, refuseDots, SPECIAL as SPECIAL_CHARACTERS } from '../target';
 import { Literals } from './literals';
 import { paramsReader, type ParamsReader } from './params-reader';
-import type { RouteRecord } from '../route-record';
 import type { RouteMatch } from './scan';
-import { isPlainPath, refuseDots, SPECIAL as SPECIAL_CHARACTERS } from '../target';
 import * as layout from './tree-builder';
 
 // Local constants, which the compiler folds; it would load an import at each use.
