@@ -2,10 +2,10 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { HttpError } from '../errors/http-errors';
 import { Reply } from '../http/response/reply';
 import type { MiddlewareFunction } from '../routing/handler';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 
 // A method, so that middleware typed for Express's narrower request and response fits.
-interface Signature {
+interface ConnectSignature {
   connect(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): unknown;
 }
 
@@ -13,7 +13,7 @@ interface Signature {
  * Adapts Express or Connect middleware.
  * @example app.use(fromConnect(helmet()));
  */
-export function fromConnect(middleware: Signature['connect']): MiddlewareFunction {
+export function fromConnect(middleware: ConnectSignature['connect']): MiddlewareFunction {
   const adapted: MiddlewareFunction = async (ctx, next) => {
     const [req, res] = ctx.exchange.connect();
     const { signal } = ctx;
@@ -43,5 +43,5 @@ export function fromConnect(middleware: Signature['connect']): MiddlewareFunctio
 function translate(error: unknown): unknown {
   const { status, statusCode = status } = (error ?? {}) as { status?: number; statusCode?: number };
   const isClients = Number.isInteger(statusCode) && statusCode! >= 400 && statusCode! < 500;
-  return isClients ? new HttpError(statusCode!, messageOf(error), { cause: error }) : error;
+  return isClients ? new HttpError(statusCode!, getMessage(error), { cause: error }) : error;
 }

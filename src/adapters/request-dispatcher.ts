@@ -2,7 +2,7 @@ import type { Exchange } from '../http/exchange';
 import type { Outgoing } from '../http/response/outgoing';
 
 /** What an adapter needs of an app. */
-export interface Core {
+export interface RequestDispatcher {
   /** Never throws or rejects. Gives nothing for a request that is to be passed on. */
   dispatch(exchange: Exchange): Outgoing | undefined | Promise<Outgoing | undefined>;
   /** Logs a failure that came too late for a reply. */

@@ -2,19 +2,24 @@ import { once } from 'node:events';
 import { ServerResponse } from 'node:http';
 import type { Exchange, NodeResponse } from '../http/exchange';
 import type { Outgoing } from '../http/response/outgoing';
-import { Chunks } from '../http/response/stream';
-import type { Core } from './request-dispatcher';
+import { ChunkReader } from '../http/response/stream';
+import type { RequestDispatcher } from './request-dispatcher';
 
 const IS_NODE = !process.versions.bun && !process.versions.deno;
 
 /** Writes a reply, unless Connect middleware has answered already. */
-export function send({ status, headers, body }: Outgoing, res: NodeResponse, exchange: Exchange, core: Core): void {
+export function send(
+  { status, headers, body }: Outgoing,
+  res: NodeResponse,
+  exchange: Exchange,
+  dispatcher: RequestDispatcher,
+): void {
   if (res.headersSent) return;
   if (headers['set-cookie'] !== undefined)
     headers['set-cookie'] = keepEarlier(res, 'set-cookie', headers['set-cookie']);
   if (headers.vary !== undefined) headers.vary = keepEarlier(res, 'vary', headers.vary).join(', ');
   res.writeHead(status, headers);
-  if (body instanceof Chunks) void pump(body, res, exchange, core);
+  if (body instanceof ChunkReader) void pump(body, res, exchange, dispatcher);
   else if (typeof body === 'string' && res instanceof ServerResponse && IS_NODE) endInOneWrite(res, body);
   else res.end(body);
 }
@@ -31,7 +36,12 @@ function keepEarlier(res: NodeResponse, name: string, value: string | string[]):
   return [res.getHeader(name) ?? [], value].flat().map(String);
 }
 
-async function pump(chunks: Chunks, res: NodeResponse, exchange: Exchange, core: Core): Promise<void> {
+async function pump(
+  chunks: ChunkReader,
+  res: NodeResponse,
+  exchange: Exchange,
+  dispatcher: RequestDispatcher,
+): Promise<void> {
   const { signal } = exchange;
   try {
     if (!chunks.primed) res.flushHeaders?.();
@@ -40,7 +50,7 @@ async function pump(chunks: Chunks, res: NodeResponse, exchange: Exchange, core:
     }
     res.end();
   } catch (error) {
-    if (!signal.aborted) core.report(error, exchange);
+    if (!signal.aborted) dispatcher.report(error, exchange);
     // Ending it would let the client take half a reply for a whole one.
     setImmediate(() => res.destroy(new Error('The reply stream failed', { cause: error })));
   }

@@ -1,7 +1,7 @@
 import { fetchHandler } from '../adapters/fetch/fetch-handler';
 import { listen, type Server } from '../adapters/node/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
-import type { LinkPlan, Planner } from '../controllers/planner';
+import type { MiddlewarePlan, Planner } from '../controllers/planner';
 import { fault, type Place } from '../errors/faults';
 import { chain } from '../http/chain';
 import { isMiddleware, type Middleware } from '../routing/handler';
@@ -35,7 +35,7 @@ export class App {
   /** @internal */
   readonly parts: AppParts;
   /** @internal */
-  readonly links = { before: [] as LinkPlan[], use: [] as LinkPlan[] };
+  readonly links = { before: [] as MiddlewarePlan[], use: [] as MiddlewarePlan[] };
   readonly #routing: Routing;
   readonly #dispatcher: Dispatcher;
 
@@ -90,7 +90,7 @@ export class App {
         'To guard some routes only, put the middleware on their group.',
       );
     }
-    this.links[stage].push(...middleware.flatMap((each) => this.parts.planner.planLinks(each, place)));
+    this.links[stage].push(...middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place)));
     this.#dispatcher.step = chain(this.links.before, this.#routing.stepThrough(this.links.use));
     return this;
   }

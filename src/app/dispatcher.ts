@@ -1,12 +1,12 @@
-import type { Core } from '../adapters/request-dispatcher';
+import type { RequestDispatcher } from '../adapters/request-dispatcher';
 import { HttpError } from '../errors/http-errors';
-import type { Step } from '../http/chain';
-import { Context, type Site } from '../http/context';
+import type { Responder } from '../http/chain';
+import { Context, type ContextSettings } from '../http/context';
 import type { Exchange } from '../http/exchange';
 import { errorReply, withRequiredHeader } from '../http/response/error-reply';
 import { toOutgoing, type Outgoing } from '../http/response/outgoing';
 import { Reply } from '../http/response/reply';
-import { Chunks } from '../http/response/stream';
+import { ChunkReader } from '../http/response/stream';
 import { toReply } from '../http/response/to-reply';
 import { splitTarget } from '../routing/target';
 import { logError, type Logger } from '../support/logger';
@@ -16,14 +16,14 @@ import type { AppOptions } from './options';
 type Result = Outgoing | undefined | Promise<Outgoing | undefined>;
 
 /** The outermost layer of a request: whatever happens inside it, one sound reply comes out. */
-export class Dispatcher implements Core {
+export class Dispatcher implements RequestDispatcher {
   /** The `before` middleware, around routing. */
-  step: Step;
-  readonly #site: Site;
+  step: Responder;
+  readonly #site: ContextSettings;
   readonly #logger: Logger;
   readonly #onError: AppOptions['onError'];
 
-  constructor(step: Step, site: Site, logger: Logger, onError: AppOptions['onError']) {
+  constructor(step: Responder, site: ContextSettings, logger: Logger, onError: AppOptions['onError']) {
     this.step = step;
     this.#site = site;
     this.#logger = logger;
@@ -53,7 +53,7 @@ export class Dispatcher implements Core {
     if (ctx.missBody !== undefined && reply.body === ctx.missBody && reply.status === 404) return undefined;
     try {
       const outgoing = toOutgoing(reply, ctx, false);
-      return outgoing.body instanceof Chunks
+      return outgoing.body instanceof ChunkReader
         ? primed(outgoing).catch((error: unknown) => this.#fail(error, ctx))
         : outgoing;
     } catch (error) {
@@ -102,7 +102,8 @@ export class Dispatcher implements Core {
 /** An event stream may be silent for long, and its client waits for the head. */
 async function primed(outgoing: Outgoing): Promise<Outgoing> {
   const { body, headers } = outgoing;
-  if (body instanceof Chunks && !String(headers['content-type']).startsWith('text/event-stream')) await body.prime();
+  if (body instanceof ChunkReader && !String(headers['content-type']).startsWith('text/event-stream'))
+    await body.prime();
   return outgoing;
 }
 

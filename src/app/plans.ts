@@ -74,7 +74,7 @@ export class Plans {
     } catch (error) {
       if ((error as RouterError).code !== 'ERR_SERVICE') throw error;
       // A file that has not loaded yet may be the one that registers the service.
-      for (const unit of this.#discovery.lazyUnits) await unit.load().catch(() => undefined);
+      for (const unit of this.#discovery.lazyModules) await unit.load().catch(() => undefined);
       plan();
     }
   }
@@ -82,7 +82,7 @@ export class Plans {
   /** Every plan in rank order, with whatever the cache had put off loaded. */
   async loadAll(): Promise<RoutePlan[]> {
     const faults = new Faults();
-    for (const unit of this.#discovery.lazyUnits) await faults.attemptAsync(() => unit.load());
+    for (const unit of this.#discovery.lazyModules) await faults.attemptAsync(() => unit.load());
     faults.throwIfAny();
     for (const record of this.table.records) await faults.attemptAsync(() => this.load(record));
     faults.throwIfAny();
@@ -92,7 +92,7 @@ export class Plans {
   #loaderFor({ handler }: RouteRecord): (() => Promise<void>) | undefined {
     if (handler instanceof DeferredHandler) return handler.record ? undefined : () => handler.load();
     const name = splitHandler(handler)?.[0];
-    return isString(name) ? this.#classes.loaderFor(name) : undefined;
+    return isString(name) ? this.#classes.findLoader(name) : undefined;
   }
 
   #plan(route: CompiledRoute): RoutePlan {

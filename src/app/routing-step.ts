@@ -1,6 +1,6 @@
 import type { RoutePlan } from '../controllers/planner';
 import { MethodNotAllowedError, RouteNotFoundError } from '../errors/http-errors';
-import { chain, type Link, type Step } from '../http/chain';
+import { chain, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
 import { errorReply } from '../http/response/error-reply';
 import { redirect, Reply } from '../http/response/reply';
@@ -25,9 +25,9 @@ export class Routing {
     this.#redirects = trailingSlash === 'redirect';
   }
 
-  stepThrough(links: readonly Link[]): Step {
-    const inner: Step = chain(links, (ctx) => (ctx.step as Step)(ctx));
-    const step: Step = (ctx) => {
+  stepThrough(links: readonly ResolvedMiddleware[]): Responder {
+    const inner: Responder = chain(links, (ctx) => (ctx.step as Responder)(ctx));
+    const step: Responder = (ctx) => {
       try {
         const loading = this.#choose(ctx);
         if (loading)
@@ -102,7 +102,7 @@ function allow(methods: readonly string[]): Reply {
 }
 
 /** A 308 to the route's own spelling, if the request's trailing slash differs from it. */
-function slashRedirect(ctx: Context, { route }: RoutePlan, { options }: Table): Step | undefined {
+function slashRedirect(ctx: Context, { route }: RoutePlan, { options }: Table): Responder | undefined {
   // After a rewrite, the route's spelling is not one that the client could ask for.
   if (ctx.target !== ctx.exchange.target) return undefined;
   const { path, query } = splitTarget(ctx.target);

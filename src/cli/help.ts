@@ -4,7 +4,7 @@ import { aligned } from './output';
 const SOURCE = `<source> is a folder of controllers, or a module whose default export is an app,
 the options of createApp, or a function that gives either.`;
 
-export function usageOf(name: string, { operands, flags }: Command): string {
+export function formatUsage(name: string, { operands, flags }: Command): string {
   const written = Object.entries(flags).map(([flag, [value]]) => `[--${flag}${value && ` <${value}>`}]`);
   return ['routemark', name, '<source>', ...operands, ...written].join(' ');
 }
@@ -22,7 +22,7 @@ export function overview(commands: ReadonlyMap<string, Command>): string {
 export function commandHelp(name: string, command: Command): string {
   const flags = Object.entries(command.flags).map(([flag, [, meaning]]) => ['', `--${flag}`, meaning]);
   return [
-    `Usage: ${usageOf(name, command)}`,
+    `Usage: ${formatUsage(name, command)}`,
     `${command.summary}.`,
     aligned(flags),
     SOURCE,

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { suggest } from '../support/did-you-mean';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { UsageError, type Command } from './command';
 import { cache } from './commands/cache';
 import { check } from './commands/check';
@@ -9,7 +9,7 @@ import { openapi } from './commands/openapi';
 import { routes } from './commands/routes';
 import { serve } from './commands/serve';
 import { types } from './commands/types';
-import { commandHelp, overview, usageOf } from './help';
+import { commandHelp, formatUsage, overview } from './help';
 import { complain, exit, keepStdoutForData, print } from './output';
 
 const COMMANDS = new Map<string, Command>(Object.entries({ serve, routes, match, check, cache, openapi, types }));
@@ -21,7 +21,7 @@ export function main(args: readonly string[]): void {
 function fail(error: unknown): number {
   // Anything without a code is unexpected, and its stack is all there is to go by.
   const { code, stack } = (error ?? {}) as { code?: unknown; stack?: string };
-  complain(error instanceof UsageError || code !== undefined ? messageOf(error) : (stack ?? messageOf(error)));
+  complain(error instanceof UsageError || code !== undefined ? getMessage(error) : (stack ?? getMessage(error)));
   return error instanceof UsageError ? 2 : 1;
 }
 
@@ -42,7 +42,7 @@ async function run([name, ...args]: readonly string[]): Promise<number> {
     const problem = missing
       ? `${missing} is missing`
       : `"${operands[command.operands.length]}" is one argument too many`;
-    throw new UsageError(`${problem}.\nUsage: ${usageOf(name, command)}`);
+    throw new UsageError(`${problem}.\nUsage: ${formatUsage(name, command)}`);
   }
 
   if (command !== serve) {
@@ -63,9 +63,9 @@ function parse(
   try {
     return parseArgs({ args: [...args], options, allowPositionals: true });
   } catch (error) {
-    const unknown = /^Unknown option '(.*?)'/.exec(messageOf(error))?.[1];
+    const unknown = /^Unknown option '(.*?)'/.exec(getMessage(error))?.[1];
     const known = Object.keys(options).map((flag) => `--${flag}`);
-    const problem = unknown ? `Unknown flag "${unknown}". ${suggest(unknown, known)}` : messageOf(error);
-    throw new UsageError(`${problem}\nUsage: ${usageOf(name, command)}`);
+    const problem = unknown ? `Unknown flag "${unknown}". ${suggest(unknown, known)}` : getMessage(error);
+    throw new UsageError(`${problem}\nUsage: ${formatUsage(name, command)}`);
   }
 }

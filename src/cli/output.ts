@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { RouterError } from '../errors/router-error';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 
 const STYLES = { bold: 1, red: 31, green: 32 } as const;
 const writeData = process.stdout.write.bind(process.stdout);
@@ -36,7 +36,7 @@ export function deliver(text: string, file: string | undefined): 0 {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, `${text}\n`);
   } catch (error) {
-    throw new RouterError('ERR_OUTPUT', `Cannot write ${file}: ${messageOf(error)}`);
+    throw new RouterError('ERR_OUTPUT', `Cannot write ${file}: ${getMessage(error)}`);
   }
   return print(`Wrote ${file}`);
 }

@@ -6,11 +6,11 @@ import { hasRoutes } from '../controllers/class-routes';
 import { fault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { classesIn } from '../project/class-finder';
-import { isInside, JSON_FILE, statOf } from '../project/files';
+import { isInside, JSON_FILE, tryStat } from '../project/files';
 import { findFiles } from '../project/find-files';
 import { Project, TYPESCRIPT_FILE } from '../project/project';
 import { isClass } from '../support/classes';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { isPlainObject } from '../support/type-guards';
 import { registerTypeScript } from './typescript';
 
@@ -18,13 +18,13 @@ import { registerTypeScript } from './typescript';
  * The app that a command's first argument means.
  * @param adjust has a say unless the source has made the app itself. Looking at an app writes no cache, and logs to stderr.
  */
-export async function appOf(
+export async function loadApp(
   source: string,
   adjust = (options: AppOptions): AppOptions => ({ ...options, cache: undefined, logger: undefined }),
 ): Promise<App> {
   const path = resolve(source);
-  const isFile = statOf(path)?.isFile() ?? false;
-  await prepareFor(source, isFile || !statOf(path) ? dirname(path) : path);
+  const isFile = tryStat(path)?.isFile() ?? false;
+  await prepareFor(source, isFile || !tryStat(path) ? dirname(path) : path);
   const found =
     isFile && !JSON_FILE.test(path) ? await exportOf(source, path) : { [isFile ? 'routes' : 'controllers']: source };
   return isApp(found) ? found : createApp(adjust(found));
@@ -54,7 +54,7 @@ async function exportOf(source: string, path: string): Promise<App | AppOptions>
       if (isApp(value) || isOptions(value)) return value;
     } catch (cause) {
       if ((cause as Partial<RouterError> | undefined)?.code?.startsWith?.('ERR_')) throw cause;
-      throw fault('ERR_LOAD', `Making the app failed: ${messageOf(cause)}`, place, '', { cause });
+      throw fault('ERR_LOAD', `Making the app failed: ${getMessage(cause)}`, place, '', { cause });
     }
   }
   if (classesIn(exports).some(([, type]) => hasRoutes(type))) return { controllers: source };

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { hasTypeScriptHook, isEsm } from '../project/load-module';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 
 /**
  * Teaches this process TypeScript with a compiler of the project's. Gives what went wrong, or nothing.
@@ -31,7 +31,7 @@ export async function registerTypeScript(folder: string): Promise<string | undef
       await register();
       return undefined;
     } catch (error) {
-      failures.push(`${name} cannot be used: ${messageOf(error).split('\n')[0]}`);
+      failures.push(`${name} cannot be used: ${getMessage(error).split('\n')[0]}`);
     }
   }
   return failures.join('\n') || 'The project has none of @swc/core, tsx and ts-node.';

@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isIgnored, isInside, JSON_FILE, statOf } from '../project/files';
+import { isIgnored, isInside, JSON_FILE, tryStat } from '../project/files';
 import { formatPath } from '../support/source';
 import { complain } from './output';
 
@@ -31,7 +31,7 @@ export function stopSignal(orDisconnect: boolean): Promise<void> {
 /** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
 export async function supervise(source: string, firstPort: number, host: string | undefined): Promise<number> {
   const path = resolve(source);
-  const root = isInside(path, process.cwd()) ? process.cwd() : statOf(path)?.isDirectory() ? path : dirname(path);
+  const root = isInside(path, process.cwd()) ? process.cwd() : tryStat(path)?.isDirectory() ? path : dirname(path);
   let port = firstPort;
   let jsonFiles: readonly string[] | undefined;
   let child: ChildProcess | undefined;
@@ -77,7 +77,7 @@ function matters(file: string, jsonFiles: readonly string[] | undefined): boolea
   if (isIgnored(basename(file))) return false;
   if (JSON_FILE.test(file))
     return /^(?:tsconfig|package\.)/.test(basename(file)) || (jsonFiles?.includes(file) ?? true);
-  return /\.[cm]?[jt]sx?$/.test(file) || statOf(file)?.isDirectory() === true;
+  return /\.[cm]?[jt]sx?$/.test(file) || tryStat(file)?.isDirectory() === true;
 }
 
 /** `recursive` would watch all of node_modules. */
@@ -90,7 +90,7 @@ function watchTree(folder: string, onChange: (file: string) => void): FSWatcher[
     return [watcher, ...inner.flatMap(({ name }) => watchTree(join(folder, name), onChange))];
   } catch (error) {
     // It may have been removed just now.
-    if (statOf(folder)) complain(`Cannot watch ${formatPath(folder)}: ${(error as Error).message}`);
+    if (tryStat(folder)) complain(`Cannot watch ${formatPath(folder)}: ${(error as Error).message}`);
     return [];
   }
 }

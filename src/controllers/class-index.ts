@@ -11,12 +11,12 @@ export class ClassIndex {
   }
 
   /** The cache knows of this class; `load` will add it. */
-  promise(name: string, load: () => Promise<unknown>): void {
+  addLoader(name: string, load: () => Promise<unknown>): void {
     this.#loaders.set(name, [...(this.#loaders.get(name) ?? []), load]);
   }
 
   /** What must be done before `find` can answer. */
-  loaderFor(name: string): (() => Promise<void>) | undefined {
+  findLoader(name: string): (() => Promise<void>) | undefined {
     const key = keyOf(name);
     const loaders = this.#loaders.get(key);
     return loaders && (async () => void (await Promise.all(loaders.map((load) => load())), this.#loaders.delete(key)));

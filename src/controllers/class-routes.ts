@@ -3,13 +3,13 @@ import type { Faults } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { OPTION_RULES } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
-import { mergeLayer, type Layer } from '../routing/merge';
+import { mergeGroup, type GroupDefinition } from '../routing/merge';
 import { RouteRecord } from '../routing/route-record';
 import type { Class } from '../support/classes';
 import { toList } from '../support/lists';
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
-export function guardsOf(type: Class, method: string): Middleware[] {
+export function collectGuards(type: Class, method: string): Middleware[] {
   return [...classGuards(type), ...methodGuards(type, method)];
 }
 
@@ -29,7 +29,7 @@ function inherit(levels: readonly (readonly Middleware[])[]): Middleware[] {
 }
 
 /** The nearest `@RouteGroup`. Its guards and its scope are never lost by inheriting. */
-export function layerOf(type: Class): Layer {
+export function findClassGroup(type: Class): GroupDefinition {
   const groups = allMetadata(type).flatMap(({ group }) => group ?? []);
   const nearest = groups.at(-1);
   return {
@@ -45,7 +45,7 @@ export function hasRoutes(type: Class): boolean {
 }
 
 /** The routes that a class declares or inherits, under its group. */
-export function routesOf(type: Class, faults: Faults): RouteRecord[] {
+export function readClassRoutes(type: Class, faults: Faults): RouteRecord[] {
   const metadata = allMetadata(type);
   const isSound = (label: string, { fields, source }: RouteDeclaration): boolean =>
     faults.attempt(
@@ -53,7 +53,7 @@ export function routesOf(type: Class, faults: Faults): RouteRecord[] {
     ) ?? false;
   if (!metadata.every(({ group }) => !group || isSound(type.name, group))) return [];
 
-  const layer = { ...layerOf(type), middleware: classGuards(type) };
+  const layer = { ...findClassGroup(type), middleware: classGuards(type) };
   return [...new Set(metadata.flatMap(({ methods }) => [...methods.keys()]))].flatMap((method) => {
     const levels = metadata
       .map(({ methods }) => methods.get(method)?.routes ?? [])
@@ -67,7 +67,7 @@ export function routesOf(type: Class, faults: Faults): RouteRecord[] {
       .map(({ path, fields, source }) => {
         const middleware = inherit([methodGuards(type, method), ...replaced, toList(fields.middleware)]);
         const origin = { source, pieces: [path], guarded: true };
-        return mergeLayer(layer, new RouteRecord({ ...fields, path, middleware, handler: [type, method] }, origin));
+        return mergeGroup(layer, new RouteRecord({ ...fields, path, middleware, handler: [type, method] }, origin));
       });
   });
 }

@@ -1,14 +1,14 @@
 import { fault } from '../errors/faults';
 import type { Injector } from '../injection/injector';
-import { bareName, labelOf, splitHandler } from '../routing/handler';
+import { bareName, describeHandler, splitHandler } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
-import { lineageOf, type Class } from '../support/classes';
+import { classChain, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
 import { isObject, isString } from '../support/type-guards';
 import type { ClassIndex } from './class-index';
 
 /** The class and method that a handler means. */
-export interface Target {
+export interface HandlerTarget {
   readonly type: Class;
   readonly method: string;
   readonly token?: string;
@@ -16,7 +16,11 @@ export interface Target {
 }
 
 /** Nothing for a function. */
-export function targetOf(record: RouteRecord, classes: ClassIndex, injector: Injector): Target | undefined {
+export function resolveHandler(
+  record: RouteRecord,
+  classes: ClassIndex,
+  injector: Injector,
+): HandlerTarget | undefined {
   const { handler } = record;
   const refuse = (problem: string, fix: string): never => {
     throw fault('ERR_HANDLER', problem, record.place, fix);
@@ -29,7 +33,7 @@ export function targetOf(record: RouteRecord, classes: ClassIndex, injector: Inj
   const found = isString(named) ? classes.find(named) : [named];
   if (found.length > 1) {
     refuse(
-      `${found.length} discovered classes are named ${labelOf(named)}`,
+      `${found.length} discovered classes are named ${describeHandler(named)}`,
       'Pass the class itself or, in a route file, write "./file#Export".',
     );
   }
@@ -43,21 +47,21 @@ export function targetOf(record: RouteRecord, classes: ClassIndex, injector: Inj
     );
   const method = given ?? (hasMethod(type, 'render') && !hasMethod(type, 'handle') ? 'render' : 'handle');
   if (!hasMethod(type, method) && (type as unknown) !== Object)
-    refuse(`${type.name} has no method "${method}"`, suggest(method, methodsOf(type)));
+    refuse(`${type.name} has no method "${method}"`, suggest(method, listMethods(type)));
   return { type, method, token };
 }
 
-function methodsOf(type: Class): string[] {
-  return lineageOf(type).flatMap(({ prototype }) =>
+function listMethods(type: Class): string[] {
+  return classChain(type).flatMap(({ prototype }) =>
     Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor'),
   );
 }
 
 /** A method may also be an arrow function in a field, which only the class's text shows before there is an instance. */
 export function hasMethod(type: Class, name: string): boolean {
-  if (methodsOf(type).includes(name)) return true;
+  if (listMethods(type).includes(name)) return true;
   return (
     /^\w+$/.test(name) &&
-    lineageOf(type).some((each) => new RegExp(`\\b${name}\\s*=[^=>]`).test(Function.prototype.toString.call(each)))
+    classChain(type).some((each) => new RegExp(`\\b${name}\\s*=[^=>]`).test(Function.prototype.toString.call(each)))
   );
 }

@@ -4,8 +4,8 @@ import type { Context } from '../http/context';
 import type { Injector, InstancePlan } from '../injection/injector';
 import { SCALARS } from '../models/scalars';
 import type { CompiledRoute } from '../routing/compiled-route';
-import { lineageOf, type Class } from '../support/classes';
-import { readerOf, type ValuePlan } from '../values/value-plan';
+import { classChain, type Class } from '../support/classes';
+import { createValueReader, type ValuePlan } from '../values/value-plan';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
@@ -16,7 +16,7 @@ export function planParameters(
   route: CompiledRoute,
   injector: Injector,
 ): (ValuePlan | undefined)[] {
-  const lineage = lineageOf(type);
+  const lineage = classChain(type);
   // An override without decorators of its own is called as the method that it overrides.
   const owner = lineage.findLast((each) => {
     const { params, routes } = ownMetadata(each)?.methods.get(method) ?? {};
@@ -55,7 +55,7 @@ export function planParameters(
 }
 
 /** Reads every value first, so that a bad request builds nothing. `extra` is the `next` of middleware. */
-export function invokerOf(
+export function createInvoker(
   instance: InstancePlan,
   method: string,
   parameters: readonly (ValuePlan | undefined)[],
@@ -71,7 +71,7 @@ export function invokerOf(
   };
   if (plans.length === 0) return (ctx, extra) => call(plans, ctx, extra);
 
-  const read = readerOf(plans);
+  const read = createValueReader(plans);
   return (ctx, extra) => {
     const values = read(ctx);
     return Array.isArray(values) ? call(values, ctx, extra) : values.then((settled) => call(settled, ctx, extra));

@@ -1,32 +1,32 @@
 import { fault, Faults, type Place } from '../errors/faults';
-import { chain, type Link, type Step } from '../http/chain';
+import { chain, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
 import { checkDeclaredSize } from '../http/request/read-bytes';
 import { toReply } from '../http/response/to-reply';
 import type { Injector, InstancePlan } from '../injection/injector';
-import { placeOf } from '../injection/signature';
+import { locateClass } from '../injection/signature';
 import type { CompiledRoute } from '../routing/compiled-route';
-import { labelOf, type Middleware } from '../routing/handler';
+import { describeHandler, type Middleware } from '../routing/handler';
 import { isClass, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
 import { isThenable } from '../support/promises';
 import { isString } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import type { ClassIndex } from './class-index';
-import { guardsOf, layerOf } from './class-routes';
-import { hasMethod, targetOf, type Target } from './handler-target';
-import { invokerOf, planParameters } from './invocation';
+import { collectGuards, findClassGroup } from './class-routes';
+import { hasMethod, resolveHandler, type HandlerTarget } from './handler-target';
+import { createInvoker, planParameters } from './invocation';
 
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {
   readonly route: CompiledRoute;
-  readonly links: readonly LinkPlan[];
+  readonly links: readonly MiddlewarePlan[];
   readonly handler: HandlerPlan;
   /** The middleware, then the handler. */
-  readonly step: Step;
+  readonly step: Responder;
 }
 
-export interface LinkPlan extends Link {
+export interface MiddlewarePlan extends ResolvedMiddleware {
   /** What a middleware class reads from the request. */
   readonly values?: readonly ValuePlan[];
 }
@@ -59,20 +59,20 @@ export class Planner {
   planRoute(route: CompiledRoute): RoutePlan {
     const { record } = route;
     const faults = new Faults();
-    const target = faults.attempt(() => targetOf(record, this.#classes, this.#injector));
+    const target = faults.attempt(() => resolveHandler(record, this.#classes, this.#injector));
     const handler = faults.empty ? faults.attempt(() => this.#planHandler(target, route)) : undefined;
     const middleware = [...record.middleware];
     if (target && !record.origin.guarded) {
-      const guards = guardsOf(target.type, target.method).filter((guard) => !middleware.includes(guard));
+      const guards = collectGuards(target.type, target.method).filter((guard) => !middleware.includes(guard));
       middleware.splice(record.origin.groupMiddleware ?? 0, 0, ...guards);
     }
-    const links = middleware.flatMap(
-      (each) => faults.attempt(() => this.planLinks(each, () => record.place, route)) ?? [],
+    const middleware = middleware.flatMap(
+      (each) => faults.attempt(() => this.planMiddleware(each, () => record.place, route)) ?? [],
     );
     faults.throwIfAny();
 
     const { run } = handler!;
-    const innermost: Step = (ctx) => {
+    const innermost: Responder = (ctx) => {
       const { exchange } = ctx;
       checkDeclaredSize(exchange, ctx.bodyLimit);
       const result = run(ctx);
@@ -80,16 +80,16 @@ export class Planner {
         ? Promise.resolve(result).then((value) => toReply(value, exchange))
         : toReply(result, exchange);
     };
-    return { route, links, handler: handler!, step: chain(links, innermost) };
+    return { route, links: middleware, handler: handler!, step: chain(middleware, innermost) };
   }
 
   /** An alias may stand for several. */
-  planLinks(
+  planMiddleware(
     middleware: Middleware,
     place: () => Place,
     route?: CompiledRoute,
     aliases: readonly string[] = [],
-  ): LinkPlan[] {
+  ): MiddlewarePlan[] {
     const refuse = (problem: string, fix: string): never => {
       throw fault('ERR_MIDDLEWARE', problem, place(), fix);
     };
@@ -105,18 +105,18 @@ export class Planner {
       }
       return [this.#aliases[middleware]!]
         .flat()
-        .flatMap((each) => this.planLinks(each, place, route, [...aliases, middleware]));
+        .flatMap((each) => this.planMiddleware(each, place, route, [...aliases, middleware]));
     }
-    const label = aliases.at(-1) ?? labelOf(middleware);
+    const label = aliases.at(-1) ?? describeHandler(middleware);
     if (isClass(middleware)) {
       const instance = this.#injector.plan(middleware, {
         route,
         isMiddleware: true,
-        place: () => placeOf(middleware, place().source),
+        place: () => locateClass(middleware, place().source),
       });
       if (!hasMethod(middleware, 'handle'))
         refuse(`The middleware ${middleware.name} has no method "handle"`, 'Give it handle(ctx, next).');
-      return [{ label, run: invokerOf(instance, 'handle', []), values: instance.values }];
+      return [{ label, run: createInvoker(instance, 'handle', []), values: instance.values }];
     }
     if (typeof middleware !== 'function') return [{ label, run: (ctx, next) => middleware.handle(ctx, next) }];
     if (middleware.length > 2)
@@ -124,15 +124,15 @@ export class Planner {
     return [{ label, run: middleware }];
   }
 
-  #planHandler(target: Target | undefined, route: CompiledRoute): HandlerPlan {
+  #planHandler(target: HandlerTarget | undefined, route: CompiledRoute): HandlerPlan {
     const { record } = route;
     if (!target) return { run: record.handler as HandlerPlan['run'] };
     const { type, method, token, object } = target;
     const faults = new Faults();
     const use = {
       route,
-      scoped: (record.scope ?? layerOf(type).scope) === 'request',
-      place: () => placeOf(type, record.source),
+      scoped: (record.scope ?? findClassGroup(type).scope) === 'request',
+      place: () => locateClass(type, record.source),
     };
     const instance = object
       ? { values: [], get: () => object }
@@ -144,7 +144,7 @@ export class Planner {
       method,
       instance,
       parameters: parameters!.filter((plan) => plan !== undefined),
-      run: invokerOf(instance!, method, parameters!),
+      run: createInvoker(instance!, method, parameters!),
     };
   }
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { tokensOf } from '../support/code-tokens';
+import { tokenize } from '../support/code-tokens';
 import type { Source } from '../support/source';
 
 /** A decorator as it stands in a file. */
@@ -47,7 +47,7 @@ function decoratorsIn(code: string): Found[] {
   let className: string | undefined;
   let [previous, line, counted] = ['', 1, 0];
 
-  for (const { 0: token, index } of tokensOf(code)) {
+  for (const { 0: token, index } of tokenize(code)) {
     if (previous === 'class') className = token;
     if (previous === '@') {
       for (; counted < index; counted++) if (code[counted] === '\n') line++;

@@ -4,11 +4,11 @@ import { isObject } from '../support/type-guards';
 import { withTrueLine } from './decorator-line';
 import { writableMetadata, type ClassMetadata } from './metadata';
 
-type Kind = 'class' | 'method' | 'property' | 'parameter';
+type TargetKind = 'class' | 'method' | 'property' | 'parameter';
 
 /** What a decorator stands on, the same for legacy and standard decorators. */
-export interface Site {
-  readonly kind: Kind;
+export interface DecoratorTarget {
+  readonly kind: TargetKind;
   readonly metadata: ClassMetadata;
   /** Empty for a class, and for a parameter of its constructor. */
   readonly member: string;
@@ -26,12 +26,12 @@ interface StandardContext {
   readonly metadata?: object;
 }
 
-export function siteOf(
+export function readDecoratorTarget(
   decorator: string,
-  allowed: readonly Kind[],
+  allowed: readonly TargetKind[],
   args: readonly unknown[],
   called: LazySource,
-): Site {
+): DecoratorTarget {
   const [target, key, third] = args as [object, unknown, unknown];
   const standard = isObject(key) && 'kind' in key ? (key as unknown as StandardContext) : undefined;
   const owner = standard ? undefined : typeof target === 'function' ? target : target.constructor;
@@ -44,7 +44,8 @@ export function siteOf(
     throw fault('ERR_DECORATOR', `@${decorator} ${problem}`, { label, source: source() }, fix);
   };
 
-  if (!allowed.includes(kind as Kind)) refuse(`cannot stand on a ${kind}`, `Put it on a ${allowed.join(' or a ')}.`);
+  if (!allowed.includes(kind as TargetKind))
+    refuse(`cannot stand on a ${kind}`, `Put it on a ${allowed.join(' or a ')}.`);
   const isStatic = standard ? standard.static : member !== '' && typeof target === 'function';
   if (isStatic || standard?.private || typeof member !== 'string') {
     refuse('cannot stand on a static, #private or symbol-named member', 'Make it an ordinary member of the instance.');
@@ -54,7 +55,7 @@ export function siteOf(
     standard?.metadata ??
     refuse('got no metadata from the compiler', 'Use TypeScript 5.2 or later, or set "experimentalDecorators".');
   return {
-    kind: kind as Kind,
+    kind: kind as TargetKind,
     metadata: writableMetadata(holder),
     member: member as string,
     index: third as number,

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import type { RouteOptions } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
-import { lineageOf, type Class } from '../support/classes';
+import { classChain, type Class } from '../support/classes';
 import type { LazySource } from '../support/source';
 import type { ValueOptions } from './value-options';
 
@@ -66,5 +66,5 @@ export function ownMetadata(type: Class): ClassMetadata | undefined {
 
 /** The metadata of the class and its bases, the furthest base first. */
 export function allMetadata(type: Class): ClassMetadata[] {
-  return lineageOf(type).flatMap((each) => ownMetadata(each) ?? []);
+  return classChain(type).flatMap((each) => ownMetadata(each) ?? []);
 }

@@ -2,7 +2,7 @@ import type { RouteOptions } from '../routing/fields';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import { captureSource } from '../support/source';
 import { isObject, isString } from '../support/type-guards';
-import { checkFirstArgument, siteOf } from './decorator-target';
+import { checkFirstArgument, readDecoratorTarget } from './decorator-target';
 import { methodIn } from './metadata';
 
 // The first signature of each is the legacy one, the second the standard one.
@@ -65,7 +65,7 @@ function declare(decorator: string, path: string = '', fields: RouteOptions = {}
   const source = captureSource();
   checkFirstArgument(decorator, path, source);
   return (...args: unknown[]) => {
-    const site = siteOf(decorator, ['method'], args, source);
+    const site = readDecoratorTarget(decorator, ['method'], args, source);
     if (mistake || !isObject(fields)) {
       site.refuse(
         mistake ?? 'takes its fields as an object',
@@ -82,7 +82,7 @@ export function RouteGroup(path = '', fields: RouteOptions = {}): GroupDecorator
   const source = captureSource();
   checkFirstArgument('RouteGroup', path, source);
   return (...args: unknown[]) => {
-    const site = siteOf('RouteGroup', ['class'], args, source);
+    const site = readDecoratorTarget('RouteGroup', ['class'], args, source);
     if (site.metadata.group) site.refuse('stands twice on one class', 'Keep one, and give the other to a subclass.');
     site.metadata.group = { path, fields, source: site.source };
   };
@@ -92,7 +92,7 @@ export function RouteGroup(path = '', fields: RouteOptions = {}): GroupDecorator
 export function Use(...middleware: (Middleware | readonly Middleware[])[]): RouteDecorator & GroupDecorator {
   const source = captureSource();
   return (...args: unknown[]) => {
-    const site = siteOf('Use', ['class', 'method'], args, source);
+    const site = readDecoratorTarget('Use', ['class', 'method'], args, source);
     const list = middleware.flat();
     if (!list.every(isMiddleware)) {
       site.refuse(

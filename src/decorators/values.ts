@@ -2,7 +2,7 @@ import { isSchema, type StandardSchema } from '../models/standard-schema';
 import type { Class } from '../support/classes';
 import { captureSource } from '../support/source';
 import { isObject, isPlainObject } from '../support/type-guards';
-import { checkFirstArgument, siteOf } from './decorator-target';
+import { checkFirstArgument, readDecoratorTarget } from './decorator-target';
 import { methodIn, type ValueDeclaration } from './metadata';
 import type { ValueOptions } from './value-options';
 
@@ -64,7 +64,7 @@ function declare(
   const called = captureSource();
   checkFirstArgument(decorator, name, called);
   return (...args: unknown[]) => {
-    const { kind, metadata, member, index, declaredType, source, refuse } = siteOf(
+    const { kind, metadata, member, index, declaredType, source, refuse } = readDecoratorTarget(
       decorator,
       ['property', 'parameter'],
       args,

@@ -3,7 +3,7 @@ import type { RoutePlan } from '../controllers/planner';
 import { Context } from '../http/context';
 import { tokenName } from '../injection/signature';
 import type { Router } from '../routing/router';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { isFromRoute } from '../values/text-value';
 import type { ValuePlan } from '../values/value-plan';
 
@@ -21,7 +21,7 @@ export interface Argument {
 const FROM = { ConstructorParam: 'route', RouteParam: 'route', QueryParam: 'query', Header: 'header', Body: 'body' };
 
 /** What the constructor gets, in order, and the properties that are set after it. No handler runs. */
-export async function argumentsOf(
+export async function explainArguments(
   { handler: { instance } }: RoutePlan,
   router: Router,
   params: Record<string, string>,
@@ -56,6 +56,6 @@ async function read({ declaration, read, settle, initial }: ValuePlan, ctx: Cont
     const [value, own] = [await read(ctx), initial?.()];
     return { ...known, value: initial ? (settle(value, own) ?? own) : value };
   } catch (error) {
-    return { ...known, error: messageOf(error) };
+    return { ...known, error: getMessage(error) };
   }
 }

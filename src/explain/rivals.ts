@@ -1,5 +1,5 @@
 import { matchHost } from '../pattern/host';
-import { requirementOf } from '../pattern/regex/requirement';
+import { compileRequirement } from '../pattern/regex/requirement';
 import { hideSlashes } from '../pattern/text';
 import type { Part, Variant } from '../pattern/variants';
 import { compileRoute, type Candidate, type CompiledRoute } from '../routing/compiled-route';
@@ -7,7 +7,7 @@ import { compare, rank, STEPS, takesMethod } from '../routing/matcher/rank';
 import { readVariant } from '../routing/matcher/scan';
 import type { Table } from '../routing/table';
 
-export interface Asked {
+export interface RequestToExplain {
   readonly method: string;
   /** Decoded. */
   readonly path: string;
@@ -34,7 +34,7 @@ const KINDS = [
 ];
 
 /** The routes that take the request too, each with the step of the ranking at which the winner beat it. */
-export function lossesOf({ candidates, options }: Table, { method, path, host }: Asked): Loss[] {
+export function findLosers({ candidates, options }: Table, { method, path, host }: RequestToExplain): Loss[] {
   const [winner, ...others] = rank(candidates, method).filter(
     ({ route, variant }) => readVariant(variant, path, options) && (!route.hosts || matchHost(route.hosts, host)),
   );
@@ -60,7 +60,11 @@ const WHY: Record<Loss['step'], (winner: Candidate, loser: Candidate, method: st
 };
 
 /** Why a route refuses a request whose path has its shape. Empty if it takes it, or if the path is another. */
-export function refusalsOf(route: CompiledRoute, { options }: Table, { method, path, host }: Asked): Refusal[] {
+export function findRefusals(
+  route: CompiledRoute,
+  { options }: Table,
+  { method, path, host }: RequestToExplain,
+): Refusal[] {
   const refusals: Refusal[] = [];
   if (!route.variants.some((variant) => readVariant(variant, path, options))) {
     const lenient = { ...options, strict: false, caseSensitive: false };
@@ -87,7 +91,7 @@ function failedRequirements(variant: Variant, path: string, options: Table['opti
   const relax = (part: Part): Part =>
     typeof part === 'string'
       ? part
-      : { ...part, requirement: part.requirement?.spanning ? requirementOf('.+') : undefined };
+      : { ...part, requirement: part.requirement?.spanning ? compileRequirement('.+') : undefined };
   const segments = variant.segments.map(({ kind, parts }) => ({ kind, parts: parts.map(relax) }));
   const values = new Map(readVariant({ ...variant, segments }, path, options));
   return variant.params.flatMap(({ name, requirement }): Refusal | [] => {

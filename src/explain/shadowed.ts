@@ -1,5 +1,5 @@
 import { capture } from '../pattern/capture';
-import { joinSegments, Kind, shapeOf, type Part, type Segment } from '../pattern/variants';
+import { fingerprint, joinSegments, SegmentKind, type Part, type Segment } from '../pattern/variants';
 import type { Candidate, CompiledRoute } from '../routing/compiled-route';
 import { rank } from '../routing/matcher/rank';
 import type { Table } from '../routing/table';
@@ -28,13 +28,13 @@ export function findShadowed(table: Table): Map<CompiledRoute, Set<CompiledRoute
 
 /** Whether `a` takes every request that `b` does. */
 function covers(a: Candidate, b: Candidate, { options }: Table): boolean {
-  const hosts = a.route.hosts?.map(({ shape }) => shape);
-  if (hosts && !b.route.hosts?.every(({ shape }) => hosts.includes(shape))) return false;
+  const hosts = a.route.hosts?.map(({ fingerprint: shape }) => shape);
+  if (hosts && !b.route.hosts?.every(({ fingerprint: shape }) => hosts.includes(shape))) return false;
   const [wide, narrow] = [a.variant.segments, b.variant.segments];
   for (const [index, segment] of wide.entries()) {
     const other = narrow[index];
     if (!other) return false;
-    if (segment.kind === Kind.spanning) {
+    if (segment.kind === SegmentKind.spanning) {
       return coversRun(joinSegments(wide.slice(index)), joinSegments(narrow.slice(index)), options.caseSensitive);
     }
     if (!coversSegment(segment, other, options.caseSensitive)) return false;
@@ -43,13 +43,16 @@ function covers(a: Candidate, b: Candidate, { options }: Table): boolean {
 }
 
 function coversSegment(wide: Segment, narrow: Segment, caseSensitive: boolean): boolean {
-  if (wide.kind === Kind.literal) return narrow.kind === Kind.literal && wide.parts[0] === narrow.parts[0];
-  if (narrow.kind === Kind.spanning) return false;
-  return wide.kind === Kind.plain ? !mayBeEmpty(narrow.parts) : coversRun(wide.parts, narrow.parts, caseSensitive);
+  if (wide.kind === SegmentKind.literal)
+    return narrow.kind === SegmentKind.literal && wide.parts[0] === narrow.parts[0];
+  if (narrow.kind === SegmentKind.spanning) return false;
+  return wide.kind === SegmentKind.plain
+    ? !mayBeEmpty(narrow.parts)
+    : coversRun(wide.parts, narrow.parts, caseSensitive);
 }
 
 function coversRun(wide: readonly Part[], narrow: readonly Part[], caseSensitive: boolean): boolean {
-  if (shapeOf(wide) === shapeOf(narrow)) return true;
+  if (fingerprint(wide) === fingerprint(narrow)) return true;
   const [only, second] = wide;
   const source = !second && typeof only === 'object' ? only.requirement?.regex.source : undefined;
   if (source === '.*' || (source === '.+' && !mayBeEmpty(narrow))) return true;

@@ -16,18 +16,18 @@ declare module '../routing/handler' {
 }
 
 /** A handler with the middleware around it. It makes a promise only if one of them does. */
-export type Step = (ctx: Context) => Reply | Promise<Reply>;
+export type Responder = (ctx: Context) => Reply | Promise<Reply>;
 
-export interface Link {
+export interface ResolvedMiddleware {
   readonly label: string;
   readonly run: MiddlewareFunction;
 }
 
-export function chain(links: readonly Link[], innermost: Step): Step {
-  return links.reduceRight<Step>(wrap, innermost);
+export function chain(links: readonly ResolvedMiddleware[], innermost: Responder): Responder {
+  return links.reduceRight<Responder>(wrap, innermost);
 }
 
-function wrap(inner: Step, { label, run }: Link): Step {
+function wrap(inner: Responder, { label, run }: ResolvedMiddleware): Responder {
   return (ctx) => {
     let pending: Promise<Reply> | undefined;
     let reply: Reply | undefined;

@@ -2,7 +2,7 @@ import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { RouteRecord } from '../routing/route-record';
 import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../routing/route-types';
 import type { Router } from '../routing/router';
-import { isLocalPath, splitTarget, type Target } from '../routing/target';
+import { isLocalPath, splitTarget, type RequestTarget } from '../routing/target';
 import { toList } from '../support/lists';
 import { handled } from '../support/promises';
 import type { Exchange } from './exchange';
@@ -34,7 +34,7 @@ export interface CookieOptions {
 }
 
 /** @internal What the requests of one app share. */
-export interface Site {
+export interface ContextSettings {
   readonly router: Router;
   readonly prefixHeader: string | undefined;
   readonly bodyLimit: number | undefined;
@@ -48,7 +48,7 @@ export interface AddedHeader {
 
 /** The parts of a request that most requests never need. */
 interface Lazy {
-  target?: Target;
+  target?: RequestTarget;
   query?: URLSearchParams;
   cookies?: Record<string, string | undefined>;
   state?: State;
@@ -84,11 +84,11 @@ export class Context<Path extends string = string> {
   missBody: unknown;
   /** @internal The child container. */
   scope: object | undefined;
-  readonly #site: Site;
+  readonly #site: ContextSettings;
   #made: Lazy | undefined;
 
   /** @internal */
-  constructor(exchange: Exchange, site: Site) {
+  constructor(exchange: Exchange, site: ContextSettings) {
     this.method = exchange.method;
     this.target = exchange.target;
     this.exchange = exchange;
@@ -184,7 +184,7 @@ export class Context<Path extends string = string> {
     return (this.#made ??= {});
   }
 
-  get #target(): Target {
+  get #target(): RequestTarget {
     return (this.#lazy.target ??= splitTarget(this.target));
   }
 

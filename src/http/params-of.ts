@@ -24,7 +24,7 @@ type NameIn<Text> = TakeName<Text>[0];
 type IsParam<Text> = TakeName<Text> extends [`${string}${infer _}`, `${']' | ':'}${string}`] ? true : false;
 
 /** The parameter that a text starts with: its name, whether it is optional, and the rest. */
-type Param<Text> = Text extends `[[...${infer Name}]]${infer Rest}`
+type LeadingParam<Text> = Text extends `[[...${infer Name}]]${infer Rest}`
   ? [Name, false, Rest]
   : Text extends `[[${'d' | 'w' | 's' | 'a' | 'h'}:${infer Name}]]${infer Rest}`
     ? [Name, false, Rest]
@@ -45,7 +45,7 @@ type Param<Text> = Text extends `[[...${infer Name}]]${infer Rest}`
               : undefined;
 
 type Read<Text, Depth extends 0[] = [], Always extends string = never, Maybe extends string = never> =
-  Param<Text> extends [infer Name extends string, infer Optional, infer Rest]
+  LeadingParam<Text> extends [infer Name extends string, infer Optional, infer Rest]
     ? [Optional, Depth] extends [false, []]
       ? Read<Rest, Depth, Always | Name, Maybe>
       : Read<Rest, Depth, Always, Maybe | Name>

@@ -4,20 +4,20 @@ import type { ValuePlan } from '../values/value-plan';
 import type { Signature } from './signature';
 
 /** The values that a class takes: those of its constructor, then its other properties. */
-export function declarationsOf({ positions, properties }: Signature): ValueDeclaration[] {
+export function listValueDeclarations({ positions, properties }: Signature): ValueDeclaration[] {
   return [...new Set([...positions.flatMap(({ value }) => value ?? []), ...properties])];
 }
 
 /**
- * Makes an instance from the values of `declarationsOf` and the services, both in order.
+ * Makes an instance from the values of `listValueDeclarations` and the services, both in order.
  * @param settlers for each value, what decides once the property's initializer is known
  */
-export function builderOf(
+export function createBuilder(
   type: Class,
   signature: Signature,
   settlers: readonly ValuePlan['settle'][] = [],
 ): (values: readonly unknown[], services: readonly unknown[]) => object {
-  const declarations = declarationsOf(signature);
+  const declarations = listValueDeclarations(signature);
   let serviceCount = 0;
   // A value's index, or the complement of a service's. A position with neither reads past the values.
   const slots = signature.positions.map(({ value, token }) =>
@@ -48,7 +48,7 @@ const INERT: unknown = new Proxy(function () {}, {
 });
 
 /** An instance built from stand-ins that do nothing, only to see its initializers. */
-export function sampleOf(type: Class, { positions }: Signature): Record<string, unknown> {
+export function buildSample(type: Class, { positions }: Signature): Record<string, unknown> {
   try {
     const sample = new type(...(positions.map(() => INERT) as never[]));
     return Object.fromEntries(Object.entries(sample).filter(([, value]) => value !== INERT));

@@ -1,12 +1,12 @@
 import { fault } from '../errors/faults';
 import { Context } from '../http/context';
 import type { Class } from '../support/classes';
-import { copyOf } from '../values/value-plan';
-import { builderOf, declarationsOf } from './builder';
+import { copyDefault } from '../values/value-plan';
+import { createBuilder, listValueDeclarations } from './builder';
 import { resolverOf, rootContainer } from './container';
 import { DependencyWalk } from './dependencies';
 import { orderedParams } from './order';
-import { placeOf, signatureOf } from './signature';
+import { locateClass, readSignature } from './signature';
 
 /**
  * Builds a controller from values in the order of `constructorParams`, with services from tsyringe's root container.
@@ -14,13 +14,13 @@ import { placeOf, signatureOf } from './signature';
  * @example construct(PostController, 7, 'hello-world')
  */
 export function construct<T extends object>(type: Class<T>, ...values: unknown[]): T {
-  const signature = signatureOf(type);
+  const signature = readSignature(type);
   const ordered = orderedParams(type);
   if (values.length > ordered.length) {
     const takes = `It takes: ${ordered.map(({ name }) => name).join(', ') || 'none'}.`;
-    throw fault('ERR_CONSTRUCTOR', `construct got ${values.length} values for ${type.name}`, placeOf(type), takes);
+    throw fault('ERR_CONSTRUCTOR', `construct got ${values.length} values for ${type.name}`, locateClass(type), takes);
   }
-  const walk = new DependencyWalk(rootContainer, type, () => placeOf(type));
+  const walk = new DependencyWalk(rootContainer, type, () => locateClass(type));
   const services = signature.positions
     .filter(({ token }) => token !== undefined)
     .map(({ token }) => {
@@ -29,9 +29,9 @@ export function construct<T extends object>(type: Class<T>, ...values: unknown[]
       walk.needOf(token);
       return resolverOf([token])(rootContainer)[0];
     });
-  const given = declarationsOf(signature).map((each) => {
+  const given = listValueDeclarations(signature).map((each) => {
     const value = values[ordered.indexOf(each)];
-    return value === undefined ? copyOf(each.options.default) : value;
+    return value === undefined ? copyDefault(each.options.default) : value;
   });
-  return builderOf(type, signature)(given, services) as T;
+  return createBuilder(type, signature)(given, services) as T;
 }

@@ -1,6 +1,6 @@
 import { ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
-import { lineageOf, type Class } from '../support/classes';
+import { classChain, type Class } from '../support/classes';
 import { parameterList } from './parameter-list';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */
@@ -26,11 +26,11 @@ const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Functio
 
 /** The class whose constructor runs: this one, or the base it inherits it from. */
 export function constructorOwner(type: Class): Class {
-  return lineageOf(type).findLast(hasOwnConstructor) ?? type;
+  return classChain(type).findLast(hasOwnConstructor) ?? type;
 }
 
 export function constructorInfo(type: Class): ConstructorInfo {
-  const lineage = lineageOf(type);
+  const lineage = classChain(type);
   const owner = constructorOwner(type);
   const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
   const tokens = (Reflect.getOwnMetadata('injectionTokens', owner) ?? {}) as Record<number, unknown>;

@@ -4,7 +4,7 @@ import { Context } from '../http/context';
 import type { Class } from '../support/classes';
 import { constructorInfo } from './constructor-info';
 import { declareInjectable, isShared, registrationsOf, type Registration } from './container';
-import { propertiesOf } from './order';
+import { listValueProperties } from './order';
 import { tokenName } from './signature';
 
 /** What a dependency asks of whoever resolves it. Each level includes those before it. */
@@ -122,7 +122,7 @@ export class DependencyWalk {
 
   #tokensOf(type: Class): unknown[] {
     const { positions, hasTypes } = constructorInfo(type);
-    if (propertiesOf(type).length > 0 || positions.some(({ value }) => value)) {
+    if (listValueProperties(type).length > 0 || positions.some(({ value }) => value)) {
       this.#refuse(
         `The service ${type.name} asks for request values, which only controllers, pages and middleware get`,
         type,

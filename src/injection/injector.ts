@@ -5,14 +5,14 @@ import { Context } from '../http/context';
 import type { CompiledRoute } from '../routing/compiled-route';
 import type { Class } from '../support/classes';
 import type { Logger } from '../support/logger';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { planBodyValue } from '../values/body-value';
 import { planTextValue } from '../values/text-value';
-import type { ValuePlan, ValueSite } from '../values/value-plan';
-import { builderOf, declarationsOf, sampleOf } from './builder';
+import type { DeclaredValue, ValuePlan } from '../values/value-plan';
+import { buildSample, createBuilder, listValueDeclarations } from './builder';
 import { disposeAtEnd, isShared, registrationsOf, resolverOf, scopeOf } from './container';
 import { DependencyWalk, isDisposable, Need } from './dependencies';
-import { signatureOf, type Signature } from './signature';
+import { readSignature, type Signature } from './signature';
 
 /** How a request gets a controller, page or middleware object. */
 export interface InstancePlan {
@@ -22,7 +22,7 @@ export interface InstancePlan {
   readonly get: (values: readonly unknown[], ctx: Context) => object;
 }
 
-export interface Use {
+export interface InjectionOptions {
   readonly route?: CompiledRoute;
   /** `scope: 'request'`. */
   readonly scoped?: boolean;
@@ -32,7 +32,7 @@ export interface Use {
 }
 
 /** What holds for a class on every route. */
-interface Known {
+interface ClassInfo {
   readonly signature: Signature;
   readonly tokens: readonly unknown[];
   readonly needs: readonly number[];
@@ -44,7 +44,7 @@ interface Known {
 export class Injector {
   readonly #container: DependencyContainer;
   readonly #logger: Logger;
-  readonly #known = new Map<Class, Known>();
+  readonly #known = new Map<Class, ClassInfo>();
   readonly #resolved = new Map<unknown, object>();
 
   constructor(container: DependencyContainer, logger: Logger) {
@@ -52,7 +52,7 @@ export class Injector {
     this.#logger = logger;
   }
 
-  planValue(site: ValueSite, route: CompiledRoute | undefined): ValuePlan {
+  planValue(site: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
     const plan = site.declaration.decorator === 'Body' ? planBodyValue(site) : planTextValue(site, route);
     if (plan.warning) this.#logger.warn(plan.warning);
     return plan;
@@ -66,7 +66,7 @@ export class Injector {
   }
 
   /** @param token what the container knows it as, if that is not the class */
-  plan(type: Class, use: Use, token: Class | string = type): InstancePlan {
+  plan(type: Class, use: InjectionOptions, token: Class | string = type): InstancePlan {
     const registration = registrationsOf(this.#container, token).at(-1);
     const takesValues = allMetadata(type).some(({ properties, params }) => properties.size + params.size > 0);
     if (registration && isShared(registration) && (takesValues || use.scoped)) {
@@ -85,7 +85,7 @@ export class Injector {
     });
   }
 
-  #planResolved(token: Class | string, use: Use): InstancePlan {
+  #planResolved(token: Class | string, use: InjectionOptions): InstancePlan {
     const need = new DependencyWalk(this.#container, undefined, use.place).needOf(token);
     const resolve = (container: DependencyContainer): object => container.resolve<object>(token as string);
     if (isPerRequest(need, use)) return { values: [], get: (_, ctx) => resolve(this.#scope(ctx)) };
@@ -94,15 +94,15 @@ export class Injector {
     return { values: [], get: () => instance };
   }
 
-  #planBuilt(type: Class, use: Use): InstancePlan {
+  #planBuilt(type: Class, use: InjectionOptions): InstancePlan {
     const known = this.#known.get(type) ?? this.#learn(type, use.place);
     const { signature } = known;
     const faults = new Faults();
-    const values = declarationsOf(signature).flatMap(
+    const values = listValueDeclarations(signature).flatMap(
       (each) => faults.attempt(() => this.planValue(siteOf(type, known, each), use.route)) ?? [],
     );
     faults.throwIfAny();
-    const build = builderOf(
+    const build = createBuilder(
       type,
       signature,
       values.map(({ settle }) => settle),
@@ -125,7 +125,7 @@ export class Injector {
   }
 
   /** Takes the cheapest way that is right: no container, the app's, or a child of it. */
-  #planServices({ tokens, needs }: Known, { scoped }: Use): (ctx: Context) => readonly unknown[] {
+  #planServices({ tokens, needs }: ClassInfo, { scoped }: InjectionOptions): (ctx: Context) => readonly unknown[] {
     const resolve = resolverOf(tokens.filter((token) => token !== Context));
     const need = Math.max(Need.nothing, ...needs.filter((_, index) => tokens[index] !== Context));
     const constant = need === Need.nothing && resolve(this.#container);
@@ -139,8 +139,8 @@ export class Injector {
     };
   }
 
-  #learn(type: Class, place: () => Place): Known {
-    const signature = signatureOf(type, place);
+  #learn(type: Class, place: () => Place): ClassInfo {
+    const signature = readSignature(type, place);
     if (signature.warning) this.#logger.warn(signature.warning);
     const tokens = signature.positions.flatMap(({ token }) => (token === undefined ? [] : [token]));
     const faults = new Faults();
@@ -157,11 +157,11 @@ export class Injector {
   }
 }
 
-function isPerRequest(need: number, { scoped, isMiddleware }: Use): boolean {
+function isPerRequest(need: number, { scoped, isMiddleware }: InjectionOptions): boolean {
   return scoped === true || need >= (isMiddleware ? Need.scope : Need.request);
 }
 
-function siteOf(type: Class, known: Known, declaration: ValueDeclaration): ValueSite {
+function siteOf(type: Class, known: ClassInfo, declaration: ValueDeclaration): DeclaredValue {
   const { property, declaredType, source } = declaration;
   const index = known.signature.positions.findIndex(({ value }) => value === declaration);
   const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
@@ -172,7 +172,7 @@ function siteOf(type: Class, known: Known, declaration: ValueDeclaration): Value
         ? (known.signature.positions[index]?.type ?? declaredType)
         : declaredType,
     place: () => ({ label, source: source() }),
-    initial: index < 0 ? () => (known.sample ??= sampleOf(type, known.signature))[property!] : undefined,
+    initial: index < 0 ? () => (known.sample ??= buildSample(type, known.signature))[property!] : undefined,
   };
 }
 
@@ -181,7 +181,7 @@ function starting<T>(what: Class | string, place: () => Place, work: () => T): T
   try {
     return work();
   } catch (cause) {
-    const problem = `Building ${typeof what === 'string' ? what : what.name} failed: ${messageOf(cause)}`;
+    const problem = `Building ${typeof what === 'string' ? what : what.name} failed: ${getMessage(cause)}`;
     throw fault('ERR_SERVICE', problem, place(), 'Mend the constructor or factory that threw.', { cause });
   }
 }

@@ -10,14 +10,14 @@ export interface ConstructorParamInfo {
 }
 
 /** The decorated properties, base class first. One that a subclass declares again keeps its place. */
-export function propertiesOf(type: Class): ValueDeclaration[] {
+export function listValueProperties(type: Class): ValueDeclaration[] {
   return [...new Map(allMetadata(type).flatMap(({ properties }) => [...properties])).values()];
 }
 
 /** Every `@ConstructorParam` of a class, by the order rule. */
 export function orderedParams(type: Class): ValueDeclaration[] {
   const onParameters = [...(ownMetadata(constructorOwner(type))?.params ?? [])].sort(([a], [b]) => a - b);
-  const declared = [...propertiesOf(type), ...onParameters.map(([, value]) => value)].filter(
+  const declared = [...listValueProperties(type), ...onParameters.map(([, value]) => value)].filter(
     ({ decorator }) => decorator === 'ConstructorParam',
   );
   const ordered = declared.filter(({ order }) => order !== undefined).sort((a, b) => a.order! - b.order!);

@@ -1,5 +1,5 @@
 import type { Class } from '../support/classes';
-import { tokensOf } from '../support/code-tokens';
+import { tokenize } from '../support/code-tokens';
 
 /**
  * The first word of each parameter of a class's own constructor, `...` for a rest parameter. Nothing when it has none.
@@ -9,7 +9,7 @@ export function parameterList(type: Class): string[] | undefined {
   let names: string[] | undefined;
   let depth = 0;
   let previous = '';
-  for (const [token] of tokensOf(Function.prototype.toString.call(type))) {
+  for (const [token] of tokenize(Function.prototype.toString.call(type))) {
     if (!names && depth === 1 && token === '(' && previous === 'constructor') names = [];
     else if (names && depth === 2) {
       // A regex literal can mislead this scan; `length` catches that.

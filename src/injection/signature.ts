@@ -4,7 +4,7 @@ import { explain, fault, type Place } from '../errors/faults';
 import type { Class } from '../support/classes';
 import type { Source } from '../support/source';
 import { constructorInfo, type ConstructorInfo, type Position } from './constructor-info';
-import { orderedParams, propertiesOf } from './order';
+import { listValueProperties, orderedParams } from './order';
 
 /** How a controller is built: what each constructor position gets, and which properties are set after `new`. */
 export interface Signature {
@@ -13,7 +13,7 @@ export interface Signature {
   readonly warning: string | undefined;
 }
 
-export function placeOf(type: Class, fallback?: Source): Place {
+export function locateClass(type: Class, fallback?: Source): Place {
   const declarations = allMetadata(type)
     .reverse()
     .flatMap(({ group, properties, params, methods }) => [
@@ -25,9 +25,9 @@ export function placeOf(type: Class, fallback?: Source): Place {
   return { label: type.name, source: declarations.find(Boolean)?.source() ?? fallback };
 }
 
-export function signatureOf(type: Class, place: () => Place = () => placeOf(type)): Signature {
+export function readSignature(type: Class, place: () => Place = () => locateClass(type)): Signature {
   const info = constructorInfo(type);
-  const properties = propertiesOf(type);
+  const properties = listValueProperties(type);
   const bound = orderedParams(type).filter(({ property }) => property !== undefined);
   const refuse = (problem: string, fix: string): never => {
     throw fault('ERR_CONSTRUCTOR', problem, place(), fix);

@@ -7,16 +7,23 @@ import type { Router } from '../routing/router';
 import type { Class } from '../support/classes';
 import type { Logger } from '../support/logger';
 import { formatPath } from '../support/source';
-import { messageOf } from '../support/thrown';
-import { digestOfFile, readCache, writeCache, type CacheContent, type CachedUnit } from './cache/cache-file';
-import { digest, fieldsOf, survivesJson, targetOf } from './cache/cached-route';
-import { LazyUnit } from './cache/lazy-module';
+import { getMessage } from '../support/thrown';
+import { digestOfFile, readCache, writeCache, type CacheContent, type CachedSource } from './cache/cache-file';
+import { digest, splitRecordHandler, survivesJson, toCachedFields } from './cache/cached-route';
+import { LazyModule } from './cache/lazy-module';
 import type { RouteLocator } from './locator';
-import { exportsOf, findUnexported, loadUnits, readUnit, type LoadedUnit, type Unit } from './route-sources';
+import {
+  findUnexported,
+  loadExports,
+  loadSources,
+  readSource,
+  type LoadedSource,
+  type RouteSource,
+} from './route-sources';
 
 export interface DiscoverySetup {
   readonly project: Project;
-  readonly units: readonly Unit[];
+  readonly units: readonly RouteSource[];
   readonly routeFiles: readonly string[];
   readonly cacheFile: string | undefined;
   readonly classes: ClassIndex;
@@ -26,14 +33,14 @@ export interface DiscoverySetup {
 
 /** Controllers and pages: loaded at start, or known from the cache and loaded later. */
 export class Discovery implements RouteLocator {
-  readonly lazyUnits: LazyUnit[] = [];
+  readonly lazyModules: LazyModule[] = [];
   /** More files that the cache must watch. */
   readonly watched: string[] = [];
   readonly #setup: DiscoverySetup;
   readonly #sources: string[];
   /** The cache, or why it is being rebuilt. */
   readonly #cache: CacheContent | string | undefined;
-  #loaded: readonly LoadedUnit[] = [];
+  #loaded: readonly LoadedSource[] = [];
 
   constructor(setup: DiscoverySetup) {
     const { project, units, routeFiles, cacheFile } = (this.#setup = setup);
@@ -54,7 +61,7 @@ export class Discovery implements RouteLocator {
       for (const [index, unit] of units.entries()) await this.#restore(unit, this.#cache.units[index]!, router);
       return;
     }
-    this.#loaded = await loadUnits(units, project, faults);
+    this.#loaded = await loadSources(units, project, faults);
     for (const [index, loaded] of this.#loaded.entries()) {
       this.#index(loaded);
       router.add(...loaded.records);
@@ -76,41 +83,41 @@ export class Discovery implements RouteLocator {
       writeCache(cacheFile!, {
         sources: this.#sources,
         files: Object.fromEntries(files.map((file) => [project.relative(file), digestOfFile(file)])),
-        units: units.map((unit, index) => toCachedUnit(unit, this.#loaded[index]!, project)),
+        units: units.map((unit, index) => toCachedSource(unit, this.#loaded[index]!, project)),
       });
       logger.info(`${subject} was rebuilt: ${this.#cache}.`);
       return cacheFile;
     } catch (error) {
-      logger.warn(`${subject} is not used (${this.#cache}) and cannot be written: ${messageOf(error)}`);
+      logger.warn(`${subject} is not used (${this.#cache}) and cannot be written: ${getMessage(error)}`);
       return undefined;
     }
   }
 
-  async #restore(unit: Unit, cached: CachedUnit, router: Router): Promise<void> {
+  async #restore(unit: RouteSource, cached: CachedSource, router: Router): Promise<void> {
     const { project, classes, faults } = this.#setup;
     if (!cached.routes) {
-      const exports = await faults.attemptAsync(() => exportsOf(unit, project));
-      if (exports) router.add(...this.#index(readUnit(unit, exports, cached.members, faults)).records);
+      const exports = await faults.attemptAsync(() => loadExports(unit, project));
+      if (exports) router.add(...this.#index(readSource(unit, exports, cached.members, faults)).records);
       return;
     }
-    const lazy = new LazyUnit(unit, cached, project, (loaded, stale) => {
+    const lazy = new LazyModule(unit, cached, project, (loaded, stale) => {
       this.#index(loaded);
       if (!stale) return;
       router.registry.replace(stale, loaded.records);
       this.#discard(unit);
     });
-    this.lazyUnits.push(lazy);
-    for (const name of cached.members.flatMap(namesOf)) classes.promise(name, () => lazy.load());
+    this.lazyModules.push(lazy);
+    for (const name of cached.members.flatMap(namesOf)) classes.addLoader(name, () => lazy.load());
     router.add(...lazy.records);
   }
 
-  #index(loaded: LoadedUnit): LoadedUnit {
+  #index(loaded: LoadedSource): LoadedSource {
     for (const member of loaded.members)
       for (const name of namesOf(member)) this.#setup.classes.add(name, loaded.exports[member.export] as Class);
     return loaded;
   }
 
-  #discard({ file }: Unit): void {
+  #discard({ file }: RouteSource): void {
     const { cacheFile, logger } = this.#setup;
     logger.warn(
       `The routes of ${formatPath(file!)} differ from the cached ones. Its own now hold, and the next start rebuilds the cache.`,
@@ -128,19 +135,23 @@ function namesOf(member: { name: string; export: string }): string[] {
   return [...new Set([member.name, member.export])].filter((name) => name !== '' && name !== 'default');
 }
 
-function toCachedUnit({ file }: Unit, { exports, members, records }: LoadedUnit, project: Project): CachedUnit {
+function toCachedSource(
+  { file }: RouteSource,
+  { exports, members, records }: LoadedSource,
+  project: Project,
+): CachedSource {
   // A path may be built from an environment variable, and `options` may hold what JSON cannot.
   const loadsAtStart =
     !file ||
     /\bprocess\.env\b/.test(readFileSync(file, 'utf8')) ||
-    !records.every((record) => survivesJson(fieldsOf(record)));
+    !records.every((record) => survivesJson(toCachedFields(record)));
   if (loadsAtStart) return { members };
   const routes = records.map((record) => {
-    const [target, method] = targetOf(record);
+    const [target, method] = splitRecordHandler(record);
     const name = Object.keys(exports).find((key) => exports[key] === target)!;
     const { source } = record;
     return {
-      fields: fieldsOf(record),
+      fields: toCachedFields(record),
       handler: { export: name, name: target.name, digest: digest(String(target)), method },
       source: source && { file: project.relative(source.file), line: source.line },
     };

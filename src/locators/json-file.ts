@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import type { Node, ParseError } from 'jsonc-parser';
 import { fault } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
-import { wordsOf } from '../http/request/json-body';
+import { spellOut } from '../http/request/json-body';
 import { decodeText, sniffCharset } from '../support/charset';
 import { formatSource, type Source } from '../support/source';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 
 /** A JSON file as editors save it, with the position of everything in it. */
 export class JsonFile {
@@ -27,7 +27,7 @@ export class JsonFile {
     const [first] = errors;
     if (first)
       throw this.fault(
-        `The route file is not valid JSON: ${wordsOf(printParseErrorCode(first.error))}`,
+        `The route file is not valid JSON: ${spellOut(printParseErrorCode(first.error))}`,
         first,
         'Mend it there.',
       );
@@ -75,7 +75,7 @@ export class JsonFile {
     try {
       bytes = readFileSync(this.#file);
     } catch (error) {
-      throw this.fault(`Cannot read the route file: ${messageOf(error)}`, undefined, '');
+      throw this.fault(`Cannot read the route file: ${getMessage(error)}`, undefined, '');
     }
     const text = decodeText(bytes, sniffCharset(bytes, true) ?? 'utf-8');
     if (text === undefined || text.includes('\0'))

@@ -3,7 +3,7 @@ import type { Node } from 'jsonc-parser';
 import { Faults } from '../errors/faults';
 import { OPTION_RULES, toMethods, type RouteFields } from '../routing/fields';
 import { isHandler, splitHandler } from '../routing/handler';
-import { mergeLayer } from '../routing/merge';
+import { mergeGroup } from '../routing/merge';
 import { RouteRecord } from '../routing/route-record';
 import type { Router } from '../routing/router';
 import type { Class } from '../support/classes';
@@ -67,7 +67,7 @@ export class JsonRoutes implements RouteLocator {
         oneOf,
       );
     if (routes)
-      return (await this.#list(routes)).map((record) => mergeLayer({ ...fields, path: fields.path ?? '' }, record));
+      return (await this.#list(routes)).map((record) => mergeGroup({ ...fields, path: fields.path ?? '' }, record));
     if (fields.path === undefined) return this.#report('A route has no path', entry, 'Give it a "path".');
 
     const source = this.#json.sourceOf(named);

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { ClassIndex } from '../controllers/class-index';
 import { explain, fault, type Faults } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
-import { JSON_FILE, statOf } from '../project/files';
+import { JSON_FILE, tryStat } from '../project/files';
 import { findFiles } from '../project/find-files';
 import { Project, type ProjectOptions } from '../project/project';
 import { resolveSourceFile } from '../project/tsconfig';
@@ -17,7 +17,7 @@ import { Discovery } from './discovery';
 import { JsonRoutes, type ImportClass } from './json-routes';
 import type { RouteContext, RouteLocator } from './locator';
 import { RouteModule } from './route-module';
-import { controllerUnits, pageUnits, type Unit } from './route-sources';
+import { findControllerSources, findPageSources, type RouteSource } from './route-sources';
 
 export interface SourceOptions extends ProjectOptions {
   /** Folders, files, globs and classes. */
@@ -47,8 +47,8 @@ export async function locateAll(
   const project = new Project(options);
   const exclude = toList(options.exclude);
   const routeFiles = toList(options.routes).flatMap((path) => faults.attempt(() => routeFilesAt(project, path)) ?? []);
-  const controllers = controllerUnits(project, toList(options.controllers), exclude, faults);
-  const pages = pageUnits(project, toList(options.pages), exclude, faults);
+  const controllers = findControllerSources(project, toList(options.controllers), exclude, faults);
+  const pages = findPageSources(project, toList(options.pages), exclude, faults);
   const cacheFile = options.cache === undefined ? undefined : resolve(project.cwd, options.cache);
   const discovery = new Discovery({
     project,
@@ -84,14 +84,14 @@ export async function locateAll(
 /** tsc does not copy JSON, and a copy may be old, so the file as written comes first. */
 function routeFilesAt(project: Project, path: string): string[] {
   const written = resolve(project.cwd, path);
-  return JSON_FILE.test(path) && statOf(written) ? [written] : findFiles(project, path, []).files;
+  return JSON_FILE.test(path) && tryStat(written) ? [written] : findFiles(project, path, []).files;
 }
 
 function nothingFound(
   kind: string,
   project: Project,
   paths: readonly (string | Class)[],
-  units: readonly Unit[],
+  units: readonly RouteSource[],
   fix: string,
 ): RouterError {
   const looked = paths.map((path) => ({
@@ -109,7 +109,7 @@ function classImporter(project: Project, discovery: Discovery, classes: ClassInd
     const [path, name] = reference.split('#') as [string, string];
     const place = { label: formatSource(source) };
     const places = [dirname(source.file), project.cwd].flatMap((folder) => project.placesOf(resolve(folder, path)));
-    const file = places.map((each) => (statOf(each)?.isFile() ? each : resolveSourceFile(each))).find(Boolean);
+    const file = places.map((each) => (tryStat(each)?.isFile() ? each : resolveSourceFile(each))).find(Boolean);
     if (!file)
       throw fault(
         'ERR_ROUTE_FILE',
@@ -127,7 +127,7 @@ function classImporter(project: Project, discovery: Discovery, classes: ClassInd
     discovery.watched.push(file);
     if (!discovery.isCached) return load();
     const key = `${project.relative(file)}#${name}`;
-    classes.promise(key, async () => classes.add(key, await load()));
+    classes.addLoader(key, async () => classes.add(key, await load()));
     return key;
   };
 }

@@ -3,7 +3,7 @@ import { RouterError } from '../errors/router-error';
 import type { Project } from '../project/project';
 import type { Router } from '../routing/router';
 import { formatPath } from '../support/source';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { isFunction } from '../support/type-guards';
 import type { RouteContext, RouteLocator } from './locator';
 
@@ -29,7 +29,7 @@ export class RouteModule implements RouteLocator {
       await (addRoutes as RouteLocator['locate'])(router, context);
     } catch (cause) {
       if (cause instanceof RouterError) throw cause;
-      throw fault('ERR_ROUTE_FILE', `A route module threw: ${messageOf(cause)}`, place, '', { cause });
+      throw fault('ERR_ROUTE_FILE', `A route module threw: ${getMessage(cause)}`, place, '', { cause });
     }
   }
 }

@@ -1,7 +1,7 @@
 import type { TransformationType } from 'class-transformer';
 import { fault, type Place } from '../errors/faults';
 import { isClass, type Class } from '../support/classes';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { loadValidator, rulesOf, type ClassRule } from './class-rules';
 import { SCALARS, typeOfValue } from './scalars';
 import { convertedProperties, excludesAll, transformer, transformOf } from './transformer';
@@ -53,7 +53,7 @@ export class Shape {
     try {
       sample = new type() as Record<string, unknown>;
     } catch (error) {
-      refuse(`cannot be built without arguments: ${messageOf(error)}`, 'Let its constructor work with none.');
+      refuse(`cannot be built without arguments: ${getMessage(error)}`, 'Let its constructor work with none.');
     }
     const rules = rulesOf(type);
     const exposed = storage.getExposedProperties(type, TO_CLASS);

@@ -20,7 +20,7 @@ export function isSchema(value: unknown): value is StandardSchema {
   return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
 }
 
-export function issuesOf({ issues = [] }: SchemaResult): Issue[] {
+export function toIssues({ issues = [] }: SchemaResult): Issue[] {
   return issues.slice(0, MODEL_LIMITS.issues).map(({ path = [], message }) => ({
     path: path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
     message,

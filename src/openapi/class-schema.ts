@@ -1,6 +1,6 @@
 import { isFileType, type Field, type Shape } from '../models/body-shape';
 import type { ClassRule } from '../models/class-rules';
-import { defaultOf, patternOf, SCALAR_SCHEMAS, type Json, type Sink } from './schemas';
+import { defaultKeyword, patternKeyword, SCALAR_SCHEMAS, type Json, type SchemaOutput } from './schemas';
 
 const text = (format?: string): Json => ({ type: 'string', format });
 
@@ -44,7 +44,7 @@ export function isShape(type: unknown): type is Shape {
 }
 
 /** A reference to what a `@Body` class declares. */
-export function classSchema({ type, fields }: Shape, sink: Sink): Json {
+export function classSchema({ type, fields }: Shape, sink: SchemaOutput): Json {
   return sink.schemas.refer(type, type.name, () => {
     const required = fields.filter(isRequired).map(({ key }) => key);
     const properties = fields.map((field) => [field.key, fieldSchema(field, `${type.name}.${field.property}`, sink)]);
@@ -61,7 +61,7 @@ function isCheck({ type }: ClassRule): boolean {
   return type === 'customValidation' || type === 'isDefined';
 }
 
-function fieldSchema(field: Field, label: string, sink: Sink): Json {
+function fieldSchema(field: Field, label: string, sink: SchemaOutput): Json {
   const keywords = (each: boolean): Json[] =>
     field.rules
       .filter((rule) => isCheck(rule) && Boolean(rule.each) === each)
@@ -73,10 +73,10 @@ function fieldSchema(field: Field, label: string, sink: Sink): Json {
     : field.isList
       ? { type: 'array', items: item }
       : item;
-  return merge([whole, ...keywords(false), defaultOf(field.initial)]);
+  return merge([whole, ...keywords(false), defaultKeyword(field.initial)]);
 }
 
-function itemSchema({ type, subtypes }: Field, sink: Sink): Json {
+function itemSchema({ type, subtypes }: Field, sink: SchemaOutput): Json {
   if (subtypes) {
     const tagged = [...subtypes.shapes].map(([tag, shape]) => ({
       allOf: [
@@ -90,9 +90,9 @@ function itemSchema({ type, subtypes }: Field, sink: Sink): Json {
   return isFileType(type) ? { type: 'string', format: 'binary' } : (SCALAR_SCHEMAS.get(type) ?? {});
 }
 
-function keywordsOf({ name = 'custom', constraints = [] }: ClassRule, label: string, { warn }: Sink): Json {
+function keywordsOf({ name = 'custom', constraints = [] }: ClassRule, label: string, { warn }: SchemaOutput): Json {
   const [first, flags] = constraints ?? [];
-  if (name === 'matches') return patternOf(new RegExp(first as string, flags as string | undefined), label, warn);
+  if (name === 'matches') return patternKeyword(new RegExp(first as string, flags as string | undefined), label, warn);
   if (Object.hasOwn(KEYWORDS, name)) return KEYWORDS[name]!(...(constraints ?? []));
   warn(`the rule ${name} of ${label} is left out`);
   return {};

@@ -1,7 +1,7 @@
 import type { App } from '../app/app';
 import { RouterError } from '../errors/router-error';
 import { isObject, isString } from '../support/type-guards';
-import { operationOf } from './operation';
+import { describeOperation } from './operation';
 import { Paths } from './paths';
 import { Schemas, type Json } from './schemas';
 
@@ -50,7 +50,7 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
     const values = [links.map((link) => link.values), plan.handler.instance?.values, plan.handler.parameters]
       .flat(2)
       .filter((value) => value !== undefined);
-    paths.add(plan, warn, (names) => operationOf(plan.route, names, values, { schemas, warn }));
+    paths.add(plan, warn, (names) => describeOperation(plan.route, names, values, { schemas, warn }));
   }
 
   for (const warning of warnings) logger.warn(`OpenAPI: ${warning}`);

@@ -6,15 +6,20 @@ import { toList } from '../support/lists';
 import { isPlainObject } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import { classSchema, isShape } from './class-schema';
-import { parametersOf } from './parameters';
+import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
-import type { Json, Sink } from './schemas';
+import type { Json, SchemaOutput } from './schemas';
 
 /** What the route declares, under what its `openapi` field says. */
-export function operationOf(route: CompiledRoute, names: PathNames, values: readonly ValuePlan[], sink: Sink): Json {
+export function describeOperation(
+  route: CompiledRoute,
+  names: PathNames,
+  values: readonly ValuePlan[],
+  sink: SchemaOutput,
+): Json {
   const given = withSchemas(route.record.openapi || {}, 'output', sink) as Json;
   const body = values.find(({ declaration }) => declaration.decorator === 'Body');
-  const all = [...parametersOf(names, values, sink), ...toList(given.parameters as Json[] | undefined)];
+  const all = [...describeParameters(names, values, sink), ...toList(given.parameters as Json[] | undefined)];
   const parameters = [...new Map(all.map((each) => [keyOf(each), each])).values()];
   const responses = (given.responses ?? {}) as Json;
   return {
@@ -38,7 +43,7 @@ function keyOf({ $ref, name, in: place }: Json): unknown {
 }
 
 /** A copy in which each Standard Schema has become a JSON Schema. */
-function withSchemas(value: unknown, direction: 'input' | 'output', sink: Sink): unknown {
+function withSchemas(value: unknown, direction: 'input' | 'output', sink: SchemaOutput): unknown {
   if (isSchema(value)) return sink.schemas.convert(value, direction, 'its "openapi" field', sink.warn);
   if (Array.isArray(value)) return value.map((item) => withSchemas(item, direction, sink));
   if (!isPlainObject(value)) return value;
@@ -50,7 +55,7 @@ function withSchemas(value: unknown, direction: 'input' | 'output', sink: Sink):
   );
 }
 
-function requestBodyOf({ type, declaration: { options } }: ValuePlan, sink: Sink): Json {
+function requestBodyOf({ type, declaration: { options } }: ValuePlan, sink: SchemaOutput): Json {
   const body = (media: string, schema: Json): Json => ({
     required: !options.optional && options.default === undefined,
     content: { [media]: { schema } },
@@ -80,7 +85,7 @@ function serversOf({ variants, port }: HostPattern, { defaults }: CompiledRoute)
   });
 }
 
-function errorSchema({ schemas }: Sink): Json {
+function errorSchema({ schemas }: SchemaOutput): Json {
   const object = (properties: Json, optional: Json = {}): Json => ({
     type: 'object',
     properties: { ...properties, ...optional },

@@ -3,7 +3,7 @@ import type { Param } from '../pattern/pattern';
 import { encodeLiteral } from '../pattern/text';
 import type { Part } from '../pattern/variants';
 import { METHODS } from '../routing/fields';
-import { labelOf } from '../routing/handler';
+import { describeHandler } from '../routing/handler';
 import { unusedName, type Json, type Warn } from './schemas';
 
 /** The parameters of one path, each with the name that it has in the template. */
@@ -25,7 +25,8 @@ export class Paths {
     const methods = (record.method ?? USUAL_METHODS).filter(
       (method) => KNOWN_METHODS.includes(method) || warn(`the method ${method} is left out`),
     );
-    const id = (record.openapi || undefined)?.operationId ?? record.name ?? (handler.type && labelOf(record.handler));
+    const id =
+      (record.openapi || undefined)?.operationId ?? record.name ?? (handler.type && describeHandler(record.handler));
 
     for (const { parts, params } of route.variants.filter(({ emptyParam }) => !emptyParam && methods.length > 0)) {
       const names = this.#namesOf(parts, params);

@@ -1,5 +1,5 @@
 import type { StandardSchema } from '../models/standard-schema';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { isObject } from '../support/type-guards';
 
 export type Json = Record<string, unknown>;
@@ -8,7 +8,7 @@ export type Json = Record<string, unknown>;
 export type Warn = (problem: string) => void;
 
 /** What describing one route writes to. */
-export interface Sink {
+export interface SchemaOutput {
   readonly schemas: Schemas;
   readonly warn: Warn;
 }
@@ -35,14 +35,14 @@ export function unusedName(wanted: string, taken: Set<string>): string {
 }
 
 /** A regex as JSON Schema's `pattern`, which has no flags. */
-export function patternOf({ source, flags }: RegExp, what: string, warn: Warn): Json {
+export function patternKeyword({ source, flags }: RegExp, what: string, warn: Warn): Json {
   if (!flags.includes('i')) return { pattern: source };
   warn(`the pattern of ${what} ignores case, and is left out`);
   return {};
 }
 
 /** A `default` keyword, if JSON can hold the value. */
-export function defaultOf(value: unknown): Json {
+export function defaultKeyword(value: unknown): Json {
   const text = JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? Number(each) : each));
   return text === undefined || value instanceof Set || value instanceof Map ? {} : { default: JSON.parse(text) };
 }
@@ -75,7 +75,7 @@ export class Schemas {
       const { $schema: _dialect, ...converted } = converters[direction]({ target: 'draft-2020-12' });
       return this.#embed(converted);
     } catch (error) {
-      warn(`the schema of ${what} is left out: ${messageOf(error)}`);
+      warn(`the schema of ${what} is left out: ${getMessage(error)}`);
       return {};
     }
   }

@@ -1,7 +1,7 @@
 import { PatternError } from '../errors/route-errors';
 import { captureValues } from './capture';
 import { resolvePattern, type Param, type Requirements } from './pattern';
-import { expand, shapeOf, splitParts, type Segment } from './variants';
+import { expand, fingerprint, splitParts, type Segment } from './variants';
 
 export interface HostPattern {
   readonly text: string;
@@ -10,7 +10,7 @@ export interface HostPattern {
   /** Labels, for each spelling. */
   readonly variants: readonly (readonly Segment[])[];
   /** The same for patterns that differ in names alone. */
-  readonly shape: string;
+  readonly fingerprint: string;
 }
 
 const PORT = /:(\d*)$/;
@@ -27,8 +27,8 @@ export function parseHost(text: string, requirements: Requirements, types: Requi
     throw new PatternError('This is no host name', text, text.search(/[/*\s]|\P{ASCII}|%/u) + 1, fix);
   }
   const variants = spellings.map((parts) => splitParts(parts, '.', false));
-  const shapes = variants.map((labels) => labels.map(({ parts }) => shapeOf(parts)).join('.'));
-  return { text, params: pattern.params, port, variants, shape: `${shapes.join('|')}:${port}` };
+  const shapes = variants.map((labels) => labels.map(({ parts }) => fingerprint(parts)).join('.'));
+  return { text, params: pattern.params, port, variants, fingerprint: `${shapes.join('|')}:${port}` };
 }
 
 /** The values that the first fitting pattern captures, or nothing when none fits. */

@@ -1,8 +1,8 @@
 import { PatternError } from '../errors/route-errors';
 import { suggest } from '../support/did-you-mean';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { isOptional, parsePattern, type ParamSyntax, type PathNode } from './parse';
-import { requirementOf, type Requirement } from './regex/requirement';
+import { compileRequirement, type Requirement } from './regex/requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
 
 /** Regular expressions by parameter or type name. */
@@ -54,9 +54,9 @@ function strongest(param: ParamSyntax, requirements: Requirements, types: Requir
 
 function compile(param: ParamSyntax, pattern: string | RegExp | undefined): Requirement | undefined {
   try {
-    return pattern === undefined ? undefined : requirementOf(pattern);
+    return pattern === undefined ? undefined : compileRequirement(pattern);
   } catch (error) {
-    const problem = `The requirement of "${param.name}" does not compile: ${messageOf(error)}`;
+    const problem = `The requirement of "${param.name}" does not compile: ${getMessage(error)}`;
     return fail(param, problem, 'Write it as a JavaScript regular expression.');
   }
 }

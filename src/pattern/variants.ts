@@ -7,7 +7,7 @@ import { foldCase } from './text';
 export type Part = string | Param;
 
 /** The kinds of segment, most specific first. */
-export const Kind = { literal: 0, mixed: 1, required: 2, plain: 3, spanning: 4 } as const;
+export const SegmentKind = { literal: 0, mixed: 1, required: 2, plain: 3, spanning: 4 } as const;
 
 export interface Segment {
   readonly kind: number;
@@ -56,7 +56,7 @@ export function append(parts: Part[], part: Part): Part[] {
   return parts;
 }
 
-export function variantsOf(pattern: Pattern, { strict, caseSensitive }: VariantOptions): Variant[] {
+export function buildVariants(pattern: Pattern, { strict, caseSensitive }: VariantOptions): Variant[] {
   const variants: Variant[] = [];
   for (const spelling of expand(pattern)) {
     const [first] = spelling;
@@ -93,10 +93,16 @@ export function splitParts(parts: readonly Part[], separator: string, caseSensit
 function kindOf(parts: readonly Part[]): number {
   const [first = ''] = parts;
   if (parts.length > 1) {
-    return parts.some((part) => typeof part !== 'string' && part.requirement?.spanning) ? Kind.spanning : Kind.mixed;
+    return parts.some((part) => typeof part !== 'string' && part.requirement?.spanning)
+      ? SegmentKind.spanning
+      : SegmentKind.mixed;
   }
-  if (typeof first === 'string') return Kind.literal;
-  return !first.requirement ? Kind.plain : first.requirement.spanning ? Kind.spanning : Kind.required;
+  if (typeof first === 'string') return SegmentKind.literal;
+  return !first.requirement
+    ? SegmentKind.plain
+    : first.requirement.spanning
+      ? SegmentKind.spanning
+      : SegmentKind.required;
 }
 
 /** Segments as one run of parts, with a slash between each two. */
@@ -105,7 +111,7 @@ export function joinSegments(segments: readonly Segment[]): Part[] {
 }
 
 /** The same for runs that match the same texts and differ in names alone. */
-export function shapeOf(parts: readonly Part[]): string {
+export function fingerprint(parts: readonly Part[]): string {
   let shape = '';
   for (const part of parts) {
     shape +=

@@ -25,7 +25,7 @@ export function readJson(file: string): unknown {
 }
 
 /** Follows symlinks. Nothing for a path that leads nowhere. */
-export function statOf(path: string): Stats | undefined {
+export function tryStat(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch {
@@ -39,5 +39,5 @@ export function isInside(path: string, folder: string): boolean {
 }
 
 export function realPath(path: string): string {
-  return statOf(path) ? realpathSync(path) : path;
+  return tryStat(path) ? realpathSync(path) : path;
 }

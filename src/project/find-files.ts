@@ -3,8 +3,8 @@ import { dirname, join, sep } from 'node:path';
 import { explain } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
-import { messageOf } from '../support/thrown';
-import { isIgnored, isInside, realPath, statOf } from './files';
+import { getMessage } from '../support/thrown';
+import { isIgnored, isInside, realPath, tryStat } from './files';
 import { TYPESCRIPT_FILE, type Project } from './project';
 
 export interface FoundFiles {
@@ -24,14 +24,14 @@ export function findFiles(project: Project, path: string, exclude: readonly stri
   const { base, matches } = split(project, path);
   const isExcluded = (file: string): boolean => excluders.some((excludes) => excludes(file));
   const look = (root: string): FoundFiles => {
-    if (!statOf(root)!.isDirectory()) return { root: dirname(root), files: isExcluded(root) ? [] : [root] };
+    if (!tryStat(root)!.isDirectory()) return { root: dirname(root), files: isExcluded(root) ? [] : [root] };
     const files = walk(root, isExcluded, new Set()).filter((file) => matches(file.slice(root.length + 1)));
     return { root, files: withoutTwins(files.sort(byPath), project.loadsTypeScript) };
   };
 
   const places = project.placesOf(base);
   let found: FoundFiles | undefined;
-  for (const place of places.filter(statOf)) {
+  for (const place of places.filter(tryStat)) {
     found = look(place);
     if (found.files.length > 0) break;
   }
@@ -47,7 +47,7 @@ export function findFiles(project: Project, path: string, exclude: readonly stri
 function split(project: Project, path: string): { base: string; matches: (relative: string) => boolean } {
   const segments = path.split(sep === '/' ? '/' : /[\\/]/);
   const exists = (count: number): boolean =>
-    project.placesOf(segments.slice(0, count).join('/')).some((place) => statOf(place));
+    project.placesOf(segments.slice(0, count).join('/')).some((place) => tryStat(place));
   const first = segments.findIndex((segment, index) => GLOB.test(segment) && !exists(index + 1));
   if (first < 0) return { base: path, matches: () => true };
   const glob = segments.slice(first).join('/');
@@ -74,7 +74,7 @@ function walk(folder: string, isExcluded: (path: string) => boolean, above: Read
       const { name } = entry;
       const path = join(folder, name);
       if (isIgnored(name) || isExcluded(path)) return [];
-      const kind = entry.isSymbolicLink() ? statOf(path) : entry;
+      const kind = entry.isSymbolicLink() ? tryStat(path) : entry;
       // A link to a folder above the root would pull in the whole project, the entry file included.
       if (kind?.isDirectory())
         return isInside(real, realPath(path)) ? [] : walk(path, isExcluded, new Set([...above, real]));
@@ -82,7 +82,7 @@ function walk(folder: string, isExcluded: (path: string) => boolean, above: Read
     });
   } catch (cause) {
     if (cause instanceof RouterError) throw cause;
-    throw new RouterError('ERR_DISCOVERY', `Cannot read ${formatPath(folder)}: ${messageOf(cause)}`, { cause });
+    throw new RouterError('ERR_DISCOVERY', `Cannot read ${formatPath(folder)}: ${getMessage(cause)}`, { cause });
   }
 }
 

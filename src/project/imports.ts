@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { realPath, statOf } from './files';
+import { realPath, tryStat } from './files';
 import { TYPESCRIPT_FILE, type Project } from './project';
 import { aliasTargets, resolveSourceFile } from './tsconfig';
 
@@ -27,7 +27,7 @@ function resolveImport(specifier: string, from: string, project: Project): strin
     const path = resolve(dirname(from), specifier);
     const compiled = TYPESCRIPT_FILE.test(from)
       ? undefined
-      : [path, `${path}.js`].find((each) => statOf(each)?.isFile());
+      : [path, `${path}.js`].find((each) => tryStat(each)?.isFile());
     return compiled ?? resolveSourceFile(path);
   }
   const aliased = TYPESCRIPT_FILE.test(from)

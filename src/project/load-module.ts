@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { explain, fault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
-import { messageOf } from '../support/thrown';
+import { getMessage } from '../support/thrown';
 import { findUp, readJson } from './files';
 
 export type Exports = Readonly<Record<string, unknown>>;
@@ -49,7 +49,7 @@ export async function loadModule(file: string, load: Load | undefined): Promise<
   } catch (cause) {
     if (cause instanceof RouterError) throw cause;
     const place = { label: formatPath(file) };
-    const problem = `Cannot load a file: ${messageOf(cause)}`;
+    const problem = `Cannot load a file: ${getMessage(cause)}`;
     throw fault('ERR_LOAD', problem, place, fixFor(file, cause), { cause });
   }
 }
@@ -57,7 +57,7 @@ export async function loadModule(file: string, load: Load | undefined): Promise<
 function fixFor(file: string, error: unknown): string {
   const { name, code = '' } = (error ?? {}) as { name?: string; code?: unknown };
   // A compiler that sees one file at a time keeps the import of a type that decorator metadata mentions.
-  if (/Named export '|provide an export named/.test(messageOf(error))) {
+  if (/Named export '|provide an export named/.test(getMessage(error))) {
     return 'If that export is a type, write "import type" for it.';
   }
   const isSyntax = name === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(String(code));

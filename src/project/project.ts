@@ -1,5 +1,5 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { findUp, isInside, realPath, statOf } from './files';
+import { findUp, isInside, realPath, tryStat } from './files';
 import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
 import { readTsconfig, type CompilerOptions } from './tsconfig';
 
@@ -58,7 +58,7 @@ export class Project {
         : [];
     });
     // An image may ship neither sources nor tsconfig. The build then lies around the entry file.
-    if (this.configs.length === 0 && !this.loadsTypeScript && isInside(entry, this.cwd) && !statOf(written)) {
+    if (this.configs.length === 0 && !this.loadsTypeScript && isInside(entry, this.cwd) && !tryStat(written)) {
       const [top = ''] = relative(this.cwd, dirname(entry)).split(sep);
       if (top)
         built.push(
@@ -67,7 +67,7 @@ export class Project {
             .map((root) => join(this.cwd, top, relative(root, written))),
         );
     }
-    const beside = this.loadsTypeScript && statOf(written) ? [] : [written];
+    const beside = this.loadsTypeScript && tryStat(written) ? [] : [written];
     return [...new Set([...[...built, ...beside].map((place) => place.replace(TYPESCRIPT_FILE, '.$1js')), written])];
   }
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { toList } from '../support/lists';
-import { readJson, statOf } from './files';
+import { readJson, tryStat } from './files';
 
 /** What we read of a tsconfig, with `extends` followed and folders made absolute. */
 export interface CompilerOptions {
@@ -73,5 +73,5 @@ export function resolveSourceFile(path: string): string | undefined {
     ...extensions.map((extension) => path + extension),
     ...extensions.map((extension) => join(path, `index${extension}`)),
   ];
-  return candidates.find((candidate) => statOf(candidate)?.isFile());
+  return candidates.find((candidate) => tryStat(candidate)?.isFile());
 }

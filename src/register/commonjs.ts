@@ -3,7 +3,7 @@ import { isEsm } from '../project/load-module';
 import { compile } from './compile';
 import { resolveImport } from './resolve-import';
 
-interface Internals {
+interface ModuleInternals {
   _resolveFilename(specifier: string, parent: { filename?: string | null } | undefined, ...rest: unknown[]): string;
 }
 
@@ -11,7 +11,7 @@ interface Internals {
 export function hookRequire(): void {
   for (const extension of ['.ts', '.tsx', '.cts', '.mts']) require.extensions[extension] = load;
 
-  const internals = Module as unknown as Internals;
+  const internals = Module as unknown as ModuleInternals;
   const resolveFilename = internals._resolveFilename;
   internals._resolveFilename = function (specifier, parent, ...rest) {
     return resolveFilename.call(this, resolveImport(specifier, parent?.filename) ?? specifier, parent, ...rest);

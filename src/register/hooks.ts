@@ -6,14 +6,18 @@ import { resolveImport } from './resolve-import';
 
 // Neither hook awaits anything, so they serve as Node's synchronous hooks and as its older, threaded ones.
 
-type Next = (specifier: string, context: object) => unknown;
+type NextHook = (specifier: string, context: object) => unknown;
 
-export function resolve(specifier: string, context: { parentURL?: string; conditions: string[] }, next: Next): unknown {
+export function resolve(
+  specifier: string,
+  context: { parentURL?: string; conditions: string[] },
+  next: NextHook,
+): unknown {
   const file = isRequire(context) ? undefined : resolveImport(specifier, pathOf(context.parentURL));
   return next(file ? pathToFileURL(file).href : specifier, context);
 }
 
-export function load(url: string, context: { conditions: string[] }, next: Next): unknown {
+export function load(url: string, context: { conditions: string[] }, next: NextHook): unknown {
   const file = pathOf(url);
   if (!file || !TYPESCRIPT_FILE.test(file)) return next(url, context);
   if (isEsm(file)) return { format: 'module', source: compile(file, 'module'), shortCircuit: true };

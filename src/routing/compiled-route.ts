@@ -2,7 +2,7 @@ import { explain } from '../errors/faults';
 import { PatternError } from '../errors/route-errors';
 import { parseHost, type HostPattern } from '../pattern/host';
 import { resolvePattern, type Param, type Pattern, type Requirements } from '../pattern/pattern';
-import { variantsOf, type Variant, type VariantOptions } from '../pattern/variants';
+import { buildVariants, type Variant, type VariantOptions } from '../pattern/variants';
 import type { RouteRecord } from './route-record';
 
 export interface TableOptions extends VariantOptions {
@@ -40,7 +40,7 @@ export function compileRoute(record: RouteRecord, order: number, options: TableO
       record,
       order,
       pattern,
-      variants: variantsOf(pattern, options),
+      variants: buildVariants(pattern, options),
       hosts,
       params: hosts ? [...pattern.params, ...hosts.flatMap((host) => host.params)] : pattern.params,
       defaults: defaults.length > 0 ? new Map(defaults.map(([name, value]) => [name, String(value)])) : NO_DEFAULTS,

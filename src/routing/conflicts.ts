@@ -1,6 +1,6 @@
 import { explain, type Faults } from '../errors/faults';
 import { RouteConflictError } from '../errors/route-errors';
-import { shapeOf, type Variant } from '../pattern/variants';
+import { fingerprint, type Variant } from '../pattern/variants';
 import type { CompiledRoute } from './compiled-route';
 import type { RouteRecord } from './route-record';
 
@@ -14,7 +14,7 @@ export function findConflicts(routes: readonly CompiledRoute[], faults: Faults):
     const namesake = record.name && claim(byName, record.name, record);
     if (namesake) report(`The route name "${record.name}" is used twice`, namesake, record, 'Rename one.');
 
-    const shape = `${record.priority} ${asSet(variants.map(shapeOfVariant))} ${asSet(hosts?.map((host) => host.shape))}`;
+    const shape = `${record.priority} ${asSet(variants.map(shapeOfVariant))} ${asSet(hosts?.map((host) => host.fingerprint))}`;
     const clashes = (record.method ?? ['*']).map(
       (method) => [method, claim(byRequests, `${method} ${shape}`, record)] as const,
     );
@@ -34,7 +34,7 @@ function claim(owners: Map<string, RouteRecord>, key: string, record: RouteRecor
 }
 
 function shapeOfVariant({ segments }: Variant): string {
-  return segments.map(({ parts }) => shapeOf(parts)).join('/');
+  return segments.map(({ parts }) => fingerprint(parts)).join('/');
 }
 
 function asSet(shapes: string[] = []): string {

@@ -53,7 +53,7 @@ export abstract class DeferredHandler {
   abstract standsFor(target: unknown, method: string | undefined): boolean;
 }
 
-export function labelOf(handler: unknown): string {
+export function describeHandler(handler: unknown): string {
   if (handler instanceof DeferredHandler) return handler.label;
   const named = splitHandler(handler);
   if (named) return [isString(named[0]) ? bareName(named[0]) : named[0].name, named[1]].filter(Boolean).join('.');
@@ -71,6 +71,6 @@ export function isSameHandler(stored: unknown, wanted: unknown): boolean {
   if (stored instanceof DeferredHandler) return stored.standsFor(target, method);
   const [storedTarget, storedMethod] = splitHandler(stored) ?? [stored, undefined];
   const byName = isString(storedTarget) || isString(target);
-  const same = byName ? labelOf(storedTarget) === labelOf(target) : storedTarget === target;
+  const same = byName ? describeHandler(storedTarget) === describeHandler(target) : storedTarget === target;
   return same && isSameMethod(storedMethod, method);
 }

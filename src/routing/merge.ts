@@ -4,12 +4,12 @@ import type { RouteOptions } from './fields';
 import { RouteRecord } from './route-record';
 
 /** A named group, a `@RouteGroup` or a group in a route file. Its `group` is the named group above it. */
-export interface Layer extends RouteOptions {
+export interface GroupDefinition extends RouteOptions {
   readonly path: string;
 }
 
 /** Puts a route under one group. Nested groups are merged from the inside out. */
-export function mergeLayer(layer: Layer, route: RouteRecord): RouteRecord {
+export function mergeGroup(layer: GroupDefinition, route: RouteRecord): RouteRecord {
   const pieces = joinPaths(layer.path, route.pieces);
   return new RouteRecord(
     {
@@ -33,7 +33,7 @@ export function mergeLayer(layer: Layer, route: RouteRecord): RouteRecord {
   );
 }
 
-function prefixName({ name: own, group: above }: Layer, name: string): string {
+function prefixName({ name: own, group: above }: GroupDefinition, name: string): string {
   if (!own || name.startsWith(`${own}.`)) return name;
   // The name may carry the groups above as well, or the nearer of them.
   const outer = above?.split('.') ?? [];

@@ -1,5 +1,5 @@
 import { fault } from '../errors/faults';
-import { mergeLayer } from './merge';
+import { mergeGroup } from './merge';
 import type { Group } from './route-list';
 import { RouteRecord } from './route-record';
 
@@ -14,8 +14,8 @@ export class Registry {
   resolve(record: RouteRecord, defaultPriority: number): RouteRecord {
     let merged = record;
     for (let name = record.group; name !== undefined;) {
-      const { layer } = this.find(name, record);
-      merged = mergeLayer(layer, merged);
+      const { definition: layer } = this.find(name, record);
+      merged = mergeGroup(layer, merged);
       name = layer.group;
     }
     const groupMiddleware = merged.middleware.length - record.middleware.length;

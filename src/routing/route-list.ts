@@ -6,7 +6,7 @@ import { toList } from '../support/lists';
 import { isPlainObject, isString } from '../support/type-guards';
 import { GROUP_RULES, type GroupFields, type RouteFields, type RouteOptions } from './fields';
 import type { Handler, Middleware } from './handler';
-import type { Layer } from './merge';
+import type { GroupDefinition } from './merge';
 import type { Registry } from './registry';
 import { RouteRecord } from './route-record';
 
@@ -105,20 +105,20 @@ export abstract class RouteList {
 export class Group extends RouteList {
   readonly name: string;
   /** @internal */
-  layer: Layer;
+  definition: GroupDefinition;
 
   /** @internal */
-  constructor(registry: Registry, name: string, layer: Layer, fields: GroupFields) {
+  constructor(registry: Registry, name: string, layer: GroupDefinition, fields: GroupFields) {
     super(registry, name);
     this.name = name;
-    this.layer = layer;
+    this.definition = layer;
     this.#change(fields);
     registry.groups.set(name, this);
   }
 
   /** Adds middleware after the group's own. */
   use(...middleware: (Middleware | readonly Middleware[])[]): this {
-    return this.setMiddleware([...toList(this.layer.middleware), ...middleware.flat()]);
+    return this.setMiddleware([...toList(this.definition.middleware), ...middleware.flat()]);
   }
 
   /** Replaces the group's middleware. */
@@ -133,7 +133,7 @@ export class Group extends RouteList {
 
   #change(fields: GroupFields): this {
     checkOptions('group field', GROUP_RULES, fields, () => ({ label: `group ${this.name}` }));
-    this.layer = { ...this.layer, ...fields };
+    this.definition = { ...this.definition, ...fields };
     this.registry.version++;
     return this;
   }

@@ -5,7 +5,7 @@ import type { Requirements } from '../pattern/pattern';
 import { toList } from '../support/lists';
 import { captureSource, type LazySource, type Source } from '../support/source';
 import { ROUTE_RULES, toMethods, type Defaults, type OperationFields, type RouteFields } from './fields';
-import { labelOf, type Handler, type Middleware } from './handler';
+import { describeHandler, type Handler, type Middleware } from './handler';
 
 /** @internal What a record knows besides its public fields. */
 export interface Origin {
@@ -115,7 +115,7 @@ export class RouteRecord {
 
   /** @internal */
   get place(): Place {
-    return { label: labelOf(this.handler), source: this.source };
+    return { label: describeHandler(this.handler), source: this.source };
   }
 
   /** @internal As in `GET /users/{id}`. */

@@ -8,7 +8,7 @@ import { isString } from '../support/type-guards';
 import type { CompiledRoute, TableOptions } from './compiled-route';
 import { PATTERNS } from './fields';
 import { generateUrl } from './generate';
-import { isSameHandler, labelOf } from './handler';
+import { describeHandler, isSameHandler } from './handler';
 import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
 import { RouteList } from './route-list';
@@ -119,7 +119,8 @@ export class Router extends RouteList {
       }
     }
     throw (
-      firstError ?? new RouteNotRegisteredError(isString(target) ? target : labelOf(target), this.table.byName.keys())
+      firstError ??
+      new RouteNotRegisteredError(isString(target) ? target : describeHandler(target), this.table.byName.keys())
     );
   }
 

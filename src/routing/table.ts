@@ -3,7 +3,7 @@ import { DATA_SLASH, dropTrailingSlash, foldCase, showSlashes } from '../pattern
 import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } from './compiled-route';
 import { findConflicts } from './conflicts';
 import { METHODS } from './fields';
-import { candidatesOf, rank } from './matcher/rank';
+import { listCandidates, rank } from './matcher/rank';
 import type { RouteMatch } from './matcher/scan';
 import { Tree } from './matcher/tree';
 import type { RouteRecord } from './route-record';
@@ -29,7 +29,7 @@ export class Table {
   ) {
     const routes = records.flatMap((record, order) => faults.attempt(() => compileRoute(record, order, options)) ?? []);
     findConflicts(routes, faults);
-    this.candidates = rank(routes.flatMap(candidatesOf));
+    this.candidates = rank(routes.flatMap(listCandidates));
     this.routes = new Map(this.candidates.map(({ route }) => [route.record, route]));
     this.records = Object.freeze([...this.routes.keys()]);
     for (const route of routes) if (route.record.name) this.byName.set(route.record.name, route);

@@ -1,7 +1,7 @@
 import { MatchError } from '../errors/http-errors';
 import { hideSlashes } from '../pattern/text';
 
-export interface Target {
+export interface RequestTarget {
   /** Still percent-encoded. */
   readonly path: string;
   /** Without the `?`. */
@@ -23,7 +23,7 @@ export function isPlainPath(target: string): boolean {
 }
 
 /** Cuts a request target apart and normalises nothing: `new URL` would resolve the dot segments that we refuse. */
-export function splitTarget(target: string): Target {
+export function splitTarget(target: string): RequestTarget {
   const absolute = target.startsWith('/') ? null : ABSOLUTE.exec(target);
   const fragment = target.indexOf('#');
   const rest = target.slice(absolute?.[0].length ?? 0, fragment < 0 ? undefined : fragment);

@@ -11,7 +11,7 @@ export function isClass(value: unknown): value is Class {
 }
 
 /** The class and its bases, the furthest base first. */
-export function lineageOf(type: Class): Class[] {
+export function classChain(type: Class): Class[] {
   const base: unknown = Object.getPrototypeOf(type);
-  return typeof base === 'function' && base.prototype ? [...lineageOf(base as Class), type] : [type];
+  return typeof base === 'function' && base.prototype ? [...classChain(base as Class), type] : [type];
 }

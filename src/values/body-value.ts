@@ -3,26 +3,26 @@ import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
-import { mediaTypeOf, textOf, type MediaType } from '../http/request/media-type';
+import { decodeBodyText, parseMediaType, type MediaType } from '../http/request/media-type';
 import { Binding } from '../models/bind-body';
 import { isBodyClass, Shape } from '../models/body-shape';
-import { invalidBody, issuesOf } from '../models/standard-schema';
+import { invalidBody, toIssues } from '../models/standard-schema';
 import type { Rules } from '../support/option-rules';
 import { andThen } from '../support/promises';
-import { copyOf, type ValuePlan, type ValueSite } from './value-plan';
+import { copyDefault, type DeclaredValue, type ValuePlan } from './value-plan';
 
 const BODY_RULES: Rules = {
   ...VALUE_RULES,
   type: ['a class, or one in brackets', (value) => typeof [value].flat()[0] === 'function'],
 };
 
-export function planBodyValue(site: ValueSite): ValuePlan {
+export function planBodyValue(site: DeclaredValue): ValuePlan {
   const { declaration, declaredType, place } = site;
   const { options } = declaration;
   checkOptions('@Body option', BODY_RULES, options, place);
   const absent = (): unknown => {
     if (options.default === undefined && !options.optional) throw new HttpError(400, 'The request needs a body.');
-    return copyOf(options.default);
+    return copyDefault(options.default);
   };
   const plan = (type: unknown, read: ValuePlan['read']): ValuePlan => ({
     ...site,
@@ -33,7 +33,7 @@ export function planBodyValue(site: ValueSite): ValuePlan {
   });
   /** Reads JSON or a form, and refuses the rest. */
   const fromData = (convert: (data: unknown, media: MediaType) => unknown) => (ctx: Context) => {
-    const media = mediaTypeOf(ctx.exchange.header('content-type'));
+    const media = parseMediaType(ctx.exchange.header('content-type'));
     if (media.kind !== 'text' && media.kind !== 'bytes')
       return ctx.body().then((data) => (data === undefined ? absent() : convert(data, media)));
     return (ctx.exchange.consumed ? ctx.body() : ctx.bytes()).then((sent) => {
@@ -49,7 +49,7 @@ export function planBodyValue(site: ValueSite): ValuePlan {
   if (schema) {
     const validate = (data: unknown): unknown =>
       andThen(schema['~standard'].validate(data), (result) => {
-        if (result.issues) throw invalidBody(issuesOf(result));
+        if (result.issues) throw invalidBody(toIssues(result));
         return result.value;
       });
     return plan(undefined, fromData(validate));
@@ -68,7 +68,9 @@ export function planBodyValue(site: ValueSite): ValuePlan {
     const read = async (ctx: Context): Promise<unknown> => {
       const parsed = ctx.exchange.consumed?.body;
       const text =
-        typeof parsed === 'string' ? parsed : textOf(await ctx.bytes(), mediaTypeOf(ctx.header('content-type')));
+        typeof parsed === 'string'
+          ? parsed
+          : decodeBodyText(await ctx.bytes(), parseMediaType(ctx.header('content-type')));
       return text === '' ? absent() : text;
     };
     return plan(String, read);

@@ -5,18 +5,18 @@ import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
 import { SCALARS, typeOfValue } from '../models/scalars';
-import { issuesOf, type SchemaResult, type StandardSchema } from '../models/standard-schema';
+import { toIssues, type SchemaResult, type StandardSchema } from '../models/standard-schema';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { andThen } from '../support/promises';
-import { copyOf, type ValuePlan, type ValueSite } from './value-plan';
+import { copyDefault, type DeclaredValue, type ValuePlan } from './value-plan';
 
 export function isFromRoute({ decorator }: ValueDeclaration): boolean {
   return decorator === 'ConstructorParam' || decorator === 'RouteParam';
 }
 
 /** Plans a route parameter, a query value or a header. */
-export function planTextValue(site: ValueSite, route: CompiledRoute | undefined): ValuePlan {
+export function planTextValue(site: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
   const { declaration, place, initial } = site;
   const { decorator, name, options } = declaration;
   checkOptions(`@${decorator} option`, VALUE_RULES, options, place);
@@ -25,7 +25,7 @@ export function planTextValue(site: ValueSite, route: CompiledRoute | undefined)
 
   const fromRoute = isFromRoute(declaration);
   const what = `${fromRoute ? 'Route parameter' : decorator === 'Header' ? 'Header' : 'Query parameter'} "${name}"`;
-  const { type: seen, warning } = options.schema ? { type: undefined, warning: undefined } : targetOf(site);
+  const { type: seen, warning } = options.schema ? { type: undefined, warning: undefined } : findDeclaredType(site);
   const byPath = NUMERIC_TYPES.has(route?.params.find((param) => param.name === name)?.type) ? Number : String;
   const type = options.schema ? undefined : (seen ?? byPath);
   const required = !fromRoute && !options.optional;
@@ -33,7 +33,7 @@ export function planTextValue(site: ValueSite, route: CompiledRoute | undefined)
     throw new HttpError(400, `${what} is required.`);
   };
   const absent = (): unknown =>
-    options.default !== undefined ? copyOf(options.default) : required && !initial ? missing() : undefined;
+    options.default !== undefined ? copyDefault(options.default) : required && !initial ? missing() : undefined;
   const plan = { ...site, type, warning, isAsync: options.schema !== undefined };
 
   if (fromRoute && !options.schema && !seen && initial && options.default === undefined) {
@@ -69,9 +69,9 @@ export function planTextValue(site: ValueSite, route: CompiledRoute | undefined)
     return andThen(validate(texts.length > 1 ? texts : texts[0]), (result) => {
       if (!result.issues) return result.value;
       if (texts.length === 0) return initial?.() === undefined ? missing() : undefined;
-      if (texts.length > 1 || decorator === 'Header') return valueOf(result, what);
+      if (texts.length > 1 || decorator === 'Header') return unwrapResult(result, what);
       return andThen(validate(texts), (asList) =>
-        valueOf(asList.issues && !asList.issues[0]?.path?.length ? result : asList, what),
+        unwrapResult(asList.issues && !asList.issues[0]?.path?.length ? result : asList, what),
       );
     });
   };
@@ -86,7 +86,10 @@ function fromParams(name: string, convert: (text: string) => unknown, absent: ()
 }
 
 /** The `type` option, else the declared type, else that of the default or the initializer. */
-function targetOf({ declaration, declaredType, place, initial }: ValueSite): { type: unknown; warning?: string } {
+function findDeclaredType({ declaration, declaredType, place, initial }: DeclaredValue): {
+  type: unknown;
+  warning?: string;
+} {
   const { decorator, name, options } = declaration;
   const fromRoute = isFromRoute(declaration);
   const refuse = (problem: string, fix: string): never => {
@@ -131,11 +134,11 @@ function converter(type: unknown, what: string): (text: string) => unknown {
 }
 
 function validator(schema: StandardSchema, what: string): (text: string) => unknown {
-  return (text) => andThen(schema['~standard'].validate(text), (result) => valueOf(result, what));
+  return (text) => andThen(schema['~standard'].validate(text), (result) => unwrapResult(result, what));
 }
 
-function valueOf(result: SchemaResult, what: string): unknown {
+function unwrapResult(result: SchemaResult, what: string): unknown {
   if (!result.issues) return result.value;
-  const issues = issuesOf(result);
+  const issues = toIssues(result);
   throw new HttpError(400, `${what} is not valid: ${issues[0]?.message}`, { issues });
 }

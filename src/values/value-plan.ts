@@ -4,7 +4,7 @@ import type { Context } from '../http/context';
 import { isThenable } from '../support/promises';
 
 /** Where a value decorator stands. */
-export interface ValueSite {
+export interface DeclaredValue {
   readonly declaration: ValueDeclaration;
   /** What TypeScript recorded for the property or parameter. */
   readonly declaredType: unknown;
@@ -14,7 +14,7 @@ export interface ValueSite {
 }
 
 /** How one value is read from a request. */
-export interface ValuePlan extends ValueSite {
+export interface ValuePlan extends DeclaredValue {
   /** A scalar type, a class, or either in brackets. Nothing when a schema decides. */
   readonly type: unknown;
   readonly warning?: string;
@@ -26,7 +26,7 @@ export interface ValuePlan extends ValueSite {
 }
 
 /** Reads the values in order, and waits only where one has to be waited for. */
-export function readerOf(plans: readonly ValuePlan[]): (ctx: Context) => unknown[] | Promise<unknown[]> {
+export function createValueReader(plans: readonly ValuePlan[]): (ctx: Context) => unknown[] | Promise<unknown[]> {
   const reads = plans.map(({ read }) => read);
   const readFrom = (start: number, values: unknown[], ctx: Context): unknown[] | Promise<unknown[]> => {
     for (let index = start; index < reads.length; index++) {
@@ -42,11 +42,11 @@ export function readerOf(plans: readonly ValuePlan[]): (ctx: Context) => unknown
 }
 
 /** A request may change what it is given, so each gets its own copy of a default. */
-export function copyOf(value: unknown): unknown {
+export function copyDefault(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map(copyOf);
+  if (Array.isArray(value)) return value.map(copyDefault);
   if (value instanceof Date) return new Date(value);
   return value.constructor === Object
-    ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyOf(inner)]))
+    ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyDefault(inner)]))
     : value;
 }

@@ -1,24 +1,28 @@
 import type { Outgoing } from '../../http/response/outgoing';
-import { Chunks } from '../../http/response/stream';
-import type { Core } from '../request-dispatcher';
+import { ChunkReader } from '../../http/response/stream';
+import type { RequestDispatcher } from '../request-dispatcher';
 import { send } from '../send';
 import { FetchExchange } from './fetch-exchange';
 import { toHeaders, type ResponseWriter } from './response-writer';
 
-export function fetchHandler(core: Core): (request: Request) => Promise<Response> {
+export function fetchHandler(dispatcher: RequestDispatcher): (request: Request) => Promise<Response> {
   return async (request) => {
     const exchange = new FetchExchange(request);
-    const outgoing = (await core.dispatch(exchange))!;
-    if (exchange.writer) return throughWriter(outgoing, exchange.writer, exchange, core);
+    const outgoing = (await dispatcher.dispatch(exchange))!;
+    if (exchange.writer) return throughWriter(outgoing, exchange.writer, exchange, dispatcher);
     const { status, body } = outgoing;
     const headers = toHeaders(Object.entries(outgoing.headers));
-    if (body instanceof Chunks) return new Response(toStream(body, exchange, core), { status, headers });
+    if (body instanceof ChunkReader) return new Response(toStream(body, exchange, dispatcher), { status, headers });
     exchange.end();
     return new Response(body, { status, headers });
   };
 }
 
-function toStream(chunks: Chunks, exchange: FetchExchange, core: Core): ReadableStream<Uint8Array> {
+function toStream(
+  chunks: ChunkReader,
+  exchange: FetchExchange,
+  dispatcher: RequestDispatcher,
+): ReadableStream<Uint8Array> {
   const { signal } = exchange;
   if (signal.aborted) exchange.end();
   signal.addEventListener('abort', () => exchange.end());
@@ -29,7 +33,7 @@ function toStream(chunks: Chunks, exchange: FetchExchange, core: Core): Readable
       if (chunk) return controller.enqueue(chunk);
       controller.close();
     } catch (error) {
-      if (!signal.aborted) core.report(error, exchange);
+      if (!signal.aborted) dispatcher.report(error, exchange);
       controller.error(error);
     }
     exchange.end();
@@ -41,12 +45,12 @@ function throughWriter(
   outgoing: Outgoing,
   writer: ResponseWriter,
   exchange: FetchExchange,
-  core: Core,
+  dispatcher: RequestDispatcher,
 ): Promise<Response> {
   if (writer.writableFinished) exchange.end();
   writer.once('finish', () => exchange.end());
   writer.once('close', () => writer.writableFinished || exchange.leave());
   exchange.signal.addEventListener('abort', () => writer.destroy());
-  send(outgoing, writer, exchange, core);
+  send(outgoing, writer, exchange, dispatcher);
   return writer.response;
 }

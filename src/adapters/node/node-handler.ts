@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import type { Outgoing } from '../../http/response/outgoing';
-import type { Core } from '../request-dispatcher';
+import type { RequestDispatcher } from '../request-dispatcher';
 import { send } from '../send';
 import { NodeExchange } from './node-exchange';
 
@@ -12,7 +12,7 @@ export type NodeHandler = (
   next?: (error?: unknown) => void,
 ) => void;
 
-export function nodeHandler(core: Core): NodeHandler {
+export function nodeHandler(dispatcher: RequestDispatcher): NodeHandler {
   function finish(
     outgoing: Outgoing | undefined,
     exchange: NodeExchange,
@@ -20,10 +20,10 @@ export function nodeHandler(core: Core): NodeHandler {
     next?: () => void,
   ): void {
     try {
-      if (outgoing) send(outgoing, res, exchange, core);
+      if (outgoing) send(outgoing, res, exchange, dispatcher);
     } catch (error) {
       // Connect middleware can hook into writeHead and throw there.
-      core.report(error, exchange);
+      dispatcher.report(error, exchange);
       res.destroy();
     }
     if (exchange.hasCleanups) exchange.whenClosed(() => exchange.end());
@@ -34,7 +34,7 @@ export function nodeHandler(core: Core): NodeHandler {
   // node:http2 offers the same members that are used here.
   return (req, res, next) => {
     const exchange = new NodeExchange(req as IncomingMessage, res as ServerResponse, typeof next === 'function');
-    const result = core.dispatch(exchange);
+    const result = dispatcher.dispatch(exchange);
     if (result instanceof Promise)
       void result.then((outgoing) => finish(outgoing, exchange, res as ServerResponse, next));
     else finish(result, exchange, res as ServerResponse, next);

@@ -5,7 +5,7 @@ import { TYPESCRIPT_FILE } from '../../project/project';
 import { formatPath } from '../../support/source';
 import type { Command } from '../command';
 import { complain, counted, print } from '../output';
-import { appOf } from '../source';
+import { loadApp } from '../source';
 
 const DEFAULT_FILE = '.cache/routes.json';
 
@@ -17,7 +17,7 @@ export const cache: Command = {
 
   async run(source, _, flags) {
     const out = flags.out === undefined ? undefined : resolve(flags.out as string);
-    const app = await appOf(source, (options) => ({ ...options, cache: out ?? options.cache ?? DEFAULT_FILE }));
+    const app = await loadApp(source, (options) => ({ ...options, cache: out ?? options.cache ?? DEFAULT_FILE }));
     const { options, cacheFile } = app.parts;
     if (options.cache === undefined || (out && cacheFile && cacheFile !== out)) {
       const fix = `Give it the option cache: '${flags.out ?? DEFAULT_FILE}', or export its options in its place.`;

@@ -3,7 +3,7 @@ import { findShadowed } from '../../explain/shadowed';
 import type { Table } from '../../routing/table';
 import type { Command } from '../command';
 import { complain, counted, print } from '../output';
-import { appOf } from '../source';
+import { loadApp } from '../source';
 
 export const check: Command = {
   operands: [],
@@ -12,7 +12,7 @@ export const check: Command = {
   example: 'routemark check src/app.ts',
 
   async run(source) {
-    const app = await appOf(source);
+    const app = await loadApp(source);
     await app.preload();
     const { table } = app.parts.plans;
     const findings = [...neverWinning(table), ...notLinear(table)];

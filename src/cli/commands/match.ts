@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
 import type { App } from '../../app/app';
-import { argumentsOf, type Argument } from '../../explain/arguments';
-import { lossesOf, refusalsOf, type Refusal } from '../../explain/rivals';
+import { explainArguments, type Argument } from '../../explain/arguments';
+import { findLosers, findRefusals, type Refusal } from '../../explain/rivals';
 import type { RouteRecord } from '../../routing/route-record';
 import { decodePath, splitTarget } from '../../routing/target';
 import { JSON_FLAG, UsageError, type Command } from '../command';
 import { aligned, complain, print, printJson, styled } from '../output';
-import { appOf } from '../source';
-import { viewOf, type RouteView } from './routes';
+import { loadApp } from '../source';
+import { describeRoute, type RouteView } from './routes';
 
 interface Explanation {
   readonly match:
@@ -26,7 +26,7 @@ export const match: Command = {
     if (!/^[a-z][\w-]*$/i.test(method!) || !splitTarget(url!).path.startsWith('/')) {
       throw new UsageError(`Give a method, then a path or an absolute URL, as in: ${this.example}`);
     }
-    const app = await appOf(source);
+    const app = await loadApp(source);
     const explanation = await explain(app, method!.toUpperCase(), url!, host as string | undefined);
     if (json) printJson(explanation);
     else print(textOf(explanation, `${method!.toUpperCase()} ${url}`));
@@ -40,7 +40,7 @@ async function explain(app: App, method: string, url: string, givenHost: string 
   const { plans } = app.parts;
   await plans.loadAll();
   const { table } = plans;
-  const view = (record: RouteRecord): RouteView => viewOf(plans.get(record)!, app);
+  const view = (record: RouteRecord): RouteView => describeRoute(plans.get(record)!, app);
   const { path, query, host = givenHost } = splitTarget(url);
   const asked = { method, path: decodePath(path), host };
   const found = table.match(method, url, host);
@@ -48,11 +48,11 @@ async function explain(app: App, method: string, url: string, givenHost: string 
     match: found && {
       ...view(found.route),
       params: found.params,
-      ...(await argumentsOf(plans.get(found.route)!, app.router, found.params, query)),
+      ...(await explainArguments(plans.get(found.route)!, app.router, found.params, query)),
     },
-    alsoMatched: lossesOf(table, asked).map(({ route, step, why }) => ({ ...view(route.record), lostOn: step, why })),
+    alsoMatched: findLosers(table, asked).map(({ route, step, why }) => ({ ...view(route.record), lostOn: step, why })),
     nearMisses: [...table.routes.values()].flatMap((route) => {
-      const refusals = refusalsOf(route, table, asked);
+      const refusals = findRefusals(route, table, asked);
       return refusals.length > 0 ? { ...view(route.record), refusals } : [];
     }),
   };

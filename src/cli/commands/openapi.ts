@@ -2,7 +2,7 @@ import { openApi } from '../../openapi/document';
 import { findUp, readJson } from '../../project/files';
 import { OUT_FLAG, type Command } from '../command';
 import { deliver, toJsonText } from '../output';
-import { appOf } from '../source';
+import { loadApp } from '../source';
 
 export const openapi: Command = {
   operands: [],
@@ -15,7 +15,7 @@ export const openapi: Command = {
   example: 'routemark openapi src/app.ts --out openapi.json',
 
   async run(source, _, flags) {
-    const app = await appOf(source);
+    const app = await loadApp(source);
     await app.preload();
     const manifest = findUp(process.cwd(), 'package.json');
     const { name = 'API', version = '0.0.0' } = ((manifest && readJson(manifest)) || {}) as Record<string, unknown>;

@@ -1,10 +1,10 @@
 import type { App } from '../../app/app';
 import type { RoutePlan } from '../../controllers/planner';
-import { labelOf } from '../../routing/handler';
+import { describeHandler } from '../../routing/handler';
 import { formatSource } from '../../support/source';
 import { JSON_FLAG, type Command } from '../command';
 import { aligned, complain, print, printJson, styled } from '../output';
-import { appOf } from '../source';
+import { loadApp } from '../source';
 
 /** A route as the commands show it. */
 export interface RouteView {
@@ -20,14 +20,14 @@ export interface RouteView {
   readonly source: string | null;
 }
 
-export function viewOf({ route: { record }, links }: RoutePlan, app: App): RouteView {
+export function describeRoute({ route: { record }, links }: RoutePlan, app: App): RouteView {
   return {
     method: record.method?.join('|') ?? 'ANY',
     path: record.path,
     host: record.host ?? null,
     name: record.name ?? null,
     priority: record.priority!,
-    handler: labelOf(record.handler),
+    handler: describeHandler(record.handler),
     middleware: [...app.links.before, ...app.links.use, ...links].map(({ label }) => label),
     source: formatSource(record.source) || null,
   };
@@ -40,9 +40,9 @@ export const routes: Command = {
   example: 'routemark routes src/controllers users',
 
   async run(source, [filter = ''], { json }) {
-    const app = await appOf(source);
+    const app = await loadApp(source);
     const views = (await app.parts.plans.loadAll())
-      .map((plan) => viewOf(plan, app))
+      .map((plan) => describeRoute(plan, app))
       .filter((view) => cellsOf(view, true).some((cell) => cell.toLowerCase().includes(filter.toLowerCase())));
     if (json) return printJson(views);
     if (views.length === 0) complain(filter ? `No route has "${filter}" in it.` : 'The app has no route.');

@@ -3,7 +3,7 @@ import { JSON_FILE } from '../../project/files';
 import { toList } from '../../support/lists';
 import { UsageError, type Command } from '../command';
 import { counted, print } from '../output';
-import { appOf } from '../source';
+import { loadApp } from '../source';
 import { stopSignal, supervise, WATCHED, type Ready } from '../watch';
 
 // A restart should not wait for an open event stream.
@@ -28,7 +28,7 @@ export const serve: Command = {
     if (host === '') throw new UsageError('--host needs an address.');
     if (flags.watch) return supervise(source, Number(port), host);
 
-    const app = await appOf(source, (options) => options);
+    const app = await loadApp(source, (options) => options);
     const server = await app.listen(Number(port), host);
     const isWatched = process.env[WATCHED] === String(process.ppid);
     const stopped = stopSignal(isWatched);

@@ -1,7 +1,7 @@
 import type { CompiledRoute } from '../../routing/compiled-route';
 import { OUT_FLAG, type Command } from '../command';
 import { deliver } from '../output';
-import { appOf } from '../source';
+import { loadApp } from '../source';
 
 export const types: Command = {
   operands: [],
@@ -10,7 +10,7 @@ export const types: Command = {
   example: 'routemark types src/app.ts --out src/routes.d.ts',
 
   async run(source, _, { out }) {
-    const app = await appOf(source);
+    const app = await loadApp(source);
     await app.preload();
     const { byName } = app.router.table;
     const lines = [

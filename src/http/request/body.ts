@@ -1,7 +1,7 @@
 import type { Exchange } from '../exchange';
 import { parseForm, parseMultipart } from './form';
 import { checkDepth, parseJson } from './json-body';
-import { mediaTypeOf, textOf } from './media-type';
+import { decodeBodyText, parseMediaType } from './media-type';
 
 export function parseBody(exchange: Exchange, read: () => Promise<Buffer>): Promise<unknown> {
   const parsed = exchange.consumed?.body;
@@ -12,10 +12,10 @@ export function parseBody(exchange: Exchange, read: () => Promise<Buffer>): Prom
   return read().then((bytes) => {
     if (bytes.length === 0) return undefined;
     const header = exchange.header('content-type');
-    const media = mediaTypeOf(header);
-    if (media.kind === 'json') return parseJson(textOf(bytes, media));
+    const media = parseMediaType(header);
+    if (media.kind === 'json') return parseJson(decodeBodyText(bytes, media));
     if (media.kind === 'form') return parseForm(bytes, media.charset);
     if (media.kind === 'multipart') return parseMultipart(bytes, header!);
-    return media.kind === 'text' ? textOf(bytes, media) : bytes;
+    return media.kind === 'text' ? decodeBodyText(bytes, media) : bytes;
   });
 }

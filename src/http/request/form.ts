@@ -1,10 +1,10 @@
 import { HttpError } from '../../errors/http-errors';
 import { decodeText } from '../../support/charset';
-import { messageOf } from '../../support/thrown';
+import { getMessage } from '../../support/thrown';
 import { LIMITS } from '../limits';
 import { checkCharset } from './media-type';
 
-type Field = [name: string, value: string | File];
+type FormField = [name: string, value: string | File];
 
 /** The `name=value` pieces of a query or form. Refuses too many before it has cut them all out. */
 export function splitFields(text: string, what: string): string[] {
@@ -37,8 +37,8 @@ export function parseMultipart(bytes: Buffer, contentType: string): Promise<Reco
   const { Busboy } = require('@fastify/busboy') as typeof import('@fastify/busboy');
   return new Promise((resolve, reject) => {
     const fail = (error: unknown): void =>
-      reject(new HttpError(400, `The multipart body is broken: ${messageOf(error)}.`));
-    const parts: (() => Field[])[] = [];
+      reject(new HttpError(400, `The multipart body is broken: ${getMessage(error)}.`));
+    const parts: (() => FormField[])[] = [];
     try {
       const parser = new Busboy({
         headers: { 'content-type': contentType },
@@ -64,7 +64,7 @@ export function parseMultipart(bytes: Buffer, contentType: string): Promise<Reco
 }
 
 /** A name that is sent more than once has an array. `fromEntries` keeps `__proto__` a plain key. */
-function collect(fields: readonly Field[]): Record<string, unknown> {
+function collect(fields: readonly FormField[]): Record<string, unknown> {
   const byName = new Map<string, unknown[]>();
   for (const [name, value] of fields) {
     if (byName.has(name)) byName.get(name)!.push(value);

@@ -1,5 +1,5 @@
 import { HttpError } from '../../errors/http-errors';
-import { messageOf } from '../../support/thrown';
+import { getMessage } from '../../support/thrown';
 import { LIMITS } from '../limits';
 
 export function parseJson(text: string): unknown {
@@ -8,7 +8,7 @@ export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new HttpError(400, `The body is not valid JSON: ${describeFault(text) ?? messageOf(error)}.`);
+    throw new HttpError(400, `The body is not valid JSON: ${describeFault(text) ?? getMessage(error)}.`);
   }
 }
 
@@ -50,7 +50,7 @@ function tooDeep(): HttpError {
 }
 
 /** `InvalidSymbol` as `invalid symbol`. */
-export function wordsOf(code: string): string {
+export function spellOut(code: string): string {
   return code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
 }
 
@@ -60,7 +60,7 @@ function describeFault(text: string): string | undefined {
   try {
     const { visit, printParseErrorCode } = require('jsonc-parser') as typeof import('jsonc-parser');
     const onError = (code: number, offset: number, _length: number, line: number, column: number): never => {
-      found = `${wordsOf(printParseErrorCode(code))} at line ${line + 1}, column ${column + 1} (position ${offset})`;
+      found = `${spellOut(printParseErrorCode(code))} at line ${line + 1}, column ${column + 1} (position ${offset})`;
       throw new SyntaxError(found);
     };
     visit(text, { onError }, { disallowComments: true });

@@ -9,7 +9,7 @@ export interface MediaType {
 
 const PLAIN_JSON: MediaType = { type: 'application/json', charset: undefined, kind: 'json' };
 
-export function mediaTypeOf(header: string | undefined): MediaType {
+export function parseMediaType(header: string | undefined): MediaType {
   if (header === PLAIN_JSON.type) return PLAIN_JSON;
   const { parse } = require('content-type') as typeof import('content-type');
   const { type, parameters } = parse(header ?? '');
@@ -28,7 +28,7 @@ export function checkCharset(charset: string): void {
 }
 
 /** A body as text. A byte order mark outranks the declared charset, as it does in browsers. */
-export function textOf(bytes: Buffer, { charset: declared = 'utf-8', kind }: MediaType): string {
+export function decodeBodyText(bytes: Buffer, { charset: declared = 'utf-8', kind }: MediaType): string {
   checkCharset(declared);
   const charset = sniffCharset(bytes, kind === 'json') ?? declared;
   const text = decodeText(bytes, charset);

@@ -2,7 +2,7 @@ import { validateHeaderValue } from 'node:http';
 import { RouterError } from '../../errors/router-error';
 import type { Context } from '../context';
 import type { Reply } from './reply';
-import { Chunks, isStream } from './stream';
+import { ChunkReader, isStream } from './stream';
 
 type Fields = Record<string, string | string[]>;
 
@@ -10,7 +10,7 @@ type Fields = Record<string, string | string[]>;
 export interface Outgoing {
   readonly status: number;
   readonly headers: Fields;
-  readonly body: string | Uint8Array | Chunks | undefined;
+  readonly body: string | Uint8Array | ChunkReader | undefined;
 }
 
 // An error has a body of its own, which what was meant for the failed reply does not describe.
@@ -37,7 +37,7 @@ export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoi
   }
   if (isStream(body)) {
     const declared = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
-    const chunks = new Chunks(body, declared, ctx.exchange);
+    const chunks = new ChunkReader(body, declared, ctx.exchange);
     return { status, headers, body: isHead ? undefined : chunks };
   }
   // A HEAD handler may state the length of the body that it leaves out.

@@ -21,7 +21,7 @@ function close(source: object): void {
 }
 
 /** The bytes of any kind of stream, one chunk at a time. */
-export class Chunks {
+export class ChunkReader {
   readonly #next: () => Promise<{ done?: boolean; value?: unknown }>;
   readonly #declared: number | undefined;
   #size = 0;

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Project } from '../../project/project';
-import type { Member } from '../route-sources';
+import type { ExportedClass } from '../route-sources';
 import { digest, type CachedRoute } from './cached-route';
 
-export interface CachedUnit {
-  readonly members: readonly Member[];
+export interface CachedSource {
+  readonly members: readonly ExportedClass[];
   /** Missing for a unit that loads at start. */
   readonly routes?: readonly CachedRoute[];
 }
@@ -16,7 +16,7 @@ export interface CacheContent {
   readonly sources: readonly string[];
   /** A digest of each source and of each project file that one imports. */
   readonly files: Readonly<Record<string, string>>;
-  readonly units: readonly CachedUnit[];
+  readonly units: readonly CachedSource[];
 }
 
 const FORMAT = 'routemark-cache';

@@ -27,7 +27,7 @@ export function digest(content: string | Uint8Array): string {
   return createHash('sha256').update(content).digest('base64url').slice(0, 22);
 }
 
-export function fieldsOf(record: RouteRecord): CachedFields {
+export function toCachedFields(record: RouteRecord): CachedFields {
   const { pieces, name, method, host, priority, group, bodyLimit, scope, openapi } = record;
   const filled = <T extends object>(map: T): T | undefined => (Object.keys(map).length > 0 ? map : undefined);
   const patterns = Object.entries(record.requirements).map(([key, each]) => [
@@ -63,7 +63,7 @@ export function toRouteFields({ pieces, requirements = {}, ...fields }: CachedFi
   };
 }
 
-export function targetOf({ handler }: RouteRecord): [target: { name: string }, method: string | undefined] {
+export function splitRecordHandler({ handler }: RouteRecord): [target: { name: string }, method: string | undefined] {
   return (splitHandler(handler) ?? [handler, undefined]) as [{ name: string }, string | undefined];
 }
 

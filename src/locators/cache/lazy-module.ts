@@ -6,24 +6,24 @@ import type { Project } from '../../project/project';
 import { bareName, DeferredHandler, isSameMethod, type Handler } from '../../routing/handler';
 import { RouteRecord } from '../../routing/route-record';
 import { isString } from '../../support/type-guards';
-import { exportsOf, readUnit, type LoadedUnit, type Unit } from '../route-sources';
-import type { CachedUnit } from './cache-file';
-import { digest, fieldsOf, targetOf, toRouteFields, type CachedRoute } from './cached-route';
+import { loadExports, readSource, type LoadedSource, type RouteSource } from '../route-sources';
+import type { CachedSource } from './cache-file';
+import { digest, splitRecordHandler, toCachedFields, toRouteFields, type CachedRoute } from './cached-route';
 
 /** Told once when a unit has loaded. `stale` holds its cached records if they turned out wrong. */
-export type OnLoad = (loaded: LoadedUnit, stale: readonly RouteRecord[] | undefined) => void;
+export type OnLoad = (loaded: LoadedSource, stale: readonly RouteRecord[] | undefined) => void;
 
 /** A file whose routes are known from the cache, and which loads when one of them is first asked for. */
-export class LazyUnit {
+export class LazyModule {
   readonly records: readonly RouteRecord[];
-  loaded: LoadedUnit | undefined;
-  readonly #unit: Unit;
-  readonly #cached: CachedUnit;
+  loaded: LoadedSource | undefined;
+  readonly #unit: RouteSource;
+  readonly #cached: CachedSource;
   readonly #project: Project;
   readonly #onLoad: OnLoad;
   #loading: Promise<void> | undefined;
 
-  constructor(unit: Unit, cached: CachedUnit, project: Project, onLoad: OnLoad) {
+  constructor(unit: RouteSource, cached: CachedSource, project: Project, onLoad: OnLoad) {
     this.#unit = unit;
     this.#cached = cached;
     this.#project = project;
@@ -54,9 +54,9 @@ export class LazyUnit {
 
   async #load(): Promise<void> {
     const faults = new Faults();
-    const loaded = readUnit(this.#unit, await exportsOf(this.#unit, this.#project), this.#cached.members, faults);
+    const loaded = readSource(this.#unit, await loadExports(this.#unit, this.#project), this.#cached.members, faults);
     faults.throwIfAny();
-    const now = loaded.records.map((record) => [fieldsOf(record), targetOf(record)[1]]);
+    const now = loaded.records.map((record) => [toCachedFields(record), splitRecordHandler(record)[1]]);
     const then = this.#cached.routes!.map(({ fields, handler }) => [fields, handler.method]);
     this.loaded = loaded;
     this.#onLoad(loaded, JSON.stringify(now) === JSON.stringify(then) ? undefined : this.records);
@@ -64,11 +64,11 @@ export class LazyUnit {
 }
 
 class CachedHandler extends DeferredHandler {
-  readonly #unit: LazyUnit;
+  readonly #unit: LazyModule;
   readonly #known: CachedRoute['handler'];
   readonly #index: number;
 
-  constructor(unit: LazyUnit, known: CachedRoute['handler'], index: number) {
+  constructor(unit: LazyModule, known: CachedRoute['handler'], index: number) {
     super();
     this.#unit = unit;
     this.#known = known;

@@ -1,15 +1,15 @@
 import type { NfaNode, Side } from './nfa';
 
 /** Every way in which a match may be under way at one position. */
-export interface State {
+export interface DfaState {
   readonly nodes: readonly NfaNode[];
   readonly behind: Side;
   /** True when a non-empty match ends here. */
   readonly accepts: boolean;
   readonly isIdle: boolean;
   /** Where each character leads: at twice its code, or one further when a match begins at it. */
-  readonly ascii: (State | undefined)[];
-  readonly others: Map<number, State>;
+  readonly ascii: (DfaState | undefined)[];
+  readonly others: Map<number, DfaState>;
 }
 
 // Bounds the memory that requests can make one requirement hold.
@@ -19,9 +19,9 @@ const MAX_TRANSITIONS = 10_000;
 export class Automaton {
   readonly acceptsEmpty: boolean;
   /** No match is under way. */
-  idle: State;
+  idle: DfaState;
   readonly #first: NfaNode;
-  #states = new Map<string, State>();
+  #states = new Map<string, DfaState>();
   #transitions = 0;
 
   constructor(first: NfaNode) {
@@ -31,12 +31,12 @@ export class Automaton {
   }
 
   /** Reads one character. With `begin`, a new match starts at it, beside those under way. */
-  step(state: State, code: number, begin: boolean): State {
+  step(state: DfaState, code: number, begin: boolean): DfaState {
     const key = code * 2 + (begin ? 1 : 0);
     return (code < 128 ? state.ascii[key] : state.others.get(key)) ?? this.#learn(state, code, begin, key);
   }
 
-  #learn(state: State, code: number, begin: boolean, key: number): State {
+  #learn(state: DfaState, code: number, begin: boolean, key: number): DfaState {
     if (++this.#transitions > MAX_TRANSITIONS) {
       this.#transitions = 0;
       this.#states = new Map();
@@ -52,7 +52,7 @@ export class Automaton {
     return next;
   }
 
-  #state(nodes: NfaNode[], behind: Side): State {
+  #state(nodes: NfaNode[], behind: Side): DfaState {
     const key =
       nodes.length === 0
         ? ''
@@ -63,7 +63,7 @@ export class Automaton {
     let state = this.#states.get(key);
     if (!state) {
       const accepts = reach(nodes, behind, 'edge').some(isEnd);
-      const ascii = new Array<State | undefined>(256);
+      const ascii = new Array<DfaState | undefined>(256);
       state = { nodes, behind, accepts, isIdle: nodes.length === 0, ascii, others: new Map() };
       this.#states.set(key, state);
     }

@@ -9,7 +9,7 @@ const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, Requirement>();
 
 /** Throws a SyntaxError for a regex that does not compile. */
-export function requirementOf(pattern: string | RegExp): Requirement {
+export function compileRequirement(pattern: string | RegExp): Requirement {
   const key = typeof pattern === 'string' ? `/${pattern}` : `${pattern.flags}/${pattern.source}`;
   let requirement = remembered.get(key);
   if (!requirement) {

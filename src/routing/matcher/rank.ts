@@ -45,6 +45,6 @@ export function rank(candidates: readonly Candidate[], method?: string): Candida
     .sort((a, b) => compare(a, b, method));
 }
 
-export function candidatesOf(route: CompiledRoute): Candidate[] {
+export function listCandidates(route: CompiledRoute): Candidate[] {
   return route.variants.map((variant) => ({ route, variant }));
 }

@@ -5,7 +5,7 @@ import { joinSegments, type Variant, type VariantOptions } from '../../pattern/v
 import type { Candidate, CompiledRoute } from '../compiled-route';
 import type { RouteRecord } from '../route-record';
 import { decodePath, refuseDots, splitTarget } from '../target';
-import { candidatesOf, rank } from './rank';
+import { listCandidates, rank } from './rank';
 
 export interface RouteMatch {
   readonly route: RouteRecord;
@@ -29,7 +29,7 @@ export function readRoute(
   options: VariantOptions,
 ): { variant: Variant; values: Values } | undefined {
   const decoded = decodePath(path);
-  for (const { variant } of rank(candidatesOf(route))) {
+  for (const { variant } of rank(listCandidates(route))) {
     const values = readVariant(variant, decoded, options);
     for (const [, value] of values ?? []) refuseDots(value, path);
     if (values) return { variant, values };

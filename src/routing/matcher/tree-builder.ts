@@ -1,8 +1,8 @@
-import { joinSegments, Kind, shapeOf, type Part, type Segment } from '../../pattern/variants';
+import { fingerprint, joinSegments, SegmentKind, type Part, type Segment } from '../../pattern/variants';
 import type { Candidate } from '../compiled-route';
 
 /** A step that reads parameters: one segment, or all that is left of the path when it is spanning. */
-export type Step = Segment;
+export type ParamStep = Segment;
 
 /**
  * A radix tree in one array, which keeps a lookup within a few cache lines. A node is its header, the characters
@@ -10,7 +10,7 @@ export type Step = Segment;
  */
 export interface FlatTree {
   readonly cells: Int32Array;
-  readonly steps: readonly Step[];
+  readonly steps: readonly ParamStep[];
   /** By rank: the next best candidate that ends at the same node, which has other hosts. */
   readonly runnersUp: Int32Array;
 }
@@ -31,7 +31,7 @@ interface Node {
   prefix: string;
   readonly best: number;
   literals: Map<number, Node> | undefined;
-  steps: Map<string, [Step, Node]> | undefined;
+  steps: Map<string, [ParamStep, Node]> | undefined;
   ending: number[] | undefined;
 }
 
@@ -43,9 +43,9 @@ export function buildTree(ranked: readonly Candidate[]): FlatTree {
     let text = '';
     for (const [index, segment] of variant.segments.entries()) {
       text += '/';
-      if (segment.kind === Kind.literal) text += (segment.parts[0] as string | undefined) ?? '';
+      if (segment.kind === SegmentKind.literal) text += (segment.parts[0] as string | undefined) ?? '';
       else {
-        const spans = segment.kind === Kind.spanning;
+        const spans = segment.kind === SegmentKind.spanning;
         const parts = spans ? joinSegments(variant.segments.slice(index)) : segment.parts;
         node = addStep(addText(node, text, rank), segment.kind, parts, rank);
         text = '';
@@ -62,7 +62,7 @@ function newNode(prefix: string, best: number): Node {
 }
 
 function addStep(node: Node, kind: number, parts: readonly Part[], rank: number): Node {
-  const shape = shapeOf(parts);
+  const shape = fingerprint(parts);
   node.steps ??= new Map();
   if (!node.steps.has(shape)) node.steps.set(shape, [{ kind, parts }, newNode('', rank)]);
   return node.steps.get(shape)![1];
@@ -90,7 +90,7 @@ function addText(start: Node, text: string, rank: number): Node {
 
 function flatten(root: Node, count: number): FlatTree {
   const cells: number[] = [];
-  const steps: Step[] = [];
+  const steps: ParamStep[] = [];
   const runnersUp = new Int32Array(count);
   const pending: [node: Node, link: number][] = [[root, -1]];
   for (let next = pending.pop(); next; next = pending.pop()) {
@@ -104,7 +104,7 @@ function flatten(root: Node, count: number): FlatTree {
     for (let slot = 0; slot <= mask; slot++) cells.push(0);
     literals?.forEach((child, first) => pending.push([child, table + (first & mask)]));
     own?.forEach(([step, child]) => {
-      pending.push([child, cells.push(step.kind === Kind.plain ? PLAIN_STEP : steps.push(step) - 1, 0) - 1]);
+      pending.push([child, cells.push(step.kind === SegmentKind.plain ? PLAIN_STEP : steps.push(step) - 1, 0) - 1]);
     });
   }
   return { cells: Int32Array.from(cells), steps, runnersUp };

@@ -1,7 +1,7 @@
 import { capture, prepareCapture } from '../../pattern/capture';
 import { matchHost } from '../../pattern/host';
 import type { Param } from '../../pattern/pattern';
-import { Kind } from '../../pattern/variants';
+import { SegmentKind } from '../../pattern/variants';
 import type { Candidate } from '../compiled-route';
 import type { RouteRecord } from '../route-record';
 import { isPlainPath, refuseDots, SPECIAL as SPECIAL_CHARACTERS } from '../target';
@@ -162,7 +162,7 @@ export class Tree {
           if (end === at) end = -1;
         } else {
           const step = this.#tree.steps[cells[cell]!]!;
-          end = step.kind === Kind.spanning ? -1 : path.indexOf('/', at);
+          end = step.kind === SegmentKind.spanning ? -1 : path.indexOf('/', at);
           if (end < 0) end = length;
           slot = read(step, path, folded, at, end, offsets, slot);
           if (slot < 0) end = -1;
@@ -206,14 +206,15 @@ function leafOf({ route, variant }: Candidate, shapes: Map<string, number>): Lea
     count: variant.params.length,
     isSimple: hasWholeValues && !route.hosts && route.defaults.size === 0,
     isPlain: variant.segments.every(
-      ({ kind, parts }) => kind === Kind.plain || (kind === Kind.literal && !SPECIAL_CHARACTERS.test(parts.join(''))),
+      ({ kind, parts }) =>
+        kind === SegmentKind.plain || (kind === SegmentKind.literal && !SPECIAL_CHARACTERS.test(parts.join(''))),
     ),
   };
 }
 
 /** Writes where the step's values lie from `slot` on, and gives the slot after them, or -1 when the text does not fit. */
 function read(
-  { kind, parts }: layout.Step,
+  { kind, parts }: layout.ParamStep,
   path: string,
   folded: string,
   start: number,
@@ -221,7 +222,7 @@ function read(
   offsets: Int32Array,
   slot: number,
 ): number {
-  if (kind === Kind.required) {
+  if (kind === SegmentKind.required) {
     offsets[slot] = start;
     offsets[slot + 1] = end;
     return (parts[0] as Param).requirement!.test(path, start, end) ? slot + 2 : -1;
