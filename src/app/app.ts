@@ -35,7 +35,7 @@ export class App {
   /** @internal */
   readonly parts: AppParts;
   /** @internal */
-  readonly links = { before: [] as MiddlewarePlan[], use: [] as MiddlewarePlan[] };
+  readonly middleware = { before: [] as MiddlewarePlan[], use: [] as MiddlewarePlan[] };
   readonly #routing: Routing;
   readonly #dispatcher: Dispatcher;
 
@@ -90,8 +90,8 @@ export class App {
         'To guard some routes only, put the middleware on their group.',
       );
     }
-    this.links[stage].push(...middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place)));
-    this.#dispatcher.step = chain(this.links.before, this.#routing.stepThrough(this.links.use));
+    this.middleware[stage].push(...middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place)));
+    this.#dispatcher.step = chain(this.middleware.before, this.#routing.stepThrough(this.middleware.use));
     return this;
   }
 }

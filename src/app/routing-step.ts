@@ -58,7 +58,7 @@ export class Routing {
     ctx.params = chosen.params;
     // A route for every method takes OPTIONS too, so its own middleware and handler answer its preflight.
     if (asked && asked.route !== match?.route)
-      ctx.step = chain(plan.links, () => allow(table.allowedMethods(ctx.target, host)));
+      ctx.step = chain(plan.middleware, () => allow(table.allowedMethods(ctx.target, host)));
     else ctx.step = (this.#redirects && ctx.method !== 'OPTIONS' && slashRedirect(ctx, plan, table)) || plan.step;
     return undefined;
   }

@@ -20,7 +20,7 @@ import { createInvoker, planParameters } from './invocation';
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {
   readonly route: CompiledRoute;
-  readonly links: readonly MiddlewarePlan[];
+  readonly middleware: readonly MiddlewarePlan[];
   readonly handler: HandlerPlan;
   /** The middleware, then the handler. */
   readonly step: Responder;
@@ -61,12 +61,12 @@ export class Planner {
     const faults = new Faults();
     const target = faults.attempt(() => resolveHandler(record, this.#classes, this.#injector));
     const handler = faults.empty ? faults.attempt(() => this.#planHandler(target, route)) : undefined;
-    const middleware = [...record.middleware];
+    const declared = [...record.middleware];
     if (target && !record.origin.guarded) {
-      const guards = collectGuards(target.type, target.method).filter((guard) => !middleware.includes(guard));
-      middleware.splice(record.origin.groupMiddleware ?? 0, 0, ...guards);
+      const guards = collectGuards(target.type, target.method).filter((guard) => !declared.includes(guard));
+      declared.splice(record.origin.groupMiddleware ?? 0, 0, ...guards);
     }
-    const middleware = middleware.flatMap(
+    const middleware = declared.flatMap(
       (each) => faults.attempt(() => this.planMiddleware(each, () => record.place, route)) ?? [],
     );
     faults.throwIfAny();
@@ -80,7 +80,7 @@ export class Planner {
         ? Promise.resolve(result).then((value) => toReply(value, exchange))
         : toReply(result, exchange);
     };
-    return { route, links: middleware, handler: handler!, step: chain(middleware, innermost) };
+    return { route, middleware, handler: handler!, step: chain(middleware, innermost) };
   }
 
   /** An alias may stand for several. */

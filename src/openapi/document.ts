@@ -46,7 +46,7 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
       throw new RouterError('ERR_NOT_LOADED', problem);
     }
     const warn = (problem: string): void => void warnings.add(`${record.title}: ${problem}.`);
-    const links = [...app.links.before, ...app.links.use, ...plan.links];
+    const links = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
     const values = [links.map((link) => link.values), plan.handler.instance?.values, plan.handler.parameters]
       .flat(2)
       .filter((value) => value !== undefined);

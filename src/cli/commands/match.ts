@@ -30,7 +30,7 @@ export const match: Command = {
     const explanation = await explain(app, method!.toUpperCase(), url!, host as string | undefined);
     if (json) printJson(explanation);
     else print(textOf(explanation, `${method!.toUpperCase()} ${url}`));
-    if (app.links.before.length > 0)
+    if (app.middleware.before.length > 0)
       complain('The app has "before" middleware, which may change the request and did not run.');
     return explanation.match ? 0 : 1;
   },

@@ -20,7 +20,7 @@ export interface RouteView {
   readonly source: string | null;
 }
 
-export function describeRoute({ route: { record }, links }: RoutePlan, app: App): RouteView {
+export function describeRoute({ route: { record }, middleware }: RoutePlan, app: App): RouteView {
   return {
     method: record.method?.join('|') ?? 'ANY',
     path: record.path,
@@ -28,7 +28,7 @@ export function describeRoute({ route: { record }, links }: RoutePlan, app: App)
     name: record.name ?? null,
     priority: record.priority!,
     handler: describeHandler(record.handler),
-    middleware: [...app.links.before, ...app.links.use, ...links].map(({ label }) => label),
+    middleware: [...app.middleware.before, ...app.middleware.use, ...middleware].map(({ label }) => label),
     source: formatSource(record.source) || null,
   };
 }
