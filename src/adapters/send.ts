@@ -44,7 +44,7 @@ async function pump(
 ): Promise<void> {
   const { signal } = exchange;
   try {
-    if (!chunks.primed) res.flushHeaders?.();
+    if (!chunks.hasReadAhead) res.flushHeaders?.();
     for (let chunk = await chunks.read(); chunk && !signal.aborted; chunk = await chunks.read()) {
       if (!res.write(chunk)) await once(res, 'drain', { signal });
     }

@@ -3,15 +3,15 @@ import { listen, type Server } from '../adapters/node/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
 import type { MiddlewarePlan, Planner } from '../controllers/planner';
 import { fault, type Place } from '../errors/faults';
-import { chain } from '../http/chain';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import type { Router } from '../routing/router';
 import type { Logger } from '../support/logger';
 import { captureSource } from '../support/source';
 import { Dispatcher } from './dispatcher';
+import { ErrorResponder } from './error-responder';
 import type { AppOptions } from './options';
 import type { Plans } from './plans';
-import { Routing } from './routing-step';
+import { RequestRouter } from './request-router';
 
 /** @internal */
 export interface AppParts {
@@ -24,6 +24,8 @@ export interface AppParts {
   readonly cacheFile: string | undefined;
 }
 
+type Stage = 'before' | 'use';
+
 /** A route table that serves HTTP. `createApp` and `discoverControllers` make one. */
 export class App {
   /** A change to it applies from the next request. */
@@ -35,26 +37,21 @@ export class App {
   /** @internal */
   readonly parts: AppParts;
   /** @internal */
-  readonly middleware = { before: [] as MiddlewarePlan[], use: [] as MiddlewarePlan[] };
-  readonly #routing: Routing;
-  readonly #dispatcher: Dispatcher;
+  readonly middleware: Record<Stage, readonly MiddlewarePlan[]> = { before: [], use: [] };
 
   /** @internal */
   constructor(parts: AppParts) {
-    const { router, plans, logger, options } = (this.parts = parts);
-    const { forwardedPrefix, bodyLimit, onError } = options;
-    const prefixHeader =
-      forwardedPrefix === true ? 'x-forwarded-prefix' : (forwardedPrefix || undefined)?.toLowerCase();
-    this.router = router;
-    this.#routing = new Routing(plans, options);
-    this.#dispatcher = new Dispatcher(
-      this.#routing.stepThrough([]),
-      { router, prefixHeader, bodyLimit },
-      logger,
-      onError,
+    const { router, plans, logger, options } = parts;
+    const dispatcher = new Dispatcher(
+      this.middleware,
+      { router, prefixHeader: findPrefixHeader(options), bodyLimit: options.bodyLimit },
+      new RequestRouter(plans, options),
+      new ErrorResponder(logger, options.onError),
     );
-    this.handler = nodeHandler(this.#dispatcher);
-    this.fetch = fetchHandler(this.#dispatcher);
+    this.parts = parts;
+    this.router = router;
+    this.handler = nodeHandler(dispatcher);
+    this.fetch = fetchHandler(dispatcher);
   }
 
   /** Adds middleware that runs before matching, and may set `ctx.path` and `ctx.method`. */
@@ -70,7 +67,7 @@ export class App {
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
   async listen(port: number, host = '127.0.0.1'): Promise<Server> {
     // Routes that were added since the start fail here, not on a request.
-    void this.parts.plans.table;
+    this.parts.plans.ensureCurrent();
     return listen(this.handler, port, host);
   }
 
@@ -79,10 +76,11 @@ export class App {
     await this.parts.plans.loadAll();
   }
 
-  #add(stage: 'before' | 'use', middleware: readonly Middleware[]): this {
+  #add(stage: Stage, middleware: readonly Middleware[]): this {
     const source = captureSource();
     const place = (): Place => ({ label: `app.${stage}`, source: source() });
-    if (!middleware.every(isMiddleware) || (middleware.length > 1 && String(middleware[0]).startsWith('/'))) {
+    const startsWithPath = middleware.length > 1 && String(middleware[0]).startsWith('/');
+    if (startsWithPath || !middleware.every(isMiddleware)) {
       throw fault(
         'ERR_MIDDLEWARE',
         `app.${stage} takes functions, classes and aliases`,
@@ -90,8 +88,13 @@ export class App {
         'To guard some routes only, put the middleware on their group.',
       );
     }
-    this.middleware[stage].push(...middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place)));
-    this.#dispatcher.step = chain(this.middleware.before, this.#routing.stepThrough(this.middleware.use));
+    const added = middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place));
+    this.middleware[stage] = [...this.middleware[stage], ...added];
     return this;
   }
+}
+
+function findPrefixHeader({ forwardedPrefix }: AppOptions): string | undefined {
+  if (forwardedPrefix === true) return 'x-forwarded-prefix';
+  return forwardedPrefix ? forwardedPrefix.toLowerCase() : undefined;
 }

@@ -60,6 +60,10 @@ function warnOnce(logger: Logger): Logger {
   return {
     error: (error, message) => logger.error(error, message),
     info: (message) => logger.info?.(message),
-    warn: (message) => warnings.has(message) || (warnings.add(message), logger.warn?.(message)),
+    warn: (message) => {
+      if (warnings.has(message)) return;
+      warnings.add(message);
+      logger.warn?.(message);
+    },
   };
 }

@@ -48,12 +48,12 @@ export const APP_RULES: Rules = {
   context: OBJECT,
   locators: [
     'an array of objects with locate(router, context)',
-    (value) => Array.isArray(value) && value.every((each) => has(each, 'locate')),
+    (value) => Array.isArray(value) && value.every((each) => hasMethod(each, 'locate')),
   ],
   cache: TEXT,
   cwd: TEXT,
   load: FUNCTION,
-  container: ['a tsyringe container', (value) => has(value, 'createChildContainer')],
+  container: ['a tsyringe container', (value) => hasMethod(value, 'createChildContainer')],
   middleware: mapOf('middleware by alias', (value) => value !== undefined && MIDDLEWARE[1](value)),
   notFound: [
     "{ mode: 'json' or 'throw', message }",
@@ -61,7 +61,7 @@ export const APP_RULES: Rules = {
       isObject(value) && !Object.entries(value).some(([key, each]) => findProblem('', NOT_FOUND_RULES, key, each)),
   ],
   onError: FUNCTION,
-  logger: ['an object with error, warn and info', (value) => has(value, 'error')],
+  logger: ['an object with error, warn and info', (value) => hasMethod(value, 'error')],
   forwardedPrefix: [
     "true, false or a header's name",
     (value) => typeof value === 'boolean' || (isString(value) && /^[\w-]+$/.test(value)),
@@ -69,6 +69,6 @@ export const APP_RULES: Rules = {
   bodyLimit: BYTES,
 };
 
-function has(value: unknown, method: string): boolean {
+function hasMethod(value: unknown, method: string): boolean {
   return isFunction((value as Record<string, unknown> | null | undefined)?.[method]);
 }

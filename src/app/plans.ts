@@ -29,27 +29,28 @@ export class Plans {
     this.#discovery = discovery;
   }
 
-  /** Throws while the table has a fault: a change that went wrong may have been meant to add a guard. */
   get table(): Table {
+    this.ensureCurrent();
+    return this.#table!;
+  }
+
+  /** Throws while the table has a fault: a change that went wrong may have been meant to add a guard. */
+  ensureCurrent(): void {
     if (this.#version !== this.#router.registry.version) this.refresh(new Faults());
     if (!this.#table) this.#faults.throwIfAny();
-    return this.#table!;
   }
 
   /** @param faults those found so far, which may have kept routes out of the table */
   refresh(faults: Faults): void {
-    const isWhole = faults.empty && !this.#discovery.isCached;
+    const knowsEveryRoute = faults.empty && !this.#discovery.isCached;
     const table = this.#router.compileInto(faults);
     const plans = new Map<RouteRecord, RoutePlan>();
     for (const [record, route] of table.routes) {
-      const plan = !this.#loaderFor(record) && faults.attempt(() => this.#plan(route));
+      if (this.#findLoader(record)) continue;
+      const plan = faults.attempt(() => this.#plan(route));
       if (plan) plans.set(record, plan);
     }
-    // A class with a route at fault may owe a name to that very route.
-    const planned = new Set([...plans.keys()].map(({ origin }) => origin.source));
-    const unplanned = this.#router.registry.records.filter(({ origin }) => !planned.has(origin.source));
-    if (isWhole)
-      checkSuppliedNames(plans.values(), faults, new Set(unplanned.map(({ handler }) => splitHandler(handler)?.[0])));
+    if (knowsEveryRoute) checkSuppliedNames(plans.values(), faults, this.#findUnplannedClasses(plans));
 
     this.#plans = plans;
     this.#faults = faults;
@@ -64,32 +65,40 @@ export class Plans {
 
   /** The table may have changed afterwards, so match again. */
   async load(record: RouteRecord): Promise<void> {
-    await this.#loaderFor(record)?.();
-    const plan = (): unknown => {
-      const route = this.table.routes.get(record);
-      return route && !this.#plans.has(record) && this.#plans.set(record, this.#plan(route));
-    };
+    await this.#findLoader(record)?.();
     try {
-      plan();
+      this.#planOnce(record);
     } catch (error) {
       if ((error as RouterError).code !== 'ERR_SERVICE') throw error;
       // A file that has not loaded yet may be the one that registers the service.
-      for (const unit of this.#discovery.lazyModules) await unit.load().catch(() => undefined);
-      plan();
+      for (const module of this.#discovery.lazyModules) await module.load().catch(() => undefined);
+      this.#planOnce(record);
     }
   }
 
   /** Every plan in rank order, with whatever the cache had put off loaded. */
   async loadAll(): Promise<RoutePlan[]> {
     const faults = new Faults();
-    for (const unit of this.#discovery.lazyModules) await faults.attemptAsync(() => unit.load());
+    for (const module of this.#discovery.lazyModules) await faults.attemptAsync(() => module.load());
     faults.throwIfAny();
     for (const record of this.table.records) await faults.attemptAsync(() => this.load(record));
     faults.throwIfAny();
     return this.table.records.map((record) => this.#plans.get(record)!);
   }
 
-  #loaderFor({ handler }: RouteRecord): (() => Promise<void>) | undefined {
+  #planOnce(record: RouteRecord): void {
+    const route = this.table.routes.get(record);
+    if (route && !this.#plans.has(record)) this.#plans.set(record, this.#plan(route));
+  }
+
+  /** A class with a route at fault may owe a parameter's name to that very route. */
+  #findUnplannedClasses(plans: ReadonlyMap<RouteRecord, RoutePlan>): Set<unknown> {
+    const planned = new Set([...plans.keys()].map(({ origin }) => origin.source));
+    const unplanned = this.#router.registry.records.filter(({ origin }) => !planned.has(origin.source));
+    return new Set(unplanned.map(({ handler }) => splitHandler(handler)?.[0]));
+  }
+
+  #findLoader({ handler }: RouteRecord): (() => Promise<void>) | undefined {
     if (handler instanceof DeferredHandler) return handler.record ? undefined : () => handler.load();
     const name = splitHandler(handler)?.[0];
     return isString(name) ? this.#classes.findLoader(name) : undefined;

@@ -7,6 +7,7 @@ import type { Injector, InstancePlan } from '../injection/injector';
 import { locateClass } from '../injection/signature';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { describeHandler, type Middleware } from '../routing/handler';
+import type { RouteRecord } from '../routing/route-record';
 import { isClass, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
 import { isThenable } from '../support/promises';
@@ -23,7 +24,7 @@ export interface RoutePlan {
   readonly middleware: readonly MiddlewarePlan[];
   readonly handler: HandlerPlan;
   /** The middleware, then the handler. */
-  readonly step: Responder;
+  readonly respond: Responder;
 }
 
 export interface MiddlewarePlan extends ResolvedMiddleware {
@@ -61,12 +62,7 @@ export class Planner {
     const faults = new Faults();
     const target = faults.attempt(() => resolveHandler(record, this.#classes, this.#injector));
     const handler = faults.empty ? faults.attempt(() => this.#planHandler(target, route)) : undefined;
-    const declared = [...record.middleware];
-    if (target && !record.origin.guarded) {
-      const guards = collectGuards(target.type, target.method).filter((guard) => !declared.includes(guard));
-      declared.splice(record.origin.groupMiddleware ?? 0, 0, ...guards);
-    }
-    const middleware = declared.flatMap(
+    const middleware = listMiddleware(record, target).flatMap(
       (each) => faults.attempt(() => this.planMiddleware(each, () => record.place, route)) ?? [],
     );
     faults.throwIfAny();
@@ -80,7 +76,7 @@ export class Planner {
         ? Promise.resolve(result).then((value) => toReply(value, exchange))
         : toReply(result, exchange);
     };
-    return { route, middleware, handler: handler!, step: chain(middleware, innermost) };
+    return { route, middleware, handler: handler!, respond: chain(middleware, innermost) };
   }
 
   /** An alias may stand for several. */
@@ -147,4 +143,11 @@ export class Planner {
       run: createInvoker(instance!, method, parameters!),
     };
   }
+}
+
+/** A route's middleware, with the guards of its handler's class between the groups' middleware and its own. */
+function listMiddleware({ middleware, origin }: RouteRecord, target: HandlerTarget | undefined): readonly Middleware[] {
+  if (!target || origin.guarded) return middleware;
+  const guards = collectGuards(target.type, target.method).filter((guard) => !middleware.includes(guard));
+  return middleware.toSpliced(origin.groupMiddleware ?? 0, 0, ...guards);
 }

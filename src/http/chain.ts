@@ -15,51 +15,74 @@ declare module '../routing/handler' {
   }
 }
 
-/** A handler with the middleware around it. It makes a promise only if one of them does. */
+/** Answers a request. It makes a promise only if a handler or middleware inside it does. */
 export type Responder = (ctx: Context) => Reply | Promise<Reply>;
 
+/** A middleware class, object or alias as a plain function. */
 export interface ResolvedMiddleware {
   readonly label: string;
   readonly run: MiddlewareFunction;
 }
 
-export function chain(links: readonly ResolvedMiddleware[], innermost: Responder): Responder {
-  return links.reduceRight<Responder>(wrap, innermost);
+export function chain(middleware: readonly ResolvedMiddleware[], innermost: Responder): Responder {
+  return middleware.length === 0 ? innermost : (ctx) => runMiddleware(middleware, ctx, innermost);
 }
 
-function wrap(inner: Responder, { label, run }: ResolvedMiddleware): Responder {
-  return (ctx) => {
-    let pending: Promise<Reply> | undefined;
-    let reply: Reply | undefined;
-    let misuse: RouterError | undefined;
-    let returned = false;
+/** Runs the middleware from `index` on, around `innermost`. */
+export function runMiddleware(
+  middleware: readonly ResolvedMiddleware[],
+  ctx: Context,
+  innermost: Responder,
+  index = 0,
+): Reply | Promise<Reply> {
+  const current = middleware[index];
+  if (current === undefined) return innermost(ctx);
 
-    const next: Next = () => {
-      if (pending || returned) {
-        misuse = misused(label, pending ? 'called next() twice' : 'called next() after it had returned');
-        return handled(Promise.reject(misuse));
-      }
-      try {
-        const result = inner(ctx);
-        if (!(result instanceof Promise)) return (pending = Promise.resolve((reply = result)));
+  const { label, run } = current;
+  /** What `next()` gave, and the reply in it once that is there. */
+  let innerPromise: Promise<Reply> | undefined;
+  let innerReply: Reply | undefined;
+  let misuse: RouterError | undefined;
+  let hasReturned = false;
+
+  const runInner = (): Promise<Reply> => {
+    try {
+      const result = runMiddleware(middleware, ctx, innermost, index + 1);
+      if (result instanceof Promise) {
         // The second handler keeps a failure from ending the process when the middleware does not await it.
-        result.then((settled) => (reply = settled), ignore);
-        return (pending = result);
-      } catch (error) {
-        return (pending = handled(Promise.reject(error)));
+        result.then((reply) => {
+          innerReply = reply;
+        }, ignore);
+        return result;
       }
-    };
-    const finish = (value: unknown): Reply | Promise<Reply> => {
-      returned = true;
-      if (misuse) throw misuse;
-      if (value !== undefined && value !== reply) return toReply(value, ctx.exchange);
-      if (!pending) throw misused(label, 'returned nothing and did not call next()');
-      return reply ?? pending;
-    };
-
-    const result = run(ctx, next);
-    return andThen(reply && result === pending ? reply : result, finish);
+      innerReply = result;
+      return Promise.resolve(result);
+    } catch (error) {
+      return handled(Promise.reject(error));
+    }
   };
+
+  const next: Next = () => {
+    if (innerPromise || hasReturned) {
+      misuse = misused(label, innerPromise ? 'called next() twice' : 'called next() after it had returned');
+      return handled(Promise.reject(misuse));
+    }
+    innerPromise = runInner();
+    return innerPromise;
+  };
+
+  const finish = (returned: unknown): Reply | Promise<Reply> => {
+    hasReturned = true;
+    if (misuse) throw misuse;
+    if (returned !== undefined && returned !== innerReply) return toReply(returned, ctx.exchange);
+    if (!innerPromise) throw misused(label, 'returned nothing and did not call next()');
+    return innerReply ?? innerPromise;
+  };
+
+  const returned = run(ctx, next);
+  // `return next()` around a synchronous handler stays synchronous.
+  if (innerReply && returned === innerPromise) return finish(innerReply);
+  return andThen(returned, finish);
 }
 
 function misused(label: string, what: string): RouterError {

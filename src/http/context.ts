@@ -47,7 +47,7 @@ export interface AddedHeader {
 }
 
 /** The parts of a request that most requests never need. */
-interface Lazy {
+interface LazyParts {
   target?: RequestTarget;
   query?: URLSearchParams;
   cookies?: Record<string, string | undefined>;
@@ -75,24 +75,18 @@ export class Context<Path extends string = string> {
   /** @internal What is matched: the target as sent, unless `path` was set. */
   target: string;
   /** @internal */
-  added: Map<string, AddedHeader> | undefined;
+  addedHeaders: Map<string, AddedHeader> | undefined;
   /** @internal */
   readonly exchange: Exchange;
-  /** @internal What answers inside the `use` middleware. */
-  step: unknown;
-  /** @internal The body of a 404 that is to be passed on, unless middleware replaces it. */
-  missBody: unknown;
-  /** @internal The child container. */
-  scope: object | undefined;
-  readonly #site: ContextSettings;
-  #made: Lazy | undefined;
+  readonly #settings: ContextSettings;
+  #lazyParts: LazyParts | undefined;
 
   /** @internal */
-  constructor(exchange: Exchange, site: ContextSettings) {
+  constructor(exchange: Exchange, settings: ContextSettings) {
     this.method = exchange.method;
     this.target = exchange.target;
     this.exchange = exchange;
-    this.#site = site;
+    this.#settings = settings;
   }
 
   /** Still percent-encoded, without the query. `app.before` middleware may set it. */
@@ -102,8 +96,11 @@ export class Context<Path extends string = string> {
 
   set path(path: string) {
     const { query, host } = this.#target;
-    this.target = `${host === undefined ? '' : `http://${host}`}${path}${query && !path.includes('?') ? `?${query}` : ''}`;
-    this.#lazy.target = this.#lazy.query = undefined;
+    const origin = host === undefined ? '' : `http://${host}`;
+    const keptQuery = query && !path.includes('?') ? `?${query}` : '';
+    this.target = origin + path + keptQuery;
+    this.#lazy.target = undefined;
+    this.#lazy.query = undefined;
   }
 
   /** In lower case, with the port if one was sent. */
@@ -113,11 +110,13 @@ export class Context<Path extends string = string> {
 
   get query(): URLSearchParams {
     // URLSearchParams drops one leading "?", which would otherwise be the query's own.
-    return (this.#lazy.query ??= new URLSearchParams(`?${this.#target.query}`));
+    this.#lazy.query ??= new URLSearchParams(`?${this.#target.query}`);
+    return this.#lazy.query;
   }
 
   get state(): State {
-    return (this.#lazy.state ??= {} as State);
+    this.#lazy.state ??= {} as State;
+    return this.#lazy.state;
   }
 
   /** Aborts when the client leaves. */
@@ -127,7 +126,8 @@ export class Context<Path extends string = string> {
 
   /** The same request in the web standard's form. */
   get request(): Request {
-    return (this.#lazy.request ??= toFetchRequest(this.exchange, () => this.bytes()));
+    this.#lazy.request ??= toFetchRequest(this.exchange, () => this.bytes());
+    return this.#lazy.request;
   }
 
   header(name: string): string | undefined {
@@ -135,69 +135,76 @@ export class Context<Path extends string = string> {
   }
 
   cookie(name: string): string | undefined {
-    return (this.#lazy.cookies ??= cookies().parse(this.header('cookie') ?? ''))[name];
+    this.#lazy.cookies ??= loadCookieLibrary().parse(this.header('cookie') ?? '');
+    return this.#lazy.cookies[name];
   }
 
   /** The body as its content type says: JSON, a form's fields, text, or else bytes. `undefined` when empty. Unchecked. */
   body<T = unknown>(): Promise<T> {
-    return (this.#lazy.body ??= handled(parseBody(this.exchange, () => this.bytes()))) as Promise<T>;
+    this.#lazy.body ??= handled(parseBody(this.exchange, () => this.bytes()));
+    return this.#lazy.body as Promise<T>;
   }
 
   /** The body before parsing, inflated if it was sent compressed. Also works after `body()`. */
   bytes(): Promise<Buffer> {
-    return (this.#lazy.bytes ??= handled(readBytes(this.exchange, this.bodyLimit)));
+    this.#lazy.bytes ??= handled(readBytes(this.exchange, this.bodyLimit));
+    return this.#lazy.bytes;
   }
 
   /** `router.generate`, with the forwarded prefix and the mount path in front. */
   url<Name extends UrlTarget>(name: Name, ...rest: UrlArguments<Name>): string;
   url(name: UrlTarget, params?: UrlParams, options?: GenerateOptions): string {
     const base = (options?.base ?? '').replace(/\/+$/, '') + this.prefix;
-    return this.#site.router.generate(name, params, { ...options, base });
+    return this.#settings.router.generate(name, params, { ...options, base });
   }
 
   /** Sets a header on whichever reply goes out, an error too. */
   setHeader(name: string, value: string | number | readonly string[]): void {
-    this.#add(name, value, true);
+    this.#addHeader(name, value, { replaces: true });
   }
 
   appendHeader(name: string, value: string | number | readonly string[]): void {
-    this.#add(name, value, false);
+    this.#addHeader(name, value, { replaces: false });
   }
 
   setCookie(name: string, value: string, options?: CookieOptions): void {
-    this.appendHeader('set-cookie', cookies().serialize(name, value, { path: '/', ...options }));
+    this.appendHeader('set-cookie', loadCookieLibrary().serialize(name, value, { path: '/', ...options }));
   }
 
   /** @internal */
   get bodyLimit(): number {
-    return this.route?.bodyLimit ?? this.#site.bodyLimit ?? LIMITS.bodyBytes;
+    return this.route?.bodyLimit ?? this.#settings.bodyLimit ?? LIMITS.bodyBytes;
   }
 
   /** @internal What stands before the app's own paths in the client's address bar. */
   get prefix(): string {
-    const { prefixHeader } = this.#site;
+    const { prefixHeader } = this.#settings;
     const parts = [(prefixHeader && this.exchange.header(prefixHeader)) ?? '', this.exchange.mount];
     return parts.map((part) => (isLocalPath(part) && !part.includes('//') ? part.replace(/\/$/, '') : '')).join('');
   }
 
-  get #lazy(): Lazy {
-    return (this.#made ??= {});
+  get #lazy(): LazyParts {
+    this.#lazyParts ??= {};
+    return this.#lazyParts;
   }
 
   get #target(): RequestTarget {
-    return (this.#lazy.target ??= splitTarget(this.target));
+    this.#lazy.target ??= splitTarget(this.target);
+    return this.#lazy.target;
   }
 
-  #add(name: string, value: string | number | readonly string[], replaces: boolean): void {
+  #addHeader(name: string, value: string | number | readonly string[], { replaces }: { replaces: boolean }): void {
     validateHeaderName(name);
     for (const each of [value].flat()) validateHeaderValue(name, each as string);
-    const [key, values] = [name.toLowerCase(), toList(value).map(String)];
-    const earlier = replaces ? undefined : this.added?.get(key);
-    if (earlier) earlier.values.push(...values);
-    else (this.added ??= new Map()).set(key, { values, replaces });
+    const key = name.toLowerCase();
+    const values = toList(value).map(String);
+    this.addedHeaders ??= new Map();
+    const earlier = this.addedHeaders.get(key);
+    if (earlier && !replaces) earlier.values.push(...values);
+    else this.addedHeaders.set(key, { values, replaces });
   }
 }
 
-function cookies(): typeof import('cookie') {
+function loadCookieLibrary(): typeof import('cookie') {
   return require('cookie') as typeof import('cookie');
 }

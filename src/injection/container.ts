@@ -53,9 +53,12 @@ export function resolverOf(tokens: readonly unknown[]): (container: DependencyCo
   return (container) => container.resolve(Services).list;
 }
 
+const requestContainers = new WeakMap<Context, DependencyContainer>();
+
 /** The child container of a request, made on first use and disposed when the reply ends. */
 export function scopeOf(ctx: Context, parent: DependencyContainer, logger: Logger): DependencyContainer {
-  if (ctx.scope) return ctx.scope as DependencyContainer;
+  const existing = requestContainers.get(ctx);
+  if (existing) return existing;
   const child = parent.createChildContainer().registerInstance(Context as never, ctx);
   const [own, above] = [child, parent] as unknown as [Internals, Internals];
   const resolveHere = own.resolveRegistration;
@@ -64,7 +67,7 @@ export function scopeOf(ctx: Context, parent: DependencyContainer, logger: Logge
     isShared(registration) && !('useValue' in registration.provider)
       ? above.resolveRegistration(registration, new (resolution.constructor as Class)())
       : resolveHere.call(own, registration, resolution);
-  ctx.scope = child;
+  requestContainers.set(ctx, child);
   disposeAtEnd(child, ctx, logger);
   return child;
 }

@@ -4,22 +4,22 @@ import type { Context } from '../context';
 import type { Reply } from './reply';
 import { ChunkReader, isStream } from './stream';
 
-type Fields = Record<string, string | string[]>;
+type HeaderFields = Record<string, string | string[]>;
 
 /** A reply that is checked and complete: writing it cannot fail for what it holds. */
 export interface Outgoing {
   readonly status: number;
-  readonly headers: Fields;
+  readonly headers: HeaderFields;
   readonly body: string | Uint8Array | ChunkReader | undefined;
 }
 
 // An error has a body of its own, which what was meant for the failed reply does not describe.
-const OF_THE_BODY = /^content-(?:type|length|encoding|disposition|range)$/;
+const BODY_HEADER = /^content-(?:type|length|encoding|disposition|range)$/;
 
 export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoing {
   const { status, body, type } = reply;
   const isHead = ctx.exchange.method === 'HEAD';
-  if (status === 200 && typeof body === 'string' && type && !reply.madeHeaders && !ctx.added) {
+  if (status === 200 && typeof body === 'string' && type && !reply.madeHeaders && !ctx.addedHeaders) {
     const headers = { 'content-type': type, 'content-length': `${Buffer.byteLength(body)}` };
     return { status, headers, body: isHead ? undefined : body };
   }
@@ -45,16 +45,25 @@ export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoi
   return { status, headers, body: isHead ? undefined : body };
 }
 
-function mergeHeaders({ madeHeaders, type }: Reply, { added }: Context, isError: boolean): Fields {
-  const headers: Fields = {};
+/** Holds back the head of a stream, so that an early failure can still become a 500. */
+export async function waitForFirstChunk(outgoing: Outgoing): Promise<Outgoing> {
+  const { body, headers } = outgoing;
+  // An event stream may be silent for long, and its client waits for the head.
+  const isEventStream = String(headers['content-type']).startsWith('text/event-stream');
+  if (body instanceof ChunkReader && !isEventStream) await body.readAhead();
+  return outgoing;
+}
+
+function mergeHeaders({ madeHeaders, type }: Reply, { addedHeaders }: Context, isError: boolean): HeaderFields {
+  const headers: HeaderFields = {};
   if (!madeHeaders && type) headers['content-type'] = type;
   for (const [name, value] of madeHeaders ?? []) {
     // Headers lets through control characters that node:http throws on.
     validateHeaderValue(name, value);
     headers[name] = name === 'set-cookie' ? madeHeaders!.getSetCookie() : value;
   }
-  for (const [name, { values, replaces }] of added ?? []) {
-    if (isError && OF_THE_BODY.test(name)) continue;
+  for (const [name, { values, replaces }] of addedHeaders ?? []) {
+    if (isError && BODY_HEADER.test(name)) continue;
     const own = Object.hasOwn(headers, name) ? [headers[name]!].flat() : [];
     if (name === 'set-cookie') headers[name] = [...values, ...own];
     else headers[name] = (replaces ? values : [...own, ...values]).join(', ');

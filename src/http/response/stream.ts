@@ -23,13 +23,13 @@ function close(source: object): void {
 /** The bytes of any kind of stream, one chunk at a time. */
 export class ChunkReader {
   readonly #next: () => Promise<{ done?: boolean; value?: unknown }>;
-  readonly #declared: number | undefined;
+  readonly #declaredLength: number | undefined;
   #size = 0;
   #first: Promise<Uint8Array | undefined> | undefined;
 
   /** @param declared the Content-Length that the stream must live up to */
   constructor(stream: ReplyStream, declared: number | undefined, exchange: Exchange) {
-    this.#declared = declared;
+    this.#declaredLength = declared;
     closeAtEnd(stream, exchange);
     if ('getReader' in stream) {
       const reader = stream.getReader();
@@ -43,11 +43,12 @@ export class ChunkReader {
   }
 
   /** Waits for the first chunk and keeps it, so that an early failure can still become a 500. */
-  async prime(): Promise<void> {
-    await (this.#first = this.read());
+  async readAhead(): Promise<void> {
+    this.#first = this.read();
+    await this.#first;
   }
 
-  get primed(): boolean {
+  get hasReadAhead(): boolean {
     return this.#first !== undefined;
   }
 
@@ -60,14 +61,15 @@ export class ChunkReader {
       const { done, value } = await this.#next();
       const chunk = done ? undefined : toBytes(value);
       this.#size += chunk?.length ?? 0;
-      if (this.#declared !== undefined && (done ? this.#size !== this.#declared : this.#size > this.#declared)) {
-        throw new RouterError(
-          'ERR_REPLY',
-          `Content-Length is ${this.#declared}, but the stream gave ${this.#size} bytes.`,
-        );
-      }
+      this.#checkLength(chunk === undefined);
       if (chunk?.length !== 0) return chunk;
     }
+  }
+
+  #checkLength(hasEnded: boolean): void {
+    const declared = this.#declaredLength;
+    if (declared === undefined || this.#size === declared || (this.#size < declared && !hasEnded)) return;
+    throw new RouterError('ERR_REPLY', `Content-Length is ${declared}, but the stream gave ${this.#size} bytes.`);
   }
 }
 

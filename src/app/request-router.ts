@@ -1,0 +1,111 @@
+import { MethodNotAllowedError, RouteNotFoundError } from '../errors/http-errors';
+import { chain, runMiddleware, type ResolvedMiddleware, type Responder } from '../http/chain';
+import type { Context } from '../http/context';
+import { errorReply } from '../http/response/error-reply';
+import { redirect, Reply, type ReplyBody } from '../http/response/reply';
+import type { RouteMatch } from '../routing/matcher/scan';
+import type { Table } from '../routing/table';
+import { checkRequest } from './check-request';
+import type { AppOptions } from './options';
+import type { Plans } from './plans';
+import { findCanonicalLocation } from './trailing-slash';
+
+/** Matches a request, and runs the app's `use` middleware around whatever is to answer it. */
+export class RequestRouter {
+  readonly #plans: Plans;
+  readonly #notFound: NonNullable<AppOptions['notFound']>;
+  readonly #redirectsSlashes: boolean;
+  /** The body of each 404 that the framework around the app is to answer instead. */
+  readonly #passedOnBodies = new WeakMap<Context, ReplyBody>();
+
+  constructor(plans: Plans, { notFound = {}, trailingSlash }: AppOptions) {
+    this.#plans = plans;
+    this.#notFound = notFound;
+    this.#redirectsSlashes = trailingSlash === 'redirect';
+  }
+
+  respond(ctx: Context, middleware: readonly ResolvedMiddleware[]): Reply | Promise<Reply> {
+    let chosen: Responder | Promise<void>;
+    try {
+      chosen = this.#choose(ctx);
+    } catch (error) {
+      chosen = failWith(error);
+    }
+    if (typeof chosen === 'function') return runMiddleware(middleware, ctx, chosen);
+
+    // Loading a module may have changed the table, so the request is matched again.
+    return chosen.then(
+      () => this.respond(ctx, middleware),
+      (error: unknown) => runMiddleware(middleware, ctx, failWith(error)),
+    );
+  }
+
+  /** True for a 404 that is to be passed on, unless middleware has replaced it. */
+  isPassedOn(reply: Reply, ctx: Context): boolean {
+    return reply.status === 404 && reply.body !== undefined && reply.body === this.#passedOnBodies.get(ctx);
+  }
+
+  /** What is to answer the request, or a promise if the matched route's module has to load first. */
+  #choose(ctx: Context): Responder | Promise<void> {
+    const host = checkRequest(ctx);
+    const { table } = this.#plans;
+    const ownMatch = table.match(ctx.method, ctx.target, host);
+    const preflightMatch = ctx.method === 'OPTIONS' ? matchPreflight(ctx, ownMatch, table, host) : null;
+    const match = preflightMatch ?? ownMatch;
+    if (!match) return () => this.#answerMiss(ctx, table.allowedMethods(ctx.target, host));
+
+    const plan = this.#plans.get(match.route);
+    if (!plan) return this.#plans.load(match.route);
+    ctx.route = plan.route.record;
+    ctx.params = match.params;
+
+    // A route for every method takes OPTIONS too, so its own middleware and handler answer its preflight.
+    if (match.route !== ownMatch?.route) {
+      return chain(plan.middleware, () => answerOptions(table.allowedMethods(ctx.target, host)));
+    }
+    if (this.#redirectsSlashes && ctx.method !== 'OPTIONS') {
+      const location = findCanonicalLocation(ctx, plan.route, table);
+      if (location !== undefined) return () => redirect(location, 308);
+    }
+    return plan.respond;
+  }
+
+  #answerMiss(ctx: Context, allowed: string[]): Reply {
+    const { method, path } = ctx;
+    if (method === 'OPTIONS' && path === '*') return new Reply(204);
+    if (method === 'OPTIONS' && allowed.length > 0) return answerOptions(allowed);
+
+    const isKnownPath = allowed.length > 0;
+    const error = isKnownPath
+      ? new MethodNotAllowedError(path, method, allowed)
+      : new RouteNotFoundError(path, method, this.#notFound.message);
+    const passesOn = !isKnownPath && ctx.exchange.passesOn;
+    if (!passesOn && (ctx.notFoundMode ?? this.#notFound.mode) === 'throw') throw error;
+
+    const reply = errorReply(error, path, method);
+    if (passesOn) this.#passedOnBodies.set(ctx, reply.body);
+    return reply;
+  }
+}
+
+/** The `use` middleware sees a failure to match as it sees that of a handler. */
+function failWith(error: unknown): Responder {
+  return () => {
+    throw error;
+  };
+}
+
+/** The route that a CORS preflight asks about, unless a route names OPTIONS itself. */
+function matchPreflight(
+  ctx: Context,
+  own: RouteMatch | null,
+  table: Table,
+  host: string | undefined,
+): RouteMatch | null {
+  const method = ctx.header('access-control-request-method');
+  return method && !own?.route.method ? table.match(method, ctx.target, host) : null;
+}
+
+function answerOptions(methods: readonly string[]): Reply {
+  return new Reply(204, undefined, { allow: methods.join(', ') });
+}

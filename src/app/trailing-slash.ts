@@ -1,0 +1,25 @@
+import type { Context } from '../http/context';
+import { dropTrailingSlash } from '../pattern/text';
+import type { CompiledRoute } from '../routing/compiled-route';
+import { writePath } from '../routing/generate';
+import { readRoute } from '../routing/matcher/scan';
+import type { Table } from '../routing/table';
+import { isLocalPath, splitTarget } from '../routing/target';
+
+/** The request's URL in the matched route's own spelling, if its trailing slash differs from that. */
+export function findCanonicalLocation(ctx: Context, route: CompiledRoute, { options }: Table): string | undefined {
+  // After a rewrite, the route's spelling is not one that the client could ask for.
+  if (ctx.target !== ctx.exchange.target) return undefined;
+  const { path, query } = splitTarget(ctx.target);
+  const hasSlash = dropTrailingSlash(path) !== path;
+  if (!hasSlash && !route.variants.some(({ trailingSlash }) => trailingSlash)) return undefined;
+
+  const { variant, values } = readRoute(route, path, options)!;
+  // `/docs[/]` has both spellings.
+  const spellings = route.variants.filter(({ segments }) => segments.length === variant.segments.length);
+  if (variant.emptyParam || spellings.some(({ trailingSlash }) => trailingSlash === hasSlash)) return undefined;
+
+  const location = ctx.prefix + writePath(route, variant.parts, new Map(values));
+  if (!isLocalPath(location) || location.endsWith('/') === hasSlash) return undefined;
+  return query ? `${location}?${query}` : location;
+}
