@@ -31,7 +31,7 @@ export function fromConnect(middleware: ConnectSignature['connect']): Middleware
       const done = (error?: unknown): void => (error ? fail(error) : settle(() => resolve(true)));
       new Promise((ran) => ran(middleware(req as IncomingMessage, res as ServerResponse, done))).catch(fail);
       // Without a socket, a long answer finishes only once someone reads it.
-      void (res as { response?: Promise<unknown> }).response?.then(stop);
+      (res as { response?: Promise<unknown> }).response?.then(stop);
     });
     // The middleware has answered; this reply only tells the outer layers how.
     return goesOn ? next() : new Reply(res.statusCode);

@@ -15,11 +15,12 @@ export function send(
   dispatcher: RequestDispatcher,
 ): void {
   if (res.headersSent) return;
-  if (headers['set-cookie'] !== undefined)
+  if (headers['set-cookie'] !== undefined) {
     headers['set-cookie'] = keepEarlier(res, 'set-cookie', headers['set-cookie']);
+  }
   if (headers.vary !== undefined) headers.vary = keepEarlier(res, 'vary', headers.vary).join(', ');
   res.writeHead(status, headers);
-  if (body instanceof ChunkReader) void pump(body, res, exchange, dispatcher);
+  if (body instanceof ChunkReader) pump(body, res, exchange, dispatcher);
   else if (typeof body === 'string' && res instanceof ServerResponse && IS_NODE) endInOneWrite(res, body);
   else res.end(body);
 }

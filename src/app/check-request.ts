@@ -12,8 +12,9 @@ let lastGoodHost: string | undefined;
 export function checkRequest({ method, target, exchange }: Context): string | undefined {
   // Each field takes two characters at least.
   if (target.length > 2 * LIMITS.fields) {
-    if (target.length > LIMITS.targetLength)
+    if (target.length > LIMITS.targetLength) {
       throw new HttpError(414, `The target is longer than ${LIMITS.targetLength} characters.`);
+    }
     splitFields(splitTarget(target).query, 'query');
   }
   const { host } = exchange;

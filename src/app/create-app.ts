@@ -49,8 +49,9 @@ export async function discoverControllers(
   paths: NonNullable<AppOptions['controllers']>,
   options?: Omit<AppOptions, 'controllers'>,
 ): Promise<App> {
-  if (paths === undefined)
+  if (paths === undefined) {
     throw new RouterError('ERR_OPTION', "Say where the controllers are, as in discoverControllers('src/controllers').");
+  }
   return createApp({ ...options, controllers: paths });
 }
 

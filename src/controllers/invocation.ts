@@ -27,7 +27,9 @@ export function planParameters(
     unknown[] | undefined;
   const arity = (type.prototype as Methods)[method]?.length ?? 0;
   // A wrapping decorator hides the arity, so without metadata one more parameter is assumed.
-  const count = Math.max(arity, types?.length ?? 0, ...[...declared.keys()].map((index) => index + (types ? 1 : 2)), 1);
+  const assumed = types ? 0 : 1;
+  const throughDecorated = [...declared.keys()].map((index) => index + 1 + assumed);
+  const count = Math.max(1, arity, types?.length ?? 0, ...throughDecorated);
 
   const faults = new Faults();
   const plans = Array.from({ length: count }, (_, index) => {
@@ -54,26 +56,26 @@ export function planParameters(
   return plans;
 }
 
-/** Reads every value first, so that a bad request builds nothing. `extra` is the `next` of middleware. */
+/** Reads every value first, so that a bad request builds nothing. Only middleware is given `next`. */
 export function createInvoker(
   instance: InstancePlan,
   method: string,
   parameters: readonly (ValuePlan | undefined)[],
-): (ctx: Context, extra?: unknown) => unknown {
+): (ctx: Context, next?: unknown) => unknown {
   const plans = [...instance.values, ...parameters.filter((plan) => plan !== undefined)];
-  const slots = parameters.map((plan) => (plan ? plans.indexOf(plan) : -1));
-  const onlyContext = slots.length <= 1 && !parameters[0];
+  const valueIndexes = parameters.map((plan) => plan && plans.indexOf(plan));
+  const onlyContext = parameters.length <= 1 && !parameters[0];
   const { get } = instance;
-  const call = (values: readonly unknown[], ctx: Context, extra: unknown): unknown => {
+  const call = (values: readonly unknown[], ctx: Context, next: unknown): unknown => {
     const target = get(values, ctx) as Methods;
-    if (onlyContext) return extra ? target[method]!(ctx, extra) : target[method]!(ctx);
-    return target[method]!(...slots.map((slot) => (slot < 0 ? ctx : values[slot])));
+    if (onlyContext) return next ? target[method]!(ctx, next) : target[method]!(ctx);
+    return target[method]!(...valueIndexes.map((index) => (index === undefined ? ctx : values[index])));
   };
-  if (plans.length === 0) return (ctx, extra) => call(plans, ctx, extra);
+  if (plans.length === 0) return (ctx, next) => call(plans, ctx, next);
 
   const read = createValueReader(plans);
-  return (ctx, extra) => {
+  return (ctx, next) => {
     const values = read(ctx);
-    return Array.isArray(values) ? call(values, ctx, extra) : values.then((settled) => call(settled, ctx, extra));
+    return Array.isArray(values) ? call(values, ctx, next) : values.then((settled) => call(settled, ctx, next));
   };
 }

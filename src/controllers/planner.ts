@@ -90,8 +90,9 @@ export class Planner {
       throw fault('ERR_MIDDLEWARE', problem, place(), fix);
     };
     if (isString(middleware)) {
-      if (aliases.includes(middleware))
+      if (aliases.includes(middleware)) {
         refuse(`The middleware alias "${middleware}" stands for itself`, 'Break the circle.');
+      }
       if (!Object.hasOwn(this.#aliases, middleware)) {
         const known = suggest(middleware, Object.keys(this.#aliases));
         refuse(
@@ -110,13 +111,15 @@ export class Planner {
         isMiddleware: true,
         place: () => locateClass(middleware, place().source),
       });
-      if (!hasMethod(middleware, 'handle'))
+      if (!hasMethod(middleware, 'handle')) {
         refuse(`The middleware ${middleware.name} has no method "handle"`, 'Give it handle(ctx, next).');
+      }
       return [{ label, run: createInvoker(instance, 'handle', []), values: instance.values }];
     }
     if (typeof middleware !== 'function') return [{ label, run: (ctx, next) => middleware.handle(ctx, next) }];
-    if (middleware.length > 2)
+    if (middleware.length > 2) {
       refuse(`The middleware ${label} takes (req, res, next)`, 'Wrap Express middleware in fromConnect().');
+    }
     return [{ label, run: middleware }];
   }
 

@@ -41,8 +41,9 @@ export abstract class Exchange {
 
   /** Runs `cleanup` once the reply is out or the client is gone. It must not throw. */
   onEnd(cleanup: () => void): void {
-    if (this.#ended) cleanup();
-    else (this.#cleanups ??= []).push(cleanup);
+    if (this.#ended) return cleanup();
+    this.#cleanups ??= [];
+    this.#cleanups.push(cleanup);
   }
 
   /** Last in, first out: a stream closes before the services that feed it. */

@@ -54,8 +54,9 @@ export function constructorInfo(type: Class): ConstructorInfo {
 }
 
 function hasOwnConstructor(type: Class): boolean {
-  if (type.length > 0 || (Reflect.getOwnMetadata('design:paramtypes', type) as unknown[] | undefined)?.length)
+  if (type.length > 0 || (Reflect.getOwnMetadata('design:paramtypes', type) as unknown[] | undefined)?.length) {
     return true;
+  }
   const names = parameterList(type);
   // A compiler gives a subclass with fields a constructor that passes everything on.
   const passesOn =

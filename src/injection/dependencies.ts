@@ -49,11 +49,13 @@ export class DependencyWalk {
       typeof wanted === 'object' && wanted !== null && 'token' in wanted ? wanted : { token: wanted }
     ) as Descriptor;
     const { token, multiple, isOptional, transform } = descriptor;
-    if (transform)
+    if (transform) {
       return Math.max(Need.resolving, this.needOf(transform), this.needOf({ ...descriptor, transform: undefined }));
+    }
     if (token === Context) return Need.request;
-    if (typeof token === 'object' && token !== null && 'wrap' in token)
+    if (typeof token === 'object' && token !== null && 'wrap' in token) {
       return this.#delayed((token.wrap as () => unknown)());
+    }
 
     const registrations = registrationsOf(this.#container, token).slice(multiple ? 0 : -1);
     // Whoever gets a list may change it.
@@ -61,12 +63,13 @@ export class DependencyWalk {
     if (registrations.length > 0) return Math.max(least, ...registrations.map((each) => this.#registered(token, each)));
     if (typeof token === 'function') return this.#built(token as Class);
     if (isOptional) return least;
-    if (token === undefined)
+    if (token === undefined) {
       this.#refuse(
         'A service is undefined',
         token,
         "Two files may import each other: use tsyringe's delay(() => Service).",
       );
+    }
     const name = typeof token === 'string' ? `'${token}'` : 'token';
     return this.#refuse(
       `Nothing is registered as "${tokenName(token)}"`,
@@ -105,8 +108,9 @@ export class DependencyWalk {
   }
 
   #built(type: Class): number {
-    if (this.#trail.includes(type))
+    if (this.#trail.includes(type)) {
       this.#refuse(`${type.name} depends on itself`, type, "Break the circle with tsyringe's delay(() => Service).");
+    }
     if (this.#seen.has(type)) return this.#seen.get(type)!;
     this.#seen.set(type, Need.resolving);
     const tokens = this.#tokensOf(type);

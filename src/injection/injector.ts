@@ -9,9 +9,10 @@ import { getMessage } from '../support/thrown';
 import { planBodyValue } from '../values/body-value';
 import { planTextValue } from '../values/text-value';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
-import { buildSample, createBuilder, listValueDeclarations } from './builder';
+import { createBuilder, listValueDeclarations } from './builder';
 import { disposeAtEnd, isShared, registrationsOf, resolverOf, scopeOf } from './container';
 import { DependencyWalk, isDisposable, Need } from './dependencies';
+import { buildSample } from './sample';
 import { readSignature, type Signature } from './signature';
 
 /** How a request gets a controller, page or middleware object. */
@@ -109,9 +110,8 @@ export class Injector {
     );
 
     if (values.length === 0 && !isPerRequest(Math.max(...known.needs), use)) {
-      const instance = (known.instance ??= starting(type, use.place, () =>
-        build([], resolverOf(known.tokens)(this.#container)),
-      ));
+      known.instance ??= starting(type, use.place, () => build([], resolverOf(known.tokens)(this.#container)));
+      const { instance } = known;
       return { values, signature, get: () => instance };
     }
     const services = starting(type, use.place, () => this.#planServices(known, use));
@@ -165,6 +165,10 @@ function siteOf(type: Class, known: ClassInfo, declaration: ValueDeclaration): D
   const { property, declaredType, source } = declaration;
   const index = known.signature.positions.findIndex(({ value }) => value === declaration);
   const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
+  const initial = (): unknown => {
+    known.sample ??= buildSample(type, known.signature);
+    return known.sample[property!];
+  };
   return {
     declaration,
     declaredType:
@@ -172,7 +176,7 @@ function siteOf(type: Class, known: ClassInfo, declaration: ValueDeclaration): D
         ? (known.signature.positions[index]?.type ?? declaredType)
         : declaredType,
     place: () => ({ label, source: source() }),
-    initial: index < 0 ? () => (known.sample ??= buildSample(type, known.signature))[property!] : undefined,
+    initial: index < 0 ? initial : undefined,
   };
 }
 

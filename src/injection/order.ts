@@ -22,9 +22,13 @@ export function orderedParams(type: Class): ValueDeclaration[] {
   );
   const ordered = declared.filter(({ order }) => order !== undefined).sort((a, b) => a.order! - b.order!);
   if (ordered.length === 0) return declared;
-  const byName = (a: ValueDeclaration, b: ValueDeclaration): number =>
-    Number(a.name! > b.name!) - Number(a.name! < b.name!);
   return [...ordered, ...declared.filter(({ order }) => order === undefined).sort(byName)];
+}
+
+/** By code unit, so that no locale changes the order. */
+function byName({ name: a = '' }: ValueDeclaration, { name: b = '' }: ValueDeclaration): number {
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
 }
 
 /** The `@ConstructorParam`s of a class, in the order in which its constructor and `construct` take them. */

@@ -39,8 +39,12 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
       "Two files may import each other: use tsyringe's delay(() => Service).",
     );
   }
-  const isGuessed = !info.hasTypes && !info.inject && info.positions.some(isOpen);
-  if (isGuessed && hasMemberTypes(type) && info.positions.some((position) => isOpen(position) && !position.optional)) {
+  const isGuessed = !info.hasTypes && !info.inject && info.positions.some(isUnfilled);
+  if (
+    isGuessed &&
+    hasMemberTypes(type) &&
+    info.positions.some((position) => isUnfilled(position) && !position.optional)
+  ) {
     refuse(
       `TypeScript recorded no types for the constructor of ${info.owner.name}`,
       `Add tsyringe's @injectable() to ${info.owner.name}.`,
@@ -49,9 +53,9 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
 
   const positions = fill(info, bound);
   const expected = (): string =>
-    describe([...bound.map((value) => ({ value })), ...info.positions.filter((position) => !isOpen(position))]);
+    describe([...bound.map((value) => ({ value })), ...info.positions.filter((position) => !isUnfilled(position))]);
   if (!positions) {
-    const open = info.positions.filter(isOpen);
+    const open = info.positions.filter(isUnfilled);
     const problem = `The constructor of ${type.name} has ${open.length} parameter(s) that are no service, for ${bound.length} @ConstructorParam properties`;
     const hint = info.hasTypes
       ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)).'
@@ -85,7 +89,7 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
   return { positions, properties, warning };
 }
 
-function isOpen({ token, value }: Position): boolean {
+function isUnfilled({ token, value }: Position): boolean {
   return token === undefined && !value;
 }
 
@@ -93,11 +97,11 @@ function isOpen({ token, value }: Position): boolean {
 function fill({ positions: written }: ConstructorInfo, bound: readonly ValueDeclaration[]): Position[] | undefined {
   const positions = [...written];
   const rest = positions.at(-1);
-  if (rest?.name === '...' && isOpen(rest)) {
+  if (rest?.name === '...' && isUnfilled(rest)) {
     positions.pop();
-    while (positions.filter(isOpen).length < bound.length) positions.push({ ...rest, type: undefined });
+    while (positions.filter(isUnfilled).length < bound.length) positions.push({ ...rest, type: undefined });
   }
-  const open = positions.filter(isOpen);
+  const open = positions.filter(isUnfilled);
   const taken = open.length >= bound.length ? open.slice(0, bound.length) : [];
   if (!open.slice(taken.length).every(({ optional }) => optional)) return undefined;
   return positions.map((position) =>
@@ -113,15 +117,15 @@ function hasMemberTypes(type: Class): boolean {
   );
 }
 
-function typeOf({ options, declaredType }: ValueDeclaration): unknown {
+function findValueType({ options, declaredType }: ValueDeclaration): unknown {
   return options.schema ? undefined : (options.type ?? declaredType);
 }
 
 function contradicts({ value, type }: Position): boolean {
   return (
     Boolean(value?.property) &&
-    [type, typeOf(value!)].every((each) => SCALAR_TYPES.includes(each)) &&
-    type !== typeOf(value!)
+    [type, findValueType(value!)].every((each) => SCALAR_TYPES.includes(each)) &&
+    type !== findValueType(value!)
   );
 }
 
@@ -150,7 +154,7 @@ export function tokenName(token: unknown): string {
 function describe(positions: readonly Partial<Position>[]): string {
   const parameters = positions.map(({ name = '_', token, value, type }) => {
     if (!value) return token === undefined ? name : `${name}: ${tokenName(token)}`;
-    return [value.property ?? value.name ?? name, typeName(typeOf(value) ?? type)].filter(Boolean).join(': ');
+    return [value.property ?? value.name ?? name, typeName(findValueType(value) ?? type)].filter(Boolean).join(': ');
   });
   return `constructor(${parameters.join(', ')})`;
 }

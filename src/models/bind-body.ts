@@ -27,8 +27,9 @@ export class Binding {
     for (const [{ validate }, instance, path] of this.#unchecked) {
       if (issues.length >= MODEL_LIMITS.issues) break;
       const found = await validate!(instance, path);
-      for (const issue of found)
+      for (const issue of found) {
         if (!mistyped.has(issue.path) && issues.length < MODEL_LIMITS.issues) issues.push(issue);
+      }
     }
     if (issues.length > 0) throw invalidBody(issues);
     return value;
@@ -59,8 +60,9 @@ export class Binding {
     const holdsInstances = field.type instanceof Shape || field.subtypes !== undefined;
     if (!holdsInstances && (field.transform || field.type === Object)) return sent;
     if (sent === null) {
-      if (holdsInstances && !field.rules.some(({ type }) => type === 'conditionalValidation'))
+      if (holdsInstances && !field.rules.some(({ type }) => type === 'conditionalValidation')) {
         throw misshapen(path, field.isList ? 'an array' : 'an object');
+      }
       return sent;
     }
     if (field.isMap) {
@@ -85,8 +87,9 @@ export class Binding {
     if (subtypes) {
       const tag = isObject(sent) ? sent[subtypes.key] : undefined;
       const shape = subtypes.shapes.get(tag);
-      if (!shape)
+      if (!shape) {
         throw misshapen(path, `an object whose "${subtypes.key}" is one of ${[...subtypes.shapes.keys()].join(', ')}`);
+      }
       const instance = this.instance(shape, sent, path, covered);
       return subtypes.keep ? Object.assign(instance, { [subtypes.key]: tag }) : instance;
     }
@@ -96,8 +99,9 @@ export class Binding {
     const scalar = SCALARS.get(type);
     if (!scalar) {
       if (Array.isArray(sent)) return sent.map((item, index) => this.#item(field, item, below(path, index)));
-      if (isPlainObject(sent) && rules.length === 0)
+      if (isPlainObject(sent) && rules.length === 0) {
         throw misshapen(path, 'a value that is no object, as its class is not known');
+      }
       return isPlainObject(sent) ? this.#mistyped(path, 'a value that is no object, as its class is not known') : sent;
     }
     const isText = typeof sent === 'string';
@@ -105,7 +109,7 @@ export class Binding {
     // What a ticked checkbox sends.
     if (this.#isForm && type === Boolean && sent === 'on') return true;
     const parses = this.#isForm || field.converts || type === Date || type === BigInt;
-    const text = isText ? sent : type === BigInt && Number.isSafeInteger(sent) ? String(sent) : undefined;
+    const text = isText || (type === BigInt && Number.isSafeInteger(sent)) ? String(sent) : undefined;
     const value = parses && text !== undefined ? scalar.parse(text) : sent;
     const fits =
       typeof value === 'object'
@@ -115,15 +119,17 @@ export class Binding {
   }
 
   #mistyped(path: string, expected: string): undefined {
-    if (this.#issues.push({ path, message: `${path} must be ${expected}` }) >= MODEL_LIMITS.issues)
+    if (this.#issues.push({ path, message: `${path} must be ${expected}` }) >= MODEL_LIMITS.issues) {
       throw invalidBody(this.#issues);
+    }
     return undefined;
   }
 }
 
 function checkKeyCount(data: object, path: string): void {
-  if (Object.keys(data).length > MODEL_LIMITS.boundKeys)
+  if (Object.keys(data).length > MODEL_LIMITS.boundKeys) {
     throw misshapen(path, `an object of at most ${MODEL_LIMITS.boundKeys} keys`);
+  }
 }
 
 function misshapen(path: string, expected: string): HttpError {

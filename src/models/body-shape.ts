@@ -86,11 +86,12 @@ export class Shape {
 function isWritable(sample: object, property: string): boolean {
   for (let holder: object | null = sample; holder; holder = Object.getPrototypeOf(holder) as object | null) {
     const found = Object.getOwnPropertyDescriptor(holder, property);
-    if (found)
+    if (found) {
       return (
         property !== '__proto__' &&
         (found.set !== undefined || (found.writable === true && typeof found.value !== 'function'))
       );
+    }
   }
   return true;
 }

@@ -19,7 +19,8 @@ export function transformer(): Transformer {
     .defaultMetadataStorage;
   class Probe {}
   library.Exclude()(Probe);
-  return (loaded = { library, storage: storage.getStrategy(Probe) === 'excludeAll' ? storage : undefined });
+  loaded = { library, storage: storage.getStrategy(Probe) === 'excludeAll' ? storage : undefined };
+  return loaded;
 }
 
 /** Whether the class, or else the nearest base class that says, has `@Exclude()` on itself. */

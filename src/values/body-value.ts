@@ -34,8 +34,9 @@ export function planBodyValue(site: DeclaredValue): ValuePlan {
   /** Reads JSON or a form, and refuses the rest. */
   const fromData = (convert: (data: unknown, media: MediaType) => unknown) => (ctx: Context) => {
     const media = parseMediaType(ctx.exchange.header('content-type'));
-    if (media.kind !== 'text' && media.kind !== 'bytes')
+    if (media.kind !== 'text' && media.kind !== 'bytes') {
       return ctx.body().then((data) => (data === undefined ? absent() : convert(data, media)));
+    }
     return (ctx.exchange.consumed ? ctx.body() : ctx.bytes()).then((sent) => {
       if (sent === undefined || (sent as Buffer).length === 0) return absent();
       throw new HttpError(
@@ -57,13 +58,15 @@ export function planBodyValue(site: DeclaredValue): ValuePlan {
 
   const type: unknown = options.type ?? (declaredType === Object ? undefined : declaredType);
   const [item] = [type].flat();
-  if (item === Object)
+  if (item === Object) {
     return plan(
       Object,
       fromData((data) => data),
     );
-  if (type === Buffer || type === Uint8Array)
+  }
+  if (type === Buffer || type === Uint8Array) {
     return plan(Buffer, (ctx) => ctx.bytes().then((bytes) => (bytes.length > 0 ? bytes : absent())));
+  }
   if (type === String) {
     const read = async (ctx: Context): Promise<unknown> => {
       const parsed = ctx.exchange.consumed?.body;

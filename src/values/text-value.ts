@@ -11,6 +11,14 @@ import type { CompiledRoute } from '../routing/compiled-route';
 import { andThen } from '../support/promises';
 import { copyDefault, type DeclaredValue, type ValuePlan } from './value-plan';
 
+const SOURCE_NAMES: Readonly<Record<ValueDeclaration['decorator'], string>> = {
+  ConstructorParam: 'Route parameter',
+  RouteParam: 'Route parameter',
+  QueryParam: 'Query parameter',
+  Header: 'Header',
+  Body: 'Body',
+};
+
 export function isFromRoute({ decorator }: ValueDeclaration): boolean {
   return decorator === 'ConstructorParam' || decorator === 'RouteParam';
 }
@@ -20,11 +28,12 @@ export function planTextValue(site: DeclaredValue, route: CompiledRoute | undefi
   const { declaration, place, initial } = site;
   const { decorator, name, options } = declaration;
   checkOptions(`@${decorator} option`, VALUE_RULES, options, place);
-  if (!name)
+  if (!name) {
     throw fault('ERR_VALUE', `@${decorator} on a parameter needs a name`, place(), `Write @${decorator}('name').`);
+  }
 
   const fromRoute = isFromRoute(declaration);
-  const what = `${fromRoute ? 'Route parameter' : decorator === 'Header' ? 'Header' : 'Query parameter'} "${name}"`;
+  const what = `${SOURCE_NAMES[decorator]} "${name}"`;
   const { type: seen, warning } = options.schema ? { type: undefined, warning: undefined } : findDeclaredType(site);
   const byPath = NUMERIC_TYPES.has(route?.params.find((param) => param.name === name)?.type) ? Number : String;
   const type = options.schema ? undefined : (seen ?? byPath);
@@ -32,8 +41,10 @@ export function planTextValue(site: DeclaredValue, route: CompiledRoute | undefi
   const missing = (): never => {
     throw new HttpError(400, `${what} is required.`);
   };
-  const absent = (): unknown =>
-    options.default !== undefined ? copyDefault(options.default) : required && !initial ? missing() : undefined;
+  const absent = (): unknown => {
+    if (options.default !== undefined) return copyDefault(options.default);
+    return required && !initial ? missing() : undefined;
+  };
   const plan = { ...site, type, warning, isAsync: options.schema !== undefined };
 
   if (fromRoute && !options.schema && !seen && initial && options.default === undefined) {
@@ -52,10 +63,10 @@ export function planTextValue(site: DeclaredValue, route: CompiledRoute | undefi
   if (fromRoute) return { ...plan, read: fromParams(name, convert, absent), settle };
 
   const key = name.toLowerCase();
-  const textsOf =
+  const readTexts =
     decorator === 'Header' ? (ctx: Context) => [ctx.exchange.header(key)] : (ctx: Context) => ctx.query.getAll(name);
   const read = (ctx: Context): unknown => {
-    const texts = textsOf(ctx).filter(Boolean) as string[];
+    const texts = readTexts(ctx).filter(Boolean) as string[];
     if (options.schema) return bySchema(options.schema, texts);
     if (texts.length === 0) return absent();
     if (Array.isArray(type)) return texts.map(convert);
@@ -113,11 +124,12 @@ function findDeclaredType({ declaration, declaredType, place, initial }: Declare
       warning: explain(`@${decorator}('${name}') is a list of an unknown type, and gets strings`, [place()], example),
     };
   }
-  if (isSeen)
+  if (isSeen) {
     refuse(
       `cannot be converted to ${declaredType.name}`,
       'Use string, number, boolean, bigint or Date, or give a schema.',
     );
+  }
   if (!fromRoute) refuse('has a type that cannot be seen (no type metadata, an interface or a union)', example);
   return { type: undefined };
 }
@@ -127,8 +139,9 @@ function converter(type: unknown, what: string): (text: string) => unknown {
   if (type === String) return parse;
   return (text) => {
     const value = parse(text);
-    if (value === undefined)
+    if (value === undefined) {
       throw new HttpError(400, `${what} must be ${expected}, but is ${JSON.stringify(text.slice(0, 100))}.`);
+    }
     return value;
   };
 }

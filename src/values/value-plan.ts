@@ -32,7 +32,10 @@ export function createValueReader(plans: readonly ValuePlan[]): (ctx: Context) =
     for (let index = start; index < reads.length; index++) {
       const value = reads[index]!(ctx);
       if (plans[index]!.isAsync && isThenable(value)) {
-        return Promise.resolve(value).then((settled) => ((values[index] = settled), readFrom(index + 1, values, ctx)));
+        return Promise.resolve(value).then((settled) => {
+          values[index] = settled;
+          return readFrom(index + 1, values, ctx);
+        });
       }
       values[index] = value;
     }

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import type { ReadableStream as NodeWebStream } from 'node:stream/web';
 import { Exchange, type NodeResponse } from '../../http/exchange';
 import { splitTarget } from '../../routing/target';
+import { ignore } from '../../support/promises';
 import { ResponseWriter } from './response-writer';
 
 /** A request in the web standard's form. */
@@ -47,7 +48,8 @@ export class FetchExchange extends Exchange {
 
   /** The client has stopped reading the reply. */
   leave(): void {
-    (this.#controller ??= new AbortController()).abort();
+    this.#controller ??= new AbortController();
+    this.#controller.abort();
     this.end();
   }
 
@@ -64,7 +66,8 @@ export class FetchExchange extends Exchange {
     const { body } = this.#request;
     const stream = body ? Readable.fromWeb(body as NodeWebStream, { signal: this.signal }) : Readable.from([]);
     // Whoever reads it hears of a failure; one that nobody reads must not end the process.
-    return (this.#body = stream.on('error', () => {}));
+    this.#body = stream.on('error', ignore);
+    return this.#body;
   }
 
   // Cancelling would make some servers drop the connection before the reply is out.

@@ -49,7 +49,9 @@ function throughWriter(
 ): Promise<Response> {
   if (writer.writableFinished) exchange.end();
   writer.once('finish', () => exchange.end());
-  writer.once('close', () => writer.writableFinished || exchange.leave());
+  writer.once('close', () => {
+    if (!writer.writableFinished) exchange.leave();
+  });
   exchange.signal.addEventListener('abort', () => writer.destroy());
   send(outgoing, writer, exchange, dispatcher);
   return writer.response;

@@ -1,9 +1,9 @@
 import { PassThrough, Readable } from 'node:stream';
 import type { NodeResponse } from '../../http/exchange';
 
-type Value = string | number | string[];
+type HeaderValue = string | number | string[];
 
-export function toHeaders(fields: Iterable<[string, Value]>): Headers {
+export function toHeaders(fields: Iterable<[string, HeaderValue]>): Headers {
   const headers = new Headers();
   for (const [name, value] of fields) for (const each of [value].flat()) headers.append(name, String(each));
   return headers;
@@ -15,19 +15,21 @@ export class ResponseWriter extends PassThrough implements NodeResponse {
   headersSent = false;
   readonly locals = {};
   readonly response: Promise<Response>;
-  readonly #headers = new Map<string, Value>();
+  readonly #headers = new Map<string, HeaderValue>();
   #respond!: (response: Response) => void;
 
   constructor(readonly req: { method: string }) {
     super();
-    this.response = new Promise((resolve) => (this.#respond = resolve));
+    this.response = new Promise((resolve) => {
+      this.#respond = resolve;
+    });
   }
 
-  getHeader(name: string): Value | undefined {
+  getHeader(name: string): HeaderValue | undefined {
     return this.#headers.get(name.toLowerCase());
   }
 
-  getHeaders(): Record<string, Value> {
+  getHeaders(): Record<string, HeaderValue> {
     return Object.fromEntries(this.#headers);
   }
 
@@ -39,13 +41,14 @@ export class ResponseWriter extends PassThrough implements NodeResponse {
     return this.#headers.has(name.toLowerCase());
   }
 
-  setHeader(name: string, value: Value): this {
+  setHeader(name: string, value: HeaderValue): this {
+    // Throws for what cannot be sent, as a real response does.
     toHeaders([[name, value]]);
     this.#headers.set(name.toLowerCase(), value);
     return this;
   }
 
-  appendHeader(name: string, value: Value): this {
+  appendHeader(name: string, value: HeaderValue): this {
     return this.setHeader(name, [this.getHeader(name) ?? [], value].flat().map(String));
   }
 
@@ -55,9 +58,10 @@ export class ResponseWriter extends PassThrough implements NodeResponse {
 
   writeHead(status: number, ...rest: unknown[]): this {
     const given = rest.find((each) => typeof each === 'object') ?? {};
-    for (const [name, value] of Object.entries(given as Record<string, Value>)) this.setHeader(name, value);
+    for (const [name, value] of Object.entries(given as Record<string, HeaderValue>)) this.setHeader(name, value);
     const bodiless = this.req.method === 'HEAD' || [204, 205, 304].includes(status);
-    const body = bodiless ? void this.resume() : (Readable.toWeb(this) as ReadableStream);
+    if (bodiless) this.resume();
+    const body = bodiless ? undefined : (Readable.toWeb(this) as ReadableStream);
     this.#respond(new Response(body, { status, headers: toHeaders(this.#headers) }));
     this.statusCode = status;
     this.headersSent = true;

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { Exchange, type NodeResponse } from '../../http/exchange';
 
 /** What Express and body parsers add to a request. */
-type Mounted = IncomingMessage & { baseUrl?: string; body?: unknown; rawBody?: unknown };
+type ExtendedRequest = IncomingMessage & { baseUrl?: string; body?: unknown; rawBody?: unknown };
 
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
@@ -14,7 +14,7 @@ export class NodeExchange extends Exchange {
   readonly method: string;
   readonly target: string;
   readonly passesOn: boolean;
-  readonly #req: Mounted;
+  readonly #req: ExtendedRequest;
   readonly #res: ServerResponse;
   #signal: AbortSignal | undefined;
 
@@ -30,16 +30,14 @@ export class NodeExchange extends Exchange {
   /** Node keeps the first of two Host headers. Joined, they fail the check on hosts, as RFC 9112 asks. */
   get host(): string | undefined {
     const { headers, rawHeaders = [] } = this.#req;
-    let count = 0;
+    let isFirst = true;
     for (let at = 0; at < rawHeaders.length; at += 2) {
-      const name = rawHeaders[at]!;
-      if (name.length === 4 && (name === 'Host' || name.toLowerCase() === 'host') && ++count > 1) {
-        return `${headers.host}, ${rawHeaders[at + 1]}`;
-      }
+      if (!isHostHeader(rawHeaders[at]!)) continue;
+      if (!isFirst) return `${headers.host}, ${rawHeaders[at + 1]}`;
+      isFirst = false;
     }
-    return (
-      (this.#req.httpVersionMajor === 2 ? (headers[':authority'] as string | undefined) : undefined) ?? headers.host
-    );
+    if (this.#req.httpVersionMajor !== 2) return headers.host;
+    return (headers[':authority'] as string | undefined) ?? headers.host;
   }
 
   get secure(): boolean {
@@ -55,18 +53,22 @@ export class NodeExchange extends Exchange {
     const controller = new AbortController();
     // node:http2 ends the response itself when its stream is reset.
     const cutOff = (): boolean => !this.#res.writableEnded || (this.#req.httpVersionMajor === 2 && this.#req.aborted);
-    this.whenClosed(() => cutOff() && controller.abort());
-    return (this.#signal = controller.signal);
+    this.whenClosed(() => {
+      if (cutOff()) controller.abort();
+    });
+    this.#signal = controller.signal;
+    return this.#signal;
   }
 
-  get consumed(): Mounted | undefined {
+  get consumed(): ExtendedRequest | undefined {
     return this.#req.readableEnded ? this.#req : undefined;
   }
 
   header(name: string): string | undefined {
     const value = this.#req.headers[name];
     // `headers` has a prototype, so a name such as "constructor" finds a function.
-    return typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') : undefined;
+    if (typeof value === 'string') return value;
+    return Array.isArray(value) ? value.join(', ') : undefined;
   }
 
   headers(): [string, string][] {
@@ -82,7 +84,10 @@ export class NodeExchange extends Exchange {
   discardBody(): void {
     const req = this.#req.resume();
     if (req.complete || req.destroyed) return;
-    const timer = setTimeout(() => this.whenClosed(() => req.complete || req.destroy()), DRAIN_MS).unref();
+    const cutOff = (): void => {
+      if (!req.complete) req.destroy();
+    };
+    const timer = setTimeout(() => this.whenClosed(cutOff), DRAIN_MS).unref();
     const { socket } = req;
     const stop = (): void => {
       clearTimeout(timer);
@@ -102,7 +107,10 @@ export class NodeExchange extends Exchange {
     const { stream } = res as Partial<Pick<Http2ServerResponse, 'stream'>>;
     const socket = stream ?? this.#req.socket;
     if (res.closed || socket.destroyed) return callback();
-    if (stream || res.socket !== null) return void res.once('close', callback);
+    if (stream || res.socket !== null) {
+      res.once('close', callback);
+      return;
+    }
     // A pipelined reply that is waiting for its turn hears nothing of the connection's end.
     const done = (): void => {
       res.off('close', done);
@@ -112,4 +120,9 @@ export class NodeExchange extends Exchange {
     res.once('close', done);
     socket.setMaxListeners(0).once('close', done);
   }
+}
+
+/** Asked of every header of every request, so the length and the usual spelling come first. */
+function isHostHeader(name: string): boolean {
+  return name.length === 'host'.length && (name === 'Host' || name.toLowerCase() === 'host');
 }

@@ -35,8 +35,10 @@ export function nodeHandler(dispatcher: RequestDispatcher): NodeHandler {
   return (req, res, next) => {
     const exchange = new NodeExchange(req as IncomingMessage, res as ServerResponse, typeof next === 'function');
     const result = dispatcher.dispatch(exchange);
-    if (result instanceof Promise)
-      void result.then((outgoing) => finish(outgoing, exchange, res as ServerResponse, next));
-    else finish(result, exchange, res as ServerResponse, next);
+    if (result instanceof Promise) {
+      result.then((outgoing) => finish(outgoing, exchange, res as ServerResponse, next));
+    } else {
+      finish(result, exchange, res as ServerResponse, next);
+    }
   };
 }

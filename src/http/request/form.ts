@@ -9,7 +9,10 @@ type FormField = [name: string, value: string | File];
 /** The `name=value` pieces of a query or form. Refuses too many before it has cut them all out. */
 export function splitFields(text: string, what: string): string[] {
   const fields: string[] = [];
-  for (const [field] of text.matchAll(/[^&]+/g)) if (fields.push(field) > LIMITS.fields) throw tooMany(what);
+  for (const [field] of text.matchAll(/[^&]+/g)) {
+    if (fields.length === LIMITS.fields) throw tooMany(what);
+    fields.push(field);
+  }
   return fields;
 }
 
@@ -21,8 +24,9 @@ export function parseForm(bytes: Buffer, charset = 'utf-8'): Record<string, unkn
       .replaceAll('+', ' ')
       .replace(/%[\da-f]{2}/gi, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
     const decoded = decodeText(Buffer.from(raw, 'latin1'), charset);
-    if (decoded === undefined)
+    if (decoded === undefined) {
       throw new HttpError(400, `The form is not valid ${charset}. Name its charset in Content-Type.`);
+    }
     return decoded;
   };
   return collect(

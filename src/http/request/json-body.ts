@@ -15,8 +15,9 @@ export function parseJson(text: string): unknown {
 /** Stops once past the limit on depth. Most bodies have too few brackets to reach it. */
 function count(text: string, bracket: string): number {
   let found = 0;
-  for (let at = text.indexOf(bracket); at >= 0 && found <= LIMITS.jsonDepth; at = text.indexOf(bracket, at + 1))
+  for (let at = text.indexOf(bracket); at >= 0 && found <= LIMITS.jsonDepth; at = text.indexOf(bracket, at + 1)) {
     found++;
+  }
   return found;
 }
 
@@ -39,9 +40,10 @@ function checkBrackets(text: string): void {
   for (let at = 0; at < text.length; at++) {
     const char = text[at];
     if (char === '"') inString = !inString;
-    else if (inString) at += char === '\\' ? 1 : 0;
-    else if (char === ']' || char === '}') depth = Math.max(0, depth - 1);
-    else if ((char === '[' || char === '{') && ++depth > LIMITS.jsonDepth) throw tooDeep();
+    else if (inString && char === '\\') at++;
+    else if (!inString && (char === ']' || char === '}')) depth = Math.max(0, depth - 1);
+    else if (!inString && (char === '[' || char === '{')) depth++;
+    if (depth > LIMITS.jsonDepth) throw tooDeep();
   }
 }
 

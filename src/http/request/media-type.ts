@@ -13,10 +13,10 @@ export function parseMediaType(header: string | undefined): MediaType {
   if (header === PLAIN_JSON.type) return PLAIN_JSON;
   const { parse } = require('content-type') as typeof import('content-type');
   const { type, parameters } = parse(header ?? '');
-  return { type, charset: parameters.charset?.toLowerCase(), kind: kindOf(type) };
+  return { type, charset: parameters.charset?.toLowerCase(), kind: classify(type) };
 }
 
-function kindOf(type: string): MediaType['kind'] {
+function classify(type: string): MediaType['kind'] {
   if (type === 'application/json' || type.endsWith('+json')) return 'json';
   if (type === 'application/x-www-form-urlencoded') return 'form';
   if (type === 'multipart/form-data') return 'multipart';
@@ -32,7 +32,8 @@ export function decodeBodyText(bytes: Buffer, { charset: declared = 'utf-8', kin
   checkCharset(declared);
   const charset = sniffCharset(bytes, kind === 'json') ?? declared;
   const text = decodeText(bytes, charset);
-  if (text === undefined)
+  if (text === undefined) {
     throw new HttpError(400, `The body is not valid ${charset}. Name its charset in Content-Type.`);
+  }
   return text;
 }

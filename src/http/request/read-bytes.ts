@@ -18,7 +18,7 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
     if (exchange.consumed) return resolve(bytesLeftBy(exchange.consumed));
     const encoding = exchange.header('content-encoding');
     const source = exchange.body();
-    const inflater = encoding === undefined ? undefined : inflaterFor(encoding);
+    const inflater = encoding === undefined ? undefined : createInflater(encoding);
     let chunks: Buffer[] | undefined = [];
     let size = 0;
     let sent = 0;
@@ -42,20 +42,24 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
     if (source.destroyed) return cutShort();
     source.on('error', cutShort).on('close', cutShort);
     if (inflater) {
-      source.on('data', (chunk: Buffer) => (sent += chunk.length) > limit && fail(tooLarge(limit)));
+      source.on('data', (chunk: Buffer) => {
+        sent += chunk.length;
+        if (sent > limit) fail(tooLarge(limit));
+      });
       inflater.on('error', () =>
         sent === 0 ? finish() : fail(new HttpError(400, `The body is not valid ${encoding}.`)),
       );
       source.pipe(inflater);
     }
     (inflater ?? source).on('end', finish).on('data', (chunk: Buffer) => {
-      if ((size += chunk.length) > limit) fail(tooLarge(limit));
+      size += chunk.length;
+      if (size > limit) fail(tooLarge(limit));
       else chunks?.push(chunk);
     });
   });
 }
 
-function inflaterFor(header: string): Transform | undefined {
+function createInflater(header: string): Transform | undefined {
   const encoding = header.trim().toLowerCase();
   if (encoding === 'identity' || encoding === '') return undefined;
   const zlib = require('node:zlib') as typeof import('node:zlib');

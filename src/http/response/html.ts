@@ -52,7 +52,8 @@ function render(value: unknown): string {
   if (value instanceof Html) return value.toString();
   if (Array.isArray(value)) return value.map(render).join('');
   if (value === null || value === undefined || value === false) return '';
-  if (value instanceof Promise)
+  if (value instanceof Promise) {
     throw new RouterError('ERR_REPLY', 'A promise stands in an html template. Await it first.');
+  }
   return String(value).replace(/[&<>"']/g, (char) => ENTITIES[char]!);
 }

@@ -43,7 +43,8 @@ export class Reply {
 
   #adopt(headers: Headers): Headers {
     if (this.type && !headers.has('content-type')) headers.set('content-type', this.type);
-    return (this.madeHeaders = headers);
+    this.madeHeaders = headers;
+    return headers;
   }
 }
 

@@ -21,8 +21,9 @@ function fromObject(value: object): Reply {
   if (value.constructor === Object || Array.isArray(value)) return json(value);
   if (value instanceof Reply) return value.copy();
   if (value instanceof Html) return new Reply(200, value);
-  if (ArrayBuffer.isView(value))
+  if (ArrayBuffer.isView(value)) {
     return new Reply(200, new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+  }
   // Tags, not `instanceof`: reading the global Response loads all of fetch, and other realms have their own.
   switch ((value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]) {
     case 'ArrayBuffer':
