@@ -66,9 +66,11 @@ export class Faults {
     const all = new RouterError('ERR_SEVERAL', [`${faults.length} faults`, ...list].join('\n\n'));
     // Faults of one kind are still caught as that kind.
     if (faults.every(({ code }) => code === first.code)) {
-      Object.assign(Object.setPrototypeOf(all, Object.getPrototypeOf(first) as object), first);
+      Object.setPrototypeOf(all, Object.getPrototypeOf(first) as object);
+      Object.assign(all, first);
     }
     // Not enumerable, or Node would print each fault a second time.
-    throw Object.defineProperty(all, 'faults', { value: faults });
+    Object.defineProperty(all, 'faults', { value: faults });
+    throw all;
   }
 }

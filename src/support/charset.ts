@@ -1,8 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 
+const BYTE_ORDER_MARK = 0xfeff;
+
 /** What a byte order mark says. JSON starts with an ASCII character, so there a zero byte tells as much. */
 export function sniffCharset(bytes: Uint8Array, isJson: boolean): string | undefined {
-  const [first, second] = [bytes[0], bytes[1]];
+  const first = bytes[0];
+  const second = bytes[1];
   if (first === 0xef && second === 0xbb && bytes[2] === 0xbf) return 'utf-8';
   if ((first === 0xff && second === 0xfe) || (isJson && first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (isJson && first === 0 && second !== 0)) return 'utf-16be';
@@ -10,8 +13,11 @@ export function sniffCharset(bytes: Uint8Array, isJson: boolean): string | undef
 }
 
 export function isKnownCharset(charset: string): boolean {
+  if (charset === 'utf-8') return true;
   try {
-    return charset === 'utf-8' || Boolean(new TextDecoder(charset));
+    // Throws for a charset that Node does not know.
+    new TextDecoder(charset);
+    return true;
   } catch {
     return false;
   }
@@ -21,7 +27,7 @@ export function isKnownCharset(charset: string): boolean {
 export function decodeText(bytes: Buffer, charset: string): string | undefined {
   if (charset === 'utf-8') {
     const text = isUtf8(bytes) ? bytes.toString() : undefined;
-    return text?.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+    return text?.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text;
   }
   try {
     const decoder = new TextDecoder(charset, { fatal: true });

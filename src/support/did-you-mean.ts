@@ -1,17 +1,25 @@
+/** A name this few edits away is near, however short it is. */
+const ALWAYS_NEAR = 2;
+const MAX_SUGGESTED = 3;
+const MAX_LISTED = 30;
+
 /** A sentence that offers the known names nearest to a wrong one, or '' when none is near. */
 export function didYouMean(wrong: string, known: Iterable<string>): string {
   const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
   const lower = wrong.toLowerCase();
+  const maxEdits = Math.max(ALWAYS_NEAR, wrong.length / 2);
   const scored = [...new Set(known)]
-    .map((name) => ({ name, cost: distance(lower, name.toLowerCase()) }))
-    .filter(({ name, cost }) => cost <= Math.max(2, wrong.length / 2) || lower.startsWith(name.toLowerCase()))
-    .sort((a, b) => a.cost - b.cost);
-  const nearest = scored.filter(({ cost }) => cost <= scored[0]!.cost + 1).slice(0, 3);
-  return nearest.length > 0 ? ` Did you mean ${nearest.map(({ name }) => `"${name}"`).join(' or ')}?` : '';
+    .map((name) => ({ name, edits: distance(lower, name.toLowerCase()) }))
+    .filter(({ name, edits }) => edits <= maxEdits || lower.startsWith(name.toLowerCase()))
+    .sort((a, b) => a.edits - b.edits);
+  const [best] = scored;
+  if (!best) return '';
+  const nearest = scored.filter(({ edits }) => edits <= best.edits + 1).slice(0, MAX_SUGGESTED);
+  return ` Did you mean ${nearest.map(({ name }) => `"${name}"`).join(' or ')}?`;
 }
 
 /** Like `didYouMean`, but lists the choices when none is near. */
 export function suggest(wrong: string, known: Iterable<string>): string {
   const names = [...new Set(known)];
-  return didYouMean(wrong, names).trim() || `Known: ${names.slice(0, 30).join(', ') || 'none'}.`;
+  return didYouMean(wrong, names).trim() || `Known: ${names.slice(0, MAX_LISTED).join(', ') || 'none'}.`;
 }

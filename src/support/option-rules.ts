@@ -26,9 +26,15 @@ export function mapOf(expected: string, test: (value: unknown) => boolean): Rule
 }
 
 /** What is wrong with one option, as a problem and its fix. */
-export function findProblem(kind: string, rules: Rules, key: string, value: unknown): [string, string] | undefined {
-  if (!Object.hasOwn(rules, key)) return [`Unknown ${kind} "${key}"`, suggest(key, Object.keys(rules))];
-  const [expected, test] = rules[key]!;
+export function findProblem(
+  kind: string,
+  rules: Rules,
+  key: string,
+  value: unknown,
+): [problem: string, fix: string] | undefined {
+  const rule = Object.hasOwn(rules, key) ? rules[key] : undefined;
+  if (!rule) return [`Unknown ${kind} "${key}"`, suggest(key, Object.keys(rules))];
+  const [expected, test] = rule;
   if (value === undefined || test(value)) return undefined;
   const { inspect } = require('node:util') as typeof import('node:util');
   return [`The ${kind} "${key}" cannot be ${inspect(value, { depth: 1 })}`, `It must be ${expected}.`];

@@ -11,7 +11,10 @@ export interface Source {
 /** Reading a stack trace is slow, so a source is worked out only when someone asks. */
 export type LazySource = () => Source | undefined;
 
-const FRAME = /^\s*at (?:async )?(?:.*? \((.+):(\d+):\d+\)|(.+):(\d+):\d+)$/;
+/** `at name (file:line:column)` */
+const NAMED_FRAME = /^\s*at (?:async )?.*? \((?<file>.+):(?<line>\d+):\d+\)$/;
+/** `at file:line:column` */
+const BARE_FRAME = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):\d+$/;
 const THIS_FILE = /support[\\/]source\.[jt]s$/;
 
 /** Remembers the nearest caller outside this library. */
@@ -27,16 +30,17 @@ export function captureSource(): LazySource {
 }
 
 function readFrame(text: string): Source[] {
-  const found = FRAME.exec(text);
-  const file = found?.[1] ?? found?.[3];
-  if (!found || !file) return [];
-  return [{ file: file.startsWith('file:') ? fileURLToPath(file) : file, line: Number(found[2] ?? found[4]) }];
+  const frame = NAMED_FRAME.exec(text) ?? BARE_FRAME.exec(text);
+  const { file, line } = frame?.groups ?? {};
+  if (!file) return [];
+  return [{ file: file.startsWith('file:') ? fileURLToPath(file) : file, line: Number(line) }];
 }
 
 /** A path as short as it can be while still opening from the current folder. */
 export function formatPath(file: string): string {
   const short = relative(process.cwd(), file);
-  return short.startsWith('..') || isAbsolute(short) ? file : short.replaceAll(sep, '/') || '.';
+  if (short.startsWith('..') || isAbsolute(short)) return file;
+  return short.replaceAll(sep, '/') || '.';
 }
 
 export function formatSource(source: Source | undefined): string {
