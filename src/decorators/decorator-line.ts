@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { tokenize } from '../support/code-tokens';
 import type { Source } from '../support/source';
 
-/** A decorator as it stands in a file. */
-export interface Written {
+/** Which decorator, on which member of which class. */
+export interface DecoratorUse {
   readonly decorator: string;
   /** Standard decorators are not told their class. */
   readonly className: string | undefined;
@@ -11,56 +11,111 @@ export interface Written {
   readonly member: string;
 }
 
-type Found = { -readonly [Key in keyof Written]: Written[Key] } & { line: number };
+/** A decorator in a file. Its class and member are filled in when the scan reaches them. */
+interface ScannedDecorator {
+  readonly decorator: string;
+  readonly line: number;
+  className: string | undefined;
+  member: string;
+}
 
+interface OpenBracket {
+  readonly bracket: string;
+  /** For a parameter list, the name of the method. */
+  readonly tokenBefore: string;
+}
+
+const TYPESCRIPT_FILE = /\.[cm]?tsx?$/;
 const MODIFIER = /^(?:export|default|abstract|public|private|protected|readonly|override|declare|accessor|async|\*)$/;
-let last: { file: string; found: Found[] } | undefined;
+const OPENING_BRACKETS = new Set(['(', '[', '{']);
+const CLOSING_BRACKETS = new Set([')', ']', '}']);
+
+/** Callers ask for the decorators of one file in a row, so keeping one scan is enough. */
+let lastScan: { file: string; decorators: ScannedDecorator[] } | undefined;
 
 /** swc's source maps leave decorators out, so a stack trace names the line of whatever came before. The file knows better. */
-export function withTrueLine(
-  source: Source | undefined,
-  { decorator, className, member }: Written,
-): Source | undefined {
-  if (!source?.line || !/\.[cm]?tsx?$/.test(source.file)) return source;
+export function correctDecoratorLine(source: Source | undefined, use: DecoratorUse): Source | undefined {
+  if (!source?.line || !TYPESCRIPT_FILE.test(source.file)) return source;
   const { file, line } = source;
-  try {
-    if (last?.file !== file) last = { file, found: decoratorsIn(readFileSync(file, 'utf8')) };
-  } catch {
-    // A source map may name a file that was not shipped.
-    return source;
-  }
-  const [nearest] = last.found
-    .filter(
-      (each) =>
-        each.decorator === decorator && each.member === member && each.className === (className ?? each.className),
-    )
+  const [nearest] = readDecorators(file)
+    .filter((scanned) => isSameUse(scanned, use))
     .sort((a, b) => Math.abs(a.line - line) - Math.abs(b.line - line));
   return nearest ? { file, line: nearest.line } : source;
 }
 
-function decoratorsIn(code: string): Found[] {
-  const found: Found[] = [];
-  /** Each open bracket, with the word before it. */
-  const open: [bracket: string, word: string][] = [];
-  let waiting: Found[] = [];
-  let waitingDepth = 0;
-  let className: string | undefined;
-  let [previous, line, counted] = ['', 1, 0];
+function isSameUse(scanned: ScannedDecorator, { decorator, className, member }: DecoratorUse): boolean {
+  if (scanned.decorator !== decorator || scanned.member !== member) return false;
+  return className === undefined || scanned.className === className;
+}
 
-  for (const { 0: token, index } of tokenize(code)) {
+function readDecorators(file: string): ScannedDecorator[] {
+  if (lastScan?.file === file) return lastScan.decorators;
+  try {
+    lastScan = { file, decorators: scanDecorators(readFileSync(file, 'utf8')) };
+    return lastScan.decorators;
+  } catch {
+    // A source map may name a file that was not shipped.
+    return [];
+  }
+}
+
+/**
+ * A parameter's decorator belongs to the method whose parenthesis is open.
+ * Any other is pending until the next name at its own depth of brackets, which is the class or member it stands on.
+ */
+function scanDecorators(code: string): ScannedDecorator[] {
+  const decorators: ScannedDecorator[] = [];
+  const openBrackets: OpenBracket[] = [];
+  const findLine = createLineCounter(code);
+  let pending: ScannedDecorator[] = [];
+  let pendingDepth = 0;
+  let className: string | undefined;
+  let previous = '';
+
+  for (const match of tokenize(code)) {
+    const [token] = match;
     if (previous === 'class') className = token;
+
     if (previous === '@') {
-      for (; counted < index; counted++) if (code[counted] === '\n') line++;
-      const [bracket, word] = open.at(-1) ?? [];
-      found.push({ decorator: token, className, member: word === 'constructor' ? '' : (word ?? ''), line });
-      if (bracket !== '(') [waiting, waitingDepth] = [[...waiting, found.at(-1)!], open.length];
-    } else if ('([{'.includes(token)) open.push([token, previous]);
-    else if (')]}'.includes(token)) open.pop();
-    else if (open.length === waitingDepth && token !== '@' && token !== 'class' && !MODIFIER.test(token)) {
-      for (const each of waiting) Object.assign(each, { className, member: previous === 'class' ? '' : token });
-      waiting = [];
+      const enclosing = openBrackets.at(-1);
+      const method = enclosing?.tokenBefore ?? '';
+      const member = method === 'constructor' ? '' : method;
+      const scanned = { decorator: token, line: findLine(match.index), className, member };
+      decorators.push(scanned);
+      const isOnParameter = enclosing?.bracket === '(';
+      if (!isOnParameter) {
+        pending.push(scanned);
+        pendingDepth = openBrackets.length;
+      }
+    } else if (OPENING_BRACKETS.has(token)) {
+      openBrackets.push({ bracket: token, tokenBefore: previous });
+    } else if (CLOSING_BRACKETS.has(token)) {
+      openBrackets.pop();
+    } else if (openBrackets.length === pendingDepth && canBeName(token)) {
+      for (const scanned of pending) {
+        scanned.className = className;
+        scanned.member = previous === 'class' ? '' : token;
+      }
+      pending = [];
     }
     previous = token;
   }
-  return found;
+  return decorators;
+}
+
+function canBeName(token: string): boolean {
+  return token !== '@' && token !== 'class' && !MODIFIER.test(token);
+}
+
+/** Gives the line of an offset. Offsets must come in rising order, so that the code is read once. */
+function createLineCounter(code: string): (offset: number) => number {
+  let line = 1;
+  let position = 0;
+  return (offset) => {
+    while (position < offset) {
+      if (code[position] === '\n') line++;
+      position++;
+    }
+    return line;
+  };
 }

@@ -1,7 +1,7 @@
 import { fault } from '../errors/faults';
-import type { LazySource } from '../support/source';
+import type { LazySource, Source } from '../support/source';
 import { isObject } from '../support/type-guards';
-import { withTrueLine } from './decorator-line';
+import { correctDecoratorLine } from './decorator-line';
 import { writableMetadata, type ClassMetadata } from './metadata';
 
 type TargetKind = 'class' | 'method' | 'property' | 'parameter';
@@ -12,6 +12,7 @@ export interface DecoratorTarget {
   readonly metadata: ClassMetadata;
   /** Empty for a class, and for a parameter of its constructor. */
   readonly member: string;
+  /** The position of a parameter. */
   readonly index: number;
   readonly declaredType: unknown;
   readonly source: LazySource;
@@ -26,60 +27,97 @@ interface StandardContext {
   readonly metadata?: object;
 }
 
+/** What the arguments of a legacy or a standard decorator say, before any check. */
+interface DecoratorCall {
+  readonly kind: string;
+  readonly member: unknown;
+  /** What messages call the member. For a standard class decorator, the name of the class. */
+  readonly displayName: string;
+  /** Standard decorators are not told their class. */
+  readonly owner?: { readonly name: string };
+  readonly metadataHolder: object | undefined;
+  readonly isStaticOrPrivate: boolean;
+}
+
 export function readDecoratorTarget(
   decorator: string,
   allowed: readonly TargetKind[],
   args: readonly unknown[],
-  called: LazySource,
+  callSource: LazySource,
 ): DecoratorTarget {
-  const [target, key, third] = args as [object, unknown, unknown];
-  const standard = isObject(key) && 'kind' in key ? (key as unknown as StandardContext) : undefined;
-  const owner = standard ? undefined : typeof target === 'function' ? target : target.constructor;
-  const member = standard ? (standard.kind === 'class' ? '' : standard.name) : (key ?? '');
-  const kind = standard ? standard.kind.replace(/^(field|accessor)$/, 'property') : legacyKind(key, third);
-  const source: LazySource = () =>
-    withTrueLine(called(), { decorator, className: owner?.name, member: String(member) });
-  const refuse = (problem: string, fix: string): never => {
-    const label = [owner?.name, String(standard?.name ?? member)].filter(Boolean).join('.');
-    throw fault('ERR_DECORATOR', `@${decorator} ${problem}`, { label, source: source() }, fix);
-  };
+  const [target, keyOrContext, indexOrDescriptor] = args as [object, unknown, unknown];
+  const call = isStandardContext(keyOrContext)
+    ? readStandardCall(keyOrContext)
+    : readLegacyCall(target, keyOrContext, indexOrDescriptor);
+  const { kind, member, owner, metadataHolder } = call;
 
-  if (!allowed.includes(kind as TargetKind))
+  function source(): Source | undefined {
+    return correctDecoratorLine(callSource(), { decorator, className: owner?.name, member: String(member) });
+  }
+  function refuse(problem: string, fix: string): never {
+    const label = [owner?.name, call.displayName].filter(Boolean).join('.');
+    throw fault('ERR_DECORATOR', `@${decorator} ${problem}`, { label, source: source() }, fix);
+  }
+
+  if (!allowed.includes(kind as TargetKind)) {
     refuse(`cannot stand on a ${kind}`, `Put it on a ${allowed.join(' or a ')}.`);
-  const isStatic = standard ? standard.static : member !== '' && typeof target === 'function';
-  if (isStatic || standard?.private || typeof member !== 'string') {
+  }
+  if (call.isStaticOrPrivate || typeof member !== 'string') {
     refuse('cannot stand on a static, #private or symbol-named member', 'Make it an ordinary member of the instance.');
   }
-  const holder =
-    owner ??
-    standard?.metadata ??
+  if (!metadataHolder) {
     refuse('got no metadata from the compiler', 'Use TypeScript 5.2 or later, or set "experimentalDecorators".');
+  }
   return {
     kind: kind as TargetKind,
-    metadata: writableMetadata(holder),
-    member: member as string,
-    index: third as number,
-    declaredType:
-      owner && kind === 'property' ? Reflect.getOwnMetadata('design:type', target, member as string) : undefined,
+    metadata: writableMetadata(metadataHolder),
+    member,
+    index: indexOrDescriptor as number,
+    declaredType: owner && kind === 'property' ? Reflect.getOwnMetadata('design:type', target, member) : undefined,
     source,
     refuse,
   };
 }
 
-function legacyKind(key: unknown, third: unknown): string {
-  if (typeof third === 'number') return 'parameter';
+function isStandardContext(value: unknown): value is StandardContext {
+  return isObject(value) && 'kind' in value;
+}
+
+function readStandardCall(context: StandardContext): DecoratorCall {
+  const member = context.kind === 'class' ? '' : context.name;
+  return {
+    kind: context.kind === 'field' || context.kind === 'accessor' ? 'property' : context.kind,
+    member,
+    displayName: String(context.name ?? member),
+    metadataHolder: context.metadata,
+    isStaticOrPrivate: Boolean(context.static || context.private),
+  };
+}
+
+/** `target` is the prototype for a member of the instance, and otherwise the class. */
+function readLegacyCall(target: object, key: unknown, indexOrDescriptor: unknown): DecoratorCall {
+  const owner = typeof target === 'function' ? target : target.constructor;
+  const member = key ?? '';
+  return {
+    kind: readLegacyKind(key, indexOrDescriptor),
+    member,
+    displayName: String(member),
+    owner,
+    metadataHolder: owner,
+    isStaticOrPrivate: member !== '' && typeof target === 'function',
+  };
+}
+
+function readLegacyKind(key: unknown, indexOrDescriptor: unknown): TargetKind {
+  if (typeof indexOrDescriptor === 'number') return 'parameter';
   if (key === undefined) return 'class';
-  return typeof (third as PropertyDescriptor | undefined)?.value === 'function' ? 'method' : 'property';
+  return typeof (indexOrDescriptor as PropertyDescriptor | undefined)?.value === 'function' ? 'method' : 'property';
 }
 
 /** `@Get` in place of `@Get()` calls the factory with the class or member, and would do nothing in silence. */
 export function checkFirstArgument(decorator: string, first: unknown, source: LazySource): void {
   if (first === undefined || typeof first === 'string') return;
   const fix = `Call it, as in @${decorator}(), and pass a string or nothing first.`;
-  throw fault(
-    'ERR_DECORATOR',
-    `@${decorator} got ${typeof first} as its first argument`,
-    { label: `@${decorator}`, source: source() },
-    fix,
-  );
+  const problem = `@${decorator} got ${typeof first} as its first argument`;
+  throw fault('ERR_DECORATOR', problem, { label: `@${decorator}`, source: source() }, fix);
 }

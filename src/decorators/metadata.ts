@@ -42,26 +42,34 @@ export interface ClassMetadata {
 
 const KEY = Symbol.for('routemark');
 // tsc hands standard decorators a metadata object only if this symbol exists.
-const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
+const symbols = Symbol as { metadata?: symbol };
+symbols.metadata ??= Symbol.for('Symbol.metadata');
+const SYMBOL_METADATA = symbols.metadata;
 
 /** `holder` is the class, or the metadata object that standard decorators get in its place. */
 export function writableMetadata(holder: object): ClassMetadata {
-  if (!Reflect.hasOwnMetadata(KEY, holder)) {
-    const empty: ClassMetadata = { middleware: [], methods: new Map(), properties: new Map(), params: new Map() };
-    Reflect.defineMetadata(KEY, empty, holder);
-  }
-  return Reflect.getOwnMetadata(KEY, holder) as ClassMetadata;
+  const existing = readMetadata(holder);
+  if (existing) return existing;
+  const empty: ClassMetadata = { middleware: [], methods: new Map(), properties: new Map(), params: new Map() };
+  Reflect.defineMetadata(KEY, empty, holder);
+  return empty;
 }
 
-export function methodIn({ methods }: ClassMetadata, name: string): MethodMetadata {
-  if (!methods.has(name)) methods.set(name, { routes: [], middleware: [], params: new Map() });
-  return methods.get(name)!;
+export function ensureMethodMetadata({ methods }: ClassMetadata, name: string): MethodMetadata {
+  const method: MethodMetadata = methods.get(name) ?? { routes: [], middleware: [], params: new Map() };
+  methods.set(name, method);
+  return method;
 }
 
 export function ownMetadata(type: Class): ClassMetadata | undefined {
-  const holder = Object.hasOwn(type, METADATA) ? (Reflect.get(type, METADATA) as object | null) : undefined;
-  return (Reflect.getOwnMetadata(KEY, type) ?? (holder ? Reflect.getOwnMetadata(KEY, holder) : undefined)) as
-    ClassMetadata | undefined;
+  const standardHolder = Object.hasOwn(type, SYMBOL_METADATA)
+    ? (Reflect.get(type, SYMBOL_METADATA) as object | null)
+    : undefined;
+  return readMetadata(type) ?? (standardHolder ? readMetadata(standardHolder) : undefined);
+}
+
+function readMetadata(holder: object): ClassMetadata | undefined {
+  return Reflect.getOwnMetadata(KEY, holder) as ClassMetadata | undefined;
 }
 
 /** The metadata of the class and its bases, the furthest base first. */

@@ -3,7 +3,7 @@ import { isMiddleware, type Middleware } from '../routing/handler';
 import { captureSource } from '../support/source';
 import { isObject, isString } from '../support/type-guards';
 import { checkFirstArgument, readDecoratorTarget } from './decorator-target';
-import { methodIn } from './metadata';
+import { ensureMethodMetadata } from './metadata';
 
 // The first signature of each is the legacy one, the second the standard one.
 export interface RouteDecorator {
@@ -37,43 +37,50 @@ export function Route(
   third?: unknown,
   fourth?: RouteOptions,
 ): RouteDecorator {
-  if (!isString(second)) return declare('Route', first, second);
-  const [method, fields] = isObject(third)
-    ? [undefined, third as RouteOptions]
-    : [third as RouteOptions['method'], fourth];
+  if (!isString(second)) return createRouteDecorator('Route', first, second);
+
+  const skipsMethods = isObject(third);
+  const methods = skipsMethods ? undefined : (third as RouteOptions['method']);
+  const fields = skipsMethods ? (third as RouteOptions) : fourth;
   const mistake = first?.startsWith('/') ? `takes "${first}" as a name, because a second string follows` : undefined;
-  return declare('Route', second, { ...fields, name: first, method: method ?? fields?.method }, mistake);
+  return createRouteDecorator('Route', second, { ...fields, name: first, method: methods ?? fields?.method }, mistake);
 }
 
-export const Get = verb('Get');
-export const Post = verb('Post');
-export const Put = verb('Put');
-export const Patch = verb('Patch');
-export const Delete = verb('Delete');
-export const Head = verb('Head');
-export const Options = verb('Options');
+export const Get = createVerbDecorator('Get');
+export const Post = createVerbDecorator('Post');
+export const Put = createVerbDecorator('Put');
+export const Patch = createVerbDecorator('Patch');
+export const Delete = createVerbDecorator('Delete');
+export const Head = createVerbDecorator('Head');
+export const Options = createVerbDecorator('Options');
 
-function verb(name: string): VerbDecorator {
+function createVerbDecorator(name: string): VerbDecorator {
   return (path, fields = {}) => {
-    const mistake =
-      !isObject(fields) || 'method' in fields ? 'takes a path and then fields other than "method"' : undefined;
-    return declare(name, path, { ...fields, method: name }, mistake);
+    const areFieldsValid = isObject(fields) && !('method' in fields);
+    const mistake = areFieldsValid ? undefined : 'takes a path and then fields other than "method"';
+    return createRouteDecorator(name, path, { ...fields, method: name }, mistake);
   };
 }
 
-function declare(decorator: string, path: string = '', fields: RouteOptions = {}, mistake?: string): RouteDecorator {
+/** A `mistake` in the arguments is thrown once the decorator is applied, when the message can name the method. */
+function createRouteDecorator(
+  decorator: string,
+  path: string = '',
+  fields: RouteOptions = {},
+  mistake?: string,
+): RouteDecorator {
   const source = captureSource();
   checkFirstArgument(decorator, path, source);
   return (...args: unknown[]) => {
-    const site = readDecoratorTarget(decorator, ['method'], args, source);
+    const target = readDecoratorTarget(decorator, ['method'], args, source);
     if (mistake || !isObject(fields)) {
-      site.refuse(
+      target.refuse(
         mistake ?? 'takes its fields as an object',
         "Write @Route('/path', { name, method }) or @Route('name', '/path', 'GET').",
       );
     }
     // Decorators run from the bottom up.
-    methodIn(site.metadata, site.member).routes.unshift({ path, fields, source: site.source });
+    ensureMethodMetadata(target.metadata, target.member).routes.unshift({ path, fields, source: target.source });
   };
 }
 
@@ -82,9 +89,11 @@ export function RouteGroup(path = '', fields: RouteOptions = {}): GroupDecorator
   const source = captureSource();
   checkFirstArgument('RouteGroup', path, source);
   return (...args: unknown[]) => {
-    const site = readDecoratorTarget('RouteGroup', ['class'], args, source);
-    if (site.metadata.group) site.refuse('stands twice on one class', 'Keep one, and give the other to a subclass.');
-    site.metadata.group = { path, fields, source: site.source };
+    const target = readDecoratorTarget('RouteGroup', ['class'], args, source);
+    if (target.metadata.group) {
+      target.refuse('stands twice on one class', 'Keep one, and give the other to a subclass.');
+    }
+    target.metadata.group = { path, fields, source: target.source };
   };
 }
 
@@ -92,14 +101,15 @@ export function RouteGroup(path = '', fields: RouteOptions = {}): GroupDecorator
 export function Use(...middleware: (Middleware | readonly Middleware[])[]): RouteDecorator & GroupDecorator {
   const source = captureSource();
   return (...args: unknown[]) => {
-    const site = readDecoratorTarget('Use', ['class', 'method'], args, source);
+    const target = readDecoratorTarget('Use', ['class', 'method'], args, source);
     const list = middleware.flat();
     if (!list.every(isMiddleware)) {
-      site.refuse(
+      target.refuse(
         'takes functions, classes and aliases',
         'If one is undefined, look for two files that import each other.',
       );
     }
-    (site.kind === 'class' ? site.metadata : methodIn(site.metadata, site.member)).middleware.unshift(...list);
+    const metadata = target.kind === 'class' ? target.metadata : ensureMethodMetadata(target.metadata, target.member);
+    metadata.middleware.unshift(...list);
   };
 }

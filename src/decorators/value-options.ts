@@ -17,11 +17,13 @@ export interface ValueOptions {
 export const SCALAR_TYPES: readonly unknown[] = [String, Number, Boolean, BigInt, Date];
 
 export const VALUE_RULES: Rules = {
-  type: [
-    'String, Number, Boolean, BigInt or Date, or one of them in brackets',
-    (value) => SCALAR_TYPES.includes(Array.isArray(value) && value.length === 1 ? value[0] : value),
-  ],
+  type: ['String, Number, Boolean, BigInt or Date, or one of them in brackets', isScalarTypeOrList],
   schema: ['a Standard Schema, such as one of zod or valibot', isSchema],
   default: ['any value', () => true],
   optional: FLAG,
 };
+
+function isScalarTypeOrList(value: unknown): boolean {
+  const isList = Array.isArray(value) && value.length === 1;
+  return SCALAR_TYPES.includes(isList ? value[0] : value);
+}

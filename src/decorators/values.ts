@@ -2,8 +2,8 @@ import { isSchema, type StandardSchema } from '../models/standard-schema';
 import type { Class } from '../support/classes';
 import { captureSource } from '../support/source';
 import { isObject, isPlainObject } from '../support/type-guards';
-import { checkFirstArgument, readDecoratorTarget } from './decorator-target';
-import { methodIn, type ValueDeclaration } from './metadata';
+import { checkFirstArgument, readDecoratorTarget, type DecoratorTarget } from './decorator-target';
+import { ensureMethodMetadata, type ValueDeclaration } from './metadata';
 import type { ValueOptions } from './value-options';
 
 /** For a property, a constructor parameter or a handler parameter. The second signature is the standard one. */
@@ -27,69 +27,70 @@ export interface BodyOptions extends Omit<ValueOptions, 'type'> {
 export function ConstructorParam(name?: string, order?: number, options?: ValueOptions): ValueDecorator;
 export function ConstructorParam(name: string | undefined, options: ValueOptions): ValueDecorator;
 export function ConstructorParam(name?: string, order?: number | ValueOptions, options?: ValueOptions): ValueDecorator {
-  return isObject(order)
-    ? declare('ConstructorParam', name, order)
-    : declare('ConstructorParam', name, options, order as number);
+  if (isObject(order)) return createValueDecorator('ConstructorParam', name, order);
+  return createValueDecorator('ConstructorParam', name, options, order as number);
 }
 
 /** A route parameter or default, converted to the declared type. */
 export function RouteParam(name?: string, options?: ValueOptions): ValueDecorator {
-  return declare('RouteParam', name, options);
+  return createValueDecorator('RouteParam', name, options);
 }
 
 /** @example `list(@QueryParam('page', { default: 1 }) page: number)` */
 export function QueryParam(name?: string, options?: ValueOptions): ValueDecorator {
-  return declare('QueryParam', name, options);
+  return createValueDecorator('QueryParam', name, options);
 }
 
 /** A request header, converted to the declared type. */
 export function Header(name: string, options?: ValueOptions): ValueDecorator {
-  return declare('Header', name, options);
+  return createValueDecorator('Header', name, options);
 }
 
 /** The request body, built into a class or checked by a schema. Without an argument, the declared type. */
 export function Body(type?: BodyType, options?: BodyOptions): ValueDecorator;
 export function Body(options: BodyOptions): ValueDecorator;
 export function Body(type?: BodyType | BodyOptions, options?: BodyOptions): ValueDecorator {
-  const given = isSchema(type) ? { schema: type } : isPlainObject(type) ? type : type && { type };
-  return declare('Body', undefined, { ...options, ...given } as ValueOptions);
+  return createValueDecorator('Body', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
 }
 
-function declare(
+function toBodyOptions(first: BodyType | BodyOptions | undefined): object {
+  if (isSchema(first)) return { schema: first };
+  if (isPlainObject(first)) return first;
+  return first ? { type: first } : {};
+}
+
+function createValueDecorator(
   decorator: ValueDeclaration['decorator'],
   name?: string,
   options: ValueOptions = {},
   order?: number,
 ): ValueDecorator {
-  const called = captureSource();
-  checkFirstArgument(decorator, name, called);
+  const callSource = captureSource();
+  checkFirstArgument(decorator, name, callSource);
   return (...args: unknown[]) => {
-    const { kind, metadata, member, index, declaredType, source, refuse } = readDecoratorTarget(
-      decorator,
-      ['property', 'parameter'],
-      args,
-      called,
-    );
-    if (order !== undefined && !Number.isFinite(order))
+    const target = readDecoratorTarget(decorator, ['property', 'parameter'], args, callSource);
+    const { kind, member, declaredType, source, refuse } = target;
+    if (order !== undefined && !Number.isFinite(order)) {
       refuse('takes a number as its order', 'Pass a number, or leave it out.');
-    if (!isObject(options))
+    }
+    if (!isObject(options)) {
       refuse('takes its options as an object', `Write @${decorator}('${name}', { type: Number }).`);
+    }
     const property = kind === 'property' ? member : undefined;
-    if (decorator === 'ConstructorParam' && !property && member)
+    if (decorator === 'ConstructorParam' && kind === 'parameter' && member) {
       refuse('cannot stand on a parameter of a method', 'Use @RouteParam there.');
+    }
 
-    const declared: Map<unknown, ValueDeclaration> = property
-      ? metadata.properties
-      : (member ? methodIn(metadata, member) : metadata).params;
-    if (declared.has(property ?? index)) refuse('is the second source of one value', 'Keep one of the decorators.');
-    declared.set(property ?? index, {
-      decorator,
-      name: name ?? property,
-      order,
-      options,
-      property,
-      declaredType,
-      source,
-    });
+    const declarations = findDeclarations(target);
+    const key = property ?? target.index;
+    if (declarations.has(key)) refuse('is the second source of one value', 'Keep one of the decorators.');
+    declarations.set(key, { decorator, name: name ?? property, order, options, property, declaredType, source });
   };
+}
+
+/** The declarations of the constructor's parameters, the properties, or a method's parameters. */
+function findDeclarations({ kind, metadata, member }: DecoratorTarget): Map<string | number, ValueDeclaration> {
+  if (!member) return metadata.params;
+  if (kind === 'property') return metadata.properties;
+  return ensureMethodMetadata(metadata, member).params;
 }
