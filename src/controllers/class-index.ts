@@ -1,29 +1,40 @@
 import { bareName } from '../routing/handler';
 import type { Class } from '../support/classes';
 
+/** Loads a module, which adds its classes to the index. */
+type ModuleLoader = () => Promise<unknown>;
+
 /** The discovered classes by name, for handlers that are given as names. */
 export class ClassIndex {
   readonly #classes = new Map<string, Set<Class>>();
-  readonly #loaders = new Map<string, (() => Promise<unknown>)[]>();
+  readonly #loaders = new Map<string, ModuleLoader[]>();
 
   add(name: string, type: Class): void {
-    this.#classes.set(name, (this.#classes.get(name) ?? new Set<Class>()).add(type));
+    const classes = this.#classes.get(name) ?? new Set<Class>();
+    classes.add(type);
+    this.#classes.set(name, classes);
   }
 
   /** The cache knows of this class; `load` will add it. */
-  addLoader(name: string, load: () => Promise<unknown>): void {
-    this.#loaders.set(name, [...(this.#loaders.get(name) ?? []), load]);
+  addLoader(name: string, load: ModuleLoader): void {
+    const loaders = this.#loaders.get(name) ?? [];
+    this.#loaders.set(name, [...loaders, load]);
   }
 
   /** What must be done before `find` can answer. */
   findLoader(name: string): (() => Promise<void>) | undefined {
-    const key = keyOf(name);
+    const key = toKey(name);
     const loaders = this.#loaders.get(key);
-    return loaders && (async () => void (await Promise.all(loaders.map((load) => load())), this.#loaders.delete(key)));
+    if (!loaders) return undefined;
+    return async () => {
+      await Promise.all(loaders.map((load) => load()));
+      this.#loaders.delete(key);
+    };
   }
 
   find(name: string): Class[] {
-    return [...(this.#classes.get(keyOf(name)) ?? [])];
+    const classes = this.#classes.get(toKey(name));
+    return classes ? [...classes] : [];
   }
 
   get names(): string[] {
@@ -31,6 +42,7 @@ export class ClassIndex {
   }
 }
 
-function keyOf(name: string): string {
+/** `file#Export` is a key as it stands. Any other name counts without its namespace. */
+function toKey(name: string): string {
   return name.includes('#') ? name : bareName(name);
 }

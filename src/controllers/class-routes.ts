@@ -1,4 +1,4 @@
-import { allMetadata, type RouteDeclaration } from '../decorators/metadata';
+import { allMetadata, type ClassMetadata, type RouteDeclaration } from '../decorators/metadata';
 import type { Faults } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { OPTION_RULES } from '../routing/fields';
@@ -10,22 +10,27 @@ import { toList } from '../support/lists';
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
 export function collectGuards(type: Class, method: string): Middleware[] {
-  return [...classGuards(type), ...methodGuards(type, method)];
+  return [...collectClassGuards(type), ...collectMethodGuards(type, method)];
 }
 
-function classGuards(type: Class): Middleware[] {
-  return inherit(
+function collectClassGuards(type: Class): Middleware[] {
+  return mergeGuards(
     allMetadata(type).map(({ group, middleware }) => [...toList(group?.fields.middleware), ...middleware]),
   );
 }
 
-function methodGuards(type: Class, method: string): Middleware[] {
-  return inherit(allMetadata(type).map(({ methods }) => methods.get(method)?.middleware ?? []));
+function collectMethodGuards(type: Class, method: string): Middleware[] {
+  return mergeGuards(allMetadata(type).map(({ methods }) => methods.get(method)?.middleware ?? []));
 }
 
 /** A subclass that repeats a guard of its base does not run it twice. */
-function inherit(levels: readonly (readonly Middleware[])[]): Middleware[] {
-  return levels.reduce<Middleware[]>((above, own) => [...above, ...own.filter((each) => !above.includes(each))], []);
+function mergeGuards(levels: readonly (readonly Middleware[])[]): Middleware[] {
+  const guards: Middleware[] = [];
+  for (const level of levels) {
+    const added = level.filter((guard) => !guards.includes(guard));
+    guards.push(...added);
+  }
+  return guards;
 }
 
 /** The nearest `@RouteGroup`. Its guards and its scope are never lost by inheriting. */
@@ -47,27 +52,50 @@ export function hasRoutes(type: Class): boolean {
 /** The routes that a class declares or inherits, under its group. */
 export function readClassRoutes(type: Class, faults: Faults): RouteRecord[] {
   const metadata = allMetadata(type);
-  const isSound = (label: string, { fields, source }: RouteDeclaration): boolean =>
-    faults.attempt(
-      () => (checkOptions('route field', OPTION_RULES, fields, () => ({ label, source: source() })), true),
-    ) ?? false;
-  if (!metadata.every(({ group }) => !group || isSound(type.name, group))) return [];
+  const areGroupsValid = metadata.every(({ group }) => !group || checkFields(type.name, group, faults));
+  if (!areGroupsValid) return [];
 
-  const layer = { ...findClassGroup(type), middleware: classGuards(type) };
-  return [...new Set(metadata.flatMap(({ methods }) => [...methods.keys()]))].flatMap((method) => {
-    const levels = metadata
-      .map(({ methods }) => methods.get(method)?.routes ?? [])
-      .filter((routes) => routes.length > 0);
-    const replaced = levels
-      .slice(0, -1)
-      .flat()
-      .map(({ fields }) => toList(fields.middleware));
-    return (levels.at(-1) ?? [])
-      .filter((route) => isSound(`${type.name}.${method}`, route))
-      .map(({ path, fields, source }) => {
-        const middleware = inherit([methodGuards(type, method), ...replaced, toList(fields.middleware)]);
-        const origin = { source, pieces: [path], guarded: true };
-        return mergeGroup(layer, new RouteRecord({ ...fields, path, middleware, handler: [type, method] }, origin));
-      });
-  });
+  const group: GroupDefinition = { ...findClassGroup(type), middleware: collectClassGuards(type) };
+  const methodNames = new Set(metadata.flatMap(({ methods }) => [...methods.keys()]));
+  return [...methodNames]
+    .flatMap((method) => readMethodRoutes(type, method, metadata, faults))
+    .map((record) => mergeGroup(group, record));
+}
+
+/** The nearest class that gives the method routes replaces those of its bases, and keeps their middleware. */
+function readMethodRoutes(
+  type: Class,
+  method: string,
+  metadata: readonly ClassMetadata[],
+  faults: Faults,
+): RouteRecord[] {
+  const routesByClass = metadata
+    .map(({ methods }) => methods.get(method)?.routes ?? [])
+    .filter((routes) => routes.length > 0);
+  const nearestRoutes = routesByClass.at(-1) ?? [];
+  const replacedRoutes = routesByClass.slice(0, -1).flat();
+  const replacedMiddleware = replacedRoutes.map(({ fields }) => toList(fields.middleware));
+
+  return nearestRoutes
+    .filter((route) => checkFields(`${type.name}.${method}`, route, faults))
+    .map(({ path, fields, source }) => {
+      const middleware = mergeGuards([
+        collectMethodGuards(type, method),
+        ...replacedMiddleware,
+        toList(fields.middleware),
+      ]);
+      const origin = { source, pieces: [path], guarded: true };
+      return new RouteRecord({ ...fields, path, middleware, handler: [type, method] }, origin);
+    });
+}
+
+/** Whether the fields are valid. If not, the fault is added to `faults`. */
+function checkFields(label: string, { fields, source }: RouteDeclaration, faults: Faults): boolean {
+  try {
+    checkOptions('route field', OPTION_RULES, fields, () => ({ label, source: source() }));
+    return true;
+  } catch (error) {
+    faults.add(error);
+    return false;
+  }
 }

@@ -11,7 +11,9 @@ import type { ClassIndex } from './class-index';
 export interface HandlerTarget {
   readonly type: Class;
   readonly method: string;
+  /** Set when the handler names a token of the container. */
   readonly token?: string;
+  /** Set when the handler is an object with a `handle` method. */
   readonly object?: object;
 }
 
@@ -22,33 +24,49 @@ export function resolveHandler(
   injector: Injector,
 ): HandlerTarget | undefined {
   const { handler } = record;
-  const refuse = (problem: string, fix: string): never => {
-    throw fault('ERR_HANDLER', problem, record.place, fix);
-  };
-  if (handler === undefined) refuse(`${record.title} has no handler`, 'Give it a "handler".');
+  if (handler === undefined) refuse(record, `${record.title} has no handler`, 'Give it a "handler".');
   if (isObject(handler)) return { type: handler.constructor as Class, method: 'handle', object: handler };
-  const [named, given] = splitHandler(handler) ?? [];
-  if (named === undefined) return undefined;
+  const [classOrName, givenMethod] = splitHandler(handler) ?? [];
+  if (classOrName === undefined) return undefined;
 
-  const found = isString(named) ? classes.find(named) : [named];
-  if (found.length > 1) {
-    refuse(
-      `${found.length} discovered classes are named ${describeHandler(named)}`,
-      'Pass the class itself or, in a route file, write "./file#Export".',
-    );
+  const { type, token } = isString(classOrName)
+    ? resolveClassName(classOrName, record, classes, injector)
+    : { type: classOrName };
+  const method = givenMethod ?? chooseDefaultMethod(type);
+  // `Object` says nothing of the methods that the instance will have.
+  const isUnknownClass = (type as unknown) === Object;
+  if (!isUnknownClass && !hasMethod(type, method)) {
+    refuse(record, `${type.name} has no method "${method}"`, suggest(method, listMethods(type)));
   }
-  const token = found[0] ? undefined : (named as string);
-  const type =
-    found[0] ??
-    injector.classOf(token!, () => record.place) ??
-    refuse(
-      `Unknown class "${token}"`,
-      `${suggest(bareName(token!), classes.names)} A name means a discovered class or a token of the container.`,
-    );
-  const method = given ?? (hasMethod(type, 'render') && !hasMethod(type, 'handle') ? 'render' : 'handle');
-  if (!hasMethod(type, method) && (type as unknown) !== Object)
-    refuse(`${type.name} has no method "${method}"`, suggest(method, listMethods(type)));
   return { type, method, token };
+}
+
+/** A name means a discovered class or, failing that, a token of the container. */
+function resolveClassName(
+  name: string,
+  record: RouteRecord,
+  classes: ClassIndex,
+  injector: Injector,
+): Pick<HandlerTarget, 'type' | 'token'> {
+  const discovered = classes.find(name);
+  if (discovered.length > 1) {
+    const problem = `${discovered.length} discovered classes are named ${describeHandler(name)}`;
+    refuse(record, problem, 'Pass the class itself or, in a route file, write "./file#Export".');
+  }
+  if (discovered[0]) return { type: discovered[0] };
+
+  const registered = injector.classOf(name, () => record.place);
+  if (registered) return { type: registered, token: name };
+  const fix = `${suggest(bareName(name), classes.names)} A name means a discovered class or a token of the container.`;
+  refuse(record, `Unknown class "${name}"`, fix);
+}
+
+function chooseDefaultMethod(type: Class): string {
+  return hasMethod(type, 'render') && !hasMethod(type, 'handle') ? 'render' : 'handle';
+}
+
+function refuse(record: RouteRecord, problem: string, fix: string): never {
+  throw fault('ERR_HANDLER', problem, record.place, fix);
 }
 
 function listMethods(type: Class): string[] {
@@ -60,8 +78,7 @@ function listMethods(type: Class): string[] {
 /** A method may also be an arrow function in a field, which only the class's text shows before there is an instance. */
 export function hasMethod(type: Class, name: string): boolean {
   if (listMethods(type).includes(name)) return true;
-  return (
-    /^\w+$/.test(name) &&
-    classChain(type).some((each) => new RegExp(`\\b${name}\\s*=[^=>]`).test(Function.prototype.toString.call(each)))
-  );
+  if (!/^\w+$/.test(name)) return false;
+  const assignment = new RegExp(`\\b${name}\\s*=[^=>]`);
+  return classChain(type).some((each) => assignment.test(Function.prototype.toString.call(each)));
 }

@@ -5,26 +5,41 @@ import { isFromRoute } from '../values/text-value';
 import type { ValuePlan } from '../values/value-plan';
 import type { RoutePlan } from './planner';
 
+/** A value that a class takes from its route, and the names that its routes supply. */
+interface RouteValue {
+  readonly value: ValuePlan;
+  readonly suppliedNames: Set<string>;
+}
+
 /** A route value that no route of its class or method supplies is a misspelling, and would always be undefined. */
 export function checkSuppliedNames(plans: Iterable<RoutePlan>, faults: Faults, skipped: ReadonlySet<unknown>): void {
-  const byClass = new Map<Class, Map<object, { value: ValuePlan; names: Set<string> }>>();
-  for (const { route, handler } of plans) {
-    const { type, instance, parameters = [] } = handler;
-    if (!type || skipped.has(type)) continue;
-    const wanted = byClass.get(type) ?? new Map<object, { value: ValuePlan; names: Set<string> }>();
-    byClass.set(type, wanted);
-    for (const value of [...instance!.values, ...parameters].filter(({ declaration }) => isFromRoute(declaration))) {
-      const { names } = wanted.get(value.declaration) ?? { names: new Set<string>() };
-      for (const name of [...route.params.map((param) => param.name), ...Object.keys(route.record.defaults)])
-        names.add(name);
-      wanted.set(value.declaration, { value, names });
-    }
-  }
-  for (const { value, names } of [...byClass.values()].flatMap((wanted) => [...wanted.values()])) {
-    const { decorator, name } = value.declaration;
-    if (names.has(name!)) continue;
-    const supplied = `Its routes supply: ${[...names].join(', ') || 'nothing'}.${didYouMean(name!, names)}`;
+  for (const { value, suppliedNames } of collectRouteValues(plans, skipped)) {
+    const { decorator } = value.declaration;
+    // A value without a name is refused when it is planned.
+    const name = value.declaration.name!;
+    if (suppliedNames.has(name)) continue;
+    const supplied = `Its routes supply: ${[...suppliedNames].join(', ') || 'nothing'}.${didYouMean(name, suppliedNames)}`;
     const fix = `${supplied}\nCorrect the name, add {${name}} to a path, or put it in a route's "defaults".`;
     faults.add(fault('ERR_VALUE', `No route supplies "${name}" for @${decorator}`, value.place(), fix));
   }
+}
+
+function collectRouteValues(plans: Iterable<RoutePlan>, skipped: ReadonlySet<unknown>): RouteValue[] {
+  // By class first, because subclasses share the declarations of their base but not its routes.
+  const byClass = new Map<Class, Map<object, RouteValue>>();
+  for (const { route, handler } of plans) {
+    const { type, instance, parameters = [] } = handler;
+    if (!type || skipped.has(type)) continue;
+    const byDeclaration = byClass.get(type) ?? new Map<object, RouteValue>();
+    byClass.set(type, byDeclaration);
+
+    for (const value of [...(instance?.values ?? []), ...parameters]) {
+      if (!isFromRoute(value.declaration)) continue;
+      const suppliedNames = byDeclaration.get(value.declaration)?.suppliedNames ?? new Set<string>();
+      for (const { name } of route.params) suppliedNames.add(name);
+      for (const name of Object.keys(route.record.defaults)) suppliedNames.add(name);
+      byDeclaration.set(value.declaration, { value, suppliedNames });
+    }
+  }
+  return [...byClass.values()].flatMap((byDeclaration) => [...byDeclaration.values()]);
 }
