@@ -4,6 +4,8 @@ import { fingerprint, type Variant } from '../pattern/variants';
 import type { CompiledRoute } from './compiled-route';
 import type { RouteRecord } from './route-record';
 
+const ANY_METHOD = '*';
+
 export function findConflicts(routes: readonly CompiledRoute[], faults: Faults): void {
   const byName = new Map<string, RouteRecord>();
   const byRequests = new Map<string, RouteRecord>();
@@ -14,14 +16,18 @@ export function findConflicts(routes: readonly CompiledRoute[], faults: Faults):
     const namesake = record.name && claim(byName, record.name, record);
     if (namesake) report(`The route name "${record.name}" is used twice`, namesake, record, 'Rename one.');
 
-    const shape = `${record.priority} ${asSet(variants.map(shapeOfVariant))} ${asSet(hosts?.map((host) => host.fingerprint))}`;
-    const clashes = (record.method ?? ['*']).map(
-      (method) => [method, claim(byRequests, `${method} ${shape}`, record)] as const,
-    );
-    const [method, twin] = clashes.find(([, other]) => other) ?? [];
-    if (twin) {
-      const problem = `${method === '*' ? 'ANY' : method} ${twin.path} is declared twice with priority ${record.priority}`;
-      report(problem, twin, record, 'Give one a higher priority, another path or a host.');
+    const pathKey = toSetKey(variants.map(fingerprintVariant));
+    const hostKey = toSetKey(hosts?.map((host) => host.fingerprint));
+    // Every method is claimed, though only the first clash is reported.
+    const claims = (record.method ?? [ANY_METHOD]).map((method) => ({
+      method,
+      owner: claim(byRequests, `${method} ${record.priority} ${pathKey} ${hostKey}`, record),
+    }));
+    const clash = claims.find(({ owner }) => owner);
+    if (clash?.owner) {
+      const method = clash.method === ANY_METHOD ? 'ANY' : clash.method;
+      const problem = `${method} ${clash.owner.path} is declared twice with priority ${record.priority}`;
+      report(problem, clash.owner, record, 'Give one a higher priority, another path or a host.');
     }
   }
 }
@@ -33,10 +39,11 @@ function claim(owners: Map<string, RouteRecord>, key: string, record: RouteRecor
   return owner;
 }
 
-function shapeOfVariant({ segments }: Variant): string {
+function fingerprintVariant({ segments }: Variant): string {
   return segments.map(({ parts }) => fingerprint(parts)).join('/');
 }
 
-function asSet(shapes: string[] = []): string {
-  return (shapes.length > 1 ? [...new Set(shapes)].sort() : shapes).join('|');
+/** The same for the same fingerprints, whatever their order and repeats. */
+function toSetKey(fingerprints: string[] = []): string {
+  return (fingerprints.length > 1 ? [...new Set(fingerprints)].sort() : fingerprints).join('|');
 }

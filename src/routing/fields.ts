@@ -2,7 +2,7 @@ import type { Requirements } from '../pattern/pattern';
 import { toList } from '../support/lists';
 import { BYTES, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, type Rule, type Rules } from '../support/option-rules';
 import type { Source } from '../support/source';
-import { isString } from '../support/type-guards';
+import { isObject, isString } from '../support/type-guards';
 import { isHandler, isMiddleware, type Handler, type Middleware } from './handler';
 
 export type Defaults = Readonly<Record<string, string | number | boolean | null | undefined>>;
@@ -51,7 +51,7 @@ export interface RouteFields extends RouteOptions {
 }
 
 export const METHODS: readonly string[] = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
-const TOKEN = /^[\w!#$%&'+.^`~-]+$/;
+const METHOD_NAME = /^[\w!#$%&'+.^`~-]+$/;
 
 /** Upper-case names, or nothing for every method. */
 export function toMethods(method: GroupFields['method']): string[] | undefined {
@@ -67,7 +67,7 @@ export const MIDDLEWARE: Rule = oneOrMany('a function, a class or an alias', isM
 
 export const GROUP_RULES: Rules = {
   method: oneOrMany("a method such as 'GET' or 'put|patch'", (value) => {
-    return isString(value) && (toMethods(value) ?? []).every((name) => TOKEN.test(name));
+    return isString(value) && (toMethods(value) ?? []).every((name) => METHOD_NAME.test(name));
   }),
   host: oneOrMany('a host name', (value) => isString(value) && value !== ''),
   priority: NUMBER,
@@ -80,7 +80,7 @@ export const GROUP_RULES: Rules = {
   options: OBJECT,
   bodyLimit: BYTES,
   scope: oneOf('request'),
-  openapi: ['an object or false', (value) => value === false || OBJECT[1](value)],
+  openapi: ['an object or false', (value) => value === false || isObject(value)],
 };
 
 export const OPTION_RULES: Rules = { ...GROUP_RULES, name: TEXT, group: TEXT };

@@ -12,7 +12,7 @@ type Values = ReadonlyMap<string, string>;
 
 /** A path and query that this route matches, giving these values back. */
 export function generateUrl(route: CompiledRoute, params: object, strict: boolean, options: VariantOptions): string {
-  const { given, query } = sortValues(route, params);
+  const { given, query } = splitValues(route, params);
   const values = new Map([...route.defaults, ...given]);
   const parts = chooseParts(route.pattern.nodes, given, values);
   const written = parts.filter((part) => typeof part !== 'string');
@@ -40,20 +40,24 @@ export function generateUrl(route: CompiledRoute, params: object, strict: boolea
   return query.size > 0 ? `${path}?${query}` : path;
 }
 
-function sortValues(route: CompiledRoute, params: object): { given: Values; query: URLSearchParams } {
+function splitValues(route: CompiledRoute, params: object): { given: Values; query: URLSearchParams } {
   const given = new Map<string, string>();
   const query = new URLSearchParams();
   const toText = (name: string, value: unknown): string => {
     if (['string', 'boolean', 'bigint'].includes(typeof value) || Number.isFinite(value)) return String(value);
-    const received = typeof value === 'number' ? value : `of type ${Array.isArray(value) ? 'array' : typeof value}`;
+    const type = Array.isArray(value) ? 'array' : typeof value;
+    const received = type === 'number' ? String(value) : `of type ${type}`;
     return fail(route, `"${name}" must be a string, a number or a boolean, but is ${received}`);
   };
   for (const [name, value] of Object.entries(params) as [string, unknown][]) {
     if (value === null || value === undefined) continue;
-    if (route.params.some((param) => param.name === name)) given.set(name, toText(name, value));
-    else
-      for (const item of [value].flat())
-        if (item !== null && item !== undefined) query.append(name, toText(name, item));
+    if (route.params.some((param) => param.name === name)) {
+      given.set(name, toText(name, value));
+      continue;
+    }
+    for (const item of [value].flat()) {
+      if (item !== null && item !== undefined) query.append(name, toText(name, item));
+    }
   }
   return { given, query };
 }
@@ -90,7 +94,8 @@ function readBack(route: CompiledRoute, path: string, options: VariantOptions): 
     return read && new Map(read.values);
   } catch (error) {
     if (!(error instanceof MatchError)) throw error;
-    return fail(route, `${path} would be refused. ${error.message.slice(0, -1)}`);
+    const withoutFullStop = error.message.slice(0, -1);
+    return fail(route, `${path} would be refused. ${withoutFullStop}`);
   }
 }
 

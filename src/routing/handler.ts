@@ -1,7 +1,7 @@
 import { isClass, type Class } from '../support/classes';
 import { isFunction, isObject, isString } from '../support/type-guards';
 
-/** Routing knows nothing of HTTP. The http layer merges its types into this one. */
+/** Routing knows nothing of HTTP. The http folder merges its types into this one. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface HttpTypes {}
 type Http<Name extends string> = HttpTypes extends Record<Name, infer Type> ? Type : never;
@@ -28,7 +28,8 @@ export function isMiddleware(value: unknown): value is Middleware {
 
 export function isHandler(value: unknown): value is Handler {
   if (!Array.isArray(value)) return isMiddleware(value) || value instanceof DeferredHandler;
-  return value.length === 2 && (isFunction(value[0]) || isString(value[0])) && isString(value[1]);
+  const [target, method] = value as unknown[];
+  return value.length === 2 && (isFunction(target) || isString(target)) && isString(method);
 }
 
 /** The class (or its name) and the method that a handler names. Nothing for a function or an object. */
@@ -56,14 +57,21 @@ export abstract class DeferredHandler {
 export function describeHandler(handler: unknown): string {
   if (handler instanceof DeferredHandler) return handler.label;
   const named = splitHandler(handler);
-  if (named) return [isString(named[0]) ? bareName(named[0]) : named[0].name, named[1]].filter(Boolean).join('.');
+  if (named) {
+    const [target, method] = named;
+    const className = isString(target) ? bareName(target) : target.name;
+    return [className, method].filter(Boolean).join('.');
+  }
   if (typeof handler === 'function') return handler.name || '(anonymous)';
   return isObject(handler) ? handler.constructor.name : '(no handler)';
 }
 
 /** A class alone means its `handle` or, for a page, its `render`. */
 export function isSameMethod(a: string | undefined, b: string | undefined): boolean {
-  return a === b || ((a === undefined || b === undefined) && ['handle', 'render'].includes((a ?? b)!));
+  if (a === b) return true;
+  if (a !== undefined && b !== undefined) return false;
+  const given = a ?? b;
+  return given === 'handle' || given === 'render';
 }
 
 export function isSameHandler(stored: unknown, wanted: unknown): boolean {

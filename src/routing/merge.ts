@@ -9,34 +9,34 @@ export interface GroupDefinition extends RouteOptions {
 }
 
 /** Puts a route under one group. Nested groups are merged from the inside out. */
-export function mergeGroup(layer: GroupDefinition, route: RouteRecord): RouteRecord {
-  const pieces = joinPaths(layer.path, route.pieces);
+export function mergeGroup(group: GroupDefinition, route: RouteRecord): RouteRecord {
+  const pieces = joinPaths(group.path, route.pieces);
   return new RouteRecord(
     {
       path: pieces.join(''),
-      name: route.name && prefixName(layer, route.name),
-      method: route.method ?? layer.method,
-      host: route.host ?? layer.host,
-      priority: route.priority ?? layer.priority,
-      requirements: { ...layer.requirements, ...route.requirements },
-      defaults: { ...layer.defaults, ...route.defaults },
-      options: { ...layer.options, ...route.options },
-      middleware: [...toList(layer.middleware), ...route.middleware],
-      group: route.group ?? layer.group,
-      bodyLimit: route.bodyLimit ?? layer.bodyLimit,
-      scope: route.scope ?? layer.scope,
+      name: route.name && prefixName(group, route.name),
+      method: route.method ?? group.method,
+      host: route.host ?? group.host,
+      priority: route.priority ?? group.priority,
+      requirements: { ...group.requirements, ...route.requirements },
+      defaults: { ...group.defaults, ...route.defaults },
+      options: { ...group.options, ...route.options },
+      middleware: [...toList(group.middleware), ...route.middleware],
+      group: route.group ?? group.group,
+      bodyLimit: route.bodyLimit ?? group.bodyLimit,
+      scope: route.scope ?? group.scope,
       openapi:
-        layer.openapi && route.openapi ? { ...layer.openapi, ...route.openapi } : (route.openapi ?? layer.openapi),
+        group.openapi && route.openapi ? { ...group.openapi, ...route.openapi } : (route.openapi ?? group.openapi),
       handler: route.handler,
     },
     { ...route.origin, pieces },
   );
 }
 
-function prefixName({ name: own, group: above }: GroupDefinition, name: string): string {
-  if (!own || name.startsWith(`${own}.`)) return name;
+function prefixName({ name: prefix, group: parent }: GroupDefinition, name: string): string {
+  if (!prefix || name.startsWith(`${prefix}.`)) return name;
   // The name may carry the groups above as well, or the nearer of them.
-  const outer = above?.split('.') ?? [];
-  const carried = outer.some((_, index) => name.startsWith(`${outer.slice(index).join('.')}.${own}.`));
-  return carried ? name : `${own}.${name}`;
+  const ancestors = parent?.split('.') ?? [];
+  const hasPrefix = ancestors.some((_, index) => name.startsWith(`${ancestors.slice(index).join('.')}.${prefix}.`));
+  return hasPrefix ? name : `${prefix}.${name}`;
 }

@@ -23,11 +23,11 @@ export interface AnyVerb<Self> {
 /** The ways to add routes, which a router and a group have in common. */
 export abstract class RouteList {
   /** @internal */
-  readonly registry: Registry;
+  readonly registry: Registry<Group>;
   readonly #group: string | undefined;
 
   /** @internal */
-  constructor(registry: Registry, group: string | undefined) {
+  constructor(registry: Registry<Group>, group: string | undefined) {
     this.registry = registry;
     this.#group = group;
   }
@@ -54,9 +54,9 @@ export abstract class RouteList {
    * @example router.group('api', '/api/v1').use(auth).get('users', '/users', listUsers);
    */
   group(name: string, path?: string, fields: GroupFields = {}): Group {
-    const above = this.#group;
-    const own = above && name.startsWith(`${above}.`) ? name.slice(above.length + 1) : name;
-    const fullName = above ? `${above}.${own}` : own;
+    const parent = this.#group;
+    const ownName = parent && name.startsWith(`${parent}.`) ? name.slice(parent.length + 1) : name;
+    const fullName = parent ? `${parent}.${ownName}` : ownName;
     if (path === undefined) return this.registry.find(fullName);
     if (!isString(name) || name === '' || !isString(path)) {
       throw new RouterError('ERR_GROUP', "A group needs a name and a path, as in group('api', '/api').");
@@ -67,7 +67,7 @@ export abstract class RouteList {
         `The group "${fullName}" exists. Call group('${name}') without a path to get it.`,
       );
     }
-    return new Group(this.registry, fullName, { name: own, group: above, path }, fields);
+    return new Group(this.registry, fullName, { name: ownName, group: parent, path }, fields);
   }
 
   #adopt(record: RouteRecord): RouteRecord {
@@ -80,15 +80,14 @@ export abstract class RouteList {
 
   #verb(method: string | undefined): (...args: unknown[]) => this {
     return (...args) => {
-      const [first, second, third] = args;
-      const isPath = isString(first) && /^[/[]/.test(first);
-      const isHandler = third !== undefined && (!isPlainObject(third) || 'handle' in third);
-      const [name, path, handler, last] = !isPath && isString(second) && isHandler ? args : [undefined, ...args];
-      const fields: Record<string, unknown> = isPlainObject(last) ? last : { method: last };
+      const [name, path, handler, fieldsOrMethods] = startsWithName(args) ? args : [undefined, ...args];
+      const fields: Record<string, unknown> = isPlainObject(fieldsOrMethods)
+        ? fieldsOrMethods
+        : { method: fieldsOrMethods };
       if (handler === undefined || (method && fields.method !== undefined)) {
         const usage =
           'Pass (path, handler, fields?) or (name, path, handler, fields?); a name does not start with "/".';
-        throw new RouterError('ERR_OPTION', `Cannot add the route "${String(first)}". ${usage}`);
+        throw new RouterError('ERR_OPTION', `Cannot add the route "${String(args[0])}". ${usage}`);
       }
       return this.add({
         ...fields,
@@ -101,6 +100,13 @@ export abstract class RouteList {
   }
 }
 
+/** Tells `(name, path, handler)` from `(path, 'HandlerName', fields)`. */
+function startsWithName([first, second, third]: readonly unknown[]): boolean {
+  const isFirstPath = isString(first) && /^[/[]/.test(first);
+  const isThirdHandler = third !== undefined && (!isPlainObject(third) || 'handle' in third);
+  return !isFirstPath && isString(second) && isThirdHandler;
+}
+
 /** Routes with a common path, name prefix and fields. A change applies to the routes added earlier too. */
 export class Group extends RouteList {
   readonly name: string;
@@ -108,10 +114,10 @@ export class Group extends RouteList {
   definition: GroupDefinition;
 
   /** @internal */
-  constructor(registry: Registry, name: string, layer: GroupDefinition, fields: GroupFields) {
+  constructor(registry: Registry<Group>, name: string, definition: GroupDefinition, fields: GroupFields) {
     super(registry, name);
     this.name = name;
-    this.definition = layer;
+    this.definition = definition;
     this.#change(fields);
     registry.groups.set(name, this);
   }

@@ -48,7 +48,7 @@ export class RouteRecord {
   /** @internal Takes fields that are checked already. */
   constructor(fields: RouteFields, origin: Origin);
   constructor(fields: RouteFields, origin?: Origin) {
-    this.#origin = origin ?? check(fields);
+    this.#origin = origin ?? checkFields(fields);
     this.path = rooted(fields.path);
     this.name = fields.name;
     this.method = Object.freeze(toMethods(fields.method));
@@ -133,7 +133,7 @@ function verb(method: string): (name: string, path: string, handler: Handler) =>
   return (name, path, handler) => RouteRecord.any(name, path, handler, method);
 }
 
-function check(fields: RouteFields): Origin {
+function checkFields(fields: RouteFields): Origin {
   const source = fields.source ? () => fields.source : captureSource();
   const place = (): Place => ({ label: fields.name ?? String(fields.path ?? 'route'), source: source() });
   checkOptions('route field', ROUTE_RULES, fields, place);

@@ -34,6 +34,8 @@ export interface RequestLike {
   readonly headers?: object;
 }
 
+const NEVER_COMPILED = -1;
+
 export const ROUTER_RULES: Rules = {
   trailingSlash: oneOf('ignore', 'strict', 'redirect'),
   caseSensitive: FLAG,
@@ -52,7 +54,8 @@ export class Router extends RouteList {
   readonly #options: TableOptions;
   readonly #defaultPriority: number;
   #table: Table | undefined;
-  #version = -1;
+  /** The version of the registry that `#table` was compiled from. */
+  #version = NEVER_COMPILED;
 
   constructor(options: RouterOptions = {}) {
     super(new Registry(), undefined);
@@ -109,8 +112,8 @@ export class Router extends RouteList {
   /** The URL of a route. Keys that are not in its path go to the query string. */
   generate<Target extends UrlTarget>(target: Target, ...rest: UrlArguments<Target>): string;
   generate(target: UrlTarget, params: object = {}, { strict = true, base = '' }: GenerateOptions = {}): string {
-    let firstError: unknown;
-    for (const route of this.#routesFor(target, params)) {
+    let firstError: GeneratorError | undefined;
+    for (const route of this.#findRoutes(target, params)) {
       try {
         return base.replace(/\/+$/, '') + generateUrl(route, params, strict, this.#options);
       } catch (error) {
@@ -118,10 +121,9 @@ export class Router extends RouteList {
         firstError ??= error;
       }
     }
-    throw (
-      firstError ??
-      new RouteNotRegisteredError(isString(target) ? target : describeHandler(target), this.table.byName.keys())
-    );
+    if (firstError) throw firstError;
+    const name = isString(target) ? target : describeHandler(target);
+    throw new RouteNotRegisteredError(name, this.table.byName.keys());
   }
 
   /** @internal */
@@ -132,10 +134,13 @@ export class Router extends RouteList {
 
   /** @internal Gives the sound part of a faulty table too, so that an app can go on to find its own faults. */
   compileInto(faults: Faults): Table {
-    if (this.#version === this.registry.version) return this.#table!;
+    if (this.#table && this.#version === this.registry.version) return this.#table;
     const records = this.registry.records.flatMap((record) => faults.attempt(() => this.resolve(record)) ?? []);
     const table = new Table(records, this.#options, faults);
-    if (faults.empty) [this.#table, this.#version] = [table, this.registry.version];
+    if (faults.empty) {
+      this.#table = table;
+      this.#version = this.registry.version;
+    }
     return table;
   }
 
@@ -145,12 +150,15 @@ export class Router extends RouteList {
   }
 
   /** A handler may have several routes: those that use more of the values come first. */
-  #routesFor(target: UrlTarget, params: object): CompiledRoute[] {
+  #findRoutes(target: UrlTarget, params: object): CompiledRoute[] {
     const { byName, routes } = this.table;
-    if (isString(target)) return byName.has(target) ? [byName.get(target)!] : [];
-    const used = (route: CompiledRoute): number => route.params.filter(({ name }) => name in params).length;
+    if (isString(target)) {
+      const route = byName.get(target);
+      return route ? [route] : [];
+    }
+    const countUsedValues = (route: CompiledRoute): number => route.params.filter(({ name }) => name in params).length;
     return [...routes.values()]
       .filter(({ record }) => isSameHandler(record.handler, target))
-      .sort((a, b) => used(b) - used(a) || a.order - b.order);
+      .sort((a, b) => countUsedValues(b) - countUsedValues(a) || a.order - b.order);
   }
 }

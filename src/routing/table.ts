@@ -19,7 +19,7 @@ export class Table {
   readonly #trees = new Map<string, Tree>();
   /** For the methods that no route names. */
   readonly #otherMethods: Tree;
-  readonly #get: Tree;
+  readonly #getTree: Tree;
 
   /** Leaves out the records that do not parse, and adds every fault to `faults`. */
   constructor(
@@ -32,27 +32,29 @@ export class Table {
     this.candidates = rank(routes.flatMap(listCandidates));
     this.routes = new Map(this.candidates.map(({ route }) => [route.record, route]));
     this.records = Object.freeze([...this.routes.keys()]);
-    for (const route of routes) if (route.record.name) this.byName.set(route.record.name, route);
+    for (const route of routes) {
+      if (route.record.name) this.byName.set(route.record.name, route);
+    }
 
     for (const method of new Set(records.flatMap((record) => record.method ?? []))) {
       this.#trees.set(method, new Tree(rank(this.candidates, method), options.caseSensitive));
     }
-    const get = this.#trees.get('GET');
-    if (get && !this.#trees.has('HEAD')) this.#trees.set('HEAD', get);
+    const getTree = this.#trees.get('GET');
+    if (getTree && !this.#trees.has('HEAD')) this.#trees.set('HEAD', getTree);
     this.#otherMethods = new Tree(
       this.candidates.filter(({ route }) => !route.record.method),
       options.caseSensitive,
     );
-    this.#get = this.#treeFor('GET');
+    this.#getTree = this.#chooseTree('GET');
   }
 
   match(method: string, target: string, host: string | undefined): RouteMatch | null {
-    const tree = method === 'GET' ? this.#get : this.#treeFor(method);
+    const tree = method === 'GET' ? this.#getTree : this.#chooseTree(method);
     const found = this.#find(tree, target, host, undefined);
     return found === undefined ? this.#matchDecoded(tree, target, host) : found;
   }
 
-  #treeFor(method: string): Tree {
+  #chooseTree(method: string): Tree {
     return this.#trees.get(method) ?? this.#trees.get(method.toUpperCase()) ?? this.#otherMethods;
   }
 
@@ -66,6 +68,7 @@ export class Table {
     return found;
   }
 
+  /** `null` is no match. `undefined` means that the path must be decoded first, and comes only without `sent`. */
   #find(tree: Tree, path: string, host: string | undefined, sent: string | undefined): RouteMatch | null | undefined {
     const { strict, caseSensitive } = this.options;
     const text = strict ? path : dropTrailingSlash(path);

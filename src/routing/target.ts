@@ -25,13 +25,13 @@ export function isPlainPath(target: string): boolean {
 /** Cuts a request target apart and normalises nothing: `new URL` would resolve the dot segments that we refuse. */
 export function splitTarget(target: string): RequestTarget {
   const absolute = target.startsWith('/') ? null : ABSOLUTE.exec(target);
-  const fragment = target.indexOf('#');
-  const rest = target.slice(absolute?.[0].length ?? 0, fragment < 0 ? undefined : fragment);
-  const mark = rest.indexOf('?');
-  const path = mark < 0 ? rest : rest.slice(0, mark);
+  const fragmentStart = target.indexOf('#');
+  const rest = target.slice(absolute?.[0].length ?? 0, fragmentStart < 0 ? undefined : fragmentStart);
+  const queryStart = rest.indexOf('?');
+  const path = queryStart < 0 ? rest : rest.slice(0, queryStart);
   return {
     path: absolute && path === '' ? '/' : path,
-    query: mark < 0 ? '' : rest.slice(mark + 1),
+    query: queryStart < 0 ? '' : rest.slice(queryStart + 1),
     host: absolute?.[1],
   };
 }
