@@ -1,29 +1,30 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import type { ClassIndex } from '../controllers/class-index';
 import type { Faults } from '../errors/faults';
-import { withImports } from '../project/imports';
+import { addImportedFiles } from '../project/imports';
 import type { Project } from '../project/project';
 import type { Router } from '../routing/router';
 import type { Class } from '../support/classes';
 import type { Logger } from '../support/logger';
 import { formatPath } from '../support/source';
 import { getMessage } from '../support/thrown';
-import { digestOfFile, readCache, writeCache, type CacheContent, type CachedSource } from './cache/cache-file';
-import { digest, splitRecordHandler, survivesJson, toCachedFields } from './cache/cached-route';
+import { digestFile, readCache, writeCache, type CacheState } from './cache/cache-file';
+import { labelSource, toCachedSource, type CachedSource } from './cache/cached-source';
 import { LazyModule } from './cache/lazy-module';
-import type { RouteLocator } from './locator';
 import {
-  findUnexported,
+  explainMissingExport,
   loadExports,
   loadSources,
   readSource,
+  type ExportedClass,
   type LoadedSource,
-  type RouteSource,
-} from './route-sources';
+} from './load-sources';
+import type { RouteLocator } from './locator';
+import { listSourceFiles, type RouteSource } from './route-sources';
 
 export interface DiscoverySetup {
   readonly project: Project;
-  readonly units: readonly RouteSource[];
+  readonly sources: readonly RouteSource[];
   readonly routeFiles: readonly string[];
   readonly cacheFile: string | undefined;
   readonly classes: ClassIndex;
@@ -37,35 +38,37 @@ export class Discovery implements RouteLocator {
   /** More files that the cache must watch. */
   readonly watched: string[] = [];
   readonly #setup: DiscoverySetup;
-  readonly #sources: string[];
-  /** The cache, or why it is being rebuilt. */
-  readonly #cache: CacheContent | string | undefined;
+  readonly #sourceLabels: string[];
+  readonly #cache: CacheState;
   #loaded: readonly LoadedSource[] = [];
 
   constructor(setup: DiscoverySetup) {
-    const { project, units, routeFiles, cacheFile } = (this.#setup = setup);
-    const names = units.map(({ file, page, type }) =>
-      file ? `${page ? `page ${page} ` : 'controllers '}${project.relative(file)}` : `class ${type!.name}`,
-    );
-    this.#sources = [...routeFiles.map((file) => `routes ${project.relative(file)}`), ...names];
-    this.#cache = cacheFile === undefined ? undefined : readCache(cacheFile, this.#sources, project);
+    const { project, sources, routeFiles, cacheFile } = setup;
+    this.#setup = setup;
+    this.#sourceLabels = [
+      ...routeFiles.map((file) => `routes ${project.relative(file)}`),
+      ...sources.map((source) => labelSource(source, project)),
+    ];
+    this.#cache = cacheFile === undefined ? { status: 'off' } : readCache(cacheFile, this.#sourceLabels, project);
   }
 
   get isCached(): boolean {
-    return typeof this.#cache === 'object';
+    return this.#cache.status === 'fresh';
   }
 
   async locate(router: Router): Promise<void> {
-    const { project, units, logger, faults } = this.#setup;
-    if (typeof this.#cache === 'object') {
-      for (const [index, unit] of units.entries()) await this.#restore(unit, this.#cache.units[index]!, router);
+    const { project, sources, logger, faults } = this.#setup;
+    if (this.#cache.status === 'fresh') {
+      // A fresh cache has one entry for each source, in the same order.
+      const cachedSources = this.#cache.content.units;
+      for (const [index, source] of sources.entries()) await this.#restore(source, cachedSources[index]!, router);
       return;
     }
-    this.#loaded = await loadSources(units, project, faults);
-    for (const [index, loaded] of this.#loaded.entries()) {
-      this.#index(loaded);
+    this.#loaded = await loadSources(sources, project, faults);
+    for (const loaded of this.#loaded) {
+      this.#indexClasses(loaded);
       router.add(...loaded.records);
-      const warning = faults.empty && findUnexported(units[index]!, loaded);
+      const warning = faults.empty ? explainMissingExport(loaded) : undefined;
       if (warning) logger.warn(warning);
     }
   }
@@ -75,55 +78,59 @@ export class Discovery implements RouteLocator {
    * Gives the cache's file if that now holds these routes.
    */
   save(): string | undefined {
-    const { project, units, routeFiles, cacheFile, logger } = this.#setup;
-    if (typeof this.#cache !== 'string') return cacheFile;
-    const subject = `The route cache ${formatPath(cacheFile!)}`;
+    const { project, sources, routeFiles, cacheFile, logger } = this.#setup;
+    if (cacheFile === undefined || this.#cache.status !== 'stale') return cacheFile;
+    const { reason } = this.#cache;
+    const subject = `The route cache ${formatPath(cacheFile)}`;
     try {
-      const files = withImports([...routeFiles, ...this.watched, ...units.flatMap(({ file }) => file ?? [])], project);
-      writeCache(cacheFile!, {
-        sources: this.#sources,
-        files: Object.fromEntries(files.map((file) => [project.relative(file), digestOfFile(file)])),
-        units: units.map((unit, index) => toCachedSource(unit, this.#loaded[index]!, project)),
+      const files = addImportedFiles([...routeFiles, ...this.watched, ...listSourceFiles(sources)], project);
+      writeCache(cacheFile, {
+        sources: this.#sourceLabels,
+        files: Object.fromEntries(files.map((file) => [project.relative(file), digestFile(file)])),
+        units: this.#loaded.map((loaded) => toCachedSource(loaded, project)),
       });
-      logger.info(`${subject} was rebuilt: ${this.#cache}.`);
+      logger.info(`${subject} was rebuilt: ${reason}.`);
       return cacheFile;
     } catch (error) {
-      logger.warn(`${subject} is not used (${this.#cache}) and cannot be written: ${getMessage(error)}`);
+      logger.warn(`${subject} is not used (${reason}) and cannot be written: ${getMessage(error)}`);
       return undefined;
     }
   }
 
-  async #restore(unit: RouteSource, cached: CachedSource, router: Router): Promise<void> {
+  async #restore(source: RouteSource, { members, routes }: CachedSource, router: Router): Promise<void> {
     const { project, classes, faults } = this.#setup;
-    if (!cached.routes) {
-      const exports = await faults.attemptAsync(() => loadExports(unit, project));
-      if (exports) router.add(...this.#index(readSource(unit, exports, cached.members, faults)).records);
+    if (!routes || source.kind === 'class') {
+      const exports = await faults.attemptAsync(() => loadExports(source, project));
+      if (!exports) return;
+      const loaded = readSource(source, exports, members, faults);
+      this.#indexClasses(loaded);
+      router.add(...loaded.records);
       return;
     }
-    const lazy = new LazyModule(unit, cached, project, (loaded, stale) => {
-      this.#index(loaded);
-      if (!stale) return;
-      router.registry.replace(stale, loaded.records);
-      this.#discard(unit);
+    const lazyModule = new LazyModule(source, { members, routes }, project, (loaded, staleRecords) => {
+      this.#indexClasses(loaded);
+      if (!staleRecords) return;
+      router.registry.replace(staleRecords, loaded.records);
+      this.#discardCache(source.file);
     });
-    this.lazyModules.push(lazy);
-    for (const name of cached.members.flatMap(namesOf)) classes.addLoader(name, () => lazy.load());
-    router.add(...lazy.records);
+    this.lazyModules.push(lazyModule);
+    for (const name of members.flatMap(listClassNames)) classes.addLoader(name, () => lazyModule.load());
+    router.add(...lazyModule.records);
   }
 
-  #index(loaded: LoadedSource): LoadedSource {
-    for (const member of loaded.members)
-      for (const name of namesOf(member)) this.#setup.classes.add(name, loaded.exports[member.export] as Class);
-    return loaded;
+  #indexClasses({ members, exports }: LoadedSource): void {
+    for (const member of members) {
+      for (const name of listClassNames(member)) this.#setup.classes.add(name, exports[member.export] as Class);
+    }
   }
 
-  #discard({ file }: RouteSource): void {
+  #discardCache(changedFile: string): void {
     const { cacheFile, logger } = this.#setup;
     logger.warn(
-      `The routes of ${formatPath(file!)} differ from the cached ones. Its own now hold, and the next start rebuilds the cache.`,
+      `The routes of ${formatPath(changedFile)} differ from the cached ones. Its own now hold, and the next start rebuilds the cache.`,
     );
     try {
-      rmSync(cacheFile!, { force: true });
+      if (cacheFile) rmSync(cacheFile, { force: true });
     } catch {
       // On a read-only disk, each start finds out anew.
     }
@@ -131,30 +138,6 @@ export class Discovery implements RouteLocator {
 }
 
 /** A minifier renames the class but not its export. */
-function namesOf(member: { name: string; export: string }): string[] {
+function listClassNames(member: ExportedClass): string[] {
   return [...new Set([member.name, member.export])].filter((name) => name !== '' && name !== 'default');
-}
-
-function toCachedSource(
-  { file }: RouteSource,
-  { exports, members, records }: LoadedSource,
-  project: Project,
-): CachedSource {
-  // A path may be built from an environment variable, and `options` may hold what JSON cannot.
-  const loadsAtStart =
-    !file ||
-    /\bprocess\.env\b/.test(readFileSync(file, 'utf8')) ||
-    !records.every((record) => survivesJson(toCachedFields(record)));
-  if (loadsAtStart) return { members };
-  const routes = records.map((record) => {
-    const [target, method] = splitRecordHandler(record);
-    const name = Object.keys(exports).find((key) => exports[key] === target)!;
-    const { source } = record;
-    return {
-      fields: toCachedFields(record),
-      handler: { export: name, name: target.name, digest: digest(String(target)), method },
-      source: source && { file: project.relative(source.file), line: source.line },
-    };
-  });
-  return { members, routes };
 }

@@ -16,27 +16,28 @@ export class JsonFile {
   constructor(file: string) {
     this.#file = file;
     const text = this.#read();
-    for (const { index, 0: lineBreak } of text.matchAll(/\r\n?|\n/g)) this.#lineStarts.push(index + lineBreak.length);
+    for (const lineBreak of text.matchAll(/\r\n?|\n/g)) this.#lineStarts.push(lineBreak.index + lineBreak[0].length);
     const { parseTree, printParseErrorCode } = require('jsonc-parser') as typeof import('jsonc-parser');
     const errors: ParseError[] = [];
     try {
+      // Without a root there is a parse error, which is thrown below.
       this.root = parseTree(text, errors, { allowTrailingComma: true })!;
     } catch {
       throw this.fault('The route file is nested too deeply', undefined, 'Flatten it.');
     }
-    const [first] = errors;
-    if (first)
-      throw this.fault(
-        `The route file is not valid JSON: ${spellOut(printParseErrorCode(first.error))}`,
-        first,
-        'Mend it there.',
-      );
+    const [firstError] = errors;
+    if (firstError) {
+      const problem = `The route file is not valid JSON: ${spellOut(printParseErrorCode(firstError.error))}`;
+      throw this.fault(problem, firstError, 'Mend it there.');
+    }
   }
 
-  sourceOf({ offset }: { offset: number }): Source {
-    let [low, high] = [0, this.#lineStarts.length];
+  /** The line and column of an offset, by binary search. */
+  findPosition({ offset }: { offset: number }): Source {
+    let low = 0;
+    let high = this.#lineStarts.length;
     while (high - low > 1) {
-      const middle = (low + high) >> 1;
+      const middle = Math.floor((low + high) / 2);
       if (this.#lineStarts[middle]! <= offset) low = middle;
       else high = middle;
     }
@@ -44,30 +45,27 @@ export class JsonFile {
   }
 
   fault(problem: string, at: { offset: number } | undefined, fix: string): RouterError {
-    return fault(
-      'ERR_ROUTE_FILE',
-      problem,
-      { label: formatSource(at ? this.sourceOf(at) : { file: this.#file }) },
-      fix,
-    );
+    const position = at ? this.findPosition(at) : { file: this.#file };
+    return fault('ERR_ROUTE_FILE', problem, { label: formatSource(position) }, fix);
   }
 
   /** A key that stands twice is refused: JSON would keep the last and lose the first. */
-  membersOf(node: Node): Map<string, [key: Node, value: Node]> {
+  readMembers(node: Node): Map<string, [key: Node, value: Node]> {
     const members = new Map<string, [Node, Node]>();
     for (const property of node.children ?? []) {
       const [key, value] = property.children as [Node, Node];
-      if (members.has(key.value as string))
+      if (members.has(key.value as string)) {
         throw this.fault(`The key "${key.value}" stands twice in one object`, key, 'Keep one.');
+      }
       members.set(key.value as string, [key, value]);
     }
     return members;
   }
 
-  valueOf(node: Node): unknown {
-    if (node.type === 'array') return node.children!.map((child) => this.valueOf(child));
+  readValue(node: Node): unknown {
+    if (node.type === 'array') return (node.children ?? []).map((child) => this.readValue(child));
     if (node.type !== 'object') return node.value;
-    return Object.fromEntries([...this.membersOf(node)].map(([name, [, value]]) => [name, this.valueOf(value)]));
+    return Object.fromEntries([...this.readMembers(node)].map(([name, [, value]]) => [name, this.readValue(value)]));
   }
 
   #read(): string {
@@ -78,8 +76,9 @@ export class JsonFile {
       throw this.fault(`Cannot read the route file: ${getMessage(error)}`, undefined, '');
     }
     const text = decodeText(bytes, sniffCharset(bytes, true) ?? 'utf-8');
-    if (text === undefined || text.includes('\0'))
+    if (text === undefined || text.includes('\0')) {
       throw this.fault('The route file is neither UTF-8 nor UTF-16', undefined, 'Save it as UTF-8.');
+    }
     return text;
   }
 }

@@ -14,13 +14,15 @@ import { JsonFile } from './json-file';
 import type { RouteLocator } from './locator';
 
 /** Gives the class of `./file#Export`, or a name under which it will be found. */
-export type ImportClass = (reference: string, source: Source) => Promise<Class | string>;
+export type ImportClass = (reference: string, position: Source) => Promise<Class | string>;
 
 const KNOWN_METHODS = [...METHODS, 'QUERY'];
 const HANDLER: Rule = ['["Class", "method"] or "Class::method"', isHandler];
 const ROUTES: Rule = ['an array', Array.isArray];
 const FILE_RULES: Rules = { $schema: TEXT, routes: ROUTES };
 const ENTRY_RULES: Rules = { ...OPTION_RULES, path: TEXT, context: HANDLER, handler: HANDLER, routes: ROUTES };
+/** An entry has exactly one of these keys. */
+const TARGET_KEYS = ['context', 'handler', 'routes'];
 
 /** A routes.json in Berlioz's format. */
 export class JsonRoutes implements RouteLocator {
@@ -35,79 +37,105 @@ export class JsonRoutes implements RouteLocator {
 
   async locate(router: Router): Promise<void> {
     const { root } = this.#json;
-    const routes = this.#read(root, 'key', FILE_RULES)?.get('routes');
-    if (!routes && this.#faults.empty)
+    const routes = this.#readObject(root, 'key', FILE_RULES)?.get('routes');
+    if (routes) {
+      for (const record of await this.#readEntries(routes)) router.add(record);
+    } else if (this.#faults.empty) {
       this.#report('The route file has no "routes"', root, 'Write { "routes": [...] }.');
-    for (const record of routes ? await this.#list(routes) : []) router.add(record);
+    }
     this.#faults.throwIfAny();
   }
 
-  async #list({ children = [] }: Node): Promise<RouteRecord[]> {
-    const lists: RouteRecord[][] = [];
-    for (const entry of children) lists.push((await this.#faults.attemptAsync(() => this.#entry(entry))) ?? []);
-    return lists.flat();
+  async #readEntries({ children = [] }: Node): Promise<RouteRecord[]> {
+    const recordsByEntry: RouteRecord[][] = [];
+    for (const entry of children) {
+      const records = await this.#faults.attemptAsync(() => this.#readEntry(entry));
+      if (records) recordsByEntry.push(records);
+    }
+    return recordsByEntry.flat();
   }
 
-  async #entry(entry: Node): Promise<RouteRecord[]> {
-    const members = this.#read(entry, 'route field', ENTRY_RULES);
+  /** One route, or all the routes of a group. */
+  async #readEntry(entry: Node): Promise<RouteRecord[]> {
+    const members = this.#readObject(entry, 'route field', ENTRY_RULES);
     if (!members) return [];
-    const [routes, context, handler] = ['routes', 'context', 'handler'].map((key) => members.get(key));
-    const own = [...members].filter(([key]) => !['routes', 'context', 'handler'].includes(key));
-    const fields = Object.fromEntries(
-      own.map(([key, node]) => [key, this.#json.valueOf(node)]),
-    ) as unknown as RouteFields;
-    this.#checkMethods(fields, members.get('method'));
+    const fields = this.#readFields(members);
+    this.#checkMethods(fields, members.get('method') ?? entry);
 
-    const [named, second] = [context, handler, routes].filter((node) => node !== undefined);
-    const oneOf = 'A route has "context" or its synonym "handler"; a group has "routes".';
-    if (!named || second)
-      return this.#report(
-        `An entry has ${named ? 'more than one' : 'none'} of "context", "handler" and "routes"`,
-        second ?? entry,
-        oneOf,
-      );
-    if (routes)
-      return (await this.#list(routes)).map((record) => mergeGroup({ ...fields, path: fields.path ?? '' }, record));
-    if (fields.path === undefined) return this.#report('A route has no path', entry, 'Give it a "path".');
+    const [target, extraTarget] = TARGET_KEYS.flatMap((key) => members.get(key) ?? []);
+    if (!target || extraTarget) {
+      const problem = `An entry has ${target ? 'more than one' : 'none'} of "context", "handler" and "routes"`;
+      const fix = 'A route has "context" or its synonym "handler"; a group has "routes".';
+      this.#report(problem, extraTarget ?? entry, fix);
+      return [];
+    }
+    if (members.has('routes')) {
+      const records = await this.#readEntries(target);
+      return records.map((record) => mergeGroup({ ...fields, path: fields.path ?? '' }, record));
+    }
+    if (fields.path === undefined) {
+      this.#report('A route has no path', entry, 'Give it a "path".');
+      return [];
+    }
 
-    const source = this.#json.sourceOf(named);
-    const [name, method] = splitHandler(this.#json.valueOf(named)) as [string, string | undefined];
-    const target = name.includes('#') ? await this.#importClass(name, source) : name;
-    const origin = { source: () => source, pieces: [fields.path] };
-    return [new RouteRecord({ ...fields, handler: method === undefined ? target : [target, method] }, origin)];
+    const position = this.#json.findPosition(target);
+    const [name, method] = splitHandler(this.#json.readValue(target)) as [string, string | undefined];
+    const controller = name.includes('#') ? await this.#importClass(name, position) : name;
+    const origin = { source: () => position, pieces: [fields.path] };
+    return [new RouteRecord({ ...fields, handler: method === undefined ? controller : [controller, method] }, origin)];
+  }
+
+  #readFields(members: ReadonlyMap<string, Node>): RouteFields {
+    const entries = [...members]
+      .filter(([key]) => !TARGET_KEYS.includes(key))
+      .map(([key, node]) => [key, this.#json.readValue(node)]);
+    return Object.fromEntries(entries) as RouteFields;
   }
 
   /** In code any token may be a method; in a file, one that no server takes is a misspelling. */
-  #checkMethods({ method }: RouteFields, node: Node | undefined): void {
+  #checkMethods({ method }: RouteFields, node: Node): void {
     const unknown = toMethods(method)?.find((name) => !KNOWN_METHODS.includes(name));
-    if (unknown) this.#report(`Unknown HTTP method "${unknown}"`, node!, suggest(unknown, KNOWN_METHODS));
+    if (unknown) this.#report(`Unknown HTTP method "${unknown}"`, node, suggest(unknown, KNOWN_METHODS));
   }
 
-  /** The values by key, or nothing if one is at fault. `null` is as good as leaving a key out. */
-  #read(node: Node, kind: string, rules: Rules): Map<string, Node> | undefined {
-    if (node.type !== 'object')
-      return void this.#report(
+  /** The values by key, or nothing if one is at fault. */
+  #readObject(node: Node, kind: string, rules: Rules): Map<string, Node> | undefined {
+    if (node.type !== 'object') {
+      this.#report(
         `Expected an object, not ${node.type}`,
         node,
         'The format is { "routes": [{ "path", "context" }] }.',
       );
-    const values = new Map<string, Node>();
-    let isSound = true;
-    for (const [name, [key, value]] of this.#json.membersOf(node)) {
-      // PHP writes an empty map as [].
-      const isUnset =
-        value.type === 'null' || (value.type === 'array' && value.children!.length === 0 && name !== 'routes');
-      const isList = name === 'routes' && value.type === 'array';
-      const problem = findProblem(kind, rules, name, isUnset ? undefined : isList ? [] : this.#json.valueOf(value));
-      if (problem) this.#report(problem[0], Object.hasOwn(rules, name) ? value : key, problem[1]);
-      else if (!isUnset) values.set(name, value);
-      isSound &&= !problem;
+      return undefined;
     }
-    return isSound ? values : undefined;
+    const values = new Map<string, Node>();
+    let isValid = true;
+    for (const [name, [key, value]] of this.#json.readMembers(node)) {
+      const checkedValue = this.#readValueToCheck(name, value);
+      const finding = findProblem(kind, rules, name, checkedValue);
+      if (finding) {
+        const [problem, fix] = finding;
+        this.#report(problem, Object.hasOwn(rules, name) ? value : key, fix);
+        isValid = false;
+      } else if (checkedValue !== undefined) {
+        values.set(name, value);
+      }
+    }
+    return isValid ? values : undefined;
   }
 
-  #report(problem: string, node: Node, fix: string): [] {
+  /** Nothing for a value that is as good as leaving the key out: `null`, or the `[]` that PHP writes for an empty map. */
+  #readValueToCheck(name: string, value: Node): unknown {
+    if (value.type === 'null') return undefined;
+    if (value.type === 'array') {
+      // Its entries are checked one by one, later.
+      if (name === 'routes') return [];
+      if (value.children?.length === 0) return undefined;
+    }
+    return this.#json.readValue(value);
+  }
+
+  #report(problem: string, node: Node, fix: string): void {
     this.#faults.add(this.#json.fault(problem, node, fix));
-    return [];
   }
 }

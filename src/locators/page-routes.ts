@@ -1,4 +1,4 @@
-import { explain, fault } from '../errors/faults';
+import { explain, fault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { RouterError } from '../errors/router-error';
 import type { Exports } from '../project/load-module';
@@ -12,52 +12,65 @@ import { readPageName } from './page-name';
 
 const { method: _method, ...PAGE_RULES } = OPTION_RULES;
 
+interface PageHandler {
+  readonly exportName: string;
+  /** Nothing for every method. */
+  readonly method: string[] | undefined;
+}
+
 /** The routes of one page: one for each method that it exports, and one for its default export. */
-export function pageRoutes(file: string, name: string, exports: Exports): RouteRecord[] {
+export function readPageRoutes(file: string, name: string, exports: Exports): RouteRecord[] {
   const place = { label: formatPath(file) };
-  const refuse = (problem: string, fix: string): never => {
-    throw fault('ERR_PAGE', problem, place, fix);
-  };
-  let named;
+  const { path, method: allowedMethods } = readNameAt(name, place);
+  const { route = {} } = exports;
+  if (!isObject(route)) {
+    const fix = "Write: export const route = { name: 'about' };";
+    throw fault('ERR_PAGE', 'The "route" export of a page is no object', place, fix);
+  }
+  checkOptions('page field', PAGE_RULES, route, () => place);
+  const options = route as RouteOptions;
+
+  return listHandlers(exports, allowedMethods, place).map(({ exportName, method }, index) => {
+    const value = exports[exportName];
+    if (!isFunction(value)) {
+      const problem = `The ${exportName} export of a page is ${value === undefined ? 'missing' : 'no function'}`;
+      const fix =
+        'Default-export a function or a class with render(ctx), or export GET, POST and so on. A file whose name starts with "_" is no page.';
+      throw fault('ERR_PAGE', problem, place, fix);
+    }
+    const handler = (isClass(value) ? [value, 'render'] : value) as Handler;
+    // The routes of a page share its path, so one name is enough.
+    const routeName = index === 0 ? options.name : undefined;
+    return new RouteRecord({ ...options, name: routeName, path, method, handler, source: { file } });
+  });
+}
+
+/** Reads the page's name, and adds its file to the message of an error. */
+function readNameAt(name: string, place: Place): ReturnType<typeof readPageName> {
   try {
-    named = readPageName(name);
+    return readPageName(name);
   } catch (error) {
     if (error instanceof RouterError) error.message = explain(error.message, [place], '');
     throw error;
   }
-  const { route = {} } = exports;
-  if (!isObject(route))
-    refuse('The "route" export of a page is no object', "Write: export const route = { name: 'about' };");
-  checkOptions('page field', PAGE_RULES, route as object, () => place);
+}
 
-  const exported = METHODS.filter((method) => exports[method] !== undefined);
-  const stray = exported.find((method) => named.method && !named.method.includes(method));
-  if (stray)
-    refuse(
-      `A page exports ${stray}, but its name allows ${named.method!.join(', ')} only`,
-      'Remove the methods from its name.',
-    );
-  const rest = named.method?.filter((method) => !exported.includes(method));
-  const handlers = exported.map((method): [string, string[] | undefined] => [method, [method]]);
-  if (rest ? rest.length > 0 : exports.default !== undefined || exported.length === 0) handlers.push(['default', rest]);
+/** @param allowedMethods the methods in the page's name, if it has any */
+function listHandlers(exports: Exports, allowedMethods: string[] | undefined, place: Place): PageHandler[] {
+  const exportedMethods = METHODS.filter((method) => exports[method] !== undefined);
+  const handlers = exportedMethods.map((method): PageHandler => ({ exportName: method, method: [method] }));
+  if (!allowedMethods) {
+    const usesDefault = exports.default !== undefined || exportedMethods.length === 0;
+    if (usesDefault) handlers.push({ exportName: 'default', method: undefined });
+    return handlers;
+  }
 
-  return handlers.map(([key, method], index) => {
-    const value = exports[key];
-    if (!isFunction(value)) {
-      const fix =
-        'Default-export a function or a class with render(ctx), or export GET, POST and so on. A file whose name starts with "_" is no page.';
-      refuse(`The ${key} export of a page is ${value === undefined ? 'missing' : 'no function'}`, fix);
-    }
-    const handler = (isClass(value) ? [value, 'render'] : value) as Handler;
-    const fields = route as RouteOptions;
-    // The routes of a page share its path, so one name is enough.
-    return new RouteRecord({
-      ...fields,
-      name: index === 0 ? fields.name : undefined,
-      path: named.path,
-      method,
-      handler,
-      source: { file },
-    });
-  });
+  const forbidden = exportedMethods.find((method) => !allowedMethods.includes(method));
+  if (forbidden) {
+    const problem = `A page exports ${forbidden}, but its name allows ${allowedMethods.join(', ')} only`;
+    throw fault('ERR_PAGE', problem, place, 'Remove the methods from its name.');
+  }
+  const remainingMethods = allowedMethods.filter((method) => !exportedMethods.includes(method));
+  if (remainingMethods.length > 0) handlers.push({ exportName: 'default', method: remainingMethods });
+  return handlers;
 }

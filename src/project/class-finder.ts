@@ -12,10 +12,11 @@ export interface FindOptions {
 
 /** The exported classes, each under the first name that exports it. */
 export function classesIn(exports: Exports): [name: string, type: Class][] {
-  const seen = new Set<unknown>();
-  return Object.entries(exports).filter(
-    (entry): entry is [string, Class] => isClass(entry[1]) && !seen.has(entry[1]) && !!seen.add(entry[1]),
-  );
+  const names = new Map<Class, string>();
+  for (const [name, value] of Object.entries(exports)) {
+    if (isClass(value) && !names.has(value)) names.set(value, name);
+  }
+  return [...names].map(([type, name]) => [name, type]);
 }
 
 /**
@@ -33,11 +34,13 @@ export class ClassFinder {
   async find(paths: string | readonly string[], { exclude }: FindOptions = {}): Promise<Class[]> {
     const project = new Project(this.#options);
     const faults = new Faults();
-    const classes = new Set<Class>();
-    for (const file of toList(paths).flatMap(
+    const files = toList(paths).flatMap(
       (path) => faults.attempt(() => findFiles(project, path, toList(exclude)).files) ?? [],
-    )) {
-      for (const [, type] of classesIn((await faults.attemptAsync(() => project.load(file))) ?? {})) classes.add(type);
+    );
+    const classes = new Set<Class>();
+    for (const file of files) {
+      const exports = await faults.attemptAsync(() => project.load(file));
+      for (const [, type] of classesIn(exports ?? {})) classes.add(type);
     }
     faults.throwIfAny();
     return [...classes];

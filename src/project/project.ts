@@ -11,6 +11,7 @@ export interface ProjectOptions {
 }
 
 export const TYPESCRIPT_FILE = /\.([cm]?)tsx?$/;
+const TYPESCRIPT_LOADER = /\b(tsx|ts-node|swc-node|jiti|routemark\/register)\b/;
 
 /** The user's files: where they are, whether this process runs the sources or their build, and how to load them. */
 export class Project {
@@ -25,50 +26,26 @@ export class Project {
 
   /** Node's own type stripping does not count: it cannot compile decorators. */
   get loadsTypeScript(): boolean {
-    const { bun, deno } = process.versions;
-    const { JEST_WORKER_ID, VITEST, NODE_OPTIONS = '' } = process.env;
-    const hasLoader = /\b(tsx|ts-node|swc-node|jiti|routemark\/register)\b/.test(
-      [...process.execArgv, NODE_OPTIONS].join(' '),
-    );
-    // Child processes inherit the variables of a test runner, but not its globals.
-    const isTest =
-      (JEST_WORKER_ID && Symbol.for('jest-native-promise') in globalThis) ||
-      (VITEST && '__vitest_worker__' in globalThis);
-    return Boolean(
-      this.#load || bun || deno || isTest || hasLoader || hasTypeScriptHook() || TYPESCRIPT_FILE.test(entryFile()),
-    );
+    return Boolean(this.#load) || canProcessLoadTypeScript();
   }
 
   /** tsconfig.json, then the tsconfig.build.json beside it. */
   get configs(): CompilerOptions[] {
-    return (this.#configs ??= ['tsconfig.json', 'tsconfig.build.json'].flatMap((name) => {
+    this.#configs ??= ['tsconfig.json', 'tsconfig.build.json'].flatMap((name) => {
       const file = findUp(this.cwd, name);
       return file ? [readTsconfig(file)] : [];
-    }));
+    });
+    return this.#configs;
   }
 
   /** The places that a path may mean, in the order to try them: its build first, if this process runs the build. */
-  placesOf(path: string): string[] {
+  listPlaces(path: string): string[] {
     const written = resolve(this.cwd, path);
-    const entry = entryFile();
-    const built = this.configs.flatMap(({ rootDir, outDir }) => {
-      const runsBuild = outDir && (isInside(entry, outDir) || !this.loadsTypeScript);
-      return runsBuild && !isInside(written, outDir)
-        ? this.#rootsOf(written, rootDir).map((root) => join(outDir, relative(root, written)))
-        : [];
-    });
-    // An image may ship neither sources nor tsconfig. The build then lies around the entry file.
-    if (this.configs.length === 0 && !this.loadsTypeScript && isInside(entry, this.cwd) && !tryStat(written)) {
-      const [top = ''] = relative(this.cwd, dirname(entry)).split(sep);
-      if (top)
-        built.push(
-          ...this.#rootsOf(written)
-            .slice(-2)
-            .map((root) => join(this.cwd, top, relative(root, written))),
-        );
-    }
-    const beside = this.loadsTypeScript && tryStat(written) ? [] : [written];
-    return [...new Set([...[...built, ...beside].map((place) => place.replace(TYPESCRIPT_FILE, '.$1js')), written])];
+    const compiled = this.configs.length > 0 ? this.#mapToOutDirs(written) : this.#guessBuildPlaces(written);
+    // The compiler may also have put its output beside the source.
+    const loadsAsWritten = this.loadsTypeScript && tryStat(written);
+    if (!loadsAsWritten) compiled.push(written);
+    return [...new Set([...compiled.map(toCompiledPath), written])];
   }
 
   load(file: string): Promise<Exports> {
@@ -80,14 +57,54 @@ export class Project {
     return relative(this.cwd, file).replaceAll(sep, '/');
   }
 
+  #mapToOutDirs(written: string): string[] {
+    const entry = findEntryFile();
+    return this.configs.flatMap(({ rootDir, outDir }) => {
+      if (!outDir || isInside(written, outDir)) return [];
+      const runsBuild = isInside(entry, outDir) || !this.loadsTypeScript;
+      if (!runsBuild) return [];
+      return this.#listSourceRoots(written, rootDir).map((root) => join(outDir, relative(root, written)));
+    });
+  }
+
+  /** An image may ship neither sources nor tsconfig. The build then lies around the entry file. */
+  #guessBuildPlaces(written: string): string[] {
+    const entry = findEntryFile();
+    if (this.loadsTypeScript || !isInside(entry, this.cwd) || tryStat(written)) return [];
+    const [buildFolder] = relative(this.cwd, dirname(entry)).split(sep);
+    if (!buildFolder) return [];
+    // The two outermost: a folder such as `src`, and the project itself.
+    const likelyRoots = this.#listSourceRoots(written).slice(-2);
+    return likelyRoots.map((root) => join(this.cwd, buildFolder, relative(root, written)));
+  }
+
   /** Without `rootDir`, tsc takes the folder that all sources share, which may be any between the path and the project. */
-  #rootsOf(path: string, rootDir?: string): string[] {
+  #listSourceRoots(path: string, rootDir?: string): string[] {
     if (rootDir) return isInside(path, rootDir) ? [rootDir] : [];
     const parent = dirname(path);
-    return parent !== path && isInside(parent, this.cwd) ? [parent, ...this.#rootsOf(parent)] : [];
+    return parent !== path && isInside(parent, this.cwd) ? [parent, ...this.#listSourceRoots(parent)] : [];
   }
 }
 
-function entryFile(): string {
+/** `a.ts` becomes `a.js`, and `a.mts` becomes `a.mjs`. Any other path stays as it is. */
+export function toCompiledPath(path: string): string {
+  return path.replace(TYPESCRIPT_FILE, '.$1js');
+}
+
+function canProcessLoadTypeScript(): boolean {
+  const { bun, deno } = process.versions;
+  if (bun || deno || isTestRunner()) return true;
+  const nodeFlags = [...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ');
+  return TYPESCRIPT_LOADER.test(nodeFlags) || hasTypeScriptHook() || TYPESCRIPT_FILE.test(findEntryFile());
+}
+
+/** Child processes inherit the variables of a test runner, but not its globals. */
+function isTestRunner(): boolean {
+  const isJest = Boolean(process.env.JEST_WORKER_ID) && Symbol.for('jest-native-promise') in globalThis;
+  const isVitest = Boolean(process.env.VITEST) && '__vitest_worker__' in globalThis;
+  return isJest || isVitest;
+}
+
+function findEntryFile(): string {
   return realPath(process.argv[1] ?? '');
 }

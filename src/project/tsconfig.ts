@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { toList } from '../support/lists';
-import { readJson, tryStat } from './files';
+import { readJson } from './files';
 
 /** What we read of a tsconfig, with `extends` followed and folders made absolute. */
 export interface CompilerOptions {
@@ -14,22 +14,31 @@ export interface CompilerOptions {
   readonly [option: string]: unknown;
 }
 
+interface TsconfigJson {
+  readonly extends?: string | string[];
+  readonly compilerOptions?: Record<string, unknown>;
+}
+
+const FOLDER_OPTIONS = ['rootDir', 'outDir', 'baseUrl'];
+
 /** Tolerant of mistakes: those are for the compiler to report. */
-export function readTsconfig(file: string, leaf = dirname(file), visited: readonly string[] = []): CompilerOptions {
+export function readTsconfig(file: string): CompilerOptions {
+  return readWithBases(file, dirname(file), []);
+}
+
+/** @param configDir what `${configDir}` means: the folder of the file that the chain of `extends` starts from */
+function readWithBases(file: string, configDir: string, visited: readonly string[]): CompilerOptions {
   if (visited.includes(file)) return {};
-  const config = readJson(file) as
-    { extends?: string | string[]; compilerOptions?: Record<string, unknown> } | undefined;
+  const config = readJson(file) as TsconfigJson | undefined;
   const own = { ...config?.compilerOptions };
-  for (const key of ['rootDir', 'outDir', 'baseUrl']) {
-    if (typeof own[key] === 'string') own[key] = resolve(dirname(file), own[key].replace('${configDir}', leaf));
+  for (const key of FOLDER_OPTIONS) {
+    const folder = own[key];
+    if (typeof folder === 'string') own[key] = resolve(dirname(file), folder.replace('${configDir}', configDir));
   }
   if (own.paths) own.pathsBase = dirname(file);
   const bases = toList(config?.extends).flatMap((name) => resolveBase(String(name), file) ?? []);
-  return Object.assign(
-    {},
-    ...bases.map((base) => readTsconfig(base, leaf, [...visited, file])),
-    own,
-  ) as CompilerOptions;
+  const inherited = bases.map((base) => readWithBases(base, configDir, [...visited, file]));
+  return Object.assign({}, ...inherited, own) as CompilerOptions;
 }
 
 function resolveBase(name: string, from: string): string | undefined {
@@ -41,37 +50,4 @@ function resolveBase(name: string, from: string): string | undefined {
     }
   }
   return undefined;
-}
-
-/** Where `paths` and `baseUrl` send a bare import. */
-export function aliasTargets(specifier: string, { paths = {}, baseUrl, pathsBase }: CompilerOptions): string[] {
-  const targets = Object.entries(paths)
-    .sort(([a], [b]) => Number(a.includes('*')) - Number(b.includes('*')) || b.indexOf('*') - a.indexOf('*'))
-    .flatMap(([pattern, places]) => {
-      const [before = '', after] = pattern.split('*');
-      if (after === undefined) return pattern === specifier ? places : [];
-      const fits = specifier.startsWith(before) && specifier.endsWith(after);
-      return fits
-        ? places.map((place) =>
-            place.replace('*', () => specifier.slice(before.length, specifier.length - after.length)),
-          )
-        : [];
-    });
-  return [
-    ...targets.map((target) => resolve(baseUrl ?? pathsBase!, target)),
-    ...(baseUrl ? [resolve(baseUrl, specifier)] : []),
-  ];
-}
-
-/** The file that TypeScript means by an import path: `./a`, `./a.js` and `./a/` can all be `.ts` files. */
-export function resolveSourceFile(path: string): string | undefined {
-  const extensions = ['.ts', '.tsx', '.js', '.json'];
-  const candidates = [
-    path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'),
-    path.replace(/\.js$/, '.tsx'),
-    path,
-    ...extensions.map((extension) => path + extension),
-    ...extensions.map((extension) => join(path, `index${extension}`)),
-  ];
-  return candidates.find((candidate) => tryStat(candidate)?.isFile());
 }

@@ -7,6 +7,10 @@ interface ModuleInternals {
   _resolveFilename(specifier: string, parent: { filename?: string | null } | undefined, ...rest: unknown[]): string;
 }
 
+interface CompilableModule extends NodeJS.Module {
+  _compile(code: string, file: string): void;
+}
+
 /** Teaches `require` TypeScript. */
 export function hookRequire(): void {
   for (const extension of ['.ts', '.tsx', '.cts', '.mts']) require.extensions[extension] = load;
@@ -20,7 +24,8 @@ export function hookRequire(): void {
 
 function load(module: NodeJS.Module, file: string): void {
   // Compiled to CommonJS, it would be a second copy of what `import` loads.
-  if (isEsm(file))
+  if (isEsm(file)) {
     throw Object.assign(new Error(`${file} is an ES module. Load it with import().`), { code: 'ERR_REQUIRE_ESM' });
-  (module as unknown as { _compile(code: string, file: string): void })._compile(compile(file, 'commonjs'), file);
+  }
+  (module as CompilableModule)._compile(compile(file, 'commonjs'), file);
 }

@@ -1,36 +1,26 @@
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { RouterError } from '../errors/router-error';
-import { findUp } from '../project/files';
-import { readTsconfig, type CompilerOptions } from '../project/tsconfig';
+import { findCompilerOptions } from './compiler-options';
 
 type Swc = typeof import('@swc/core');
 
-const WITHOUT_TSCONFIG: CompilerOptions = { experimentalDecorators: true };
-const optionsByFolder = new Map<string, CompilerOptions>();
+/** Before ES2022, TypeScript assigns class fields by default instead of defining them. */
+const TARGET_BEFORE_ES2022 = /^es(?:5|6|201\d|202[01])$/i;
 let swc: Swc | undefined;
 
 export function loadSwc(): Swc {
   let cause: unknown;
   for (const from of [__filename, join(process.cwd(), 'index.js')]) {
     try {
-      return (swc ??= createRequire(from)('@swc/core') as Swc);
+      swc ??= createRequire(from)('@swc/core') as Swc;
+      return swc;
     } catch (error) {
       cause ??= error;
     }
   }
   const message = 'routemark/register compiles with @swc/core, which cannot be loaded.\nRun: npm install -D @swc/core';
   throw new RouterError('ERR_LOAD', message, { cause });
-}
-
-/** Those of the nearest tsconfig.json. */
-export function optionsFor(file: string): CompilerOptions {
-  const folder = dirname(file);
-  if (!optionsByFolder.has(folder)) {
-    const tsconfig = findUp(folder, 'tsconfig.json');
-    optionsByFolder.set(folder, tsconfig ? readTsconfig(tsconfig) : WITHOUT_TSCONFIG);
-  }
-  return optionsByFolder.get(folder)!;
 }
 
 /** JavaScript with an inline source map. Types are not checked. */
@@ -45,9 +35,9 @@ export function compile(file: string, format: 'module' | 'commonjs'): string {
 }
 
 function transform(file: string, format: 'module' | 'commonjs'): string {
-  const options = optionsFor(file);
-  const legacy = options.experimentalDecorators === true;
-  const definesFields = options.useDefineForClassFields ?? !/^es(?:5|6|201\d|202[01])$/i.test(String(options.target));
+  const options = findCompilerOptions(file);
+  const usesLegacyDecorators = options.experimentalDecorators === true;
+  const definesFields = options.useDefineForClassFields ?? !TARGET_BEFORE_ES2022.test(String(options.target));
   return loadSwc().transformFileSync(file, {
     swcrc: false,
     sourceMaps: 'inline',
@@ -58,8 +48,8 @@ function transform(file: string, format: 'module' | 'commonjs'): string {
       parser: { syntax: 'typescript', decorators: true, tsx: file.endsWith('x') },
       experimental: { keepImportAttributes: true },
       transform: {
-        ...(legacy ? { legacyDecorator: true } : { decoratorVersion: '2022-03' }),
-        decoratorMetadata: legacy && options.emitDecoratorMetadata !== false,
+        ...(usesLegacyDecorators ? { legacyDecorator: true } : { decoratorVersion: '2022-03' }),
+        decoratorMetadata: usesLegacyDecorators && options.emitDecoratorMetadata !== false,
         useDefineForClassFields: definesFields as boolean,
         verbatimModuleSyntax: options.verbatimModuleSyntax === true,
         react: {

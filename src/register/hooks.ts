@@ -13,12 +13,12 @@ export function resolve(
   context: { parentURL?: string; conditions: string[] },
   next: NextHook,
 ): unknown {
-  const file = isRequire(context) ? undefined : resolveImport(specifier, pathOf(context.parentURL));
+  const file = isRequire(context) ? undefined : resolveImport(specifier, toFilePath(context.parentURL));
   return next(file ? pathToFileURL(file).href : specifier, context);
 }
 
 export function load(url: string, context: { conditions: string[] }, next: NextHook): unknown {
-  const file = pathOf(url);
+  const file = toFilePath(url);
   if (!file || !TYPESCRIPT_FILE.test(file)) return next(url, context);
   if (isEsm(file)) return { format: 'module', source: compile(file, 'module'), shortCircuit: true };
   // Given a source, most Node versions would run it with a `require` of their own, which has no cache.
@@ -29,6 +29,6 @@ function isRequire({ conditions }: { conditions: Iterable<string> }): boolean {
   return [...conditions].includes('require');
 }
 
-function pathOf(url: string | undefined): string | undefined {
+function toFilePath(url: string | undefined): string | undefined {
   return url?.startsWith('file:') ? fileURLToPath(url) : undefined;
 }

@@ -14,7 +14,8 @@ if (isMainThread || parentPort) {
   process.setSourceMapsEnabled(true);
   hookRequire();
   const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
-  // Node 26 warns that the threaded hooks are deprecated.
-  if (registerHooks && parseInt(process.versions.node) >= 26) registerHooks({ resolve, load });
+  // From Node 26 on, the threaded hooks are deprecated and print a warning.
+  const prefersSyncHooks = parseInt(process.versions.node) >= 26;
+  if (registerHooks && prefersSyncHooks) registerHooks({ resolve, load });
   else Module.register('./hooks.js', pathToFileURL(__filename));
 }

@@ -1,13 +1,13 @@
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
+import { expandAlias, resolveSourceFile } from '../project/module-resolution';
 import { TYPESCRIPT_FILE } from '../project/project';
-import { aliasTargets, resolveSourceFile } from '../project/tsconfig';
-import { optionsFor } from './compile';
+import { findCompilerOptions } from './compiler-options';
 
 /** What TypeScript means by an import in one of its files, where Node would look elsewhere. */
 export function resolveImport(specifier: string, from: string | undefined | null): string | undefined {
   if (!from || !TYPESCRIPT_FILE.test(from) || isBuiltin(specifier)) return undefined;
-  const isPath = /^\.\.?(?:\/|$)/.test(specifier);
-  const places = isPath ? [resolve(dirname(from), specifier)] : aliasTargets(specifier, optionsFor(from));
+  const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
+  const places = isRelative ? [resolve(dirname(from), specifier)] : expandAlias(specifier, findCompilerOptions(from));
   return places.map(resolveSourceFile).find((file) => file && !/\.d\.[cm]?ts$/.test(file));
 }

@@ -2,47 +2,55 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Project } from '../../project/project';
-import type { ExportedClass } from '../route-sources';
-import { digest, type CachedRoute } from './cached-route';
-
-export interface CachedSource {
-  readonly members: readonly ExportedClass[];
-  /** Missing for a unit that loads at start. */
-  readonly routes?: readonly CachedRoute[];
-}
+import { digest } from './cached-route';
+import type { CachedSource } from './cached-source';
 
 export interface CacheContent {
   /** What the routes came from, in order. */
   readonly sources: readonly string[];
   /** A digest of each source and of each project file that one imports. */
   readonly files: Readonly<Record<string, string>>;
+  /** One for each route source, in order. The stored format fixes the name. */
   readonly units: readonly CachedSource[];
+}
+
+export type CacheState =
+  | { readonly status: 'off' }
+  | { readonly status: 'fresh'; readonly content: CacheContent }
+  | { readonly status: 'stale'; readonly reason: string };
+
+interface StoredCache {
+  readonly format?: unknown;
+  readonly version?: unknown;
+  readonly checksum?: unknown;
+  readonly content?: CacheContent;
 }
 
 const FORMAT = 'routemark-cache';
 const VERSION = 1;
 
-/** The cache, or in a few words why it cannot be used. */
-export function readCache(file: string, sources: readonly string[], project: Project): CacheContent | string {
-  let stored: { format?: unknown; version?: unknown; checksum?: unknown; content?: CacheContent };
+export function readCache(file: string, sourceLabels: readonly string[], project: Project): CacheState {
+  const stale = (reason: string): CacheState => ({ status: 'stale', reason });
   try {
-    stored = { ...(JSON.parse(readFileSync(file, 'utf8')) as object) };
-    const { format, version, checksum, content } = stored;
-    if (format === FORMAT && version !== VERSION) return 'its version is unknown';
+    const stored = JSON.parse(readFileSync(file, 'utf8')) as StoredCache | null;
+    if (stored?.format !== FORMAT) return stale('it is damaged');
+    const { version, checksum, content } = stored;
+    if (version !== VERSION) return stale('its version is unknown');
     // With the checksum right, the content is what `writeCache` wrote, and needs no check of its own.
-    if (format !== FORMAT || !content || checksum !== digest(JSON.stringify(content))) return 'it is damaged';
-    if (JSON.stringify(content.sources) !== JSON.stringify(sources)) return 'a source was added or removed';
+    if (!content || checksum !== digest(JSON.stringify(content))) return stale('it is damaged');
+    if (JSON.stringify(content.sources) !== JSON.stringify(sourceLabels)) return stale('a source was added or removed');
     const changed = Object.keys(content.files).find(
-      (name) => digestOfFile(resolve(project.cwd, name)) !== content.files[name],
+      (name) => digestFile(resolve(project.cwd, name)) !== content.files[name],
     );
-    return changed ? `${changed} has changed` : content;
+    return changed ? stale(`${changed} has changed`) : { status: 'fresh', content };
   } catch (error) {
-    return /^(?:ENOENT|ENOTDIR)$/.test((error as { code?: string }).code ?? '') ? 'there is none yet' : 'it is damaged';
+    const { code } = error as { code?: string };
+    return stale(code === 'ENOENT' || code === 'ENOTDIR' ? 'there is none yet' : 'it is damaged');
   }
 }
 
 /** Of the content, not the time: a copy of the project keeps its cache. */
-export function digestOfFile(file: string): string {
+export function digestFile(file: string): string {
   try {
     return digest(readFileSync(file));
   } catch {
@@ -55,10 +63,8 @@ export function writeCache(file: string, content: CacheContent): void {
   const temporary = `${file}.${randomUUID()}.tmp`;
   mkdirSync(dirname(file), { recursive: true });
   try {
-    writeFileSync(
-      temporary,
-      JSON.stringify({ format: FORMAT, version: VERSION, checksum: digest(JSON.stringify(content)), content }),
-    );
+    const checksum = digest(JSON.stringify(content));
+    writeFileSync(temporary, JSON.stringify({ format: FORMAT, version: VERSION, checksum, content }));
     renameSync(temporary, file);
   } finally {
     rmSync(temporary, { force: true });

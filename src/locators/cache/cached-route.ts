@@ -23,18 +23,21 @@ export interface CachedRoute {
   readonly source?: { readonly file: string; readonly line?: number };
 }
 
+const DIGEST_LENGTH = 22;
+/** Anything deeper is taken for a cycle. */
+const MAX_JSON_DEPTH = 64;
+
 export function digest(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('base64url').slice(0, 22);
+  return createHash('sha256').update(content).digest('base64url').slice(0, DIGEST_LENGTH);
 }
 
 export function toCachedFields(record: RouteRecord): CachedFields {
   const { pieces, name, method, host, priority, group, bodyLimit, scope, openapi } = record;
-  const filled = <T extends object>(map: T): T | undefined => (Object.keys(map).length > 0 ? map : undefined);
-  const patterns = Object.entries(record.requirements).map(([key, each]) => [
+  const patterns = Object.entries(record.requirements).map(([key, pattern]) => [
     key,
-    isString(each) ? each : [each.source, each.flags],
+    isString(pattern) ? pattern : [pattern.source, pattern.flags],
   ]);
-  const requirements = filled(Object.fromEntries(patterns) as NonNullable<CachedFields['requirements']>);
+  const requirements = omitIfEmpty(Object.fromEntries(patterns) as NonNullable<CachedFields['requirements']>);
   return {
     pieces,
     name,
@@ -46,15 +49,19 @@ export function toCachedFields(record: RouteRecord): CachedFields {
     scope,
     openapi,
     requirements,
-    defaults: filled(record.defaults),
-    options: filled(record.options),
+    defaults: omitIfEmpty(record.defaults),
+    options: omitIfEmpty(record.options),
   };
 }
 
+function omitIfEmpty<T extends object>(map: T): T | undefined {
+  return Object.keys(map).length > 0 ? map : undefined;
+}
+
 export function toRouteFields({ pieces, requirements = {}, ...fields }: CachedFields): RouteFields {
-  const patterns = Object.entries(requirements).map(([key, each]) => [
+  const patterns = Object.entries(requirements).map(([key, pattern]) => [
     key,
-    isString(each) ? each : new RegExp(...each),
+    isString(pattern) ? pattern : new RegExp(...pattern),
   ]);
   return {
     ...fields,
@@ -69,9 +76,12 @@ export function splitRecordHandler({ handler }: RouteRecord): [target: { name: s
 
 /** Whether JSON gives it back as it is. */
 export function survivesJson(value: unknown, depth = 0): boolean {
-  if (Array.isArray(value))
-    return depth < 64 && value.every((item) => item !== undefined && survivesJson(item, depth + 1));
-  if (isPlainObject(value)) return depth < 64 && Object.values(value).every((item) => survivesJson(item, depth + 1));
+  if (Array.isArray(value)) {
+    return depth < MAX_JSON_DEPTH && value.every((item) => item !== undefined && survivesJson(item, depth + 1));
+  }
+  if (isPlainObject(value)) {
+    return depth < MAX_JSON_DEPTH && Object.values(value).every((item) => survivesJson(item, depth + 1));
+  }
   return (
     value === undefined || value === null || isString(value) || typeof value === 'boolean' || Number.isFinite(value)
   );

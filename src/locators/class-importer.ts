@@ -1,0 +1,54 @@
+import { dirname, resolve } from 'node:path';
+import type { ClassIndex } from '../controllers/class-index';
+import { fault } from '../errors/faults';
+import { tryStat } from '../project/files';
+import { resolveSourceFile } from '../project/module-resolution';
+import type { Project } from '../project/project';
+import { isClass, type Class } from '../support/classes';
+import { suggest } from '../support/did-you-mean';
+import { formatPath, formatSource } from '../support/source';
+import type { Discovery } from './discovery';
+import type { ImportClass } from './json-routes';
+
+/** Resolves the `./file#Export` references of route files. With a fresh cache, the file loads on first use. */
+export function createClassImporter(project: Project, discovery: Discovery, classes: ClassIndex): ImportClass {
+  return async (reference, position) => {
+    const [path, name] = reference.split('#') as [string, string];
+    const place = { label: formatSource(position) };
+    const file = findReferencedFile(project, path, position.file);
+    if (!file) {
+      throw fault(
+        'ERR_ROUTE_FILE',
+        `Cannot find "${path}"`,
+        place,
+        'Write its path from the folder of the route file.',
+      );
+    }
+    const loadClass = async (): Promise<Class> => {
+      const exports = await project.load(file);
+      const classNames = Object.keys(exports).filter((key) => isClass(exports[key]));
+      if (!classNames.includes(name)) {
+        throw fault(
+          'ERR_ROUTE_FILE',
+          `${formatPath(file)} exports no class "${name}"`,
+          place,
+          suggest(name, classNames),
+        );
+      }
+      return exports[name] as Class;
+    };
+    discovery.watched.push(file);
+    if (!discovery.isCached) return loadClass();
+    const key = `${project.relative(file)}#${name}`;
+    classes.addLoader(key, async () => classes.add(key, await loadClass()));
+    return key;
+  };
+}
+
+/** The path is relative to the route file, or else to the project. */
+function findReferencedFile(project: Project, path: string, routeFile: string): string | undefined {
+  return [dirname(routeFile), project.cwd]
+    .flatMap((folder) => project.listPlaces(resolve(folder, path)))
+    .map((place) => (tryStat(place)?.isFile() ? place : resolveSourceFile(place)))
+    .find(Boolean);
+}

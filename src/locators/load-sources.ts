@@ -1,0 +1,105 @@
+import { readFileSync } from 'node:fs';
+import { hasRoutes, readClassRoutes } from '../controllers/class-routes';
+import { ownMetadata } from '../decorators/metadata';
+import { explain, type Faults } from '../errors/faults';
+import { locateClass } from '../injection/signature';
+import { classesIn } from '../project/class-finder';
+import { realPath } from '../project/files';
+import type { Exports } from '../project/load-module';
+import type { Project } from '../project/project';
+import type { RouteRecord } from '../routing/route-record';
+import { classChain, type Class } from '../support/classes';
+import { formatPath } from '../support/source';
+import { readPageRoutes } from './page-routes';
+import type { RouteSource } from './route-sources';
+
+/** A class that belongs to a route source. A base class that only its subclasses serve is not mounted. */
+export interface ExportedClass {
+  readonly export: string;
+  readonly name: string;
+  readonly mounted: boolean;
+}
+
+export interface LoadedSource {
+  readonly source: RouteSource;
+  readonly exports: Exports;
+  readonly members: readonly ExportedClass[];
+  readonly records: readonly RouteRecord[];
+}
+
+/** A route decorator at the start of a line, as written (`@Get(`) or as tsc compiles it (`(0, routemark_1.Get)(`). */
+const ROUTE_DECORATOR = /^\s*(?:@|\(0, [\w$]+\.)(?:Route|Get|Post|Put|Patch|Delete)\)?\(/m;
+
+export async function loadExports(source: RouteSource, project: Project): Promise<Exports> {
+  return source.kind === 'class' ? { default: source.type } : project.load(source.file);
+}
+
+export function readSource(
+  source: RouteSource,
+  exports: Exports,
+  members: readonly ExportedClass[],
+  faults: Faults,
+): LoadedSource {
+  if (source.kind === 'page') {
+    const records = faults.attempt(() => readPageRoutes(source.file, source.name, exports)) ?? [];
+    return { source, exports, members, records };
+  }
+  const records = members
+    .filter((member) => member.mounted)
+    .flatMap((member) => readClassRoutes(exports[member.export] as Class, faults));
+  return { source, exports, members, records };
+}
+
+/** Loads every source. Which classes are mounted can be decided only with all of them in view. */
+export async function loadSources(
+  sources: readonly RouteSource[],
+  project: Project,
+  faults: Faults,
+): Promise<LoadedSource[]> {
+  const exportsBySource = new Map<RouteSource, Exports>();
+  for (const source of sources) {
+    const exports = await faults.attemptAsync(() => loadExports(source, project));
+    if (exports) exportsBySource.set(source, exports);
+  }
+  const membersBySource = assignClasses(exportsBySource);
+  return sources.map((source) => {
+    const exports = exportsBySource.get(source);
+    if (!exports) return { source, exports: {}, members: [], records: [] };
+    return readSource(source, exports, membersBySource.get(source) ?? [], faults);
+  });
+}
+
+/** Gives each class to one source: the file that declares it, or else the first source that exports it. */
+function assignClasses(exportsBySource: ReadonlyMap<RouteSource, Exports>): Map<RouteSource, ExportedClass[]> {
+  const owners = new Map<Class, { source: RouteSource; exportName: string }>();
+  for (const [source, exports] of exportsBySource) {
+    if (source.kind === 'page') continue;
+    for (const [exportName, type] of classesIn(exports)) {
+      // An index file that passes a class on does not decide its place in the order.
+      if (!owners.has(type) || isDeclaredIn(type, source)) owners.set(type, { source, exportName });
+    }
+  }
+
+  const baseClasses = new Set([...owners.keys()].flatMap((type) => classChain(type).slice(0, -1)));
+  const membersBySource = new Map<RouteSource, ExportedClass[]>();
+  for (const [type, { source, exportName }] of owners) {
+    const mounted = !baseClasses.has(type) || ownMetadata(type)?.group !== undefined;
+    const members = membersBySource.get(source) ?? [];
+    members.push({ export: exportName, name: type.name, mounted });
+    membersBySource.set(source, members);
+  }
+  return membersBySource;
+}
+
+function isDeclaredIn(type: Class, source: RouteSource): boolean {
+  return source.kind === 'controllers' && locateClass(type).source?.file === realPath(source.file);
+}
+
+/** The warning for a controller that is not exported: it cannot be found, and nothing else would say so. */
+export function explainMissingExport({ source, exports }: LoadedSource): string | undefined {
+  if (source.kind !== 'controllers') return undefined;
+  if (classesIn(exports).some(([, type]) => hasRoutes(type))) return undefined;
+  if (!ROUTE_DECORATOR.test(readFileSync(source.file, 'utf8'))) return undefined;
+  const place = { label: formatPath(source.file) };
+  return explain('A file declares routes but exports no controller', [place], 'Add "export" to the class.');
+}

@@ -1,0 +1,34 @@
+import { explain } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
+import { formatPath } from '../support/source';
+
+const DEADLOCK_FIX =
+  'It, or a file that it imports, may import the module that is awaiting the app. Move what they share to a file of its own.';
+const SLOW_IMPORT_MS = 10_000;
+
+/** For each import under way, the function that fails it. */
+const pendingImports = new Set<() => void>();
+
+/** An import that waits for the module that is waiting for it never settles, and Node then exits without a word. */
+export function guardAgainstDeadlock<T>(file: string, loading: Promise<T>): Promise<T> {
+  const describe = (problem: string): string => explain(problem, [{ label: formatPath(file) }], DEADLOCK_FIX);
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(new RouterError('ERR_LOAD', describe('A file never finishes loading')));
+    // An open handle keeps the process from running dry, and then time is the only sign.
+    const timer = setTimeout(() => process.emitWarning(describe('A file is taking long to load')), SLOW_IMPORT_MS);
+    timer.unref();
+    const stopGuarding = (): void => {
+      clearTimeout(timer);
+      pendingImports.delete(fail);
+      if (pendingImports.size === 0) process.off('beforeExit', failPendingImports);
+    };
+
+    if (pendingImports.size === 0) process.on('beforeExit', failPendingImports);
+    pendingImports.add(fail);
+    loading.then(resolve, reject).then(stopGuarding, stopGuarding);
+  });
+}
+
+function failPendingImports(): void {
+  for (const fail of pendingImports) fail();
+}

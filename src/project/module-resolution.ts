@@ -1,0 +1,41 @@
+import { join, resolve } from 'node:path';
+import { tryStat } from './files';
+import type { CompilerOptions } from './tsconfig';
+
+/** Where `paths` and `baseUrl` send a bare import, in the order to try. */
+export function expandAlias(specifier: string, { paths = {}, baseUrl, pathsBase = '.' }: CompilerOptions): string[] {
+  const places = Object.entries(paths)
+    .sort(([a], [b]) => compareAliases(a, b))
+    .flatMap(([alias, targets]) => applyAlias(specifier, alias, targets))
+    .map((target) => resolve(baseUrl ?? pathsBase, target));
+  if (baseUrl) places.push(resolve(baseUrl, specifier));
+  return places;
+}
+
+/** An alias without a wildcard comes first, then the one with the longest prefix. */
+function compareAliases(a: string, b: string): number {
+  if (a.includes('*') !== b.includes('*')) return a.includes('*') ? 1 : -1;
+  return b.indexOf('*') - a.indexOf('*');
+}
+
+function applyAlias(specifier: string, alias: string, targets: readonly string[]): readonly string[] {
+  const [prefix = '', suffix] = alias.split('*');
+  if (suffix === undefined) return alias === specifier ? targets : [];
+  if (!specifier.startsWith(prefix) || !specifier.endsWith(suffix)) return [];
+  const wildcard = specifier.slice(prefix.length, specifier.length - suffix.length);
+  // A function, so that a `$` in the specifier stays as it is.
+  return targets.map((target) => target.replace('*', () => wildcard));
+}
+
+/** The file that TypeScript means by an import path: `./a`, `./a.js` and `./a/` can all be `.ts` files. */
+export function resolveSourceFile(path: string): string | undefined {
+  const extensions = ['.ts', '.tsx', '.js', '.json'];
+  const candidates = [
+    path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'),
+    path.replace(/\.js$/, '.tsx'),
+    path,
+    ...extensions.map((extension) => path + extension),
+    ...extensions.map((extension) => join(path, `index${extension}`)),
+  ];
+  return candidates.find((candidate) => tryStat(candidate)?.isFile());
+}
