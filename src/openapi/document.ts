@@ -1,6 +1,8 @@
 import type { App } from '../app/app';
+import type { RoutePlan } from '../controllers/planner';
 import { RouterError } from '../errors/router-error';
 import { isObject, isString } from '../support/type-guards';
+import type { ValuePlan } from '../values/value-plan';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
 import { Schemas, type Json } from './schemas';
@@ -45,11 +47,10 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
       const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;
       throw new RouterError('ERR_NOT_LOADED', problem);
     }
-    const warn = (problem: string): void => void warnings.add(`${record.title}: ${problem}.`);
-    const links = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
-    const values = [links.map((link) => link.values), plan.handler.instance?.values, plan.handler.parameters]
-      .flat(2)
-      .filter((value) => value !== undefined);
+    const warn = (problem: string): void => {
+      warnings.add(`${record.title}: ${problem}.`);
+    };
+    const values = listRequestValues(plan, app);
     paths.add(plan, warn, (names) => describeOperation(plan.route, names, values, { schemas, warn }));
   }
 
@@ -62,4 +63,12 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
     components: { ...components, schemas: { ...Object.fromEntries(schemas.named), ...components.schemas } },
     ...(warnings.size > 0 && { 'x-routemark-warnings': [...warnings] }),
   };
+}
+
+/** All that a route's middleware, controller and handler read from a request. */
+function listRequestValues(plan: RoutePlan, app: App): ValuePlan[] {
+  const middleware = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
+  const { instance, parameters } = plan.handler;
+  const lists = [...middleware.map(({ values }) => values), instance?.values, parameters];
+  return lists.flat().filter((value) => value !== undefined);
 }

@@ -8,94 +8,115 @@ import type { ValuePlan } from '../values/value-plan';
 import { classSchema, isShape } from './class-schema';
 import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
-import type { Json, SchemaOutput } from './schemas';
+import type { Direction, Json, SchemaOutput } from './schemas';
 
-/** What the route declares, under what its `openapi` field says. */
+const SUCCESS_OR_REDIRECT = /^[23]/;
+
+/** What the route declares. Its `openapi` field overrides that. */
 export function describeOperation(
   route: CompiledRoute,
   names: PathNames,
   values: readonly ValuePlan[],
-  sink: SchemaOutput,
+  output: SchemaOutput,
 ): Json {
-  const given = withSchemas(route.record.openapi || {}, 'output', sink) as Json;
+  const overrides = convertSchemas(route.record.openapi || {}, 'output', output) as Json;
   const body = values.find(({ declaration }) => declaration.decorator === 'Body');
-  const all = [...describeParameters(names, values, sink), ...toList(given.parameters as Json[] | undefined)];
-  const parameters = [...new Map(all.map((each) => [keyOf(each), each])).values()];
-  const responses = (given.responses ?? {}) as Json;
+  const parameters = mergeParameters([
+    ...describeParameters(names, values, output),
+    ...toList(overrides.parameters as Json[] | undefined),
+  ]);
   return {
-    ...(body && { requestBody: requestBodyOf(body, sink) }),
-    ...(route.hosts && { servers: route.hosts.flatMap((host) => serversOf(host, route)) }),
-    ...given,
+    ...(body && { requestBody: describeRequestBody(body, output) }),
+    ...(route.hosts && { servers: route.hosts.flatMap((host) => describeServers(host, route)) }),
+    ...overrides,
     ...(parameters.length > 0 && { parameters }),
-    responses: {
-      // Nothing at run time tells what a handler returns.
-      ...(!Object.keys(responses).some((status) => /^[23]/.test(status)) && {
-        200: { description: 'Success', content: { '*/*': { schema: {} } } },
-      }),
-      default: { description: 'An error', content: { 'application/json': { schema: errorSchema(sink) } } },
-      ...responses,
-    },
+    responses: describeResponses((overrides.responses ?? {}) as Json, output),
   };
 }
 
-function keyOf({ $ref, name, in: place }: Json): unknown {
-  return $ref ?? `${place} ${place === 'header' ? String(name).toLowerCase() : name}`;
+/** A parameter replaces an earlier one of the same name and location. */
+function mergeParameters(parameters: readonly Json[]): Json[] {
+  const merged = new Map<unknown, Json>();
+  for (const parameter of parameters) {
+    const name = parameter.in === 'header' ? String(parameter.name).toLowerCase() : parameter.name;
+    merged.set(parameter.$ref ?? `${parameter.in} ${name}`, parameter);
+  }
+  return [...merged.values()];
 }
 
 /** A copy in which each Standard Schema has become a JSON Schema. */
-function withSchemas(value: unknown, direction: 'input' | 'output', sink: SchemaOutput): unknown {
-  if (isSchema(value)) return sink.schemas.convert(value, direction, 'its "openapi" field', sink.warn);
-  if (Array.isArray(value)) return value.map((item) => withSchemas(item, direction, sink));
+function convertSchemas(value: unknown, direction: Direction, output: SchemaOutput): unknown {
+  if (isSchema(value)) return output.schemas.convert(value, direction, 'its "openapi" field', output.warn);
+  if (Array.isArray(value)) return value.map((item) => convertSchemas(item, direction, output));
   if (!isPlainObject(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, inner]) => [
-      key,
-      withSchemas(inner, key === 'requestBody' || key === 'parameters' ? 'input' : direction, sink),
-    ]),
-  );
-}
-
-function requestBodyOf({ type, declaration: { options } }: ValuePlan, sink: SchemaOutput): Json {
-  const body = (media: string, schema: Json): Json => ({
-    required: !options.optional && options.default === undefined,
-    content: { [media]: { schema } },
+  const entries = Object.entries(value).map(([key, inner]) => {
+    const isInput = key === 'requestBody' || key === 'parameters';
+    return [key, convertSchemas(inner, isInput ? 'input' : direction, output)];
   });
-  if (options.schema)
-    return body('application/json', sink.schemas.convert(options.schema, 'input', 'the body', sink.warn));
-  if (type === String) return body('text/plain', { type: 'string' });
-  if (type === Buffer) return body('application/octet-stream', { type: 'string', format: 'binary' });
-  if (Array.isArray(type))
-    return body('application/json', { type: 'array', items: classSchema(type[0] as Shape, sink) });
-  if (!isShape(type)) return body('application/json', {});
-  const hasFile = type.fields.some((field) => isFileType(field.type));
-  return body(hasFile ? 'multipart/form-data' : 'application/json', classSchema(type, sink));
+  return Object.fromEntries(entries);
 }
 
-function serversOf({ variants, port }: HostPattern, { defaults }: CompiledRoute): Json[] {
+function describeRequestBody({ type, declaration: { options } }: ValuePlan, output: SchemaOutput): Json {
+  const describeAs = (mediaType: string, schema: Json): Json => ({
+    required: !options.optional && options.default === undefined,
+    content: { [mediaType]: { schema } },
+  });
+  if (options.schema) {
+    return describeAs('application/json', output.schemas.convert(options.schema, 'input', 'the body', output.warn));
+  }
+  if (type === String) return describeAs('text/plain', { type: 'string' });
+  if (type === Buffer) return describeAs('application/octet-stream', { type: 'string', format: 'binary' });
+  if (Array.isArray(type)) {
+    return describeAs('application/json', { type: 'array', items: classSchema(type[0] as Shape, output) });
+  }
+  if (!isShape(type)) return describeAs('application/json', {});
+  const hasFile = type.fields.some((field) => isFileType(field.type));
+  return describeAs(hasFile ? 'multipart/form-data' : 'application/json', classSchema(type, output));
+}
+
+function describeServers({ variants, port }: HostPattern, { defaults }: CompiledRoute): Json[] {
+  const portSuffix = port ? `:${port}` : '';
   return variants.map((labels) => {
-    const name = labels.map(({ parts }) =>
+    const labelTemplates = labels.map(({ parts }) =>
       parts.map((part) => (typeof part === 'string' ? part : `{${part.name}}`)).join(''),
     );
     const params = labels.flatMap(({ parts }) => parts.filter((part) => typeof part !== 'string'));
-    const variables = params.map((param) => [param.name, { default: defaults.get(param.name) ?? param.name }]);
+    const variables = params.map(({ name }) => [name, { default: defaults.get(name) ?? name }]);
     return {
-      url: `//${name.join('.')}${port ? `:${port}` : ''}`,
+      url: `//${labelTemplates.join('.')}${portSuffix}`,
       ...(variables.length > 0 && { variables: Object.fromEntries(variables) }),
     };
   });
 }
 
-function errorSchema({ schemas }: SchemaOutput): Json {
-  const object = (properties: Json, optional: Json = {}): Json => ({
+function describeResponses(declared: Json, output: SchemaOutput): Json {
+  const responses: Json = {};
+  if (!Object.keys(declared).some((status) => SUCCESS_OR_REDIRECT.test(status))) {
+    // Nothing at run time tells what a handler returns.
+    responses['200'] = { description: 'Success', content: { '*/*': { schema: {} } } };
+  }
+  const schema = output.schemas.refer(buildErrorSchema, 'ErrorReply', buildErrorSchema);
+  responses.default = { description: 'An error', content: { 'application/json': { schema } } };
+  return { ...responses, ...declared };
+}
+
+function buildErrorSchema(): Json {
+  const issue = {
     type: 'object',
-    properties: { ...properties, ...optional },
-    required: Object.keys(properties),
-  });
-  const text = (): Json => ({ type: 'string' });
-  return schemas.refer(errorSchema, 'ErrorReply', () =>
-    object(
-      { error: text(), code: { type: 'integer' }, message: text(), path: text(), method: text(), timestamp: text() },
-      { issues: { type: 'array', items: object({ path: text(), message: text() }) } },
-    ),
-  );
+    properties: { path: { type: 'string' }, message: { type: 'string' } },
+    required: ['path', 'message'],
+  };
+  return {
+    type: 'object',
+    properties: {
+      error: { type: 'string' },
+      code: { type: 'integer' },
+      message: { type: 'string' },
+      path: { type: 'string' },
+      method: { type: 'string' },
+      timestamp: { type: 'string' },
+      issues: { type: 'array', items: issue },
+    },
+    required: ['error', 'code', 'message', 'path', 'method', 'timestamp'],
+  };
 }

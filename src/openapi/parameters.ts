@@ -6,60 +6,66 @@ import type { ValuePlan } from '../values/value-plan';
 import type { PathNames } from './paths';
 import { defaultKeyword, patternKeyword, SCALAR_SCHEMAS, type Json, type SchemaOutput } from './schemas';
 
-const DIGITS = /^(?:-\?)?(?:\\d|\[0-9\])\+$/;
+// The source of a regex that takes whole numbers only, such as `\d+` or `-?[0-9]+`.
+const INTEGER_REQUIREMENT = /^(?:-\?)?(?:\\d|\[0-9\])\+$/;
 // OpenAPI ignores a parameter of one of these names.
 const RESERVED_HEADERS = ['accept', 'content-type', 'authorization'];
 
-export function describeParameters(names: PathNames, values: readonly ValuePlan[], sink: SchemaOutput): Json[] {
+export function describeParameters(names: PathNames, values: readonly ValuePlan[], output: SchemaOutput): Json[] {
   const inPath = [...names].map(([param, name]) => {
     const value = values.find(({ declaration }) => isFromRoute(declaration) && declaration.name === param.name);
-    return { name, in: 'path', required: true, schema: pathSchema(param, value, sink) };
+    return { name, in: 'path', required: true, schema: buildPathSchema(param, value, output) };
   });
-  return [...inPath, ...values.map((value) => otherParameter(value, sink)).filter((each) => each !== undefined)];
+  const inQueryOrHeader = values.map((value) => describeQueryOrHeader(value, output));
+  return [...inPath, ...inQueryOrHeader.filter((parameter) => parameter !== undefined)];
 }
 
-function pathSchema({ name, requirement, type }: Param, value: ValuePlan | undefined, sink: SchemaOutput): Json {
-  const schema = value ? valueSchema(value, sink) : SCALAR_SCHEMAS.get(NUMERIC_TYPES.has(type) ? Number : String)!;
+function buildPathSchema({ name, requirement, type }: Param, value: ValuePlan | undefined, output: SchemaOutput): Json {
+  const patternType = NUMERIC_TYPES.has(type) ? Number : String;
+  const schema = value ? buildValueSchema(value, output) : { ...SCALAR_SCHEMAS.get(patternType) };
   if (!requirement) return { ...schema };
-  if (requirement.spanning) sink.warn(`"${name}" may span segments, and is described as one`);
+  if (requirement.spanning) output.warn(`"${name}" may span segments, and is described as one`);
   const { source, flags } = requirement.regex;
+  const anchored = new RegExp(source.includes('|') ? `^(?:${source})$` : `^${source}$`, flags);
+  const isInteger = schema.type === 'number' && INTEGER_REQUIREMENT.test(source);
   return {
     ...schema,
-    ...(schema.type === 'number' && DIGITS.test(source) && { type: 'integer' }),
-    ...patternKeyword(
-      new RegExp(source.includes('|') ? `^(?:${source})$` : `^${source}$`, flags),
-      `"${name}"`,
-      sink.warn,
-    ),
+    ...(isInteger && { type: 'integer' }),
+    ...patternKeyword(anchored, `"${name}"`, output.warn),
   };
 }
 
-function otherParameter(value: ValuePlan, sink: SchemaOutput): Json | undefined {
+function describeQueryOrHeader(value: ValuePlan, output: SchemaOutput): Json | undefined {
   const { decorator, name, options } = value.declaration;
   if (decorator !== 'QueryParam' && decorator !== 'Header') return undefined;
   if (decorator === 'Header' && RESERVED_HEADERS.includes(name!.toLowerCase())) {
-    sink.warn(`the header ${name} is left out, as it cannot be a parameter`);
+    output.warn(`the header ${name} is left out, as it cannot be a parameter`);
     return undefined;
   }
   const fallback = options.default ?? value.initial?.();
+  const hasDefault = fallback !== undefined || options.default === null;
   return {
     name,
     in: decorator === 'Header' ? 'header' : 'query',
-    required: fallback === undefined && options.default !== null && !options.optional && !takesNothing(value),
-    schema: { ...valueSchema(value, sink), ...defaultKeyword(fallback) },
+    required: !hasDefault && !options.optional && !schemaAcceptsUndefined(value),
+    schema: { ...buildValueSchema(value, output), ...defaultKeyword(fallback) },
   };
 }
 
-function valueSchema({ type, declaration: { name, options } }: ValuePlan, { schemas, warn }: SchemaOutput): Json {
+function buildValueSchema({ type, declaration: { name, options } }: ValuePlan, { schemas, warn }: SchemaOutput): Json {
   if (options.schema) return schemas.convert(options.schema, 'input', `"${name}"`, warn);
-  const [item] = [type].flat();
-  const schema = { ...SCALAR_SCHEMAS.get(item) };
-  return Array.isArray(type) ? { type: 'array', items: schema } : schema;
+  if (Array.isArray(type)) return { type: 'array', items: { ...SCALAR_SCHEMAS.get(type[0]) } };
+  return { ...SCALAR_SCHEMAS.get(type) };
 }
 
 /** A schema may be optional, or have a default of its own. */
-function takesNothing({ declaration: { options } }: ValuePlan): boolean {
-  const result = options.schema?.['~standard'].validate(undefined);
-  if (isThenable(result)) result.then(undefined, () => undefined);
-  return result !== undefined && !isThenable(result) && !result.issues;
+function schemaAcceptsUndefined({ declaration: { options } }: ValuePlan): boolean {
+  if (!options.schema) return false;
+  const result = options.schema['~standard'].validate(undefined);
+  if (isThenable(result)) {
+    // The document cannot wait for the answer, and a rejection must not go unhandled.
+    result.then(undefined, () => undefined);
+    return false;
+  }
+  return result !== undefined && !result.issues;
 }

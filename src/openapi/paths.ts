@@ -4,7 +4,7 @@ import { encodeLiteral } from '../pattern/text';
 import type { Part } from '../pattern/variants';
 import { METHODS } from '../routing/fields';
 import { describeHandler } from '../routing/handler';
-import { unusedName, type Json, type Warn } from './schemas';
+import { claimName, type Json, type Warn } from './schemas';
 
 /** The parameters of one path, each with the name that it has in the template. */
 export type PathNames = ReadonlyMap<Param, string>;
@@ -16,22 +16,20 @@ const KNOWN_METHODS = [...METHODS, 'TRACE'];
 export class Paths {
   readonly items: Record<string, Record<string, Json>> = {};
   /** To OpenAPI, templates that differ in names alone are one path. */
-  readonly #namesByShape = new Map<string, string[]>();
-  readonly #ids = new Set<string>();
+  readonly #namesByBlankTemplate = new Map<string, string[]>();
+  readonly #operationIds = new Set<string>();
 
-  add({ route, handler }: RoutePlan, warn: Warn, describe: (names: PathNames) => Json): void {
-    const { record } = route;
-    if (!record.method) warn(`it takes every method, and is listed for ${USUAL_METHODS.join(', ')}`);
-    const methods = (record.method ?? USUAL_METHODS).filter(
-      (method) => KNOWN_METHODS.includes(method) || warn(`the method ${method} is left out`),
-    );
-    const id =
-      (record.openapi || undefined)?.operationId ?? record.name ?? (handler.type && describeHandler(record.handler));
+  add(plan: RoutePlan, warn: Warn, describe: (names: PathNames) => Json): void {
+    const methods = listMethods(plan, warn);
+    if (methods.length === 0) return;
+    const baseId = chooseOperationId(plan);
 
-    for (const { parts, params } of route.variants.filter(({ emptyParam }) => !emptyParam && methods.length > 0)) {
-      const names = this.#namesOf(parts, params);
-      const path = templateOf(parts, (param) => names.get(param)!);
-      const item = (this.items[path] ??= {});
+    for (const { parts, params, emptyParam } of plan.route.variants) {
+      if (emptyParam) continue;
+      const names = this.#nameParams(parts, params);
+      const path = formatTemplate(parts, (param) => names.get(param) ?? param.name);
+      this.items[path] ??= {};
+      const item = this.items[path];
       for (const method of methods) {
         const key = method.toLowerCase();
         if (item[key]) {
@@ -41,21 +39,46 @@ export class Paths {
         if (params.some((param) => names.get(param) !== param.name)) {
           warn(`its parameters take the names of ${path}, which is the same template`);
         }
-        const wanted = id && (methods.length > 1 ? `${id}_${key}` : String(id));
-        const operationId = wanted ? unusedName(String(wanted), this.#ids) : undefined;
-        item[key] = { ...describe(names), ...(operationId && { operationId }) };
+        const operation = describe(names);
+        if (baseId) {
+          const wantedId = methods.length > 1 ? `${baseId}_${key}` : baseId;
+          operation.operationId = claimName(wantedId, this.#operationIds);
+        }
+        item[key] = operation;
       }
     }
   }
 
-  #namesOf(parts: readonly Part[], params: readonly Param[]): PathNames {
-    const shape = templateOf(parts, () => '');
-    const names = this.#namesByShape.get(shape) ?? params.map(({ name }) => name);
-    this.#namesByShape.set(shape, names);
-    return new Map(params.map((param, index) => [param, names[index]!]));
+  /** The first route with a template names the parameters for all that share it. */
+  #nameParams(parts: readonly Part[], params: readonly Param[]): PathNames {
+    const blankTemplate = formatTemplate(parts, () => '');
+    const names = this.#namesByBlankTemplate.get(blankTemplate) ?? params.map(({ name }) => name);
+    this.#namesByBlankTemplate.set(blankTemplate, names);
+    return new Map(params.map((param, index) => [param, names[index] ?? param.name]));
   }
 }
 
-function templateOf(parts: readonly Part[], nameOf: (param: Param) => string): string {
-  return parts.map((part) => (typeof part === 'string' ? encodeLiteral(part) : `{${nameOf(part)}}`)).join('');
+/** The route's methods that OpenAPI can express. */
+function listMethods({ route: { record } }: RoutePlan, warn: Warn): string[] {
+  if (!record.method) {
+    warn(`it takes every method, and is listed for ${USUAL_METHODS.join(', ')}`);
+    return USUAL_METHODS;
+  }
+  const methods: string[] = [];
+  for (const method of record.method) {
+    if (KNOWN_METHODS.includes(method)) methods.push(method);
+    else warn(`the method ${method} is left out`);
+  }
+  return methods;
+}
+
+function chooseOperationId({ route: { record }, handler }: RoutePlan): string | undefined {
+  const declaredId = record.openapi ? record.openapi.operationId : undefined;
+  const controllerName = handler.type ? describeHandler(record.handler) : undefined;
+  const id = declaredId ?? record.name ?? controllerName;
+  return id ? String(id) : undefined;
+}
+
+function formatTemplate(parts: readonly Part[], getName: (param: Param) => string): string {
+  return parts.map((part) => (typeof part === 'string' ? encodeLiteral(part) : `{${getName(part)}}`)).join('');
 }

@@ -13,10 +13,12 @@ export interface SchemaOutput {
   readonly warn: Warn;
 }
 
-type Direction = 'input' | 'output';
+export type Direction = 'input' | 'output';
 type Converters = Partial<Record<Direction, (options: { target: string }) => Json>>;
 
 const COMPONENTS = '#/components/schemas/';
+// A reference into the same schema: `#` or `#/$defs/Name`, then the rest of the pointer.
+const LOCAL_REF = /^#(?:\/\$defs\/(?<definition>[^/]+))?(?<rest>.*)$/;
 
 export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new Map<unknown, Json>([
   [String, { type: 'string' }],
@@ -27,7 +29,7 @@ export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new Map<unknown, Json>
 ]);
 
 /** Takes the name, or else the first of `name_2`, `name_3` and so on that is free. */
-export function unusedName(wanted: string, taken: Set<string>): string {
+export function claimName(wanted: string, taken: Set<string>): string {
   let name = wanted;
   for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`;
   taken.add(name);
@@ -44,7 +46,8 @@ export function patternKeyword({ source, flags }: RegExp, what: string, warn: Wa
 /** A `default` keyword, if JSON can hold the value. */
 export function defaultKeyword(value: unknown): Json {
   const text = JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? Number(each) : each));
-  return text === undefined || value instanceof Set || value instanceof Map ? {} : { default: JSON.parse(text) };
+  if (text === undefined || value instanceof Set || value instanceof Map) return {};
+  return { default: JSON.parse(text) };
 }
 
 /** The document's named schemas. */
@@ -59,12 +62,13 @@ export class Schemas {
 
   /** A reference to the schema of `key`, built once. The name is taken first, since a schema may hold itself. */
   refer(key: unknown, wanted: string, build: () => Json): Json {
-    if (!this.#names.has(key)) {
-      const name = unusedName(wanted.replace(/[^\w.-]/g, '_') || 'Schema', this.#taken);
+    let name = this.#names.get(key);
+    if (name === undefined) {
+      name = claimName(wanted.replace(/[^\w.-]/g, '_') || 'Schema', this.#taken);
       this.#names.set(key, name);
       this.named.set(name, build());
     }
-    return { $ref: COMPONENTS + this.#names.get(key)! };
+    return { $ref: COMPONENTS + name };
   }
 
   /** Through Standard JSON Schema. Without it, a schema that takes anything. */
@@ -82,17 +86,28 @@ export class Schemas {
 
   /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */
   #embed(schema: Json): Json {
-    const text = JSON.stringify(schema);
+    // Equal schemas share their components.
+    const schemaText = JSON.stringify(schema);
     const { $defs, ...root } = schema;
-    const defs = (isObject($defs) ? $defs : {}) as Record<string, Json>;
-    const rebased = (value: unknown): Json =>
-      JSON.parse(JSON.stringify(value), (key, each: unknown) => {
-        const found = key === '$ref' && typeof each === 'string' && /^#(?:\/\$defs\/([^/]+))?(.*)$/.exec(each);
-        if (!found) return each;
-        const name = found[1] && decodeURIComponent(found[1]).replaceAll('~1', '/').replaceAll('~0', '~');
-        const target = this.refer(`${name} ${text}`, name ?? 'Schema', () => rebased(name ? defs[name] : root));
-        return String(target.$ref) + found[2];
-      }) as Json;
-    return rebased(root);
+    const definitions = (isObject($defs) ? $defs : {}) as Record<string, Json>;
+
+    const rewriteRef = (ref: string): string => {
+      const groups = LOCAL_REF.exec(ref)?.groups;
+      if (!groups) return ref;
+      const name = groups.definition && decodePointerSegment(groups.definition);
+      const target = name ? definitions[name] : root;
+      const { $ref } = this.refer(`${name} ${schemaText}`, name ?? 'Schema', () => copyWithNewRefs(target));
+      return `${$ref}${groups.rest}`;
+    };
+    const copyWithNewRefs = (original: unknown): Json =>
+      JSON.parse(JSON.stringify(original), (key, value: unknown) =>
+        key === '$ref' && typeof value === 'string' ? rewriteRef(value) : value,
+      ) as Json;
+    return copyWithNewRefs(root);
   }
+}
+
+/** One segment of a JSON Pointer (RFC 6901) in a URL's fragment. */
+function decodePointerSegment(segment: string): string {
+  return decodeURIComponent(segment).replaceAll('~1', '/').replaceAll('~0', '~');
 }
