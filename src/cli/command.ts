@@ -1,18 +1,28 @@
-export type Flags = Readonly<Record<string, string | boolean | undefined>>;
+export interface Flag {
+  /** What the help calls the flag's value, as in `--out <file>`. A flag without one is a switch. */
+  readonly valueName?: string;
+  readonly description: string;
+}
+
+/** The flags of one command line: text for a flag that takes a value, `true` for a switch. */
+export type FlagValues = Readonly<Record<string, string | boolean | undefined>>;
 
 export interface Command {
   /** What follows the source: `<required>` or `[optional]`. */
   readonly operands: readonly string[];
   readonly summary: string;
-  /** For each flag, the name of its value ('' for none) and what it does. */
-  readonly flags: Readonly<Record<string, readonly [value: string, meaning: string]>>;
+  readonly flags: Readonly<Record<string, Flag>>;
   readonly example: string;
   /** Gives the exit status. */
-  run(source: string, operands: readonly string[], flags: Flags): Promise<number>;
+  run(source: string, operands: readonly string[], flags: FlagValues): Promise<number>;
 }
 
-/** The command line is wrong: exit status 2. */
+export const EXIT_SUCCESS = 0;
+export const EXIT_FAILURE = 1;
+export const EXIT_USAGE = 2;
+
+/** The command line is wrong. */
 export class UsageError extends Error {}
 
-export const JSON_FLAG = { json: ['', 'Print JSON'] } as const;
-export const OUT_FLAG = { out: ['file', 'Write to this file, not to standard output'] } as const;
+export const JSON_FLAG: Flag = { description: 'Print JSON' };
+export const OUT_FLAG: Flag = { valueName: 'file', description: 'Write to this file, not to standard output' };

@@ -1,7 +1,7 @@
-import { parseArgs } from 'node:util';
+import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { suggest } from '../support/did-you-mean';
 import { getMessage } from '../support/thrown';
-import { UsageError, type Command } from './command';
+import { EXIT_FAILURE, EXIT_SUCCESS, EXIT_USAGE, UsageError, type Command, type FlagValues } from './command';
 import { cache } from './commands/cache';
 import { check } from './commands/check';
 import { match } from './commands/match';
@@ -9,63 +9,88 @@ import { openapi } from './commands/openapi';
 import { routes } from './commands/routes';
 import { serve } from './commands/serve';
 import { types } from './commands/types';
-import { commandHelp, formatUsage, overview } from './help';
+import { formatCommandHelp, formatOverview, formatUsage } from './help';
 import { complain, exit, keepStdoutForData, print } from './output';
 
 const COMMANDS = new Map<string, Command>(Object.entries({ serve, routes, match, check, cache, openapi, types }));
 
 export function main(args: readonly string[]): void {
-  run(args).catch(fail).then(exit, exit);
+  run(args).catch(reportFailure).then(exit, exit);
 }
 
-function fail(error: unknown): number {
+/** Gives the exit status. */
+function reportFailure(error: unknown): number {
+  if (error instanceof UsageError) {
+    complain(getMessage(error));
+    return EXIT_USAGE;
+  }
   // Anything without a code is unexpected, and its stack is all there is to go by.
   const { code, stack } = (error ?? {}) as { code?: unknown; stack?: string };
-  complain(error instanceof UsageError || code !== undefined ? getMessage(error) : (stack ?? getMessage(error)));
-  return error instanceof UsageError ? 2 : 1;
+  const message = getMessage(error);
+  complain(code === undefined ? (stack ?? message) : message);
+  return EXIT_FAILURE;
 }
 
 async function run([name, ...args]: readonly string[]): Promise<number> {
-  if (name === '--version' || name === '-v')
-    return print((require('../../package.json') as { version: string }).version);
-  if (name === '--help' || name === '-h' || name === 'help')
-    return args[0] ? run([args[0], '--help']) : print(overview(COMMANDS));
-  if (name === undefined) throw new UsageError(`Name a command.\n\n${overview(COMMANDS)}`);
+  if (name === '--version' || name === '-v') {
+    const { version } = require('../../package.json') as { version: string };
+    print(version);
+    return EXIT_SUCCESS;
+  }
+  if (name === '--help' || name === '-h' || name === 'help') {
+    const [topic] = args;
+    if (topic) return run([topic, '--help']);
+    print(formatOverview(COMMANDS));
+    return EXIT_SUCCESS;
+  }
+  if (name === undefined) throw new UsageError(`Name a command.\n\n${formatOverview(COMMANDS)}`);
   const command = COMMANDS.get(name);
   if (!command) throw new UsageError(`Unknown command "${name}". ${suggest(name, COMMANDS.keys())}`);
+  return runCommand(name, command, args);
+}
 
-  const { values, positionals } = parse(name, command, args);
-  if (values.help) return print(commandHelp(name, command));
-  const [source, ...operands] = positionals;
-  const missing = ['<source>', ...command.operands][positionals.length];
-  if (missing?.startsWith('<') || operands.length > command.operands.length) {
-    const problem = missing
-      ? `${missing} is missing`
-      : `"${operands[command.operands.length]}" is one argument too many`;
-    throw new UsageError(`${problem}.\nUsage: ${formatUsage(name, command)}`);
+async function runCommand(name: string, command: Command, args: readonly string[]): Promise<number> {
+  const usage = `Usage: ${formatUsage(name, command)}`;
+  const { flags, positionals } = parseCommandLine(command, args, usage);
+  if (flags.help) {
+    print(formatCommandHelp(name, command));
+    return EXIT_SUCCESS;
   }
+
+  const [source, ...operands] = positionals;
+  if (source === undefined) throw new UsageError(`<source> is missing.\n${usage}`);
+  const firstMissing = command.operands[operands.length];
+  if (firstMissing?.startsWith('<')) throw new UsageError(`${firstMissing} is missing.\n${usage}`);
+  const firstExtra = operands[command.operands.length];
+  if (firstExtra !== undefined) throw new UsageError(`"${firstExtra}" is one argument too many.\n${usage}`);
 
   if (command !== serve) {
     keepStdoutForData();
     // An exported promise of an app can fail before anything here awaits it.
-    process.on('unhandledRejection', (error) => exit(fail(error)));
+    process.on('unhandledRejection', (error) => exit(reportFailure(error)));
   }
-  return command.run(source!, operands, values);
+  return command.run(source, operands, flags);
 }
 
-function parse(
-  name: string,
+function parseCommandLine(
   command: Command,
   args: readonly string[],
-): { values: Record<string, string | boolean | undefined>; positionals: string[] } {
-  const flags = Object.entries(command.flags).map(([flag, [value]]) => [flag, { type: value ? 'string' : 'boolean' }]);
-  const options = { ...(Object.fromEntries(flags) as object), help: { type: 'boolean', short: 'h' } } as const;
+  usage: string,
+): { flags: FlagValues; positionals: string[] } {
+  const options: ParseArgsConfig['options'] = {};
+  for (const [flag, { valueName }] of Object.entries(command.flags)) {
+    options[flag] = { type: valueName ? 'string' : 'boolean' };
+  }
+  options.help = { type: 'boolean', short: 'h' };
+
   try {
-    return parseArgs({ args: [...args], options, allowPositionals: true });
+    const { values, positionals } = parseArgs({ args: [...args], options, allowPositionals: true });
+    // No flag is `multiple`, so no value is an array.
+    return { flags: values as FlagValues, positionals };
   } catch (error) {
     const unknown = /^Unknown option '(.*?)'/.exec(getMessage(error))?.[1];
     const known = Object.keys(options).map((flag) => `--${flag}`);
     const problem = unknown ? `Unknown flag "${unknown}". ${suggest(unknown, known)}` : getMessage(error);
-    throw new UsageError(`${problem}\nUsage: ${formatUsage(name, command)}`);
+    throw new UsageError(`${problem}\n${usage}`);
   }
 }

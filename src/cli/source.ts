@@ -16,50 +16,65 @@ import { registerTypeScript } from './typescript';
 
 /**
  * The app that a command's first argument means.
- * @param adjust has a say unless the source has made the app itself. Looking at an app writes no cache, and logs to stderr.
+ * @param adjustOptions is not called if the source has made the app itself
  */
-export async function loadApp(
-  source: string,
-  adjust = (options: AppOptions): AppOptions => ({ ...options, cache: undefined, logger: undefined }),
-): Promise<App> {
+export async function loadApp(source: string, adjustOptions = adjustForInspection): Promise<App> {
   const path = resolve(source);
-  const isFile = tryStat(path)?.isFile() ?? false;
-  await prepareFor(source, isFile || !tryStat(path) ? dirname(path) : path);
-  const found =
-    isFile && !JSON_FILE.test(path) ? await exportOf(source, path) : { [isFile ? 'routes' : 'controllers']: source };
-  return isApp(found) ? found : createApp(adjust(found));
+  const stats = tryStat(path);
+  const isFile = stats?.isFile() ?? false;
+  // Discovery takes the entry file's place as the sign of whether to follow the build.
+  process.argv[1] = path;
+  // What does not exist may be a glob.
+  await enableTypeScript(source, isFile || !stats ? dirname(path) : path);
+
+  if (!isFile) return createApp(adjustOptions({ controllers: source }));
+  if (JSON_FILE.test(path)) return createApp(adjustOptions({ routes: source }));
+  const exported = await loadExport(source, path);
+  return isApp(exported) ? exported : createApp(adjustOptions(exported));
 }
 
-async function prepareFor(source: string, folder: string): Promise<void> {
-  // Discovery takes the entry file's place as the sign of whether to follow the build.
-  process.argv[1] = resolve(source);
+/** Looking at an app writes no cache, and logs to stderr. */
+function adjustForInspection(options: AppOptions): AppOptions {
+  return { ...options, cache: undefined, logger: undefined };
+}
+
+/** Registers a compiler, if the source may need one. */
+async function enableTypeScript(source: string, folder: string): Promise<void> {
   const { configs } = new Project({});
-  if (configs.some(({ outDir }) => outDir && isInside(process.argv[1]!, outDir))) return;
+  const isCompiled = configs.some(({ outDir }) => outDir && isInside(resolve(source), outDir));
+  if (isCompiled) return;
   const { files } = findFiles(new Project({ load: () => undefined }), source, []);
   const isTypeScript = files.some((file) => TYPESCRIPT_FILE.test(file));
   // A module in JavaScript may still name a folder of TypeScript.
-  const problem = isTypeScript || configs.length > 0 ? await registerTypeScript(folder) : undefined;
+  if (!isTypeScript && configs.length === 0) return;
+  const problem = await registerTypeScript(folder);
   if (problem && isTypeScript) {
     const fix = 'Run: npm install -D @swc/core\nOr name the compiled files, as in dist/controllers.';
     throw new RouterError('ERR_LOAD', `${source} is TypeScript. ${problem}\n${fix}`);
   }
 }
 
-async function exportOf(source: string, path: string): Promise<App | AppOptions> {
+async function loadExport(source: string, path: string): Promise<App | AppOptions> {
   const exports = await new Project({}).load(path);
   const place = { label: source };
   for (const candidate of [exports.default, exports.app, exports.options, exports]) {
     try {
-      const value: unknown = await (typeof candidate === 'function' && !isClass(candidate) ? candidate() : candidate);
+      const isFactory = typeof candidate === 'function' && !isClass(candidate);
+      const value: unknown = await (isFactory ? candidate() : candidate);
       if (isApp(value) || isOptions(value)) return value;
     } catch (cause) {
-      if ((cause as Partial<RouterError> | undefined)?.code?.startsWith?.('ERR_')) throw cause;
+      if (hasErrorCode(cause)) throw cause;
       throw fault('ERR_LOAD', `Making the app failed: ${getMessage(cause)}`, place, '', { cause });
     }
   }
   if (classesIn(exports).some(([, type]) => hasRoutes(type))) return { controllers: source };
   const fix = "Write: export default discoverControllers('src/controllers');\nCall listen in another file.";
   throw fault('ERR_LOAD', 'The module exports no app, no options of createApp and no controller', place, fix);
+}
+
+function hasErrorCode(error: unknown): boolean {
+  const { code } = (error ?? {}) as { code?: unknown };
+  return typeof code === 'string' && code.startsWith('ERR_');
 }
 
 /** By shape: a bundle brings its own copy of the class. */

@@ -10,23 +10,21 @@ import { getMessage } from '../support/thrown';
  */
 export async function registerTypeScript(folder: string): Promise<string | undefined> {
   if (hasTypeScriptHook() || process.versions.bun || process.versions.deno) return undefined;
-  const own = createRequire(join(folder, 'index.js'));
+  const projectRequire = createRequire(join(folder, 'index.js'));
   const compilers: Record<string, () => unknown> = {
     '@swc/core': () => require('../register'),
     'ts-node': () => {
       if (isEsm(join(folder, 'index.ts'))) throw new Error('it is used for CommonJS projects only');
+      const tsNode = projectRequire('ts-node') as { register(options: object): unknown };
       // A type error must not keep `routemark types` from writing the file that mends it.
-      (own('ts-node') as { register(options: object): unknown }).register({
-        transpileOnly: true,
-        projectSearchDir: folder,
-      });
+      tsNode.register({ transpileOnly: true, projectSearchDir: folder });
     },
-    tsx: () => import(pathToFileURL(own.resolve('tsx')).href),
+    tsx: () => import(pathToFileURL(projectRequire.resolve('tsx')).href),
   };
 
   const failures: string[] = [];
   for (const [name, register] of Object.entries(compilers)) {
-    if (!isInstalled(name, own)) continue;
+    if (!isInstalled(name, projectRequire)) continue;
     try {
       await register();
       return undefined;
@@ -37,9 +35,9 @@ export async function registerTypeScript(folder: string): Promise<string | undef
   return failures.join('\n') || 'The project has none of @swc/core, tsx and ts-node.';
 }
 
-function isInstalled(name: string, own: NodeJS.Require): boolean {
+function isInstalled(name: string, projectRequire: NodeJS.Require): boolean {
   try {
-    return Boolean(own.resolve(name));
+    return Boolean(projectRequire.resolve(name));
   } catch {
     return false;
   }

@@ -4,90 +4,134 @@ import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isIgnored, isInside, JSON_FILE, tryStat } from '../project/files';
 import { formatPath } from '../support/source';
+import { EXIT_SUCCESS } from './command';
 import { complain } from './output';
 
 /** What a watched server tells its supervisor once it listens. */
-export interface Ready {
+export interface ReadyMessage {
   readonly port: number;
   readonly jsonFiles: readonly string[];
 }
 
-/** The variable that holds the supervisor's process id. */
-export const WATCHED = 'ROUTEMARK_WATCHED_BY';
+/** The environment variable that holds the supervisor's process id. */
+export const SUPERVISOR_PID_VARIABLE = 'ROUTEMARK_WATCHED_BY';
 
 // An editor saves in several steps.
 const SETTLE_MS = 100;
+// How long a server may take to stop before it is killed.
 const KILL_MS = 3000;
 
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT'];
+const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
+const CONFIG_FILE = /^(?:tsconfig|package\.)/;
+
 /** Settles on SIGTERM or SIGINT. A second signal ends the process at once. */
-export function stopSignal(orDisconnect: boolean): Promise<void> {
-  const events = ['SIGTERM', 'SIGINT', ...(orDisconnect ? ['disconnect'] : [])];
+export function waitForStopSignal(): Promise<void> {
   return new Promise((resolve) => {
-    const stop = (): void => resolve(events.forEach((event) => orDisconnect || process.off(event, stop)));
-    for (const event of events) process.on(event, stop);
+    const onSignal = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  });
+}
+
+/**
+ * For a supervised server: settles on a signal, or when the supervisor is gone.
+ * The listeners stay, since Ctrl+C brings one signal from the terminal and another from the supervisor.
+ */
+export function waitForSupervisedStop(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const event of [...STOP_SIGNALS, 'disconnect']) process.on(event, () => resolve());
   });
 }
 
 /** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
 export async function supervise(source: string, firstPort: number, host: string | undefined): Promise<number> {
-  const path = resolve(source);
-  const root = isInside(path, process.cwd()) ? process.cwd() : tryStat(path)?.isDirectory() ? path : dirname(path);
+  const root = findFolderToWatch(resolve(source));
   let port = firstPort;
+  // Known only while the server is up.
   let jsonFiles: readonly string[] | undefined;
-  let child: ChildProcess | undefined;
   let watchers: FSWatcher[] = [];
-  let timer: NodeJS.Timeout | undefined;
-  let turn = Promise.resolve();
+  let settleTimer: NodeJS.Timeout | undefined;
+  let restartQueue = Promise.resolve();
 
-  const start = (): void => {
+  function startServer(): ChildProcess {
     jsonFiles = undefined;
-    const stale = watchers;
+    const staleWatchers = watchers;
     watchers = watchTree(root, onChange);
-    for (const watcher of stale) watcher.close();
-    const args = ['serve', `--port=${port}`, ...(host ? [`--host=${host}`] : []), '--', source];
-    child = fork(join(__dirname, 'bin.js'), args, { env: { ...process.env, [WATCHED]: String(process.pid) } });
-    child.on('message', (ready: Partial<Ready> | null) => ready?.jsonFiles && ({ port, jsonFiles } = ready as Ready));
-    child.on('exit', function (this: ChildProcess, status) {
-      jsonFiles = undefined;
-      if (!this.killed && status !== 0) complain('Waiting for a change.');
-    });
-  };
-  const onChange = (file: string): void => {
-    if (!matters(file, jsonFiles)) return;
-    clearTimeout(timer);
-    const restart = (): Promise<void> => (
-      complain(`${formatPath(file)} changed. Restarting.`),
-      stop(child!).then(start)
-    );
-    timer = setTimeout(() => (turn = turn.then(restart)), SETTLE_MS);
-  };
+    for (const watcher of staleWatchers) watcher.close();
 
-  start();
-  await stopSignal(false);
-  clearTimeout(timer);
-  await turn;
+    const hostFlags = host ? [`--host=${host}`] : [];
+    const args = ['serve', `--port=${port}`, ...hostFlags, '--', source];
+    const env = { ...process.env, [SUPERVISOR_PID_VARIABLE]: String(process.pid) };
+    const child = fork(join(__dirname, 'bin.js'), args, { env });
+    child.on('message', (message) => {
+      if (!isReadyMessage(message)) return;
+      port = message.port;
+      jsonFiles = message.jsonFiles;
+    });
+    child.on('exit', (status) => {
+      jsonFiles = undefined;
+      if (!child.killed && status !== EXIT_SUCCESS) complain('Waiting for a change.');
+    });
+    return child;
+  }
+
+  async function restartServer(changedFile: string): Promise<void> {
+    complain(`${formatPath(changedFile)} changed. Restarting.`);
+    await stopServer(server);
+    server = startServer();
+  }
+
+  function onChange(file: string): void {
+    if (!needsRestart(file, jsonFiles)) return;
+    clearTimeout(settleTimer);
+    settleTimer = setTimeout(() => {
+      restartQueue = restartQueue.then(() => restartServer(file));
+    }, SETTLE_MS);
+  }
+
+  let server = startServer();
+  await waitForStopSignal();
+  clearTimeout(settleTimer);
+  await restartQueue;
   for (const watcher of watchers) watcher.close();
-  clearTimeout(timer);
-  await stop(child!);
-  return 0;
+  // A file may have changed during the last restart.
+  clearTimeout(settleTimer);
+  await stopServer(server);
+  return EXIT_SUCCESS;
+}
+
+function findFolderToWatch(sourcePath: string): string {
+  if (isInside(sourcePath, process.cwd())) return process.cwd();
+  return tryStat(sourcePath)?.isDirectory() ? sourcePath : dirname(sourcePath);
+}
+
+/** The app may send messages of its own. */
+function isReadyMessage(message: unknown): message is ReadyMessage {
+  return Boolean((message as Partial<ReadyMessage> | null)?.jsonFiles);
 }
 
 /** An app may write JSON as it runs, so while it runs, only the JSON that it has read counts. */
-function matters(file: string, jsonFiles: readonly string[] | undefined): boolean {
-  if (isIgnored(basename(file))) return false;
-  if (JSON_FILE.test(file))
-    return /^(?:tsconfig|package\.)/.test(basename(file)) || (jsonFiles?.includes(file) ?? true);
-  return /\.[cm]?[jt]sx?$/.test(file) || tryStat(file)?.isDirectory() === true;
+function needsRestart(file: string, jsonFiles: readonly string[] | undefined): boolean {
+  const name = basename(file);
+  if (isIgnored(name)) return false;
+  if (JSON_FILE.test(file)) return CONFIG_FILE.test(name) || jsonFiles === undefined || jsonFiles.includes(file);
+  return SCRIPT_FILE.test(file) || tryStat(file)?.isDirectory() === true;
 }
 
 /** `recursive` would watch all of node_modules. */
 function watchTree(folder: string, onChange: (file: string) => void): FSWatcher[] {
   try {
-    const inner = readdirSync(folder, { withFileTypes: true }).filter(
+    const subfolders = readdirSync(folder, { withFileTypes: true }).filter(
       (entry) => entry.isDirectory() && !isIgnored(entry.name),
     );
-    const watcher = watch(folder, (_, name) => name && onChange(join(folder, name))).on('error', () => watcher.close());
-    return [watcher, ...inner.flatMap(({ name }) => watchTree(join(folder, name), onChange))];
+    const watcher = watch(folder, (_, name) => {
+      if (name) onChange(join(folder, name));
+    });
+    watcher.on('error', () => watcher.close());
+    return [watcher, ...subfolders.flatMap(({ name }) => watchTree(join(folder, name), onChange))];
   } catch (error) {
     // It may have been removed just now.
     if (tryStat(folder)) complain(`Cannot watch ${formatPath(folder)}: ${(error as Error).message}`);
@@ -95,7 +139,7 @@ function watchTree(folder: string, onChange: (file: string) => void): FSWatcher[
   }
 }
 
-async function stop(child: ChildProcess): Promise<void> {
+async function stopServer(child: ChildProcess): Promise<void> {
   if (child.exitCode !== null || child.signalCode !== null) return;
   const timer = setTimeout(() => child.kill('SIGKILL'), KILL_MS);
   child.kill();

@@ -18,44 +18,63 @@ export interface Argument {
   readonly error?: string;
 }
 
-const FROM = { ConstructorParam: 'route', RouteParam: 'route', QueryParam: 'query', Header: 'header', Body: 'body' };
+export interface ControllerArguments {
+  /** In the constructor's order. */
+  readonly constructorArguments: Argument[];
+  /** Those that are set after the constructor has run. */
+  readonly properties: Argument[];
+}
 
-/** What the constructor gets, in order, and the properties that are set after it. No handler runs. */
+const ORIGIN_BY_DECORATOR = {
+  ConstructorParam: 'route',
+  RouteParam: 'route',
+  QueryParam: 'query',
+  Header: 'header',
+  Body: 'body',
+};
+
+/** What a controller would be given for these route parameters and this query string. No handler runs. */
 export async function explainArguments(
-  { handler: { instance } }: RoutePlan,
+  plan: RoutePlan,
   router: Router,
   params: Record<string, string>,
   query: string,
-): Promise<{ constructorArguments: Argument[]; properties: Argument[] }> {
-  const exchange = new FetchExchange(new Request(`http://localhost/?${query}`));
-  const ctx = Object.assign(new Context(exchange, { router, prefixHeader: undefined, bodyLimit: undefined }), {
-    params,
-  });
-  const { positions = [] } = instance?.signature ?? {};
+): Promise<ControllerArguments> {
+  const ctx = createContext(router, params, query);
+  const { instance } = plan.handler;
+  const positions = instance?.signature?.positions ?? [];
   const values = instance?.values ?? [];
 
-  const inConstructor = positions.map(({ name = '_', value, token }) => {
-    if (value)
-      return read(
-        values.find(({ declaration }) => declaration === value)!,
-        ctx,
-      );
-    return token === undefined ? { name, from: 'nothing' } : { name: tokenName(token), from: 'service' };
+  const constructorArguments = positions.map(({ name = '_', value: declaration, token }) => {
+    const value = values.find((each) => each.declaration === declaration);
+    if (value) return explainValue(value, ctx);
+    if (token === undefined) return { name, from: 'nothing' };
+    return { name: tokenName(token), from: 'service' };
   });
-  const afterwards = values.filter(({ declaration }) => !positions.some(({ value }) => value === declaration));
+  const properties = values.filter(({ declaration }) => !positions.some(({ value }) => value === declaration));
   return {
-    constructorArguments: await Promise.all(inConstructor),
-    properties: await Promise.all(afterwards.map((plan) => read(plan, ctx))),
+    constructorArguments: await Promise.all(constructorArguments),
+    properties: await Promise.all(properties.map((value) => explainValue(value, ctx))),
   };
 }
 
-async function read({ declaration, read, settle, initial }: ValuePlan, ctx: Context): Promise<Argument> {
-  const known = { name: declaration.name ?? 'body', from: FROM[declaration.decorator] };
-  if (!isFromRoute(declaration) && declaration.decorator !== 'QueryParam') return known;
+/** Values are read from a context, so this makes one for a request that is never sent. */
+function createContext(router: Router, params: Record<string, string>, query: string): Context {
+  const exchange = new FetchExchange(new Request(`http://localhost/?${query}`));
+  const ctx = new Context(exchange, { router, prefixHeader: undefined, bodyLimit: undefined });
+  return Object.assign(ctx, { params });
+}
+
+async function explainValue({ declaration, read, settle, initial }: ValuePlan, ctx: Context): Promise<Argument> {
+  const argument = { name: declaration.name ?? 'body', from: ORIGIN_BY_DECORATOR[declaration.decorator] };
+  const isInUrl = isFromRoute(declaration) || declaration.decorator === 'QueryParam';
+  if (!isInUrl) return argument;
   try {
-    const [value, own] = [await read(ctx), initial?.()];
-    return { ...known, value: initial ? (settle(value, own) ?? own) : value };
+    const value = await read(ctx);
+    if (!initial) return { ...argument, value };
+    const initialValue = initial();
+    return { ...argument, value: settle(value, initialValue) ?? initialValue };
   } catch (error) {
-    return { ...known, error: getMessage(error) };
+    return { ...argument, error: getMessage(error) };
   }
 }

@@ -1,8 +1,7 @@
 import { explain } from '../../errors/faults';
-import { findShadowed } from '../../explain/shadowed';
-import type { Table } from '../../routing/table';
-import type { Command } from '../command';
-import { complain, counted, print } from '../output';
+import { collectFindings } from '../../explain/findings';
+import { EXIT_FAILURE, EXIT_SUCCESS, type Command } from '../command';
+import { complain, formatCount, print } from '../output';
 import { loadApp } from '../source';
 
 export const check: Command = {
@@ -15,34 +14,9 @@ export const check: Command = {
     const app = await loadApp(source);
     await app.preload();
     const { table } = app.parts.plans;
-    const findings = [...neverWinning(table), ...notLinear(table)];
-    for (const finding of findings) complain(`${finding}\n`);
-    print(`${counted(table.records.length, 'route')}, ${counted(findings.length, 'finding')}`);
-    return findings.length > 0 ? 1 : 0;
+    const findings = collectFindings(table);
+    for (const { problem, places, fix } of findings) complain(explain(problem, places, fix));
+    print(`${formatCount(table.records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
+    return findings.length > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
   },
 };
-
-function neverWinning(table: Table): string[] {
-  return [...findShadowed(table)].map(([{ record }, covers]) => {
-    const others = [...covers].map((cover) => cover.record);
-    return explain(
-      `${record.title} can never win: its requests go to ${others.map(({ title }) => title).join(' and ')}`,
-      [record, ...others].map(({ place }) => place),
-      'Give it a higher priority, or remove it.',
-    );
-  });
-}
-
-function notLinear(table: Table): string[] {
-  return [...table.routes.values()].flatMap(({ record, params }) =>
-    params
-      .filter(({ requirement }) => requirement?.linear === false)
-      .map(({ name, requirement }) =>
-        explain(
-          `The requirement of "${name}" in ${record.title} is exempt from linear time: ${requirement!.regex.source}`,
-          [record.place],
-          'Write it without lookaround and backreferences, or check the value in the handler.',
-        ),
-      ),
-  );
-}

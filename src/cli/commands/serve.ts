@@ -1,11 +1,20 @@
 import { resolve } from 'node:path';
+import type { App } from '../../app/app';
 import { JSON_FILE } from '../../project/files';
 import { toList } from '../../support/lists';
-import { UsageError, type Command } from '../command';
-import { counted, print } from '../output';
+import { EXIT_SUCCESS, UsageError, type Command } from '../command';
+import { formatCount, print } from '../output';
 import { loadApp } from '../source';
-import { stopSignal, supervise, WATCHED, type Ready } from '../watch';
+import {
+  supervise,
+  SUPERVISOR_PID_VARIABLE,
+  waitForStopSignal,
+  waitForSupervisedStop,
+  type ReadyMessage,
+} from '../watch';
 
+const DEFAULT_PORT = 3000;
+const MAX_PORT = 65_535;
 // A restart should not wait for an open event stream.
 const RESTART_DRAIN_MS = 1000;
 
@@ -13,33 +22,45 @@ export const serve: Command = {
   operands: [],
   summary: 'Serve the app',
   flags: {
-    port: ['number', '$PORT by default, or else 3000. 0 takes a free one'],
-    host: ['address', '127.0.0.1 by default. 0.0.0.0 lets other machines in'],
-    watch: ['', 'Restart when a file changes'],
+    port: { valueName: 'number', description: `$PORT by default, or else ${DEFAULT_PORT}. 0 takes a free one` },
+    host: { valueName: 'address', description: '127.0.0.1 by default. 0.0.0.0 lets other machines in' },
+    watch: { description: 'Restart when a file changes' },
   },
   example: 'routemark serve src/controllers --watch',
 
   async run(source, _, flags) {
-    const port = String(flags.port ?? (process.env.PORT || 3000));
+    const port = parsePort(String(flags.port ?? (process.env.PORT || DEFAULT_PORT)));
     const host = flags.host as string | undefined;
-    if (!/^\d+$/.test(port) || Number(port) > 65_535)
-      throw new UsageError(`A port is a number up to 65535, not "${port}".`);
     // To Node, an empty host is every address.
     if (host === '') throw new UsageError('--host needs an address.');
-    if (flags.watch) return supervise(source, Number(port), host);
+    if (flags.watch) return supervise(source, port, host);
 
+    // A served app keeps its cache and its logger.
     const app = await loadApp(source, (options) => options);
-    const server = await app.listen(Number(port), host);
-    const isWatched = process.env[WATCHED] === String(process.ppid);
-    const stopped = stopSignal(isWatched);
-    print(`Serving ${counted(app.router.routes.length, 'route')} at ${server.url}`);
-    if (isWatched) {
-      const { cwd = '.', routes } = app.parts.options;
-      const files = [...toList(routes).map((file) => resolve(cwd, file)), ...Object.keys(require.cache)];
-      process.send!({ port: server.port, jsonFiles: files.filter((file) => JSON_FILE.test(file)) } satisfies Ready);
+    const server = await app.listen(port, host);
+    const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
+    const stopped = isSupervised ? waitForSupervisedStop() : waitForStopSignal();
+    print(`Serving ${formatCount(app.router.routes.length, 'route')} at ${server.url}`);
+    if (isSupervised) {
+      const message: ReadyMessage = { port: server.port, jsonFiles: listLoadedJsonFiles(app) };
+      // The supervisor forks this process, which gives it `send`.
+      process.send!(message);
     }
     await stopped;
-    await server.close({ timeout: isWatched ? RESTART_DRAIN_MS : undefined });
-    return 0;
+    await server.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
+    return EXIT_SUCCESS;
   },
 };
+
+function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > MAX_PORT) {
+    throw new UsageError(`A port is a number up to ${MAX_PORT}, not "${text}".`);
+  }
+  return Number(text);
+}
+
+function listLoadedJsonFiles(app: App): string[] {
+  const { cwd = '.', routes } = app.parts.options;
+  const routeFiles = toList(routes).map((file) => resolve(cwd, file));
+  return [...routeFiles, ...Object.keys(require.cache)].filter((file) => JSON_FILE.test(file));
+}

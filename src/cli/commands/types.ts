@@ -1,18 +1,18 @@
 import type { CompiledRoute } from '../../routing/compiled-route';
-import { OUT_FLAG, type Command } from '../command';
-import { deliver } from '../output';
+import { EXIT_SUCCESS, OUT_FLAG, type Command } from '../command';
+import { writeOrPrint } from '../output';
 import { loadApp } from '../source';
 
 export const types: Command = {
   operands: [],
   summary: 'Print a declaration file that makes generate and ctx.url check names and parameters',
-  flags: OUT_FLAG,
+  flags: { out: OUT_FLAG },
   example: 'routemark types src/app.ts --out src/routes.d.ts',
 
   async run(source, _, { out }) {
     const app = await loadApp(source);
     await app.preload();
-    const { byName } = app.router.table;
+    const namedRoutes = [...app.router.table.byName].sort(([a], [b]) => (a < b ? -1 : 1));
     const lines = [
       '// Written by `routemark types`. Run it again when a route changes.',
       "import 'routemark';",
@@ -21,15 +21,16 @@ export const types: Command = {
       '',
       "declare module 'routemark' {",
       '  interface RouteTypes {',
-      ...[...byName.keys()].sort().map((name) => `    ${JSON.stringify(name)}: ${paramsType(byName.get(name)!)};`),
+      ...namedRoutes.map(([name, route]) => `    ${JSON.stringify(name)}: ${formatParamsType(route)};`),
       '  }',
       '}',
     ];
-    return deliver(lines.join('\n'), out as string | undefined);
+    writeOrPrint(lines.join('\n'), out as string | undefined);
+    return EXIT_SUCCESS;
   },
 };
 
-function paramsType({ pattern, defaults }: CompiledRoute): string {
+function formatParamsType({ pattern, defaults }: CompiledRoute): string {
   const members = pattern.params.map((param) => {
     const isRequired = pattern.nodes.includes(param) && !defaults.has(param.name);
     return `${JSON.stringify(param.name)}${isRequired ? ': Value' : '?: Value | null'}`;

@@ -1,0 +1,44 @@
+import type { Place } from '../errors/faults';
+import type { Table } from '../routing/table';
+import { findShadowed } from './shadowed';
+
+/** Something that lets the app start, but is probably a mistake. */
+export interface Finding {
+  readonly problem: string;
+  /** The route that the finding is about, then any others that have a part in it. */
+  readonly places: readonly Place[];
+  readonly fix: string;
+}
+
+export function collectFindings(table: Table): Finding[] {
+  return [...findRoutesThatNeverWin(table), ...findSlowRequirements(table)];
+}
+
+function findRoutesThatNeverWin(table: Table): Finding[] {
+  const findings: Finding[] = [];
+  for (const [{ record }, coveringRoutes] of findShadowed(table)) {
+    const winners = [...coveringRoutes].map((route) => route.record);
+    const winnerTitles = winners.map(({ title }) => title).join(' and ');
+    findings.push({
+      problem: `${record.title} can never win: its requests go to ${winnerTitles}`,
+      places: [record, ...winners].map(({ place }) => place),
+      fix: 'Give it a higher priority, or remove it.',
+    });
+  }
+  return findings;
+}
+
+function findSlowRequirements(table: Table): Finding[] {
+  const findings: Finding[] = [];
+  for (const { record, params } of table.routes.values()) {
+    for (const { name, requirement } of params) {
+      if (requirement?.linear !== false) continue;
+      findings.push({
+        problem: `The requirement of "${name}" in ${record.title} is exempt from linear time: ${requirement.regex.source}`,
+        places: [record.place],
+        fix: 'Write it without lookaround and backreferences, or check the value in the handler.',
+      });
+    }
+  }
+  return findings;
+}

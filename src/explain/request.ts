@@ -1,0 +1,70 @@
+import type { App } from '../app/app';
+import type { RoutePlan } from '../controllers/planner';
+import type { RouteRecord } from '../routing/route-record';
+import { decodePath, splitTarget } from '../routing/target';
+import { explainArguments, type ControllerArguments } from './arguments';
+import { findLosers, findRefusals, type Refusal } from './rivals';
+import { describeRoute, type RouteDescription } from './route';
+
+export interface WinningRoute extends RouteDescription, ControllerArguments {
+  readonly params: Record<string, string>;
+}
+
+/** A route that matches the request, and ranks below the winner. */
+export interface LosingRoute extends RouteDescription {
+  /** The step of the ranking that decided. */
+  readonly lostOn: string;
+  readonly why: string;
+}
+
+/** A route that almost matches the request. */
+export interface NearMiss extends RouteDescription {
+  readonly refusals: Refusal[];
+}
+
+export interface RequestExplanation {
+  readonly match: WinningRoute | null;
+  readonly alsoMatched: LosingRoute[];
+  readonly nearMisses: NearMiss[];
+}
+
+/**
+ * Which route takes a request, and why the others do not. No middleware or handler runs.
+ * @param method in upper case
+ * @param defaultHost counts unless the URL is absolute
+ */
+export async function explainRequest(
+  app: App,
+  method: string,
+  url: string,
+  defaultHost: string | undefined,
+): Promise<RequestExplanation> {
+  const { plans } = app.parts;
+  await plans.loadAll();
+  const { table } = plans;
+  // After loadAll, every record has its plan.
+  const getPlan = (record: RouteRecord): RoutePlan => plans.get(record)!;
+  const { path, query, host = defaultHost } = splitTarget(url);
+  const request = { method, path: decodePath(path), host };
+
+  let match: WinningRoute | null = null;
+  const found = table.match(method, url, host);
+  if (found) {
+    const plan = getPlan(found.route);
+    const controllerArguments = await explainArguments(plan, app.router, found.params, query);
+    match = { ...describeRoute(plan, app), params: found.params, ...controllerArguments };
+  }
+
+  const alsoMatched = findLosers(table, request).map(({ route, step, why }) => ({
+    ...describeRoute(getPlan(route.record), app),
+    lostOn: step,
+    why,
+  }));
+
+  const nearMisses: NearMiss[] = [];
+  for (const route of table.routes.values()) {
+    const refusals = findRefusals(route, table, request);
+    if (refusals.length > 0) nearMisses.push({ ...describeRoute(getPlan(route.record), app), refusals });
+  }
+  return { match, alsoMatched, nearMisses };
+}
