@@ -3,7 +3,7 @@ import { compileRequirement } from '../pattern/regex/requirement';
 import { hideSlashes } from '../pattern/text';
 import type { Part, Variant } from '../pattern/variants';
 import { compileRoute, type Candidate, type CompiledRoute } from '../routing/compiled-route';
-import { compare, rank, STEPS, takesMethod } from '../routing/matcher/rank';
+import { findDecidingStep, rank, takesMethod, type RankingStep } from '../routing/matcher/rank';
 import { readVariant } from '../routing/matcher/scan';
 import type { Table } from '../routing/table';
 
@@ -16,7 +16,7 @@ export interface RequestToExplain {
 
 export interface Loss {
   readonly route: CompiledRoute;
-  readonly step: (typeof STEPS)[number];
+  readonly step: RankingStep['name'];
   readonly why: string;
 }
 
@@ -25,7 +25,8 @@ export interface Refusal {
   readonly why: string;
 }
 
-const KINDS = [
+/** By SegmentKind. */
+const KIND_NAMES = [
   'literal text',
   'text with parameters',
   'a parameter with a requirement',
@@ -38,26 +39,37 @@ export function findLosers({ candidates, options }: Table, { method, path, host 
   const [winner, ...others] = rank(candidates, method).filter(
     ({ route, variant }) => readVariant(variant, path, options) && (!route.hosts || matchHost(route.hosts, host)),
   );
-  return others
-    .filter(({ route }, index) => route !== winner!.route && others.findIndex((each) => each.route === route) === index)
-    .map((loser) => {
-      const step = STEPS[compare(loser, winner!, method) - 1]!;
-      return { route: loser.route, step, why: WHY[step](winner!, loser, method) };
-    });
+  if (!winner) return [];
+  const losses: Loss[] = [];
+  // A route is reported once, by its best variant.
+  const seen = new Set([winner.route]);
+  for (const loser of others) {
+    if (seen.has(loser.route)) continue;
+    seen.add(loser.route);
+    // Two routes differ in their order of registration, if in nothing else.
+    const step = findDecidingStep(winner, loser, method)!.name;
+    losses.push({ route: loser.route, step, why: EXPLAIN_STEP[step](winner, loser, method) });
+  }
+  return losses;
 }
 
-const WHY: Record<Loss['step'], (winner: Candidate, loser: Candidate, method: string) => string> = {
+const EXPLAIN_STEP: Record<RankingStep['name'], (winner: Candidate, loser: Candidate, method: string) => string> = {
   priority: (winner, loser) => `${loser.route.record.priority} is below ${winner.route.record.priority}`,
-  specificity: ({ variant: winner }, { variant: loser }) => {
-    const at = loser.segments.findIndex(({ kind }, index) => kind !== (winner.segments[index]?.kind ?? kind));
-    if (at >= 0)
-      return `in segment ${at + 1}, ${KINDS[winner.segments[at]!.kind]} beats ${KINDS[loser.segments[at]!.kind]}`;
-    return loser.emptyParam ? `it leaves "${loser.emptyParam}" empty` : 'it has fewer segments';
-  },
+  specificity: (winner, loser) => explainSpecificity(winner.variant, loser.variant),
   host: () => 'the winner is bound to a host',
   method: (winner, _, method) => `the winner names ${winner.route.record.method!.includes(method) ? method : 'GET'}`,
   registration: () => 'the winner was registered first',
 };
+
+function explainSpecificity(winner: Variant, loser: Variant): string {
+  for (const [index, losing] of loser.segments.entries()) {
+    const winning = winner.segments[index];
+    if (winning && winning.kind !== losing.kind) {
+      return `in segment ${index + 1}, ${KIND_NAMES[winning.kind]} beats ${KIND_NAMES[losing.kind]}`;
+    }
+  }
+  return loser.emptyParam ? `it leaves "${loser.emptyParam}" empty` : 'it has fewer segments';
+}
 
 /** Why a route refuses a request whose path has its shape. Empty if it takes it, or if the path is another. */
 export function findRefusals(
@@ -66,32 +78,42 @@ export function findRefusals(
   { method, path, host }: RequestToExplain,
 ): Refusal[] {
   const refusals: Refusal[] = [];
-  if (!route.variants.some((variant) => readVariant(variant, path, options))) {
-    const lenient = { ...options, strict: false, caseSensitive: false };
-    const failed = route.variants
-      .map((variant) => failedRequirements(variant, path, options))
-      .find((each) => each.length > 0);
-    if (failed) refusals.push(...failed);
-    else if (compileRoute(route.record, 0, lenient).variants.some((variant) => readVariant(variant, path, lenient))) {
-      refusals.push({ reason: 'spelling', why: 'the path differs in case or in its trailing slash' });
-    } else return [];
+  if (!fitsPath(route, path, options)) {
+    refusals.push(...explainNearMiss(route, path, options));
+    if (refusals.length === 0) return [];
   }
-  if (!takesMethod(route, method))
+  if (!takesMethod(route, method)) {
     refusals.push({ reason: 'method', why: `it takes ${route.record.method!.join(', ')}` });
+  }
   if (route.hosts && !matchHost(route.hosts, host)) {
-    refusals.push({
-      reason: 'host',
-      why: `it is for ${route.record.host!.join(', ')}, ${host ? `not ${host}` : 'and no host was given'}`,
-    });
+    const given = host ? `not ${host}` : 'and no host was given';
+    refusals.push({ reason: 'host', why: `it is for ${route.record.host!.join(', ')}, ${given}` });
   }
   return refusals;
 }
 
-function failedRequirements(variant: Variant, path: string, options: Table['options']): Refusal[] {
-  const relax = (part: Part): Part =>
-    typeof part === 'string'
-      ? part
-      : { ...part, requirement: part.requirement?.spanning ? compileRequirement('.+') : undefined };
+function fitsPath(route: CompiledRoute, path: string, options: Table['options']): boolean {
+  return route.variants.some((variant) => readVariant(variant, path, options));
+}
+
+/** Why a path that nearly fits a route does not. Empty if it is not near. */
+function explainNearMiss(route: CompiledRoute, path: string, options: Table['options']): Refusal[] {
+  for (const variant of route.variants) {
+    const failed = findFailedRequirements(variant, path, options);
+    if (failed.length > 0) return failed;
+  }
+  const lenient = { ...options, strict: false, caseSensitive: false };
+  if (!fitsPath(compileRoute(route.record, route.order, lenient), path, lenient)) return [];
+  return [{ reason: 'spelling', why: 'the path differs in case or in its trailing slash' }];
+}
+
+/** The part without its requirement. A spanning parameter still spans. */
+function relax(part: Part): Part {
+  if (typeof part === 'string') return part;
+  return { ...part, requirement: part.requirement?.spanning ? compileRequirement('.+') : undefined };
+}
+
+function findFailedRequirements(variant: Variant, path: string, options: Table['options']): Refusal[] {
   const segments = variant.segments.map(({ kind, parts }) => ({ kind, parts: parts.map(relax) }));
   const values = new Map(readVariant({ ...variant, segments }, path, options));
   return variant.params.flatMap(({ name, requirement }): Refusal | [] => {

@@ -1,50 +1,69 @@
 import type { Candidate, CompiledRoute } from '../compiled-route';
 
-/** The steps of the ranking, in order. This is the only place that states them. */
-export const STEPS = ['priority', 'specificity', 'host', 'method', 'registration'] as const;
-
-/**
- * Negative when `a` wins. Its size is the number of the step that decided, from 1.
- * Between variants of one route it may be 0; they then stay in the order they were expanded in.
- */
-export function compare(a: Candidate, b: Candidate, method?: string): number {
-  return (
-    Math.sign(b.route.record.priority! - a.route.record.priority!) ||
-    2 * Math.sign(compareSegments(a, b)) ||
-    3 * (Number(!a.route.hosts) - Number(!b.route.hosts)) ||
-    4 * Math.sign(methodFit(a.route, method) - methodFit(b.route, method)) ||
-    5 * Math.sign(a.route.order - b.route.order)
-  );
+export interface RankingStep {
+  readonly name: 'priority' | 'specificity' | 'host' | 'method' | 'registration';
+  /** Negative when `a` wins, positive when `b` does, and 0 to leave it to the next step. */
+  readonly compare: (a: Candidate, b: Candidate, method: string | undefined) => number;
 }
 
-function compareSegments({ variant: a }: Candidate, { variant: b }: Candidate): number {
+/** The steps of the ranking, in order. Sorting and explaining both read this list. */
+const RANKING_STEPS: readonly RankingStep[] = [
+  { name: 'priority', compare: (a, b) => b.route.record.priority! - a.route.record.priority! },
+  { name: 'specificity', compare: compareSpecificity },
+  { name: 'host', compare: (a, b) => preferTrue(a.route.hosts !== undefined, b.route.hosts !== undefined) },
+  { name: 'method', compare: (a, b, method) => rateMethod(a.route, method) - rateMethod(b.route, method) },
+  { name: 'registration', compare: (a, b) => a.route.order - b.route.order },
+];
+
+/** How well a route suits a request's method, best first. */
+const MethodFit = { named: 0, getForHead: 1, anyMethod: 2, refused: 3 } as const;
+
+/** The candidates that take a method, best first. Variants of one route that tie keep their order. */
+export function rank(candidates: readonly Candidate[], method?: string): Candidate[] {
+  const eligible = candidates.filter(({ route }) => method === undefined || takesMethod(route, method));
+  // Most tables have no priorities and no hosts. The sort is spared each step at which all candidates tie.
+  const steps = RANKING_STEPS.filter((step) => eligible.some((each) => step.compare(each, eligible[0]!, method)));
+  return eligible.sort((a, b) => {
+    for (const step of steps) {
+      const order = step.compare(a, b, method);
+      if (order) return order;
+    }
+    return 0;
+  });
+}
+
+/** The first step that tells two candidates apart. Only variants of one route can tie at every step. */
+export function findDecidingStep(a: Candidate, b: Candidate, method: string): RankingStep | undefined {
+  return RANKING_STEPS.find((step) => step.compare(a, b, method));
+}
+
+export function takesMethod(route: CompiledRoute, method: string): boolean {
+  return rateMethod(route, method) !== MethodFit.refused;
+}
+
+export function listCandidates(route: CompiledRoute): Candidate[] {
+  return route.variants.map((variant) => ({ route, variant }));
+}
+
+function compareSpecificity({ variant: a }: Candidate, { variant: b }: Candidate): number {
   const shared = Math.min(a.segments.length, b.segments.length);
   for (let index = 0; index < shared; index++) {
     const difference = a.segments[index]!.kind - b.segments[index]!.kind;
     if (difference !== 0) return difference;
   }
+  if (a.segments.length !== b.segments.length) return b.segments.length - a.segments.length;
   // `/api` itself beats an `/api/{rest:.*}` that takes it with nothing in `rest`.
-  return b.segments.length - a.segments.length || Number(!!a.emptyParam) - Number(!!b.emptyParam);
+  return preferTrue(a.emptyParam === undefined, b.emptyParam === undefined);
 }
 
-/** 0 names the method, 1 is GET for a HEAD request, 2 takes every method, 3 refuses. Without a method, any named one fits. */
-function methodFit({ record }: CompiledRoute, method: string | undefined): number {
-  if (!record.method) return 2;
-  if (method === undefined || record.method.includes(method)) return 0;
-  return method === 'HEAD' && record.method.includes('GET') ? 1 : 3;
+function preferTrue(a: boolean, b: boolean): number {
+  return Number(b) - Number(a);
 }
 
-export function takesMethod(route: CompiledRoute, method: string): boolean {
-  return methodFit(route, method) < 3;
-}
-
-/** The candidates that take a method, best first. */
-export function rank(candidates: readonly Candidate[], method?: string): Candidate[] {
-  return candidates
-    .filter(({ route }) => method === undefined || takesMethod(route, method))
-    .sort((a, b) => compare(a, b, method));
-}
-
-export function listCandidates(route: CompiledRoute): Candidate[] {
-  return route.variants.map((variant) => ({ route, variant }));
+/** Without a method, every route that names one counts as naming it. */
+function rateMethod({ record }: CompiledRoute, method: string | undefined): number {
+  if (!record.method) return MethodFit.anyMethod;
+  if (method === undefined || record.method.includes(method)) return MethodFit.named;
+  if (method === 'HEAD' && record.method.includes('GET')) return MethodFit.getForHead;
+  return MethodFit.refused;
 }
