@@ -1,37 +1,63 @@
-/** Makes `params` from a path and each value's start and end. `shape` is the index of a list of names. */
-export type ParamsReader = (shape: number, count: number, path: string, offsets: Int32Array) => Record<string, string>;
+/** Makes `params` from a path and each value's start and end. `nameList` is the index of a list of names. */
+export type ParamsReader = (
+  nameList: number,
+  count: number,
+  path: string,
+  offsets: Int32Array,
+) => Record<string, string>;
 
 // V8 does not optimise a function beyond 60 KB of bytecode, which is some 1,500 names.
 const MAX_NAMES = 1200;
 
 /**
- * An object literal has its shape at once, where adding names one by one looks each up. One function holds all the
+ * An object literal has its nameList at once, where adding names one by one looks each up. One function holds all the
  * literals, so that it gets hot: with one for each list, a lookup in GitHub's table takes a quarter longer.
  */
-export function paramsReader(shapes: readonly (readonly string[])[]): ParamsReader {
-  const loop: ParamsReader = (shape, _count, path, offsets) => {
+export function createParamsReader(nameLists: readonly (readonly string[])[]): ParamsReader {
+  const readOneByOne: ParamsReader = (nameList, _count, path, offsets) => {
     const params: Record<string, string> = {};
-    shapes[shape]!.forEach((name, index) => (params[name] = path.slice(offsets[2 * index], offsets[2 * index + 1])));
+    nameLists[nameList]!.forEach((name, index) => {
+      params[name] = path.slice(offsets[2 * index], offsets[2 * index + 1]);
+    });
     return params;
   };
 
-  let total = 0;
-  const fitting = shapes.filter((names) => (total += names.length + 1) <= MAX_NAMES);
+  try {
+    return new Function('readOneByOne', writeReader(takeFitting(nameLists)))(readOneByOne) as ParamsReader;
+  } catch (error) {
+    // --disallow-code-generation-from-strings
+    if ((error as Error).name === 'EvalError') return readOneByOne;
+    throw error;
+  }
+}
+
+/** The first lists, as many as one function can hold. */
+function takeFitting(nameLists: readonly (readonly string[])[]): (readonly string[])[] {
+  const fitting: (readonly string[])[] = [];
+  let size = 0;
+  for (const names of nameLists) {
+    // The list's own `case` costs about as much as a name.
+    size += names.length + 1;
+    if (size > MAX_NAMES) break;
+    fitting.push(names);
+  }
+  return fitting;
+}
+
+/** Source code that returns a reader with a `case` for each list. It leaves any other list to `readOneByOne`. */
+function writeReader(nameLists: readonly (readonly string[])[]): string {
   const values = Array.from(
-    { length: Math.max(0, ...fitting.map((names) => names.length)) },
+    { length: Math.max(0, ...nameLists.map((names) => names.length)) },
     (_, index) =>
       `const v${index} = count > ${index} ? path.slice(offsets[${2 * index}], offsets[${2 * index + 1}]) : '';`,
   );
-  const cases = fitting.map(
-    (names, shape) =>
-      `case ${shape}: return { ${names.map((name, index) => `${JSON.stringify(name)}: v${index}`).join()} };`,
-  );
-  const body = `${values.join('\n')} switch (shape) { ${cases.join('\n')} } return loop(shape, count, path, offsets);`;
-  try {
-    return new Function('loop', `return (shape, count, path, offsets) => { ${body} };`)(loop) as ParamsReader;
-  } catch (error) {
-    // --disallow-code-generation-from-strings
-    if ((error as Error).name === 'EvalError') return loop;
-    throw error;
-  }
+  const cases = nameLists.map((names, nameList) => {
+    const properties = names.map((name, index) => `${JSON.stringify(name)}: v${index}`);
+    return `case ${nameList}: return { ${properties.join()} };`;
+  });
+  return `return (nameList, count, path, offsets) => {
+    ${values.join('\n')}
+    switch (nameList) { ${cases.join('\n')} }
+    return readOneByOne(nameList, count, path, offsets);
+  };`;
 }

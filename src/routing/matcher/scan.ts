@@ -12,14 +12,15 @@ export interface RouteMatch {
   readonly params: Record<string, string>;
 }
 
-type Values = [name: string, value: string][];
+type ParamValues = [name: string, value: string][];
 
 /** What one variant reads from a decoded path, or nothing when it does not fit. */
-export function readVariant(variant: Variant, decoded: string, options: VariantOptions): Values | undefined {
+export function readVariant(variant: Variant, decoded: string, options: VariantOptions): ParamValues | undefined {
   const text = (options.strict ? decoded : dropTrailingSlash(decoded)).slice(1);
   const values = captureValues(joinSegments(variant.segments), text, options.caseSensitive ? text : foldCase(text));
-  if (variant.emptyParam) values?.push([variant.emptyParam, '']);
-  return values?.map(([name, value]) => [name, showSlashes(value)]);
+  if (!values) return undefined;
+  if (variant.emptyParam) values.push([variant.emptyParam, '']);
+  return values.map(([name, value]) => [name, showSlashes(value)]);
 }
 
 /** What a route would read from an encoded path, were it alone in the table. */
@@ -27,12 +28,13 @@ export function readRoute(
   route: CompiledRoute,
   path: string,
   options: VariantOptions,
-): { variant: Variant; values: Values } | undefined {
+): { variant: Variant; values: ParamValues } | undefined {
   const decoded = decodePath(path);
   for (const { variant } of rank(listCandidates(route))) {
     const values = readVariant(variant, decoded, options);
-    for (const [, value] of values ?? []) refuseDots(value, path);
-    if (values) return { variant, values };
+    if (!values) continue;
+    for (const [, value] of values) refuseDots(value, path);
+    return { variant, values };
   }
   return undefined;
 }

@@ -15,11 +15,26 @@ export interface FlatTree {
   readonly runnersUp: Int32Array;
 }
 
-/**
- * The header of a node. `best` is the best rank anywhere below it, and `ending` the best that ends at it.
- * The child for a character is at `character & mask` in the table, or 0: the root is nobody's child.
- */
-export const Cell = { best: 0, ending: 1, prefixLength: 2, mask: 3, steps: 4, prefix: 5 } as const;
+/** Where each field lies, counted from a node's first cell. */
+export const NodeLayout = {
+  /** The best rank anywhere below the node. */
+  BEST_RANK: 0,
+  /** The best rank that ends at the node. */
+  ENDING_RANK: 1,
+  PREFIX_LENGTH: 2,
+  /** The literal child for a character is at `character & mask` in the table of children. */
+  CHILD_MASK: 3,
+  STEP_COUNT: 4,
+  PREFIX: 5,
+} as const;
+
+/** A step's cells: its index in `steps` (or PLAIN_STEP), then the node it leads to. */
+export const StepLayout = { STEP_INDEX: 0, STEP_CHILD: 1, STEP_SIZE: 2 } as const;
+
+export const ROOT = 0;
+
+/** An empty place in a table of children. It cannot be mistaken, as the root is nobody's child. */
+export const NO_CHILD = ROOT;
 
 /** A rank that every candidate beats. */
 export const NO_RANK = 2 ** 30 - 1;
@@ -27,91 +42,113 @@ export const NO_RANK = 2 ** 30 - 1;
 /** The step of every parameter that is alone in its segment and has no requirement. */
 export const PLAIN_STEP = -1;
 
-interface Node {
+interface TreeNode {
   prefix: string;
   readonly best: number;
-  literals: Map<number, Node> | undefined;
-  steps: Map<string, [ParamStep, Node]> | undefined;
+  literals: Map<number, TreeNode> | undefined;
+  steps: Map<string, { step: ParamStep; child: TreeNode }> | undefined;
+  /** The ranks of the candidates that end here, best first. */
   ending: number[] | undefined;
 }
 
 /** Candidates come best first, so whichever makes a node gives it its best rank. */
 export function buildTree(ranked: readonly Candidate[]): FlatTree {
-  const root = newNode('', 0);
+  const root = createNode('', 0);
   ranked.forEach(({ variant }, rank) => {
     let node = root;
     let text = '';
     for (const [index, segment] of variant.segments.entries()) {
       text += '/';
-      if (segment.kind === SegmentKind.literal) text += (segment.parts[0] as string | undefined) ?? '';
-      else {
-        const spans = segment.kind === SegmentKind.spanning;
-        const parts = spans ? joinSegments(variant.segments.slice(index)) : segment.parts;
-        node = addStep(addText(node, text, rank), segment.kind, parts, rank);
-        text = '';
-        if (spans) break;
+      if (segment.kind === SegmentKind.literal) {
+        text += (segment.parts[0] as string | undefined) ?? '';
+        continue;
       }
+      const spans = segment.kind === SegmentKind.spanning;
+      const parts = spans ? joinSegments(variant.segments.slice(index)) : segment.parts;
+      node = addStep(addText(node, text, rank), segment.kind, parts, rank);
+      text = '';
+      if (spans) break;
     }
-    (addText(node, text, rank).ending ??= []).push(rank);
+    node = addText(node, text, rank);
+    node.ending ??= [];
+    node.ending.push(rank);
   });
   return flatten(root, ranked.length);
 }
 
-function newNode(prefix: string, best: number): Node {
+function createNode(prefix: string, best: number): TreeNode {
   return { prefix, best, literals: undefined, steps: undefined, ending: undefined };
 }
 
-function addStep(node: Node, kind: number, parts: readonly Part[], rank: number): Node {
-  const shape = fingerprint(parts);
+function addStep(node: TreeNode, kind: number, parts: readonly Part[], rank: number): TreeNode {
+  const key = fingerprint(parts);
   node.steps ??= new Map();
-  if (!node.steps.has(shape)) node.steps.set(shape, [{ kind, parts }, newNode('', rank)]);
-  return node.steps.get(shape)![1];
+  const existing = node.steps.get(key);
+  if (existing) return existing.child;
+  const child = createNode('', rank);
+  node.steps.set(key, { step: { kind, parts }, child });
+  return child;
 }
 
-function addText(start: Node, text: string, rank: number): Node {
+function addText(start: TreeNode, text: string, rank: number): TreeNode {
   let node = start;
   for (let at = 0; at < text.length;) {
-    const literals = (node.literals ??= new Map<number, Node>());
+    node.literals ??= new Map();
     const first = text.charCodeAt(at);
-    let child = literals.get(first) ?? newNode(text.slice(at), rank);
+    let child = node.literals.get(first) ?? createNode(text.slice(at), rank);
     let shared = 0;
     while (shared < child.prefix.length && child.prefix[shared] === text[at + shared]) shared++;
     if (shared < child.prefix.length) {
-      const fork = newNode(child.prefix.slice(0, shared), child.best);
+      const fork = createNode(child.prefix.slice(0, shared), child.best);
       fork.literals = new Map([[child.prefix.charCodeAt(shared), child]]);
       child.prefix = child.prefix.slice(shared);
       child = fork;
     }
-    literals.set(first, (node = child));
+    node.literals.set(first, child);
+    node = child;
     at += shared;
   }
   return node;
 }
 
-function flatten(root: Node, count: number): FlatTree {
+function flatten(root: TreeNode, candidateCount: number): FlatTree {
   const cells: number[] = [];
   const steps: ParamStep[] = [];
-  const runnersUp = new Int32Array(count);
-  const pending: [node: Node, link: number][] = [[root, -1]];
+  const runnersUp = new Int32Array(candidateCount);
+  // `link` is the cell of the parent that must point at the node, once its place is known.
+  const pending: { node: TreeNode; link: number | undefined }[] = [{ node: root, link: undefined }];
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const [{ best, ending, prefix, literals, steps: own }, link] = next;
-    if (link >= 0) cells[link] = cells.length;
-    ending?.forEach((rank, index) => (runnersUp[rank] = ending[index + 1] ?? NO_RANK));
-    const mask = literals && literals.size > 1 ? maskFor([...literals.keys()]) : 0;
-    cells.push(best, ending?.[0] ?? NO_RANK, prefix.length, mask, own?.size ?? 0);
+    const { node, link } = next;
+    const { best, ending, prefix, literals } = node;
+    if (link !== undefined) cells[link] = cells.length;
+    ending?.forEach((rank, index) => {
+      runnersUp[rank] = ending[index + 1] ?? NO_RANK;
+    });
+
+    // The header and the prefix, in the order of NodeLayout.
+    const mask = literals && literals.size > 1 ? findMask([...literals.keys()]) : 0;
+    cells.push(best, ending?.[0] ?? NO_RANK, prefix.length, mask, node.steps?.size ?? 0);
     for (let at = 0; at < prefix.length; at++) cells.push(prefix.charCodeAt(at));
-    const table = cells.length;
-    for (let slot = 0; slot <= mask; slot++) cells.push(0);
-    literals?.forEach((child, first) => pending.push([child, table + (first & mask)]));
-    own?.forEach(([step, child]) => {
-      pending.push([child, cells.push(step.kind === SegmentKind.plain ? PLAIN_STEP : steps.push(step) - 1, 0) - 1]);
+
+    const children = cells.length;
+    for (let slot = 0; slot <= mask; slot++) cells.push(NO_CHILD);
+    literals?.forEach((child, first) => pending.push({ node: child, link: children + (first & mask) }));
+
+    node.steps?.forEach(({ step, child }) => {
+      pending.push({ node: child, link: cells.length + StepLayout.STEP_CHILD });
+      if (step.kind === SegmentKind.plain) {
+        cells.push(PLAIN_STEP, NO_CHILD);
+      } else {
+        cells.push(steps.length, NO_CHILD);
+        steps.push(step);
+      }
     });
   }
   return { cells: Int32Array.from(cells), steps, runnersUp };
 }
 
 /** The fewest low bits that tell these characters apart. */
-function maskFor(characters: readonly number[]): number {
+function findMask(characters: readonly number[]): number {
   let mask = 1;
   while (new Set(characters.map((character) => character & mask)).size < characters.length) mask = 2 * mask + 1;
   return mask;
