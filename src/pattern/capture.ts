@@ -1,4 +1,5 @@
-import { noRequirement, type Positions } from './regex/requirement';
+import type { Param } from './pattern';
+import { noRequirement, type Positions, type Requirement } from './regex/requirement';
 import type { Part } from './variants';
 
 /**
@@ -16,39 +17,48 @@ export function capture(parts: readonly Part[], text: string, folded: string): n
   if (typeof first === 'string' && !folded.startsWith(first)) return undefined;
   if (typeof last === 'string' && !folded.endsWith(last)) return undefined;
 
-  const from = typeof first === 'string' ? 1 : 0;
+  const firstParamIndex = typeof first === 'string' ? 1 : 0;
+  const firstParam = parts[firstParamIndex];
   let at = typeof first === 'string' ? first.length : 0;
-  const opening = parts[from];
-  if (typeof opening !== 'object') return at === text.length ? [] : undefined;
-  if (opening === last || (typeof last === 'string' && parts.length === from + 2)) {
+  if (typeof firstParam !== 'object') return at === text.length ? [] : undefined;
+
+  // A single parameter takes all that the literals around it leave.
+  if (firstParam === last || (typeof last === 'string' && parts.length === firstParamIndex + 2)) {
     const end = text.length - (typeof last === 'string' ? last.length : 0);
-    return at <= end && (opening.requirement ?? noRequirement()).test(text, at, end) ? [at, end] : undefined;
+    return at <= end && getRequirement(firstParam).test(text, at, end) ? [at, end] : undefined;
   }
 
+  // For each part, the positions at which it may end so that the parts after it still match.
   const ends = new Array<Positions>(parts.length);
   ends[parts.length - 1] = new Uint8Array(text.length + 1).fill(1, text.length);
-  for (let index = parts.length - 1; index > from; index--) {
+  for (let index = parts.length - 1; index > firstParamIndex; index--) {
     const part = parts[index]!;
     ends[index - 1] =
       typeof part === 'string'
-        ? startsOfLiteral(part, folded, ends[index]!)
-        : (part.requirement ?? noRequirement()).starts(text, ends[index]!);
+        ? findLiteralStarts(part, folded, ends[index]!)
+        : getRequirement(part).findStarts(text, ends[index]!);
   }
 
   const offsets: number[] = [];
-  for (let index = from; index < parts.length; index++) {
+  for (let index = firstParamIndex; index < parts.length; index++) {
     const part = parts[index]!;
-    if (typeof part === 'string') at += part.length;
-    else {
-      const end = (part.requirement ?? noRequirement()).longest(text, at, ends[index]!);
-      if (end < 0) return undefined;
-      offsets.push(at, (at = end));
+    if (typeof part === 'string') {
+      at += part.length;
+      continue;
     }
+    const end = getRequirement(part).findLongestEnd(text, at, ends[index]!);
+    if (end < 0) return undefined;
+    offsets.push(at, end);
+    at = end;
   }
   return offsets;
 }
 
-function startsOfLiteral(literal: string, text: string, ends: Positions): Positions {
+function getRequirement(param: Param): Requirement {
+  return param.requirement ?? noRequirement();
+}
+
+function findLiteralStarts(literal: string, text: string, ends: Positions): Positions {
   const starts = new Uint8Array(ends.length);
   for (let end = ends.indexOf(1, literal.length); end >= 0 && end < ends.length; end++) {
     if (ends[end] && text.startsWith(literal, end - literal.length)) starts[end - literal.length] = 1;
@@ -58,7 +68,8 @@ function startsOfLiteral(literal: string, text: string, ends: Positions): Positi
 
 /** Does at start what the first `capture` of these parts would otherwise have to. */
 export function prepareCapture(parts: readonly Part[]): void {
-  const requirements = parts.flatMap((part) => (typeof part === 'string' ? [] : (part.requirement ?? noRequirement())));
+  const requirements = parts.filter((part) => typeof part !== 'string').map(getRequirement);
+  // The pass from the right stops before the first parameter.
   for (const requirement of requirements.slice(1)) requirement.prepare();
 }
 

@@ -14,11 +14,13 @@ export interface HostPattern {
 }
 
 const PORT = /:(\d*)$/;
+const DEFAULT_PORTS = ['80', '443'];
+const IPV6_ADDRESS = /^\[([\da-f.]*:[\da-f.]*:[\da-f:.]*)\]$/i;
 
 export function parseHost(text: string, requirements: Requirements, types: Requirements): HostPattern {
   const port = PORT.exec(text)?.[1] || undefined;
   // The brackets of an IPv6 address are no optional part.
-  const name = text.replace(PORT, '').replace(/^\[([\da-f.]*:[\da-f.]*:[\da-f:.]*)\]$/i, '\\[$1\\]');
+  const name = text.replace(PORT, '').replace(IPV6_ADDRESS, '\\[$1\\]');
   const pattern = resolvePattern([name.replace(/\.$/, '')], requirements, types);
   const spellings = expand(pattern);
   if (spellings.flat().some((part) => typeof part === 'string' && /[/*\s]|\P{ASCII}/u.test(part))) {
@@ -27,16 +29,16 @@ export function parseHost(text: string, requirements: Requirements, types: Requi
     throw new PatternError('This is no host name', text, text.search(/[/*\s]|\P{ASCII}|%/u) + 1, fix);
   }
   const variants = spellings.map((parts) => splitParts(parts, '.', false));
-  const shapes = variants.map((labels) => labels.map(({ parts }) => fingerprint(parts)).join('.'));
-  return { text, params: pattern.params, port, variants, fingerprint: `${shapes.join('|')}:${port}` };
+  const fingerprints = variants.map((labels) => labels.map(({ parts }) => fingerprint(parts)).join('.'));
+  return { text, params: pattern.params, port, variants, fingerprint: `${fingerprints.join('|')}:${port}` };
 }
 
 /** The values that the first fitting pattern captures, or nothing when none fits. */
 export function matchHost(patterns: readonly HostPattern[], host: string | undefined): [string, string][] | undefined {
   if (!host) return undefined;
   // Clients leave out the default port, and which of the two it is cannot be known here.
-  const sent = PORT.exec(host)?.[1];
-  const ports = sent ? [sent] : ['80', '443'];
+  const port = PORT.exec(host)?.[1];
+  const ports = port ? [port] : DEFAULT_PORTS;
   const labels = host.replace(PORT, '').replace(/\.$/, '').toLowerCase().split('.');
   for (const pattern of patterns) {
     if (pattern.port !== undefined && !ports.includes(pattern.port)) continue;

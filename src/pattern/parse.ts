@@ -44,6 +44,7 @@ class Parser {
   readonly #text: string;
   #at = 0;
   #hasBrace = false;
+  /** The first `[name]`, which could also be optional text. */
   #bareSquare: ParamSyntax | undefined;
 
   constructor(text: string) {
@@ -53,9 +54,10 @@ class Parser {
   parse(): PathNode[] {
     const unfit = this.#text.search(/\0|%00|\p{Surrogate}/u);
     if (unfit >= 0) this.#fail('No request can hold this character', 'Remove it.', unfit);
-    const nodes = this.#sequence(0);
-    if (this.#at < this.#text.length)
+    const nodes = this.#readSequence(0);
+    if (this.#at < this.#text.length) {
       this.#fail('This "]" closes nothing', 'Remove it, or write \\] for the character.');
+    }
     if (this.#hasBrace && this.#bareSquare) {
       const { name, at } = this.#bareSquare;
       const fix = `Write {${name}} for a parameter, or [\\${name}] for optional text.`;
@@ -64,31 +66,35 @@ class Parser {
     return nodes;
   }
 
-  #sequence(depth: number): PathNode[] {
+  #readSequence(depth: number): PathNode[] {
     const nodes: PathNode[] = [];
     while (this.#at < this.#text.length && this.#text[this.#at] !== ']') {
-      const node = this.#next(depth);
+      const node = this.#readNode(depth);
       const last = nodes.at(-1);
-      if (typeof node === 'string' && typeof last === 'string') nodes[nodes.length - 1] = last + node;
-      else if (isOptional(node) && node.needsValue && typeof last === 'string' && last.endsWith('/')) {
+      if (typeof node === 'string' && typeof last === 'string') {
+        nodes[nodes.length - 1] = last + node;
+      } else if (isOptional(node) && node.needsValue && typeof last === 'string' && last.endsWith('/')) {
+        // In `/a/[?b]`, the slash is optional along with the parameter.
         nodes.splice(-1, 1, last.slice(0, -1), { nodes: ['/', ...node.nodes], needsValue: true });
-      } else nodes.push(node);
+      } else {
+        nodes.push(node);
+      }
     }
     return nodes;
   }
 
-  #next(depth: number): PathNode {
+  #readNode(depth: number): PathNode {
     const ordinary = this.#take(ORDINARY);
     if (ordinary) return ordinary[0];
 
     const char = this.#text[this.#at]!;
     const startsSegment = this.#text[this.#at - 1] === '/';
-    if (char === '{') return this.#param('brace');
-    if (char === '[') return this.#square(depth);
-    if (char === '\\') return this.#escaped();
-    if (char === '%') return this.#percent();
+    if (char === '{') return this.#readParam('brace');
+    if (char === '[') return this.#readSquare(depth);
+    if (char === '\\') return this.#readEscaped();
+    if (char === '%') return this.#readPercent();
     if (char === '}') this.#fail('This "}" closes nothing', 'Remove it, or write \\} for the character.');
-    if (char === ':' && startsSegment) return this.#colon();
+    if (char === ':' && startsSegment) return this.#readColon();
     if (char === '*' && startsSegment && this.#peek(STAR)) {
       this.#fail('A "*" segment is no wildcard here', 'Write [[...rest]] for the rest of the path, or \\* for a star.');
     }
@@ -96,7 +102,7 @@ class Parser {
     return char;
   }
 
-  #escaped(): string {
+  #readEscaped(): string {
     const char = this.#text[this.#at + 1];
     if (char === undefined) this.#fail('The path ends in a backslash', 'Remove it, or write \\\\ for the character.');
     this.#at += 2;
@@ -104,10 +110,13 @@ class Parser {
   }
 
   // Routers that match undecoded paths make their users write `/caf%C3%A9`; it means `/café`.
-  #percent(): string {
+  #readPercent(): string {
     const at = this.#at;
     const escapes = this.#take(ESCAPES);
-    if (!escapes) return this.#text[this.#at++]!;
+    if (!escapes) {
+      this.#at++;
+      return '%';
+    }
     try {
       return hideSlashes(decodeURIComponent(escapes[0]));
     } catch {
@@ -119,18 +128,19 @@ class Parser {
     }
   }
 
-  #colon(): PathNode {
+  #readColon(): PathNode {
     const at = this.#at;
     const found = this.#take(COLON);
     if (!found) {
       const fix = 'Use braces for anything more, as in {name}.json or {id:\\d+}, or write \\: for a colon.';
       this.#fail('A segment that starts with ":" must be a plain :name', fix);
     }
-    const param: ParamSyntax = { name: found[1]!, form: 'colon', pattern: this.#text, at };
-    return found[2] ? { nodes: [param], needsValue: true } : param;
+    const [, name, questionMark] = found;
+    const param: ParamSyntax = { name: name!, form: 'colon', pattern: this.#text, at };
+    return questionMark ? { nodes: [param], needsValue: true } : param;
   }
 
-  #square(depth: number): PathNode {
+  #readSquare(depth: number): PathNode {
     const at = this.#at;
     const double = this.#take(DOUBLE);
     if (double) {
@@ -139,17 +149,19 @@ class Parser {
       if (prefix && !inline) this.#fail(`Unknown prefix "${prefix}:"`, 'The prefixes are d, w, s, a and h.', at + 2);
       return { name: name!, form: 'double', inline, pattern: this.#text, at };
     }
-    if (this.#peek(SQUARE)) return this.#param('square');
+    if (this.#peek(SQUARE)) return this.#readParam('square');
 
     if (depth === MAX_DEPTH) this.#fail('Optional parts are nested too deeply', 'Split the route into several.');
     this.#at++;
-    const nodes = this.#sequence(depth + 1);
-    if (this.#text[this.#at++] !== ']') this.#unclosed(at);
+    const nodes = this.#readSequence(depth + 1);
+    if (this.#text[this.#at] !== ']') this.#failUnclosed(at);
+    this.#at++;
     return { nodes, needsValue: false };
   }
 
-  #param(form: 'brace' | 'square'): PathNode {
-    const at = this.#at++;
+  #readParam(form: 'brace' | 'square'): PathNode {
+    const at = this.#at;
+    this.#at++;
     const close = form === 'brace' ? '}' : ']';
     const optional = form === 'square' && this.#take(/\?/y) !== null;
     const name = this.#take(NAME_HERE)?.[0];
@@ -158,16 +170,17 @@ class Parser {
       this.#fail('A parameter needs a name', fix);
     }
     const marker = this.#take(/::?/y)?.[0];
-    const detail = marker && this.#until(close, at);
+    const detail = marker && this.#readUntil(close, at);
     if (detail === '') this.#fail(`Nothing follows "${marker}"`, 'Add a pattern or type, or remove the colon.');
-    if (this.#at >= this.#text.length) this.#unclosed(at);
+    if (this.#at >= this.#text.length) this.#failUnclosed(at);
     if (this.#text[this.#at] !== close) {
       const fix = `A name holds letters, digits, "_" and "-". An optional parameter is written /[?${name}].`;
       this.#fail(`Expected "${close}" or ":" after the name`, fix);
     }
     this.#at++;
 
-    const [inline, type] = marker === '::' ? [undefined, detail] : [detail, undefined];
+    const inline = marker === ':' ? detail : undefined;
+    const type = marker === '::' ? detail : undefined;
     const param: ParamSyntax = { name, form, inline, type, pattern: this.#text, at };
     if (form === 'brace') this.#hasBrace = true;
     else if (!marker && !optional) this.#bareSquare ??= param;
@@ -175,7 +188,7 @@ class Parser {
   }
 
   /** Reads a regex up to its parameter's closing bracket, stepping over escapes, classes and quantifiers. */
-  #until(close: string, opened: number): string {
+  #readUntil(close: string, opened: number): string {
     const start = this.#at;
     let braces = 0;
     let inClass = false;
@@ -188,7 +201,7 @@ class Parser {
       else if (char === '{') braces++;
       else if (char === '}') braces--;
     }
-    return this.#unclosed(opened);
+    return this.#failUnclosed(opened);
   }
 
   #peek(regex: RegExp): RegExpExecArray | null {
@@ -202,7 +215,7 @@ class Parser {
     return found;
   }
 
-  #unclosed(at: number): never {
+  #failUnclosed(at: number): never {
     const open = this.#text[at];
     const fix = `Add "${open === '{' ? '}' : ']'}", or write \\${open} for the character.`;
     return this.#fail(`This "${open}" is never closed`, fix, at);

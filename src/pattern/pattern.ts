@@ -31,24 +31,32 @@ export function resolvePattern(pieces: readonly string[], requirements: Requirem
     const { name, type } = node;
     if (name === '__proto__') fail(node, 'No object can hold a parameter named __proto__', 'Rename it.');
     if (params.some((param) => param.name === name)) fail(node, `The parameter "${name}" is used twice`, 'Rename one.');
-    params.push({ name, type, requirement: compile(node, strongest(node, requirements, types)) });
-    return params.at(-1)!;
+    const resolved = { name, type, requirement: compile(node, choosePattern(node, requirements, types)) };
+    params.push(resolved);
+    return resolved;
   }
 
   const nodes: PathNode<Param>[] = [];
-  for (const piece of pieces) for (const node of parsePattern(piece)) nodes.push(resolve(node));
+  for (const piece of pieces) {
+    for (const node of parsePattern(piece)) nodes.push(resolve(node));
+  }
   return { text: pieces.join(''), nodes, params };
 }
 
-function strongest(param: ParamSyntax, requirements: Requirements, types: Requirements): string | RegExp | undefined {
+/** The first that applies: the type, the inline pattern, the requirement, then what the parameter's form implies. */
+function choosePattern(
+  param: ParamSyntax,
+  requirements: Requirements,
+  types: Requirements,
+): string | RegExp | undefined {
   const { name, form, type } = param;
   if (type !== undefined) {
     const known = { ...TYPES, ...types };
-    return own(known, type) ?? fail(param, `Unknown type "${type}"`, suggest(type, Object.keys(known)));
+    return getOwn(known, type) ?? fail(param, `Unknown type "${type}"`, suggest(type, Object.keys(known)));
   }
-  const given = param.inline ?? own(requirements, name);
+  const given = param.inline ?? getOwn(requirements, name);
   if (given !== undefined) return given;
-  if (form === 'square') return own(types, name) ?? own(NAME_PATTERNS, name);
+  if (form === 'square') return getOwn(types, name) ?? getOwn(NAME_PATTERNS, name);
   return form === 'double' ? PREFIX_PATTERNS.s : undefined;
 }
 
@@ -61,7 +69,7 @@ function compile(param: ParamSyntax, pattern: string | RegExp | undefined): Requ
   }
 }
 
-function own(patterns: Requirements, name: string): string | RegExp | undefined {
+function getOwn(patterns: Requirements, name: string): string | RegExp | undefined {
   return Object.hasOwn(patterns, name) ? patterns[name] : undefined;
 }
 

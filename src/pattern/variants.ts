@@ -44,11 +44,14 @@ export function expand(pattern: Pattern, nodes: readonly PathNode<Param>[] = pat
         const problem = `The optional parts make more than ${MAX_VARIANTS} variants`;
         throw new PatternError(problem, pattern.text, 1, 'Nest them, or split the route into several.');
       }
-    } else for (const parts of spellings) append(parts, node);
+    } else {
+      for (const parts of spellings) append(parts, node);
+    }
   }
   return spellings;
 }
 
+/** Adds a part in place, joining literal text to the text before it. */
 export function append(parts: Part[], part: Part): Part[] {
   const last = parts.at(-1);
   if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] = last + part;
@@ -64,45 +67,55 @@ export function buildVariants(pattern: Pattern, { strict, caseSensitive }: Varia
     const params = parts.filter((part) => typeof part !== 'string');
     const segments = splitParts(parts, '/', caseSensitive).slice(1);
     const trailingSlash = segments.length > 1 && segments.at(-1)!.parts.length === 0;
-    if (trailingSlash && !strict && (segments.length > 2 || segments[0]!.parts.length > 0)) segments.pop();
+    // `//` is a path of its own, not `/` with a trailing slash.
+    const isDoubleSlash = segments.length === 2 && segments.every((segment) => segment.parts.length === 0);
+    if (trailingSlash && !strict && !isDoubleSlash) segments.pop();
     variants.push({ parts, segments, params, trailingSlash, emptyParam: undefined });
 
-    const [last, second] = segments.at(-1)!.parts;
-    if (!strict && segments.length > 1 && !second && typeof last === 'object' && last.requirement?.test('', 0, 0)) {
+    if (strict || segments.length === 1) continue;
+    const lastParam = findLoneParam(segments.at(-1)!.parts);
+    if (lastParam?.requirement?.test('', 0, 0)) {
       const shorter = { segments: segments.slice(0, -1), params: params.slice(0, -1) };
-      variants.push({ parts, ...shorter, trailingSlash, emptyParam: last.name });
+      variants.push({ parts, ...shorter, trailingSlash, emptyParam: lastParam.name });
     }
   }
   return variants;
+}
+
+/** The parameter, if the parts are one parameter and nothing else. */
+export function findLoneParam(parts: readonly Part[]): Param | undefined {
+  const [first] = parts;
+  return parts.length === 1 && typeof first === 'object' ? first : undefined;
 }
 
 /** Cuts a path into segments, or a host into labels. */
 export function splitParts(parts: readonly Part[], separator: string, caseSensitive: boolean): Segment[] {
   const groups: Part[][] = [[]];
   for (const part of parts) {
-    if (typeof part !== 'string') groups.at(-1)!.push(part);
-    else {
-      const texts = (caseSensitive ? part : foldCase(part)).split(separator);
-      append(groups.at(-1)!, texts[0]!);
-      for (let index = 1; index < texts.length; index++) groups.push(texts[index] ? [texts[index]!] : []);
+    if (typeof part !== 'string') {
+      groups.at(-1)!.push(part);
+      continue;
+    }
+    const texts = (caseSensitive ? part : foldCase(part)).split(separator);
+    append(groups.at(-1)!, texts[0]!);
+    for (let index = 1; index < texts.length; index++) {
+      const text = texts[index];
+      groups.push(text ? [text] : []);
     }
   }
-  return groups.map((group) => ({ kind: kindOf(group), parts: group }));
+  return groups.map((group) => ({ kind: classifySegment(group), parts: group }));
 }
 
-function kindOf(parts: readonly Part[]): number {
-  const [first = ''] = parts;
-  if (parts.length > 1) {
-    return parts.some((part) => typeof part !== 'string' && part.requirement?.spanning)
-      ? SegmentKind.spanning
-      : SegmentKind.mixed;
-  }
-  if (typeof first === 'string') return SegmentKind.literal;
-  return !first.requirement
-    ? SegmentKind.plain
-    : first.requirement.spanning
-      ? SegmentKind.spanning
-      : SegmentKind.required;
+function classifySegment(parts: readonly Part[]): number {
+  if (parts.some(isSpanning)) return SegmentKind.spanning;
+  if (parts.length > 1) return SegmentKind.mixed;
+  const param = findLoneParam(parts);
+  if (!param) return SegmentKind.literal;
+  return param.requirement ? SegmentKind.required : SegmentKind.plain;
+}
+
+function isSpanning(part: Part): boolean {
+  return typeof part !== 'string' && part.requirement?.spanning === true;
 }
 
 /** Segments as one run of parts, with a slash between each two. */
@@ -112,12 +125,15 @@ export function joinSegments(segments: readonly Segment[]): Part[] {
 
 /** The same for runs that match the same texts and differ in names alone. */
 export function fingerprint(parts: readonly Part[]): string {
-  let shape = '';
+  // Each text follows its length, so that none can pass for the marks around it.
+  let result = '';
   for (const part of parts) {
-    shape +=
-      typeof part === 'string'
-        ? `${part.length}'${part}`
-        : `{${part.requirement?.key.length ?? 0}${part.requirement?.key ?? ''}}`;
+    if (typeof part === 'string') {
+      result += `${part.length}'${part}`;
+    } else {
+      const key = part.requirement?.key ?? '';
+      result += `{${key.length}${key}}`;
+    }
   }
-  return shape;
+  return result;
 }

@@ -1,3 +1,4 @@
+import { showSlashes } from '../text';
 import type { NfaNode, Side } from './nfa';
 
 /** Every way in which a match may be under way at one position. */
@@ -14,6 +15,7 @@ export interface DfaState {
 
 // Bounds the memory that requests can make one requirement hold.
 const MAX_TRANSITIONS = 10_000;
+const ASCII_SIZE = 128;
 
 /** Runs an NFA without backtracking, remembering each step it has worked out: a lazily built DFA. */
 export class Automaton {
@@ -27,43 +29,39 @@ export class Automaton {
   constructor(first: NfaNode) {
     this.#first = first;
     this.acceptsEmpty = reach([first], 'edge', 'edge').some(isEnd);
-    this.idle = this.#state([], 'edge');
+    this.idle = this.#getState([], 'edge');
   }
 
   /** Reads one character. With `begin`, a new match starts at it, beside those under way. */
   step(state: DfaState, code: number, begin: boolean): DfaState {
     const key = code * 2 + (begin ? 1 : 0);
-    return (code < 128 ? state.ascii[key] : state.others.get(key)) ?? this.#learn(state, code, begin, key);
+    return (code < ASCII_SIZE ? state.ascii[key] : state.others.get(key)) ?? this.#learn(state, code, begin, key);
   }
 
   #learn(state: DfaState, code: number, begin: boolean, key: number): DfaState {
-    if (++this.#transitions > MAX_TRANSITIONS) {
+    this.#transitions++;
+    if (this.#transitions > MAX_TRANSITIONS) {
       this.#transitions = 0;
       this.#states = new Map();
-      this.idle = this.#state([], 'edge');
+      this.idle = this.#getState([], 'edge');
     }
-    const char = code === 0 ? '/' : String.fromCodePoint(code);
+    const char = showSlashes(String.fromCodePoint(code));
     const side = /\w/.test(char) ? 'word' : 'other';
     const waiting = reach(state.nodes, state.behind, side).concat(begin ? reach([this.#first], 'edge', side) : []);
     const moved = new Set(waiting.filter(({ reads }) => reads?.test(char)).map(({ next }) => next[0]!));
-    const next = this.#state([...moved], side);
-    if (code < 128) state.ascii[key] = next;
+    const next = this.#getState([...moved], side);
+    if (code < ASCII_SIZE) state.ascii[key] = next;
     else state.others.set(key, next);
     return next;
   }
 
-  #state(nodes: NfaNode[], behind: Side): DfaState {
-    const key =
-      nodes.length === 0
-        ? ''
-        : behind +
-          Uint16Array.from(nodes, ({ id }) => id)
-            .sort()
-            .join();
+  #getState(nodes: NfaNode[], behind: Side): DfaState {
+    const ids = Uint16Array.from(nodes, ({ id }) => id).sort();
+    const key = nodes.length === 0 ? '' : behind + ids.join();
     let state = this.#states.get(key);
     if (!state) {
       const accepts = reach(nodes, behind, 'edge').some(isEnd);
-      const ascii = new Array<DfaState | undefined>(256);
+      const ascii = new Array<DfaState | undefined>(2 * ASCII_SIZE);
       state = { nodes, behind, accepts, isIdle: nodes.length === 0, ascii, others: new Map() };
       this.#states.set(key, state);
     }
@@ -79,7 +77,9 @@ function isEnd(node: NfaNode): boolean {
 function reach(from: readonly NfaNode[], behind: Side, ahead: Side): NfaNode[] {
   const seen = new Set(from);
   for (const node of seen) {
-    if (!node.reads && (node.checks?.(behind, ahead) ?? true)) for (const next of node.next) seen.add(next);
+    if (node.reads) continue;
+    if (node.checks && !node.checks(behind, ahead)) continue;
+    for (const next of node.next) seen.add(next);
   }
   return [...seen];
 }

@@ -13,55 +13,60 @@ export interface NfaNode {
 
 // Counted repeats are unrolled, and the work per character grows with the number of nodes.
 const MAX_NODES = 10_000;
+const MAX_CODE_UNIT = 0xffff;
 
 /** Thompson's construction. Each character test stays a native RegExp, so classes mean what they do in JavaScript. */
 export function buildNfa(pattern: AST.Pattern, flags: string, reversed: boolean): NfaNode {
   const tests = new Map<string, RegExp>();
   let count = 0;
 
-  function node(next: NfaNode[], reads?: RegExp, checks?: NfaNode['checks']): NfaNode {
+  function createNode(next: NfaNode[], reads?: RegExp, checks?: NfaNode['checks']): NfaNode {
     if (count === MAX_NODES) throw new SyntaxError('its counted repeats are too large; use + or * instead');
     return { id: count++, reads, checks, next };
   }
 
-  function branch(alternatives: AST.Alternative[], next: NfaNode): NfaNode {
+  function buildBranch(alternatives: AST.Alternative[], next: NfaNode): NfaNode {
     const chain = ({ elements }: AST.Alternative): NfaNode =>
-      (reversed ? elements : elements.toReversed()).reduce((after, each) => element(each, after), next);
-    return node(alternatives.map(chain));
+      (reversed ? elements : elements.toReversed()).reduce((after, each) => buildElement(each, after), next);
+    return createNode(alternatives.map(chain));
   }
 
-  function repeat({ element: body, min, max }: AST.Quantifier, next: NfaNode): NfaNode {
+  function buildRepeat({ element: body, min, max }: AST.Quantifier, next: NfaNode): NfaNode {
     let first = next;
     if (max === Infinity) {
-      first = node([next]);
-      first.next.push(element(body, first));
+      first = createNode([next]);
+      first.next.push(buildElement(body, first));
     } else {
-      for (let times = min; times < max; times++) first = node([element(body, first), next]);
+      for (let times = min; times < max; times++) first = createNode([buildElement(body, first), next]);
     }
-    for (let times = 0; times < min; times++) first = element(body, first);
+    for (let times = 0; times < min; times++) first = buildElement(body, first);
     return first;
   }
 
-  function element(each: AST.Element, next: NfaNode): NfaNode {
-    if (each.type === 'Quantifier') return repeat(each, next);
-    if (each.type === 'Group' || each.type === 'CapturingGroup') return branch(each.alternatives, next);
+  function buildElement(each: AST.Element, next: NfaNode): NfaNode {
+    if (each.type === 'Quantifier') return buildRepeat(each, next);
+    if (each.type === 'Group' || each.type === 'CapturingGroup') return buildBranch(each.alternatives, next);
     if (each.type !== 'Assertion') {
-      const source = sourceOfAtom(each);
+      const source = writeAtom(each);
       if (!tests.has(source)) tests.set(source, new RegExp(`^${source}$`, flags));
-      return node([next], tests.get(source));
+      return createNode([next], tests.get(source));
     }
     if (each.kind === 'word') {
-      return node([next], undefined, (behind, ahead) => ((behind === 'word') !== (ahead === 'word')) !== each.negate);
+      return createNode([next], undefined, (behind, ahead) => isWordBoundary(behind, ahead) !== each.negate);
     }
     const looksBehind = (each.kind === 'start') !== reversed;
-    return node([next], undefined, (behind, ahead) => (looksBehind ? behind : ahead) === 'edge');
+    return createNode([next], undefined, (behind, ahead) => (looksBehind ? behind : ahead) === 'edge');
   }
 
-  return branch(pattern.alternatives, node([]));
+  return buildBranch(pattern.alternatives, createNode([]));
+}
+
+function isWordBoundary(behind: Side, ahead: Side): boolean {
+  return (behind === 'word') !== (ahead === 'word');
 }
 
 /** A one-character element as a regex that stands alone. */
-export function sourceOfAtom(atom: AST.Node): string {
-  if (atom.type !== 'Character' || atom.value > 0xffff) return atom.raw;
+export function writeAtom(atom: AST.Node): string {
+  if (atom.type !== 'Character' || atom.value > MAX_CODE_UNIT) return atom.raw;
   return `\\u${atom.value.toString(16).padStart(4, '0')}`;
 }

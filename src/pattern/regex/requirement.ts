@@ -1,9 +1,15 @@
+import type { AST } from '@eslint-community/regexpp';
 import { showSlashes, SLASH } from '../text';
 import { Automaton } from './automaton';
-import { buildNfa, sourceOfAtom } from './nfa';
+import { buildNfa, writeAtom } from './nfa';
 
 /** One flag for each position in a text, its end included. */
 export type Positions = Uint8Array;
+
+const ASCII_SIZE = 128;
+const MAX_CODE_UNIT = 0xffff;
+const FIRST_LOW_SURROGATE = 0xdc00;
+const NO_CHARACTER = -1;
 
 const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, Requirement>();
@@ -14,7 +20,8 @@ export function compileRequirement(pattern: string | RegExp): Requirement {
   let requirement = remembered.get(key);
   if (!requirement) {
     if (remembered.size === MAX_REMEMBERED) remembered.clear();
-    remembered.set(key, (requirement = new Requirement(toRegExp(pattern))));
+    requirement = new Requirement(toRegExp(pattern));
+    remembered.set(key, requirement);
   }
   return requirement;
 }
@@ -23,18 +30,23 @@ let anything: Requirement | undefined;
 
 /** What a parameter without a requirement takes: one or more characters of one segment. */
 export function noRequirement(): Requirement {
-  return (anything ??= new Requirement(/.+/su, false));
+  anything ??= new Requirement(/.+/su, false);
+  return anything;
 }
 
 // What PHP writes differently, and the escaped punctuation that JavaScript's Unicode mode refuses.
 const FOREIGN = /\\[^]|\(\?P</gu;
 const TRANSLATED: Readonly<Record<string, string>> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
+const ESCAPED_PUNCTUATION = /^\\[ !"#%&',\-:;<=>@_`~]/;
+
+function translate(foreign: string): string {
+  if (ESCAPED_PUNCTUATION.test(foreign)) return `\\x${foreign.charCodeAt(1).toString(16)}`;
+  return TRANSLATED[foreign] ?? foreign;
+}
 
 function toRegExp(pattern: string | RegExp): RegExp {
   const [written, flags] = typeof pattern === 'string' ? [pattern, ''] : [pattern.source, pattern.flags];
-  const source = written.replace(FOREIGN, (text) =>
-    /^\\[ !"#%&',\-:;<=>@_`~]/.test(text) ? `\\x${text.charCodeAt(1).toString(16)}` : (TRANSLATED[text] ?? text),
-  );
+  const source = written.replace(FOREIGN, translate);
   const common = flags.includes('i') ? 'is' : 's';
   try {
     return new RegExp(source, common + (flags.includes('v') ? 'v' : 'u'));
@@ -43,6 +55,53 @@ function toRegExp(pattern: string | RegExp): RegExp {
     if (/\\[^\WdDwWsSbBfnrtv\d]|\[:\w+:\]/.test(source.replaceAll('\\\\', ''))) throw error;
     return new RegExp(source, common);
   }
+}
+
+/** Parses a regex, and finds whether it can match `/` and whether an automaton can run it. */
+function analyze({ source, flags }: RegExp): { tree: AST.Pattern; matchesSlash: boolean; linear: boolean } {
+  const { RegExpParser, visitRegExpAST } =
+    require('@eslint-community/regexpp') as typeof import('@eslint-community/regexpp');
+  const tree = new RegExpParser().parsePattern(source, 0, source.length, {
+    unicode: flags.includes('u'),
+    unicodeSets: flags.includes('v'),
+  });
+  let matchesSlash = false;
+  let linear = true;
+  let lookaroundDepth = 0;
+
+  function checkAtom(atom: AST.Node): void {
+    // A lookaround takes no text, and a member of a class is judged with its class.
+    const standsAlone = atom.parent?.type === 'Alternative' || atom.parent?.type === 'Quantifier';
+    if (lookaroundDepth > 0 || !standsAlone) return;
+    matchesSlash ||= new RegExp(writeAtom(atom), flags).test('/');
+  }
+
+  function markNonLinear(): void {
+    linear = false;
+  }
+
+  visitRegExpAST(tree, {
+    onCharacterEnter: checkAtom,
+    onCharacterSetEnter: checkAtom,
+    onCharacterClassEnter: checkAtom,
+    onExpressionCharacterClassEnter: checkAtom,
+    onBackreferenceEnter: markNonLinear,
+    onClassStringDisjunctionEnter: markNonLinear,
+    onModifiersEnter: markNonLinear,
+    onAssertionEnter(assertion) {
+      if (!isLookaround(assertion)) return;
+      lookaroundDepth++;
+      markNonLinear();
+    },
+    onAssertionLeave(assertion) {
+      if (isLookaround(assertion)) lookaroundDepth--;
+    },
+  });
+  return { tree, matchesSlash, linear };
+}
+
+function isLookaround({ kind }: AST.Assertion): boolean {
+  return kind === 'lookahead' || kind === 'lookbehind';
 }
 
 /** A regex that a whole value must match, run in time linear in the text. */
@@ -63,34 +122,10 @@ export class Requirement {
     readonly regex: RegExp,
     maySpan = true,
   ) {
-    const { RegExpParser, visitRegExpAST } =
-      require('@eslint-community/regexpp') as typeof import('@eslint-community/regexpp');
     const { source, flags } = regex;
-    const tree = new RegExpParser().parsePattern(source, 0, source.length, {
-      unicode: flags.includes('u'),
-      unicodeSets: flags.includes('v'),
-    });
-    let spanning = false;
-    let linear = true;
-    let lookarounds = 0;
-    const onAtom = (atom: Parameters<typeof sourceOfAtom>[0]): void => {
-      if (lookarounds > 0 || !['Alternative', 'Quantifier'].includes(atom.parent?.type ?? '')) return;
-      spanning ||= new RegExp(sourceOfAtom(atom), flags).test('/');
-    };
-    visitRegExpAST(tree, {
-      onCharacterEnter: onAtom,
-      onCharacterSetEnter: onAtom,
-      onCharacterClassEnter: onAtom,
-      onExpressionCharacterClassEnter: onAtom,
-      onBackreferenceEnter: () => (linear = false),
-      onClassStringDisjunctionEnter: () => (linear = false),
-      onModifiersEnter: () => (linear = false),
-      onAssertionEnter: ({ kind }) => kind.startsWith('look') && (lookarounds++, (linear = false)),
-      onAssertionLeave: ({ kind }) => kind.startsWith('look') && lookarounds--,
-    });
-
+    const { tree, matchesSlash, linear } = analyze(regex);
     this.key = String(regex);
-    this.spanning = spanning && maySpan;
+    this.spanning = matchesSlash && maySpan;
     this.linear = linear;
     this.#whole = new RegExp(`^(?:${source})$`, flags);
     this.#unicode = /[uv]/.test(flags);
@@ -117,46 +152,57 @@ export class Requirement {
       if (code === SLASH && !this.spanning) return false;
       state = automaton.step(state, code, at === start);
       if (state.isIdle) return false;
-      at += code > 0xffff ? 2 : 1;
+      at += code > MAX_CODE_UNIT ? 2 : 1;
     }
     return state.accepts;
   }
 
   /** The last of `ends` at which a value that begins at `start` can end, or -1. */
-  longest(text: string, start: number, ends: Positions): number {
+  findLongestEnd(text: string, start: number, ends: Positions): number {
     const automaton = this.#forward;
     if (!automaton) return ends.findLastIndex((open, end) => open && end >= start && this.test(text, start, end));
     let best = automaton.acceptsEmpty && ends[start] ? start : -1;
     let state = automaton.idle;
-    const barrier = this.spanning ? -1 : SLASH;
+    const barrier = this.spanning ? NO_CHARACTER : SLASH;
     for (let at = start, { length } = text; at < length;) {
       let code = text.charCodeAt(at);
       if (code === barrier) break;
       // The common step is written out here and below: before V8 compiles a loop, calls take most of its time.
-      state =
-        (code < 128 && at > start && state.ascii[2 * code]) ||
-        automaton.step(state, (code = this.#codeAt(text, at)), at === start);
+      const learned = code < ASCII_SIZE && at > start ? state.ascii[2 * code] : undefined;
+      if (learned) {
+        state = learned;
+      } else {
+        code = this.#codeAt(text, at);
+        state = automaton.step(state, code, at === start);
+      }
       if (state.isIdle) break;
-      at += code > 0xffff ? 2 : 1;
+      at += code > MAX_CODE_UNIT ? 2 : 1;
       if (state.accepts && ends[at]) best = at;
     }
     return best;
   }
 
   /** Every position at which a value that ends at one of `ends` can begin. One pass, right to left. */
-  starts(text: string, ends: Positions): Positions {
-    if (!this.linear) return ends.map((_, start) => (this.longest(text, start, ends) >= 0 ? 1 : 0));
+  findStarts(text: string, ends: Positions): Positions {
+    if (!this.linear) return ends.map((_, start) => (this.findLongestEnd(text, start, ends) >= 0 ? 1 : 0));
     this.prepare();
     const automaton = this.#backward!;
     const starts = automaton.acceptsEmpty ? ends.slice() : new Uint8Array(ends.length);
     let state = automaton.idle;
-    const barrier = this.spanning ? -1 : SLASH;
+    const barrier = this.spanning ? NO_CHARACTER : SLASH;
     for (let at = text.length; at > 0;) {
       let code = text.charCodeAt(at - 1);
-      if (code >= 0xdc00 && at > 1 && this.#codeAt(text, at - 2) > 0xffff) code = this.#codeAt(text, at - 2);
-      if (code === barrier) state = automaton.idle;
-      else state = (code < 128 && state.ascii[2 * code + ends[at]!]) || automaton.step(state, code, ends[at] === 1);
-      at -= code > 0xffff ? 2 : 1;
+      if (code >= FIRST_LOW_SURROGATE && at > 1) {
+        const pair = this.#codeAt(text, at - 2);
+        if (pair > MAX_CODE_UNIT) code = pair;
+      }
+      if (code === barrier) {
+        state = automaton.idle;
+      } else {
+        const learned = code < ASCII_SIZE ? state.ascii[2 * code + ends[at]!] : undefined;
+        state = learned ?? automaton.step(state, code, ends[at] === 1);
+      }
+      at -= code > MAX_CODE_UNIT ? 2 : 1;
       if (state.accepts) starts[at] = 1;
     }
     return starts;
