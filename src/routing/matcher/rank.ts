@@ -21,11 +21,12 @@ const MethodFit = { named: 0, getForHead: 1, anyMethod: 2, refused: 3 } as const
 /** The candidates that take a method, best first. Variants of one route that tie keep their order. */
 export function rank(candidates: readonly Candidate[], method?: string): Candidate[] {
   const eligible = candidates.filter(({ route }) => method === undefined || takesMethod(route, method));
+  if (eligible.length < 2) return eligible;
   // Most tables have no priorities and no hosts. The sort is spared each step at which all candidates tie.
   const steps = RANKING_STEPS.filter((step) => eligible.some((each) => step.compare(each, eligible[0]!, method)));
   return eligible.sort((a, b) => {
-    for (const step of steps) {
-      const order = step.compare(a, b, method);
+    for (let index = 0; index < steps.length; index++) {
+      const order = steps[index]!.compare(a, b, method);
       if (order) return order;
     }
     return 0;
@@ -45,15 +46,17 @@ export function listCandidates(route: CompiledRoute): Candidate[] {
   return route.variants.map((variant) => ({ route, variant }));
 }
 
-function compareSpecificity({ variant: a }: Candidate, { variant: b }: Candidate): number {
-  const shared = Math.min(a.segments.length, b.segments.length);
+function compareSpecificity(a: Candidate, b: Candidate): number {
+  const segmentsA = a.variant.segments;
+  const segmentsB = b.variant.segments;
+  const shared = Math.min(segmentsA.length, segmentsB.length);
   for (let index = 0; index < shared; index++) {
-    const difference = a.segments[index]!.kind - b.segments[index]!.kind;
+    const difference = segmentsA[index]!.kind - segmentsB[index]!.kind;
     if (difference !== 0) return difference;
   }
-  if (a.segments.length !== b.segments.length) return b.segments.length - a.segments.length;
+  if (segmentsA.length !== segmentsB.length) return segmentsB.length - segmentsA.length;
   // `/api` itself beats an `/api/{rest:.*}` that takes it with nothing in `rest`.
-  return preferTrue(a.emptyParam === undefined, b.emptyParam === undefined);
+  return preferTrue(a.variant.emptyParam === undefined, b.variant.emptyParam === undefined);
 }
 
 function preferTrue(a: boolean, b: boolean): number {
