@@ -23,7 +23,7 @@ export function rank(candidates: readonly Candidate[], method?: string): Candida
   const eligible = candidates.filter(({ route }) => method === undefined || takesMethod(route, method));
   if (eligible.length < 2) return eligible;
   // Most tables have no priorities and no hosts. The sort is spared each step at which all candidates tie.
-  const steps = RANKING_STEPS.filter((step) => eligible.some((each) => step.compare(each, eligible[0]!, method)));
+  const steps = RANKING_STEPS.filter((step) => !tiesAll(step, eligible, method));
   return eligible.sort((a, b) => {
     for (let index = 0; index < steps.length; index++) {
       const order = steps[index]!.compare(a, b, method);
@@ -44,6 +44,14 @@ export function takesMethod(route: CompiledRoute, method: string): boolean {
 
 export function listCandidates(route: CompiledRoute): Candidate[] {
   return route.variants.map((variant) => ({ route, variant }));
+}
+
+function tiesAll({ compare }: RankingStep, candidates: readonly Candidate[], method: string | undefined): boolean {
+  const first = candidates[0]!;
+  for (let index = 1; index < candidates.length; index++) {
+    if (compare(first, candidates[index]!, method)) return false;
+  }
+  return true;
 }
 
 function compareSpecificity(a: Candidate, b: Candidate): number {
