@@ -103,8 +103,9 @@ function merge(schemas: readonly Json[]): Json {
   const merged: Json = {};
   for (const [keyword, value] of schemas.flatMap((schema) => Object.entries(schema))) {
     const isWeaker = /^min(?:Length|Items)$/.test(keyword) && Number(merged[keyword]) > Number(value);
-    if (value !== undefined && !isWeaker && !(merged[keyword] === 'integer' && value === 'number'))
+    if (value !== undefined && !isWeaker && !(merged[keyword] === 'integer' && value === 'number')) {
       merged[keyword] = value;
+    }
   }
   return merged;
 }
