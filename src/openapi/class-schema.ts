@@ -68,11 +68,8 @@ function fieldSchema(field: Field, label: string, sink: SchemaOutput): Json {
       .map((rule) => keywordsOf(rule, label, sink));
   if (field.transform) sink.warn(`${label} has a @Transform, and is described as it is afterwards`);
   const item = merge([itemSchema(field, sink), ...keywords(true)]);
-  const whole = field.isMap
-    ? { type: 'object', additionalProperties: item }
-    : field.isList
-      ? { type: 'array', items: item }
-      : item;
+  const listOrItem = field.isList ? { type: 'array', items: item } : item;
+  const whole = field.isMap ? { type: 'object', additionalProperties: item } : listOrItem;
   return merge([whole, ...keywords(false), defaultKeyword(field.initial)]);
 }
 
