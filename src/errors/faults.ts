@@ -8,7 +8,7 @@ export interface Place {
 }
 
 /** The shape of every start-up message: what is wrong, where, and what to do. */
-export function explain(problem: string, places: readonly Place[], fix: string): string {
+export function formatFault(problem: string, places: readonly Place[], fix: string): string {
   const width = Math.max(...places.map(({ label }) => label.length));
   const rows = places.map(({ label, source }) => `  ${label.padEnd(width)}   ${formatSource(source)}`.trimEnd());
   return [problem, ...rows, fix].filter(Boolean).join('\n');
@@ -21,7 +21,7 @@ export function fault(
   fix: string,
   options?: { cause: unknown },
 ): RouterError {
-  return new RouterError(code, explain(problem, place ? [place] : [], fix), options);
+  return new RouterError(code, formatFault(problem, place ? [place] : [], fix), options);
 }
 
 /** Gathers faults so that one start reports them all. */

@@ -1,6 +1,6 @@
 import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
-import { explain, fault, type Place } from '../errors/faults';
+import { fault, formatFault, type Place } from '../errors/faults';
 import type { Class } from '../support/classes';
 import type { Source } from '../support/source';
 import { constructorInfo, type ConstructorInfo, type Position } from './constructor-info';
@@ -73,7 +73,7 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
   }
 
   const warn = (problem: string, fix: string): string =>
-    explain(problem, [place()], `Assumed: ${describe(positions)}\n${fix}`);
+    formatFault(problem, [place()], `Assumed: ${describe(positions)}\n${fix}`);
   let warning: string | undefined;
   if (isShuffled(positions)) {
     warning = warn(

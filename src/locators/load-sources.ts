@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { hasRoutes, readClassRoutes } from '../controllers/class-routes';
 import { ownMetadata } from '../decorators/metadata';
-import { explain, type Faults } from '../errors/faults';
+import { formatFault, type Faults } from '../errors/faults';
 import { locateClass } from '../injection/signature';
 import { classesIn } from '../project/class-finder';
 import { realPath } from '../project/files';
@@ -101,5 +101,5 @@ export function explainMissingExport({ source, exports }: LoadedSource): string 
   if (classesIn(exports).some(([, type]) => hasRoutes(type))) return undefined;
   if (!ROUTE_DECORATOR.test(readFileSync(source.file, 'utf8'))) return undefined;
   const place = { label: formatPath(source.file) };
-  return explain('A file declares routes but exports no controller', [place], 'Add "export" to the class.');
+  return formatFault('A file declares routes but exports no controller', [place], 'Add "export" to the class.');
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { ClassIndex } from '../controllers/class-index';
-import { explain, type Faults } from '../errors/faults';
+import { formatFault, type Faults } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { JSON_FILE, tryStat } from '../project/files';
 import { findFiles } from '../project/find-files';
@@ -107,5 +107,5 @@ function createNothingFoundError(
   const files = listSourceFiles(sources).map((file) => formatPath(file));
   const more = files.length > MAX_LISTED_FILES ? ' and more' : '';
   const loaded = files.length > 0 ? `Loaded: ${files.slice(0, MAX_LISTED_FILES).join(', ')}${more}.\n` : '';
-  return new RouterError('ERR_DISCOVERY', explain(`Found no ${kind} with a route`, looked, loaded + fix));
+  return new RouterError('ERR_DISCOVERY', formatFault(`Found no ${kind} with a route`, looked, loaded + fix));
 }

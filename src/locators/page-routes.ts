@@ -1,4 +1,4 @@
-import { explain, fault, type Place } from '../errors/faults';
+import { fault, formatFault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { RouterError } from '../errors/router-error';
 import type { Exports } from '../project/load-module';
@@ -50,7 +50,7 @@ function readNameAt(name: string, place: Place): ReturnType<typeof readPageName>
   try {
     return readPageName(name);
   } catch (error) {
-    if (error instanceof RouterError) error.message = explain(error.message, [place], '');
+    if (error instanceof RouterError) error.message = formatFault(error.message, [place], '');
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { explain } from '../errors/faults';
+import { formatFault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
 
@@ -11,7 +11,7 @@ const pendingImports = new Set<() => void>();
 
 /** An import that waits for the module that is waiting for it never settles, and Node then exits without a word. */
 export function guardAgainstDeadlock<T>(file: string, loading: Promise<T>): Promise<T> {
-  const describe = (problem: string): string => explain(problem, [{ label: formatPath(file) }], DEADLOCK_FIX);
+  const describe = (problem: string): string => formatFault(problem, [{ label: formatPath(file) }], DEADLOCK_FIX);
   return new Promise((resolve, reject) => {
     const fail = (): void => reject(new RouterError('ERR_LOAD', describe('A file never finishes loading')));
     // An open handle keeps the process from running dry, and then time is the only sign.

@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { explain } from '../errors/faults';
+import { formatFault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
 import { getMessage } from '../support/thrown';
@@ -42,7 +42,11 @@ export function findFiles(project: Project, path: string, exclude: readonly stri
   const looked = places.map((place) => ({ label: `looked at ${place}` }));
   throw new RouterError(
     'ERR_DISCOVERY',
-    explain(`Cannot find "${path}"`, looked, 'Correct the path, or set the "cwd" option to what it is relative to.'),
+    formatFault(
+      `Cannot find "${path}"`,
+      looked,
+      'Correct the path, or set the "cwd" option to what it is relative to.',
+    ),
   );
 }
 

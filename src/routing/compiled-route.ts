@@ -1,4 +1,4 @@
-import { explain } from '../errors/faults';
+import { formatFault } from '../errors/faults';
 import { PatternError } from '../errors/route-errors';
 import { parseHost, type HostPattern } from '../pattern/host';
 import { resolvePattern, type Param, type Pattern, type Requirements } from '../pattern/pattern';
@@ -46,7 +46,7 @@ export function compileRoute(record: RouteRecord, order: number, options: TableO
       defaults: defaults.length > 0 ? new Map(defaults.map(([name, value]) => [name, String(value)])) : NO_DEFAULTS,
     };
   } catch (error) {
-    if (error instanceof PatternError) error.message = explain(error.message, [record.place], '');
+    if (error instanceof PatternError) error.message = formatFault(error.message, [record.place], '');
     throw error;
   }
 }

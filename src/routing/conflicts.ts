@@ -1,4 +1,4 @@
-import { explain, type Faults } from '../errors/faults';
+import { formatFault, type Faults } from '../errors/faults';
 import { RouteConflictError } from '../errors/route-errors';
 import { fingerprint, type Variant } from '../pattern/variants';
 import type { CompiledRoute } from './compiled-route';
@@ -10,7 +10,7 @@ export function findConflicts(routes: readonly CompiledRoute[], faults: Faults):
   const byName = new Map<string, RouteRecord>();
   const byRequests = new Map<string, RouteRecord>();
   const report = (problem: string, first: RouteRecord, second: RouteRecord, fix: string): void =>
-    faults.add(new RouteConflictError(explain(problem, [first.place, second.place], fix)));
+    faults.add(new RouteConflictError(formatFault(problem, [first.place, second.place], fix)));
 
   for (const { record, variants, hosts } of routes) {
     const namesake = record.name && claim(byName, record.name, record);

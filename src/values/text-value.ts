@@ -1,6 +1,6 @@
 import type { ValueDeclaration } from '../decorators/metadata';
 import { VALUE_RULES } from '../decorators/value-options';
-import { explain, fault } from '../errors/faults';
+import { fault, formatFault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
@@ -121,7 +121,11 @@ function findDeclaredType({ declaration, declaredType, place, initial }: Declare
   if (declaredType === Array || Array.isArray(options.default)) {
     return {
       type: [String],
-      warning: explain(`@${decorator}('${name}') is a list of an unknown type, and gets strings`, [place()], example),
+      warning: formatFault(
+        `@${decorator}('${name}') is a list of an unknown type, and gets strings`,
+        [place()],
+        example,
+      ),
     };
   }
   if (isSeen) {

@@ -1,4 +1,4 @@
-import { explain } from '../../errors/faults';
+import { formatFault } from '../../errors/faults';
 import { collectFindings } from '../../explain/findings';
 import { EXIT_FAILURE, EXIT_SUCCESS, type Command } from '../command';
 import { complain, formatCount, print } from '../output';
@@ -15,7 +15,7 @@ export const check: Command = {
     await app.preload();
     const { table } = app.parts.plans;
     const findings = collectFindings(table);
-    for (const { problem, places, fix } of findings) complain(explain(problem, places, fix));
+    for (const { problem, places, fix } of findings) complain(formatFault(problem, places, fix));
     print(`${formatCount(table.records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
     return findings.length > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
   },
