@@ -9,6 +9,7 @@ export { createApp, discoverControllers } from './app/create-app';
 export type { AppOptions } from './app/options';
 export { construct } from './injection/construct';
 export { constructorParams } from './injection/order';
+export { OnStart, OnStop } from './decorators/hooks';
 export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Use } from './decorators/route';
 export type { ValueOptions } from './decorators/value-options';
 export { Body, ConstructorParam, Header, QueryParam, RouteParam } from './decorators/values';

@@ -1,14 +1,18 @@
 import { fetchHandler } from '../adapters/fetch/fetch-handler';
-import { listen, type Server } from '../adapters/node/listen';
+import { CLOSE_TIMEOUT_MS, listen, type Server } from '../adapters/node/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
 import type { MiddlewarePlan, Planner } from '../controllers/planner';
 import { fault, type Place } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
+import type { Injector } from '../injection/injector';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import type { Router } from '../routing/router';
 import type { Logger } from '../support/logger';
+import type { Rules } from '../support/option-rules';
 import { captureSource } from '../support/source';
 import { Dispatcher } from './dispatcher';
 import { ErrorResponder } from './error-responder';
+import { AppLifecycle } from './lifecycle';
 import type { AppOptions } from './options';
 import type { Plans } from './plans';
 import { RequestRouter } from './request-router';
@@ -16,6 +20,7 @@ import { RequestRouter } from './request-router';
 /** @internal */
 export interface AppParts {
   readonly router: Router;
+  readonly injector: Injector;
   readonly planner: Planner;
   readonly plans: Plans;
   readonly logger: Logger;
@@ -23,6 +28,10 @@ export interface AppParts {
   /** Set when the cache is up to date. */
   readonly cacheFile: string | undefined;
 }
+
+const CLOSE_RULES: Rules = {
+  timeout: ['a number of milliseconds', (value) => typeof value === 'number' && value >= 0],
+};
 
 type Stage = 'before' | 'use';
 
@@ -38,15 +47,18 @@ export class App {
   readonly parts: AppParts;
   /** @internal */
   readonly middleware: Record<Stage, readonly MiddlewarePlan[]> = { before: [], use: [] };
+  readonly #lifecycle: AppLifecycle;
 
   /** @internal */
   constructor(parts: AppParts) {
     const { router, plans, logger, options } = parts;
+    this.#lifecycle = new AppLifecycle(parts.injector.scopes, logger);
     const dispatcher = new Dispatcher(
       this.middleware,
       { router, prefixHeader: findPrefixHeader(options), bodyLimit: options.bodyLimit },
       new RequestRouter(plans, options),
       new ErrorResponder(logger, options.onError),
+      this.#lifecycle,
     );
     this.parts = parts;
     this.router = router;
@@ -66,9 +78,40 @@ export class App {
 
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
   async listen(port: number, host = '127.0.0.1'): Promise<Server> {
-    // Routes that were added since the start fail here, not on a request.
     this.parts.plans.ensureCurrent();
-    return listen(this.handler, port, host);
+    return this.#lifecycle.listen(() => listen(this.handler, port, host));
+  }
+
+  /**
+   * Runs the `@OnStart` hooks, once. `listen` calls it, and a first request through `fetch` or `handler` waits for it.
+   * If one fails, what has started is stopped.
+   * @example await app.start(); http.createServer(app.handler).listen(3000);
+   */
+  async start(): Promise<void> {
+    // Routes that were added since the app was made fail here, not on a request.
+    this.parts.plans.ensureCurrent();
+    await this.#lifecycle.start();
+  }
+
+  /**
+   * Has `close` call a function, for what was made outside the container. The last one added runs first.
+   * @example app.onStop(() => pool.end());
+   */
+  onStop(callback: () => unknown): this {
+    if (typeof callback !== 'function') {
+      throw fault('ERR_OPTION', 'app.onStop takes a function', undefined, 'Write: app.onStop(() => pool.end());');
+    }
+    this.#lifecycle.onStop(callback);
+    return this;
+  }
+
+  /**
+   * Closes the app's servers as `server.close` does, then runs the `@OnStop` hooks and `onStop` functions, once.
+   * @example process.once('SIGTERM', () => app.close());
+   */
+  async close(options: { readonly timeout?: number } = {}): Promise<void> {
+    checkOptions('option of app.close', CLOSE_RULES, options);
+    await this.#lifecycle.close(options.timeout ?? CLOSE_TIMEOUT_MS);
   }
 
   /** Loads and checks every controller and page that the cache has put off. */

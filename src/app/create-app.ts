@@ -3,8 +3,8 @@ import { Planner } from '../controllers/planner';
 import { Faults } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { RouterError } from '../errors/router-error';
-import { rootContainer } from '../injection/container';
 import { Injector } from '../injection/injector';
+import { rootContainer } from '../injection/tsyringe';
 import { locateAll } from '../locators/locate-routes';
 import { Router } from '../routing/router';
 import type { Logger } from '../support/logger';
@@ -32,11 +32,12 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const faults = new Faults();
 
   const discovery = await locateAll(router, options, classes, logger, faults);
-  const planner = new Planner(new Injector(container, logger), classes, middleware);
+  const injector = new Injector(container, logger);
+  const planner = new Planner(injector, classes, middleware);
   const plans = new Plans(router, planner, classes, discovery);
   plans.refresh(faults);
   faults.throwIfAny();
-  return new App({ router, planner, plans, logger, options, cacheFile: discovery.save() });
+  return new App({ router, injector, planner, plans, logger, options, cacheFile: discovery.save() });
 }
 
 /**

@@ -6,6 +6,7 @@ import { toOutgoing, waitForFirstChunk, type Outgoing } from '../http/response/o
 import { Reply } from '../http/response/reply';
 import { ChunkReader } from '../http/response/stream';
 import type { ErrorResponder } from './error-responder';
+import type { AppLifecycle } from './lifecycle';
 import type { RequestRouter } from './request-router';
 
 /** Nothing for a request that is to be passed on. */
@@ -23,9 +24,17 @@ export class Dispatcher implements RequestDispatcher {
   readonly #settings: ContextSettings;
   readonly #router: RequestRouter;
   readonly #errors: ErrorResponder;
+  readonly #lifecycle: AppLifecycle;
   readonly #route: Responder = (ctx) => this.#router.respond(ctx, this.#middleware.use);
 
-  constructor(middleware: AppMiddleware, settings: ContextSettings, router: RequestRouter, errors: ErrorResponder) {
+  constructor(
+    middleware: AppMiddleware,
+    settings: ContextSettings,
+    router: RequestRouter,
+    errors: ErrorResponder,
+    lifecycle: AppLifecycle,
+  ) {
+    this.#lifecycle = lifecycle;
     this.#middleware = middleware;
     this.#settings = settings;
     this.#router = router;
@@ -34,6 +43,15 @@ export class Dispatcher implements RequestDispatcher {
 
   dispatch(exchange: Exchange): DispatchResult {
     const ctx = new Context(exchange, this.#settings);
+    const starting = this.#lifecycle.start();
+    if (!starting) return this.#respond(ctx);
+    return starting.then(
+      () => this.#respond(ctx),
+      (error: unknown) => this.#errors.respond(error, ctx),
+    );
+  }
+
+  #respond(ctx: Context): DispatchResult {
     try {
       const reply = runMiddleware(this.#middleware.before, ctx, this.#route);
       if (reply instanceof Reply) return this.#finish(reply, ctx);

@@ -27,10 +27,22 @@ export async function loadApp(source: string, adjustOptions = adjustForInspectio
   // What does not exist may be a glob.
   await enableTypeScript(source, isFile || !stats ? dirname(path) : path);
 
-  if (!isFile) return createApp(adjustOptions({ controllers: source }));
+  if (!isFile) return createApp(adjustOptions({ controllers: source })).catch(suggestAppModule);
   if (JSON_FILE.test(path)) return createApp(adjustOptions({ routes: source }));
   const exported = await loadExport(source, path);
-  return isApp(exported) ? exported : createApp(adjustOptions(exported));
+  if (isApp(exported)) return exported;
+  const creating = createApp(adjustOptions(exported));
+  return exported.controllers === source ? creating.catch(suggestAppModule) : creating;
+}
+
+/** Controllers on their own lack what the app's module would have registered. */
+function suggestAppModule(error: unknown): never {
+  const faults = error instanceof RouterError ? (error.faults ?? [error]) : [];
+  if (error instanceof RouterError && faults.some(({ code }) => code === 'ERR_SERVICE')) {
+    error.message +=
+      "\nIf the app's module registers it, name that module in place of the controllers, as in src/app.ts.";
+  }
+  throw error;
 }
 
 /** Looking at an app writes no cache, and logs to stderr. */

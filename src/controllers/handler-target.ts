@@ -55,7 +55,7 @@ function resolveClassName(
   }
   if (discovered[0]) return { type: discovered[0] };
 
-  const registered = injector.classOf(name, () => record.place);
+  const registered = injector.findRegisteredClass(name, () => record.place);
   if (registered) return { type: registered, token: name };
   const fix = `${suggest(bareName(name), classes.names)} A name means a discovered class or a token of the container.`;
   refuse(record, `Unknown class "${name}"`, fix);

@@ -66,10 +66,14 @@ export function createInvoker(
   const valueIndexes = parameters.map((plan) => plan && plans.indexOf(plan));
   const onlyContext = parameters.length <= 1 && !parameters[0];
   const { get } = instance;
-  const call = (values: readonly unknown[], ctx: Context, next: unknown): unknown => {
-    const target = get(values, ctx) as Methods;
+  const callOn = (target: Methods, values: readonly unknown[], ctx: Context, next: unknown): unknown => {
     if (onlyContext) return next ? target[method]!(ctx, next) : target[method]!(ctx);
     return target[method]!(...valueIndexes.map((index) => (index === undefined ? ctx : values[index])));
+  };
+  const call = (values: readonly unknown[], ctx: Context, next: unknown): unknown => {
+    const target = get(values, ctx);
+    if (target instanceof Promise) return target.then((started) => callOn(started as Methods, values, ctx, next));
+    return callOn(target as Methods, values, ctx, next);
   };
   if (plans.length === 0) return (ctx, next) => call(plans, ctx, next);
 

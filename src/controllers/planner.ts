@@ -4,7 +4,7 @@ import type { Context } from '../http/context';
 import { checkDeclaredSize } from '../http/request/read-bytes';
 import { toReply } from '../http/response/to-reply';
 import type { Injector, InstancePlan } from '../injection/injector';
-import { locateClass } from '../injection/signature';
+import { locateClass } from '../injection/locate-class';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { describeHandler, type Middleware } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';

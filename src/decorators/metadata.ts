@@ -25,6 +25,12 @@ export interface ValueDeclaration {
   readonly source: LazySource;
 }
 
+export interface HookDeclaration {
+  readonly decorator: 'OnStart' | 'OnStop';
+  readonly method: string;
+  readonly source: LazySource;
+}
+
 export interface MethodMetadata {
   readonly routes: RouteDeclaration[];
   readonly middleware: Middleware[];
@@ -34,6 +40,7 @@ export interface MethodMetadata {
 /** What one class itself declares. Base classes have their own. */
 export interface ClassMetadata {
   group?: RouteDeclaration;
+  hooks?: readonly HookDeclaration[];
   readonly middleware: Middleware[];
   readonly methods: Map<string, MethodMetadata>;
   readonly properties: Map<string, ValueDeclaration>;

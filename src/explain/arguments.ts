@@ -1,7 +1,7 @@
 import { FetchExchange } from '../adapters/fetch/fetch-exchange';
 import type { RoutePlan } from '../controllers/planner';
 import { Context } from '../http/context';
-import { tokenName } from '../injection/signature';
+import { describeToken } from '../injection/tsyringe';
 import type { Router } from '../routing/router';
 import { getMessage } from '../support/thrown';
 import { isFromRoute } from '../values/text-value';
@@ -49,7 +49,7 @@ export async function explainArguments(
     const value = values.find((each) => each.declaration === declaration);
     if (value) return explainValue(value, ctx);
     if (token === undefined) return { name, from: 'nothing' };
-    return { name: tokenName(token), from: 'service' };
+    return { name: describeToken(token), from: 'service' };
   });
   const properties = values.filter(({ declaration }) => !positions.some(({ value }) => value === declaration));
   return {

@@ -1,4 +1,6 @@
+import type { App } from '../app/app';
 import type { Place } from '../errors/faults';
+import type { Injector } from '../injection/injector';
 import type { Table } from '../routing/table';
 import { findShadowed } from './shadowed';
 
@@ -10,8 +12,17 @@ export interface Finding {
   readonly fix: string;
 }
 
-export function collectFindings(table: Table): Finding[] {
-  return [...findRoutesThatNeverWin(table), ...findSlowRequirements(table)];
+export function collectFindings({ parts }: App): Finding[] {
+  const { table } = parts.plans;
+  return [...findRoutesThatNeverWin(table), ...findSlowRequirements(table), ...findUnusedHooks(parts.injector)];
+}
+
+function findUnusedHooks(injector: Injector): Finding[] {
+  return injector.listUnreachedHooks().map(({ type, hook }) => ({
+    problem: `The hooks of ${type.name} do not run at start: no controller, page or middleware depends on it`,
+    places: [{ label: `${type.name}.${hook.method}`, source: hook.source() }],
+    fix: 'Take it in the constructor of one, or start it yourself and stop it with app.onStop.',
+  }));
 }
 
 function findRoutesThatNeverWin(table: Table): Finding[] {

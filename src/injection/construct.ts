@@ -1,12 +1,16 @@
 import { fault } from '../errors/faults';
 import { Context } from '../http/context';
 import type { Class } from '../support/classes';
+import { ignore } from '../support/promises';
 import { copyDefault } from '../values/value-plan';
+import { AppScope } from './app-scope';
 import { createBuilder, listValueDeclarations } from './builder';
-import { resolverOf, rootContainer } from './container';
-import { DependencyWalk } from './dependencies';
+import { HookRunner } from './hooks';
+import { locateClass } from './locate-class';
 import { orderedParams } from './order';
-import { locateClass, readSignature } from './signature';
+import { ServiceGraph } from './service-graph';
+import { readSignature, type Signature } from './signature';
+import { rootContainer } from './tsyringe';
 
 /**
  * Builds a controller from values in the order of `constructorParams`, with services from tsyringe's root container.
@@ -20,18 +24,21 @@ export function construct<T extends object>(type: Class<T>, ...values: unknown[]
     const takes = `It takes: ${ordered.map(({ name }) => name).join(', ') || 'none'}.`;
     throw fault('ERR_CONSTRUCTOR', `construct got ${values.length} values for ${type.name}`, locateClass(type), takes);
   }
-  const walk = new DependencyWalk(rootContainer, type, () => locateClass(type));
-  const services = signature.positions
-    .filter(({ token }) => token !== undefined)
-    .map(({ token }) => {
-      // There is no request here.
-      if (token === Context) return undefined;
-      walk.needOf(token);
-      return resolverOf([token])(rootContainer)[0];
-    });
+  const services = resolveServices(type, signature);
   const given = listValueDeclarations(signature).map((each) => {
     const value = values[ordered.indexOf(each)];
     return value === undefined ? copyDefault(each.options.default) : value;
   });
   return createBuilder(type, signature)(given, services) as T;
+}
+
+function resolveServices(type: Class, { positions }: Signature): unknown[] {
+  const parameters = positions.map(({ token }) => token);
+  const findings = { warn: ignore, faults: new Map(), factoryConsumers: new Map() };
+  new ServiceGraph(rootContainer, findings, () => locateClass(type)).explore(parameters, type);
+
+  const { container } = new AppScope(rootContainer, new HookRunner(console), ignore);
+  return parameters
+    .filter((parameter) => parameter !== undefined)
+    .map((parameter) => (parameter === Context ? undefined : container.resolveArguments([parameter])[0]));
 }

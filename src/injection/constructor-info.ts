@@ -2,6 +2,7 @@ import { ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
 import { classChain, type Class } from '../support/classes';
 import { parameterList } from './parameter-list';
+import { readInjectionTokens } from './tsyringe';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */
 export interface Position {
@@ -33,7 +34,7 @@ export function constructorInfo(type: Class): ConstructorInfo {
   const lineage = classChain(type);
   const owner = constructorOwner(type);
   const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
-  const tokens = (Reflect.getOwnMetadata('injectionTokens', owner) ?? {}) as Record<number, unknown>;
+  const tokens = readInjectionTokens(owner);
   const values = ownMetadata(owner)?.params ?? new Map<number, ValueDeclaration>();
   const names = parameterList(owner) ?? [];
   // A list in a class above the owner describes another constructor.

@@ -1,191 +1,305 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
-import { fault, Faults, type Place } from '../errors/faults';
+import { allMetadata, type HookDeclaration } from '../decorators/metadata';
+import { fault, Faults, formatFault, type Place } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
 import { Context } from '../http/context';
 import type { CompiledRoute } from '../routing/compiled-route';
-import type { Class } from '../support/classes';
+import { isClass, type Class } from '../support/classes';
 import type { Logger } from '../support/logger';
 import { getMessage } from '../support/thrown';
-import { planBodyValue } from '../values/body-value';
-import { planTextValue } from '../values/text-value';
+import { planValue } from '../values/plan-value';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
-import { createBuilder, listValueDeclarations } from './builder';
-import { disposeAtEnd, isShared, registrationsOf, resolverOf, scopeOf } from './container';
-import { DependencyWalk, isDisposable, Need } from './dependencies';
-import { buildSample } from './sample';
+import { createBuilder, type Builder } from './builder';
+import { planClassValues } from './class-values';
+import { listHooks } from './hooks';
+import { warnOfUndeclaredPromise } from './promise-warning';
+import type { RequestScope } from './request-scope';
+import { isDisposable, Scopes } from './scopes';
+import { ServiceGraph, type GraphFindings, type Reach } from './service-graph';
 import { readSignature, type Signature } from './signature';
+import {
+  describeToken,
+  intercept,
+  isIntercepted,
+  listRegistrations,
+  listTokens,
+  toDependency,
+  type Registration,
+} from './tsyringe';
 
 /** How a request gets a controller, page or middleware object. */
 export interface InstancePlan {
   /** What must be read from the request first. */
   readonly values: readonly ValuePlan[];
   readonly signature?: Signature;
-  readonly get: (values: readonly unknown[], ctx: Context) => object;
+  /** Gives a promise only while a start hook that it depends on has not run. */
+  readonly get: (values: readonly unknown[], ctx: Context) => object | Promise<object>;
 }
 
 export interface InjectionOptions {
   readonly route?: CompiledRoute;
   /** `scope: 'request'`. */
   readonly scoped?: boolean;
-  /** Middleware follows a scoped service into the request, so that it sees the one that the controller sees. */
   readonly isMiddleware?: boolean;
   readonly place: () => Place;
 }
 
-/** What holds for a class on every route. */
-interface ClassInfo {
-  readonly signature: Signature;
-  readonly tokens: readonly unknown[];
-  readonly needs: readonly number[];
-  sample?: Record<string, unknown>;
-  instance?: object;
+/** How a class is made, whether we build it or the container does. It holds for every route of the class. */
+interface Recipe {
+  readonly name: string;
+  /** Missing when the container builds the class. */
+  readonly own?: { readonly type: Class; readonly signature: Signature };
+  /** What the container resolves: the constructor's services, or else the class itself. */
+  readonly services: readonly unknown[];
+  readonly reach: Reach;
+  /** The instances with hooks that must have started before the class is used. */
+  readonly hooked: object[];
+  /** The one instance, or `null` once a factory has shown that there cannot be one. */
+  shared?: object | null;
 }
 
-/** Plans how the classes of one app are built, and holds those that are built once. */
+/**
+ * Plans how the classes of one app are built, by one rule: nothing that was made for one request is seen by another.
+ * A class that reaches request values, the Context or a `ContainerScoped` service is built for each request.
+ */
 export class Injector {
+  readonly scopes: Scopes;
   readonly #container: DependencyContainer;
   readonly #logger: Logger;
-  readonly #known = new Map<Class, ClassInfo>();
-  readonly #resolved = new Map<unknown, object>();
+  readonly #findings: GraphFindings;
+  readonly #ownRecipes = new Map<Class, Recipe>();
+  readonly #containerRecipes = new Map<Class | string, Recipe>();
 
   constructor(container: DependencyContainer, logger: Logger) {
     this.#container = container;
     this.#logger = logger;
+    this.#findings = { warn: (message) => logger.warn(message), faults: new Map(), factoryConsumers: new Map() };
+    this.scopes = new Scopes(container, logger, (registration, value) => {
+      if (value instanceof Promise) this.#onPromise(registration);
+    });
   }
 
-  planValue(site: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
-    const plan = site.declaration.decorator === 'Body' ? planBodyValue(site) : planTextValue(site, route);
+  planValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
+    const plan = planValue(declared, route);
     if (plan.warning) this.#logger.warn(plan.warning);
     return plan;
   }
 
   /** The class behind a name in the container. Where only a value or a factory stands there, that of its object. */
-  classOf(token: string, place: () => Place): Class | undefined {
-    const { provider } = registrationsOf(this.#container, token).at(-1) ?? {};
-    if (typeof provider?.useClass === 'function') return provider.useClass as Class;
-    return provider && (starting(token, place, () => this.#container.resolve<object>(token)).constructor as Class);
+  findRegisteredClass(token: string, place: () => Place): Class | undefined {
+    const { provider } = listRegistrations(this.#container, token).at(-1) ?? {};
+    if (!provider) return undefined;
+    if (isClass(provider.useClass)) return provider.useClass;
+    const { container } = this.scopes.app;
+    return runAtStart(token, place, () => (container.resolve(token) as object).constructor as Class);
   }
 
   /** @param token what the container knows it as, if that is not the class */
-  plan(type: Class, use: InjectionOptions, token: Class | string = type): InstancePlan {
-    const registration = registrationsOf(this.#container, token).at(-1);
-    const takesValues = allMetadata(type).some(({ properties, params }) => properties.size + params.size > 0);
-    if (registration && isShared(registration) && (takesValues || use.scoped)) {
-      const problem = `${type.name} is a singleton, but ${takesValues ? 'takes request values' : "has scope: 'request'"}`;
-      throw fault(
-        'ERR_SERVICE',
-        problem,
-        use.place(),
-        'Replace @singleton() with @injectable(), or take the values as parameters of its methods.',
-      );
-    }
-    if (!registration || takesValues) return this.#planBuilt(type, use);
-    return this.#planResolved(token, {
-      ...use,
-      scoped: use.scoped || registration.options.lifecycle === Lifecycle.ContainerScoped,
+  plan(type: Class, options: InjectionOptions, token: Class | string = type): InstancePlan {
+    const recipe = this.#findRecipe(type, options, token);
+    const { own, hooked } = recipe;
+    const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
+    const build = own ? this.#createBuilder(own, values, token) : takeResolved;
+
+    const shared = values.length === 0 ? this.#findShared(recipe, build, options) : undefined;
+    const get = shared ? () => shared : this.#planPerRequest(recipe, build, options);
+    if (hooked.length === 0) return { values, signature: own?.signature, get };
+    return {
+      values,
+      signature: own?.signature,
+      // Under the route cache, a file's hooks run before its first request.
+      get: (read, ctx) => this.scopes.hooks.start(hooked)?.then(() => get(read, ctx)) ?? get(read, ctx),
+    };
+  }
+
+  /** The registered classes whose hooks will not run, each with its first hook. */
+  listUnreachedHooks(): { type: Class; hook: HookDeclaration }[] {
+    const reached = this.scopes.hooks.instances;
+    const registrations = [...listTokens(this.#container)].flatMap((token) =>
+      listRegistrations(this.#container, token).slice(-1),
+    );
+    return [...new Set(registrations.map(({ provider }) => provider.useClass))].filter(isClass).flatMap((type) => {
+      const [hook] = listHooks(type);
+      return hook && !reached.some((instance) => instance instanceof type) ? { type, hook } : [];
     });
   }
 
-  #planResolved(token: Class | string, use: InjectionOptions): InstancePlan {
-    const need = new DependencyWalk(this.#container, undefined, use.place).needOf(token);
-    const resolve = (container: DependencyContainer): object => container.resolve<object>(token as string);
-    if (isPerRequest(need, use)) return { values: [], get: (_, ctx) => resolve(this.#scope(ctx)) };
-    const instance = this.#resolved.get(token) ?? starting(token, use.place, () => resolve(this.#container));
-    this.#resolved.set(token, instance);
-    return { values: [], get: () => instance };
-  }
-
-  #planBuilt(type: Class, use: InjectionOptions): InstancePlan {
-    const known = this.#known.get(type) ?? this.#learn(type, use.place);
-    const { signature } = known;
-    const faults = new Faults();
-    const values = listValueDeclarations(signature).flatMap(
-      (each) => faults.attempt(() => this.planValue(siteOf(type, known, each), use.route)) ?? [],
-    );
-    faults.throwIfAny();
-    const build = createBuilder(
-      type,
-      signature,
-      values.map(({ settle }) => settle),
-    );
-
-    if (values.length === 0 && !isPerRequest(Math.max(...known.needs), use)) {
-      known.instance ??= starting(type, use.place, () => build([], resolverOf(known.tokens)(this.#container)));
-      const { instance } = known;
-      return { values, signature, get: () => instance };
+  #findRecipe(type: Class, { scoped, place }: InjectionOptions, token: Class | string): Recipe {
+    const registration = listRegistrations(this.#container, token).at(-1);
+    const standIn = registration?.provider.useClass;
+    const built = isClass(standIn) ? standIn : type;
+    const takesValues = allMetadata(built).some(({ properties, params }) => properties.size + params.size > 0);
+    if (registration && isSingleInstance(registration) && (takesValues || scoped)) {
+      const problem = `${type.name} is a singleton, but ${takesValues ? 'takes request values' : "has scope: 'request'"}`;
+      const fix = 'Replace @singleton() with @injectable(), or take the values as parameters of its methods.';
+      throw fault('ERR_SERVICE', problem, place(), fix);
     }
-    const services = starting(type, use.place, () => this.#planServices(known, use));
-    const disposes = isDisposable(type) && !allMetadata(type).some(({ methods }) => methods.has('dispose'));
-    const get: InstancePlan['get'] = (read, ctx) => {
-      const instance = build(read, services(ctx));
-      if (disposes) disposeAtEnd(instance as { dispose(): unknown }, ctx, this.#logger);
-      return instance;
-    };
-    return { values, signature, get };
+
+    if (registration && !takesValues) {
+      const recipe = this.#containerRecipes.get(token) ?? this.#createRecipe(describeToken(token), [token], place);
+      this.#containerRecipes.set(token, recipe);
+      return recipe;
+    }
+    const recipe = this.#ownRecipes.get(built) ?? this.#createOwnRecipe(built, place);
+    this.#ownRecipes.set(built, recipe);
+    return recipe;
   }
 
-  /** Takes the cheapest way that is right: no container, the app's, or a child of it. */
-  #planServices({ tokens, needs }: ClassInfo, { scoped }: InjectionOptions): (ctx: Context) => readonly unknown[] {
-    const resolve = resolverOf(tokens.filter((token) => token !== Context));
-    const need = Math.max(Need.nothing, ...needs.filter((_, index) => tokens[index] !== Context));
-    const constant = need === Need.nothing && resolve(this.#container);
-    const inChild = scoped || need >= Need.scope;
-    const others = (ctx: Context): unknown[] => constant || resolve(inChild ? this.#scope(ctx) : this.#container);
-    if (!tokens.includes(Context)) return others;
-    return (ctx) => {
-      const resolved = others(ctx);
-      let next = 0;
-      return tokens.map((token) => (token === Context ? ctx : resolved[next++]));
-    };
-  }
-
-  #learn(type: Class, place: () => Place): ClassInfo {
+  #createOwnRecipe(type: Class, place: () => Place): Recipe {
     const signature = readSignature(type, place);
     if (signature.warning) this.#logger.warn(signature.warning);
-    const tokens = signature.positions.flatMap(({ token }) => (token === undefined ? [] : [token]));
-    const faults = new Faults();
-    const needs = tokens.map((token) =>
-      faults.attempt(() => new DependencyWalk(this.#container, type, place).needOf(token))!,
-    );
-    faults.throwIfAny();
-    this.#known.set(type, { signature, tokens, needs });
-    return this.#known.get(type)!;
+    const parameters = signature.positions.map(({ token }) => token);
+    return { ...this.#createRecipe(type.name, parameters, place, type), own: { type, signature } };
   }
 
-  #scope(ctx: Context): DependencyContainer {
-    return scopeOf(ctx, this.#container, this.#logger);
+  #createRecipe(name: string, parameters: readonly unknown[], place: () => Place, user?: Class): Recipe {
+    const reach = new ServiceGraph(this.#container, this.#findings, place).explore(parameters, user);
+    const { app } = this.scopes;
+    const hooked: object[] = [];
+    // What has hooks must exist at start, even if only a request will ask for it.
+    for (const [registration, token] of reach.hookedTokens) {
+      const isDefault = listRegistrations(this.#container, token).at(-1) === registration;
+      const resolve = (): unknown => (isDefault ? app.container.resolve(token) : app.container.provide(registration));
+      runAtStart(describeToken(token), place, () => app.collectHooked(hooked, resolve));
+    }
+    return { name, services: parameters.filter((parameter) => parameter !== undefined), reach, hooked };
+  }
+
+  #createBuilder(
+    { type, signature }: NonNullable<Recipe['own']>,
+    values: readonly ValuePlan[],
+    token: unknown,
+  ): Builder {
+    const settlers = values.map(({ settle }) => settle);
+    const build = createBuilder(type, signature, settlers);
+    if (!isIntercepted(this.#container, token)) return build;
+    return (read, services) => intercept(this.#container, token, () => build(read, services));
+  }
+
+  /** The one instance that serves every request, unless the class must be built for each. */
+  #findShared(recipe: Recipe, build: Builder, options: InjectionOptions): object | undefined {
+    if (options.scoped || recipe.reach.isRequestBound) return undefined;
+    // Middleware also follows what is disposable, or made anew by a factory, into the request.
+    const factories = options.isMiddleware ? [...recipe.reach.factories] : [];
+    const ignoresContainer = ({ provider }: Registration): boolean => provider.useFactory?.length === 0;
+    if (options.isMiddleware && (recipe.reach.hasDisposable || factories.some(ignoresContainer))) return undefined;
+
+    if (recipe.shared === undefined) recipe.shared = this.#buildShared(recipe, build, factories, options.place);
+    return recipe.shared ?? undefined;
+  }
+
+  /** Only running the factories behind a class shows whether they need a request. */
+  #buildShared(recipe: Recipe, build: Builder, mustCache: readonly Registration[], place: () => Place): object | null {
+    const { app, factories } = this.scopes;
+    const trial = recipe.reach.factories.size > 0 ? this.scopes.openTrial() : undefined;
+    const needsRequest = (): boolean =>
+      trial?.needsRequest === true || !mustCache.every((each) => factories.isCaching(each));
+    const tryToBuild = (): object | null => {
+      try {
+        const services = (trial ?? app).container.resolveArguments(recipe.services);
+        if (trial) this.#followDelays(trial, place);
+        if (needsRequest()) return null;
+        const instance = build([], services);
+        app.onBuilt(instance);
+        return instance;
+      } catch (error) {
+        if (needsRequest()) return null;
+        throw error;
+      }
+    };
+
+    const shared = runAtStart(recipe.name, place, () => app.collectHooked(recipe.hooked, tryToBuild));
+    if (shared) trial?.keep();
+    else if (trial) this.scopes.end(trial);
+    return shared;
+  }
+
+  /** Ends the trial if a service that is not built yet will need a request. */
+  #followDelays(trial: RequestScope, place: () => Place): void {
+    for (const token of trial.delayedTokens) {
+      // A fault there is for whoever really uses the service to meet.
+      const reach = new Faults().attempt(() =>
+        new ServiceGraph(this.#container, this.#findings, place).explore([token]),
+      );
+      if (reach?.isRequestBound) trial.demandRequest();
+      for (const registration of reach?.factories ?? []) trial.tryOut(registration);
+    }
+  }
+
+  #planPerRequest(recipe: Recipe, build: Builder, options: InjectionOptions): InstancePlan['get'] {
+    refuseHooks(recipe, options.place);
+    const { scopes } = this;
+    const { services, reach, own } = recipe;
+    const finish = (values: readonly unknown[], resolved: readonly unknown[], ctx: Context): object => {
+      const instance = build(values, resolved);
+      if (own && isDisposable(instance)) scopes.forRequest(ctx).container.built.add(instance);
+      return instance;
+    };
+
+    if (reach.isConstant) {
+      // Singletons and the Context need no container in the request.
+      const constants = runAtStart(recipe.name, options.place, () =>
+        services.map((each) => (isContext(each) ? undefined : scopes.app.container.resolveArguments([each])[0])),
+      );
+      const takesContext = services.map(isContext);
+      if (!takesContext.includes(true)) return (values, ctx) => finish(values, constants, ctx);
+      return (values, ctx) =>
+        finish(
+          values,
+          constants.map((each, index) => (takesContext[index] ? ctx : each)),
+          ctx,
+        );
+    }
+    if (reach.factories.size === 0) {
+      return (values, ctx) => finish(values, scopes.forRequest(ctx).container.resolveArguments(services), ctx);
+    }
+    // A factory may bring up a singleton with hooks that nothing had shown at start.
+    return (values, ctx) => {
+      const hooked: object[] = [];
+      const resolved = scopes.app.collectHooked(hooked, () =>
+        scopes.forRequest(ctx).container.resolveArguments(services),
+      );
+      return scopes.hooks.start(hooked)?.then(() => finish(values, resolved, ctx)) ?? finish(values, resolved, ctx);
+    };
+  }
+
+  #onPromise(registration: Registration): void {
+    const { factoryConsumers } = this.#findings;
+    for (const consumer of factoryConsumers.get(registration) ?? []) {
+      warnOfUndeclaredPromise(this.scopes.describe(registration), consumer, this.#logger);
+    }
+    factoryConsumers.delete(registration);
   }
 }
 
-function isPerRequest(need: number, { scoped, isMiddleware }: InjectionOptions): boolean {
-  return scoped === true || need >= (isMiddleware ? Need.scope : Need.request);
+const takeResolved: Builder = (_values, [instance]) => instance as object;
+
+function isContext(parameter: unknown): boolean {
+  const { token, multiple, transform } = toDependency(parameter);
+  return token === Context && !multiple && !transform;
 }
 
-function siteOf(type: Class, known: ClassInfo, declaration: ValueDeclaration): DeclaredValue {
-  const { property, declaredType, source } = declaration;
-  const index = known.signature.positions.findIndex(({ value }) => value === declaration);
-  const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
-  const initial = (): unknown => {
-    known.sample ??= buildSample(type, known.signature);
-    return known.sample[property!];
-  };
-  return {
-    declaration,
-    declaredType:
-      declaredType === undefined || declaredType === Object
-        ? (known.signature.positions[index]?.type ?? declaredType)
-        : declaredType,
-    place: () => ({ label, source: source() }),
-    initial: index < 0 ? initial : undefined,
-  };
+function isSingleInstance({ provider, options }: Registration): boolean {
+  return options.lifecycle === Lifecycle.Singleton || 'useValue' in provider;
 }
 
-/** Runs users' constructors and factories at start. */
-function starting<T>(what: Class | string, place: () => Place, work: () => T): T {
+function refuseHooks({ name, own, reach }: Recipe, place: () => Place): void {
+  const type = [own?.type, ...reach.hookedClasses].find((each) => listHooks(each).length > 0);
+  const [hook] = listHooks(type);
+  if (!type || !hook) return;
+  const reason = type.name === name ? '' : `, as ${name} is`;
+  const problem = `${type.name} has @${hook.decorator}, but is built for each request${reason}`;
+  const places = [{ label: `${type.name}.${hook.method}`, source: hook.source() }, place()];
+  const fix = 'Move the hook to a @singleton(). To clean up after each request, give the class a dispose() method.';
+  throw new RouterError('ERR_SERVICE', formatFault(problem, places, fix));
+}
+
+/** Runs users' constructors and factories. */
+function runAtStart<T>(name: string, place: () => Place, work: () => T): T {
   try {
     return work();
   } catch (cause) {
-    const problem = `Building ${typeof what === 'string' ? what : what.name} failed: ${getMessage(cause)}`;
+    const problem = `Building ${name} failed: ${getMessage(cause)}`;
     throw fault('ERR_SERVICE', problem, place(), 'Mend the constructor or factory that threw.', { cause });
   }
 }

@@ -2,27 +2,17 @@ import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
 import { fault, formatFault, type Place } from '../errors/faults';
 import type { Class } from '../support/classes';
-import type { Source } from '../support/source';
 import { constructorInfo, type ConstructorInfo, type Position } from './constructor-info';
+import { locateClass } from './locate-class';
 import { listValueProperties, orderedParams } from './order';
+import { describeToken } from './tsyringe';
+import { explainTypeImport } from './written-type';
 
 /** How a controller is built: what each constructor position gets, and which properties are set after `new`. */
 export interface Signature {
   readonly positions: readonly Position[];
   readonly properties: readonly ValueDeclaration[];
   readonly warning: string | undefined;
-}
-
-export function locateClass(type: Class, fallback?: Source): Place {
-  const declarations = allMetadata(type)
-    .reverse()
-    .flatMap(({ group, properties, params, methods }) => [
-      group,
-      ...properties.values(),
-      ...params.values(),
-      [...methods.values()][0]?.routes[0],
-    ]);
-  return { label: type.name, source: declarations.find(Boolean)?.source() ?? fallback };
 }
 
 export function readSignature(type: Class, place: () => Place = () => locateClass(type)): Signature {
@@ -56,9 +46,13 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
     describe([...bound.map((value) => ({ value })), ...info.positions.filter((position) => !isUnfilled(position))]);
   if (!positions) {
     const open = info.positions.filter(isUnfilled);
+    for (const [index, position] of info.positions.entries()) {
+      const fix = isUnfilled(position) && explainTypeImport(info.owner, index);
+      if (fix) refuse(`Parameter ${index + 1} of the constructor of ${type.name} has no class at run time`, fix);
+    }
     const problem = `The constructor of ${type.name} has ${open.length} parameter(s) that are no service, for ${bound.length} @ConstructorParam properties`;
     const hint = info.hasTypes
-      ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)).'
+      ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)). A class must not be imported with "import type".'
       : 'Without type metadata, services come last and are listed as in: static inject = [PostStore].';
     return refuse(problem, `Expected: ${expected()}\n${hint}`);
   }
@@ -144,16 +138,9 @@ function typeName(type: unknown): string {
   return type !== Date && SCALAR_TYPES.includes(type) ? type.name.toLowerCase() : type.name;
 }
 
-/** The name of whatever tsyringe resolves. */
-export function tokenName(token: unknown): string {
-  if (typeof token === 'function') return token.name;
-  if (typeof token !== 'object' || token === null) return String(token);
-  return 'token' in token ? tokenName(token.token) : tokenName((token as { wrap?: () => unknown }).wrap?.());
-}
-
 function describe(positions: readonly Partial<Position>[]): string {
   const parameters = positions.map(({ name = '_', token, value, type }) => {
-    if (!value) return token === undefined ? name : `${name}: ${tokenName(token)}`;
+    if (!value) return token === undefined ? name : `${name}: ${describeToken(token)}`;
     return [value.property ?? value.name ?? name, typeName(findValueType(value) ?? type)].filter(Boolean).join(': ');
   });
   return `constructor(${parameters.join(', ')})`;

@@ -14,3 +14,14 @@ export function handled<T>(promise: Promise<T>): Promise<T> {
 }
 
 export function ignore(): void {}
+
+/** The longest delay that a timer takes. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Waits for a promise, but no longer than this. */
+export function settleWithin(promise: Promise<void>, milliseconds: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_TIMER_MS));
+    promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

@@ -1,11 +1,11 @@
 import type { Server as HttpServer, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { LONGEST_TIMER_MS } from '../../support/promises';
 
 /** `_httpMessage` is the reply that node:http is writing to the socket. It has no public name. */
 export type Connection = Duplex & { _httpMessage?: ServerResponse | null; bytesRead?: number };
 
 const IDLE_SWEEP_MS = 20;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The open connections of a server, kept up to date. */
 export function trackConnections(server: HttpServer): ReadonlySet<Connection> {

@@ -17,7 +17,7 @@ export interface Server {
 
 // Longer than the 60 seconds after which most proxies drop an idle connection, so that they close it first.
 const KEEP_ALIVE_MS = 72_000;
-const CLOSE_TIMEOUT_MS = 10_000;
+export const CLOSE_TIMEOUT_MS = 10_000;
 
 export async function listen(handler: NodeHandler, port: number, host: string): Promise<Server> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, handler).on('clientError', answerParserError);

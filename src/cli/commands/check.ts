@@ -14,7 +14,7 @@ export const check: Command = {
     const app = await loadApp(source);
     await app.preload();
     const { table } = app.parts.plans;
-    const findings = collectFindings(table);
+    const findings = collectFindings(app);
     for (const { problem, places, fix } of findings) complain(formatFault(problem, places, fix));
     print(`${formatCount(table.records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
     return findings.length > 0 ? EXIT_FAILURE : EXIT_SUCCESS;

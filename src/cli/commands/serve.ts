@@ -37,7 +37,11 @@ export const serve: Command = {
 
     // A served app keeps its cache and its logger.
     const app = await loadApp(source, (options) => options);
-    const server = await app.listen(port, host);
+    const server = await app.listen(port, host).catch(async (error: unknown) => {
+      // The hooks may have started before the port turned out to be taken.
+      await app.close();
+      throw error;
+    });
     const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
     const stopped = isSupervised ? waitForSupervisedStop() : waitForStopSignal();
     print(`Serving ${formatCount(app.router.routes.length, 'route')} at ${server.url}`);
@@ -47,7 +51,7 @@ export const serve: Command = {
       process.send!(message);
     }
     await stopped;
-    await server.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
+    await app.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
     return EXIT_SUCCESS;
   },
 };

@@ -1,0 +1,73 @@
+import { Lifecycle, type DependencyContainer } from 'tsyringe';
+import { hasHooks, type HookRunner } from './hooks';
+import { ManagedContainer, type LifetimePolicy, type Registration } from './tsyringe';
+
+/** Builds what outlives requests, as the app's container would, and notes each instance that has hooks. */
+export class AppScope implements LifetimePolicy {
+  readonly container: ManagedContainer;
+  readonly #hooks: HookRunner;
+  readonly #onFactoryResult: (registration: Registration, value: unknown) => void;
+  /** For each singleton, the instances with hooks that it is or holds. */
+  readonly #hookedBySingleton = new Map<Registration, readonly object[]>();
+  /** The instances with hooks that the running `collectHooked` has met. */
+  #hooked: object[] | undefined;
+
+  constructor(
+    parent: DependencyContainer,
+    hooks: HookRunner,
+    onFactoryResult: (registration: Registration, value: unknown) => void,
+  ) {
+    this.container = new ManagedContainer(parent, this);
+    this.container.shareDisposalWithParent();
+    this.#hooks = hooks;
+    this.#onFactoryResult = onFactoryResult;
+  }
+
+  /** Runs `work`, and adds to `hooked` each instance with hooks that it resolves, directly or not. */
+  collectHooked<T>(hooked: object[], work: () => T): T {
+    const outer = this.#hooked;
+    this.#hooked = hooked;
+    try {
+      return work();
+    } finally {
+      this.#hooked = outer;
+    }
+  }
+
+  provide(registration: Registration, create: () => unknown): unknown {
+    const { provider, options } = registration;
+    if (options.lifecycle === Lifecycle.Singleton || options.lifecycle === Lifecycle.ContainerScoped) {
+      return this.#provideShared(registration, create);
+    }
+    const value = create();
+    if (provider.useFactory) this.#onFactoryResult(registration, value);
+    this.onBuilt(value);
+    return value;
+  }
+
+  onBuilt(instance: unknown): void {
+    if (!hasHooks(instance)) return;
+    this.#hooks.add(instance);
+    this.#hooked?.push(instance);
+  }
+
+  createChild(): DependencyContainer {
+    return this.container.createPlainChild();
+  }
+
+  /** A scoped service that a singleton takes is the app container's own, and no request's. */
+  #provideShared(registration: Registration, create: () => unknown): unknown {
+    let hooked = this.#hookedBySingleton.get(registration);
+    if (!hooked || registration.instance === undefined) {
+      const found: object[] = [];
+      this.collectHooked(found, () => {
+        registration.instance ??= create();
+        this.onBuilt(registration.instance);
+      });
+      hooked = [...new Set(found)];
+      this.#hookedBySingleton.set(registration, hooked);
+    }
+    this.#hooked?.push(...hooked);
+    return registration.instance;
+  }
+}

@@ -1,0 +1,140 @@
+import type { DependencyContainer } from 'tsyringe';
+import { allMetadata } from '../decorators/metadata';
+import type { Context } from '../http/context';
+import type { Class } from '../support/classes';
+import { logError, type Logger } from '../support/logger';
+import { isThenable } from '../support/promises';
+import { AppScope } from './app-scope';
+import { Factories, type FactoryHost } from './factories';
+import { HookRunner } from './hooks';
+import { RequestScope, type ScopeServices } from './request-scope';
+import { describeToken, listRegistrations, listTokens, type Registration } from './tsyringe';
+
+type OnFactoryResult = (registration: Registration, value: unknown) => void;
+
+/** The scopes of one app: its own, and one for each request that needs it. */
+export class Scopes implements ScopeServices, FactoryHost {
+  readonly app: AppScope;
+  readonly hooks: HookRunner;
+  readonly factories = new Factories(this);
+  readonly logger: Logger;
+  readonly #container: DependencyContainer;
+  readonly #onFactoryResult: OnFactoryResult;
+  readonly #byRequest = new WeakMap<Context, RequestScope>();
+  readonly #names = new Map<Registration, string>();
+  /** Scopes that are open, and disposals that are running. */
+  #busy = 0;
+  #onIdle: (() => void) | undefined;
+
+  constructor(container: DependencyContainer, logger: Logger, onFactoryResult: OnFactoryResult) {
+    this.#container = container;
+    this.#onFactoryResult = onFactoryResult;
+    this.logger = logger;
+    this.hooks = new HookRunner(logger);
+    this.app = new AppScope(container, this.hooks, onFactoryResult);
+  }
+
+  /** Made on first use, and disposed when the reply ends. */
+  forRequest(ctx: Context): RequestScope {
+    let scope = this.#byRequest.get(ctx);
+    if (!scope) {
+      scope = this.#open(ctx);
+      this.#byRequest.set(ctx, scope);
+    }
+    return scope;
+  }
+
+  openSpareScope({ ctx }: RequestScope): RequestScope {
+    return this.#open(ctx!);
+  }
+
+  openTrial(): RequestScope {
+    return new RequestScope(this, undefined);
+  }
+
+  /** Disposes each in the order in which it was built, as tsyringe does. One that fails does not stop the rest. */
+  end(scope: RequestScope): void {
+    scope.hasEnded = true;
+    for (const disposable of scope.container.built) this.#dispose(disposable);
+    scope.container.markDisposed();
+  }
+
+  /** Settles when every request has disposed its services. */
+  whenIdle(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onIdle = resolve;
+      if (this.#busy === 0) resolve();
+    });
+  }
+
+  callFactory(registration: Registration, scope: RequestScope): unknown {
+    scope.factoryCalls++;
+    const value = this.factories.call(registration, scope);
+    this.#onFactoryResult(registration, value);
+    return value;
+  }
+
+  onLateRequestService(registration: Registration): void {
+    this.logger.warn(
+      `A class that is built once has resolved ${this.describe(registration)} after the start, so all requests share it.\n` +
+        "Take it in the constructor, or give the routes scope: 'request'.",
+    );
+  }
+
+  describe(registration: Registration): string {
+    if (!this.#names.has(registration)) {
+      const tokens = [...listTokens(this.#container)];
+      const token = tokens.find((each) => listRegistrations(this.#container, each).includes(registration));
+      this.#names.set(registration, token === undefined ? 'a service' : `"${describeToken(token)}"`);
+    }
+    return this.#names.get(registration)!;
+  }
+
+  #open(ctx: Context): RequestScope {
+    const scope = new RequestScope(this, ctx);
+    this.#busy++;
+    ctx.exchange.onEnd(() => {
+      this.end(scope);
+      this.#finishWork();
+    });
+    return scope;
+  }
+
+  #dispose(disposable: object): void {
+    const report = (error: unknown): void => logError(this.logger, error, "Disposing a request's services failed");
+    try {
+      if (handlesDisposeRoute(disposable.constructor as Class)) return;
+      const result = (disposable as { dispose(): unknown }).dispose();
+      if (!isThenable(result)) return;
+      this.#busy++;
+      Promise.resolve(result)
+        .catch(report)
+        .then(() => this.#finishWork());
+    } catch (error) {
+      report(error);
+    }
+  }
+
+  #finishWork(): void {
+    this.#busy--;
+    if (this.#busy === 0) this.#onIdle?.();
+  }
+}
+
+/** By tsyringe's rule, which takes a field as well as a method. */
+export function isDisposable(instance: object): boolean {
+  const { dispose } = instance as { dispose?: unknown };
+  return typeof dispose === 'function' && dispose.length === 0;
+}
+
+const disposeRoutes = new WeakMap<Class, boolean>();
+
+/** A controller's `dispose` may be the handler of a route. */
+function handlesDisposeRoute(type: Class): boolean {
+  let isRoute = disposeRoutes.get(type);
+  if (isRoute === undefined) {
+    isRoute = allMetadata(type).some(({ methods }) => methods.has('dispose'));
+    disposeRoutes.set(type, isRoute);
+  }
+  return isRoute;
+}

@@ -1,0 +1,285 @@
+import { Lifecycle, type DependencyContainer } from 'tsyringe';
+import { fault, Faults, formatFault, type Place } from '../errors/faults';
+import type { RouterError } from '../errors/router-error';
+import { Context } from '../http/context';
+import type { Class } from '../support/classes';
+import { constructorInfo } from './constructor-info';
+import { hasHooks, listHooks } from './hooks';
+import { listValueProperties } from './order';
+import { isDisposable } from './scopes';
+import {
+  declareInjectable,
+  describeToken,
+  isIntercepted,
+  listRegistrations,
+  toDependency,
+  unwrapDelay,
+  type Registration,
+} from './tsyringe';
+import { explainTypeImport } from './written-type';
+
+/** A constructor parameter. */
+export interface Consumer {
+  readonly type: Class;
+  readonly position: number;
+}
+
+/** What some dependencies reach, through any chain. What lies behind a singleton is that singleton's affair. */
+export interface Reach {
+  /** The Context, or a `ContainerScoped` service. */
+  isRequestBound: boolean;
+  /** Apart from the Context itself, resolving them always gives the same objects, and nobody watches it happen. */
+  isConstant: boolean;
+  hasDisposable: boolean;
+  /** What a factory resolves shows only when it runs. */
+  readonly factories: Set<Registration>;
+  /** The classes with hooks that are built anew for whoever takes them. */
+  readonly hookedClasses: Set<Class>;
+  /** What outlives requests and is or holds something with hooks, dependencies first. */
+  readonly hookedTokens: Map<Registration, unknown>;
+}
+
+/** What the walks of one app have in common. */
+export interface GraphFindings {
+  readonly warn: (message: string) => void;
+  /** By problem, so that a service's fault is reported once, however many classes take it. */
+  readonly faults: Map<string, RouterError>;
+  readonly factoryConsumers: Map<Registration, Consumer[]>;
+}
+
+/** The way from a controller to one dependency. */
+interface Path {
+  /** For messages. */
+  readonly tokens: readonly unknown[];
+  /** The classes that are being built, which `delay` forgets: it exists to allow a circle. */
+  readonly building: readonly Class[];
+  /** The nearest singleton on the way. */
+  readonly singleton?: Singleton;
+  readonly consumer?: Consumer;
+}
+
+interface Singleton {
+  readonly name: string;
+  readonly visited: Set<Class>;
+  hasHooks: boolean;
+}
+
+/** Follows dependencies without building any, so that a fault shows at start and has no side effects. */
+export class ServiceGraph {
+  readonly #container: DependencyContainer;
+  readonly #findings: GraphFindings;
+  readonly #place: () => Place;
+  readonly #faults = new Faults();
+  readonly #visited = new Set<Class>();
+  readonly #singletons = new Map<Registration, Singleton>();
+  #isIgnoringFaults = false;
+  readonly #reach: Reach = {
+    isRequestBound: false,
+    isConstant: true,
+    hasDisposable: false,
+    factories: new Set(),
+    hookedClasses: new Set(),
+    hookedTokens: new Map(),
+  };
+
+  constructor(container: DependencyContainer, findings: GraphFindings, place: () => Place) {
+    this.#container = container;
+    this.#findings = findings;
+    this.#place = place;
+  }
+
+  /** @param parameters those of the constructor of `user`, with `undefined` for each that is no service */
+  explore(parameters: readonly unknown[], user?: Class): Reach {
+    const start = user ? [user] : [];
+    parameters.forEach((parameter, position) => {
+      if (parameter === undefined) return;
+      this.#visit(parameter, { tokens: start, building: start, consumer: user && { type: user, position } });
+    });
+    this.#faults.throwIfAny();
+    return this.#reach;
+  }
+
+  #visit(parameter: unknown, path: Path): void {
+    const { token, multiple, isOptional, transform } = toDependency(parameter);
+    if (transform) this.#visit(transform, { ...path, consumer: undefined });
+    // Whoever gets a list may change it.
+    if (transform || multiple || isIntercepted(this.#container, token)) this.#noteVarying(path);
+
+    const delayed = unwrapDelay(token);
+    if (delayed) {
+      this.#noteVarying(path);
+      return this.#visit(delayed(), { ...path, building: [] });
+    }
+    if (token === Context) return this.#visitContext(path);
+    const registrations = listRegistrations(this.#container, token).slice(multiple ? 0 : -1);
+    for (const registration of registrations) this.#visitRegistration(token, registration, path);
+    if (registrations.length > 0) return;
+    if (typeof token === 'function') this.#visitClass(token as Class, path);
+    else if (!isOptional) this.#refuseUnknown(token, path);
+  }
+
+  #visitContext(path: Path): void {
+    if (!path.singleton) {
+      this.#reach.isRequestBound = true;
+      return;
+    }
+    const problem = `The singleton ${path.singleton.name} depends on the Context, which belongs to one request`;
+    this.#refuse(problem, [...path.tokens, Context], SINGLETON_FIX);
+  }
+
+  #visitRegistration(token: unknown, registration: Registration, path: Path): void {
+    const { provider, options } = registration;
+    if (provider.useFactory) return this.#visitFactory(token, registration, path);
+    if (provider.useClass === undefined && provider.useToken === undefined) {
+      return this.#noteShared(token, registration, hasHooks(provider.useValue), path);
+    }
+    if (options.lifecycle === Lifecycle.Singleton) return this.#visitSingleton(token, registration, path);
+
+    if (options.lifecycle === Lifecycle.ContainerScoped) {
+      if (path.singleton) this.#warnOfKeptService(token, path.singleton, path);
+      else this.#reach.isRequestBound = true;
+    }
+    this.#noteVarying(path);
+    this.#visitProvider(registration, path);
+  }
+
+  #visitProvider({ provider }: Registration, path: Path): void {
+    if (typeof provider.useClass === 'function') this.#visitClass(provider.useClass as Class, path);
+    else this.#visit(provider.useClass ?? provider.useToken, path);
+  }
+
+  #visitFactory(token: unknown, registration: Registration, path: Path): void {
+    const { factoryConsumers } = this.#findings;
+    if (path.consumer) {
+      factoryConsumers.set(registration, [...(factoryConsumers.get(registration) ?? []), path.consumer]);
+    }
+    this.#noteVarying(path);
+    if (!path.singleton) this.#reach.factories.add(registration);
+    this.#noteShared(token, registration, listHooks(token).length > 0, path);
+  }
+
+  #visitSingleton(token: unknown, registration: Registration, path: Path): void {
+    let singleton = this.#singletons.get(registration);
+    const isCircle = path.building.includes(registration.provider.useClass as Class);
+    if (!singleton || isCircle) {
+      singleton = { name: describeToken(token), visited: new Set(), hasHooks: false };
+      this.#singletons.set(registration, singleton);
+      const visit = (): void => this.#visitProvider(registration, { ...path, singleton });
+      if (registration.instance === undefined) visit();
+      else this.#ignoringFaults(visit);
+    }
+    this.#noteShared(token, registration, singleton.hasHooks, path);
+  }
+
+  #visitClass(type: Class, path: Path): void {
+    const tokens = [...path.tokens, type];
+    if (path.building.includes(type)) {
+      return this.#refuse(
+        `${type.name} depends on itself`,
+        tokens,
+        "Break the circle with tsyringe's delay(() => Service).",
+      );
+    }
+    const visited = path.singleton?.visited ?? this.#visited;
+    if (visited.has(type)) return;
+    visited.add(type);
+
+    const isHooked = listHooks(type).length > 0;
+    if (path.singleton) {
+      path.singleton.hasHooks ||= isHooked;
+    } else {
+      this.#reach.isConstant = false;
+      this.#reach.hasDisposable ||= isDisposable(type.prototype as object);
+      if (isHooked) this.#reach.hookedClasses.add(type);
+    }
+    const inner = { ...path, tokens, building: [...path.building, type] };
+    this.#readParameters(type, tokens).forEach((parameter, position) => {
+      this.#visit(parameter, { ...inner, consumer: { type, position } });
+    });
+  }
+
+  #readParameters(type: Class, tokens: readonly unknown[]): unknown[] {
+    const { owner, positions, hasTypes } = constructorInfo(type);
+    if (listValueProperties(type).length > 0 || positions.some(({ value }) => value)) {
+      const problem = `The service ${type.name} asks for request values, which only controllers, pages and middleware get`;
+      this.#refuse(problem, tokens, 'Take the Context in its constructor.');
+      return [];
+    }
+    const lastNeeded = positions.findLastIndex(({ token, optional }) => token !== undefined || !optional);
+    const parameters = positions.slice(0, lastNeeded + 1).map(({ token }) => token);
+    const unknown = parameters.indexOf(undefined);
+    if (unknown >= 0) {
+      const problem = `Nothing says what parameter ${unknown + 1} of the constructor of ${type.name} takes`;
+      const fix = hasTypes ? (explainTypeImport(owner, unknown) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
+      this.#refuse(problem, tokens, fix);
+      return [];
+    }
+    if (positions.length > 0) declareInjectable(type, parameters);
+    return parameters;
+  }
+
+  #noteVarying(path: Path): void {
+    if (!path.singleton) this.#reach.isConstant = false;
+  }
+
+  #noteShared(token: unknown, registration: Registration, isHooked: boolean, path: Path): void {
+    if (!isHooked) return;
+    this.#reach.hookedTokens.set(registration, token);
+    if (path.singleton) path.singleton.hasHooks = true;
+  }
+
+  #warnOfKeptService(token: unknown, singleton: Singleton, path: Path): void {
+    const name = describeToken(token);
+    const chain = path.tokens.map(describeToken);
+    const fromSingleton = chain.slice(Math.max(0, chain.lastIndexOf(singleton.name)));
+    const problem = `The singleton ${singleton.name} keeps the ContainerScoped service ${name} for good`;
+    const effect = `All requests share that ${name}, and it is not the one that a request's other classes get.`;
+    this.#findings.warn(
+      formatFault(`${problem} (${[...fromSingleton, name].join(' > ')})`, [], `${effect}\n${SINGLETON_FIX}`),
+    );
+  }
+
+  /** A singleton that is built already is sound, whatever its constructor looks like. Only its hooks are of interest. */
+  #ignoringFaults(visit: () => void): void {
+    const wasIgnoring = this.#isIgnoringFaults;
+    this.#isIgnoringFaults = true;
+    visit();
+    this.#isIgnoringFaults = wasIgnoring;
+  }
+
+  #refuseUnknown(token: unknown, path: Path): void {
+    const tokens = [...path.tokens, token];
+    if (token === undefined) {
+      const fix = "Two files may import each other: use tsyringe's delay(() => Service).";
+      return this.#refuse('A service is undefined', tokens, fix);
+    }
+    const written = typeof token === 'string' ? `'${token}'` : 'token';
+    this.#refuse(
+      `Nothing is registered as "${describeToken(token)}"`,
+      tokens,
+      `Register it before the app is made: container.register(${written}, { useValue: ... }).`,
+    );
+  }
+
+  #refuse(problem: string, tokens: readonly unknown[], fix: string): void {
+    if (this.#isIgnoringFaults) return;
+    const { faults } = this.#findings;
+    const chain = tokens.map(describeToken).join(' > ');
+    const error = faults.get(problem) ?? fault('ERR_SERVICE', `${problem} (${chain})`, this.#place(), fix);
+    faults.set(problem, error);
+    this.#faults.add(error);
+  }
+}
+
+const SINGLETON_FIX = 'Make it @injectable() or @scoped(Lifecycle.ContainerScoped), or pass the values to its methods.';
+const NO_CLASS_FIX =
+  'Its type is no class at run time. If the class is imported with "import type", remove "type". ' +
+  'For an interface add @inject(token), and @inject(delay(() => Service)) if two files import each other.';
+
+function explainMissingMetadata({ name }: Class): string {
+  return (
+    `If you make the ${name} yourself, register it before the app is made: container.registerInstance(${name}, ...).\n` +
+    `Otherwise ${name} has no type metadata. List what it takes, as in static inject = [Database], ` +
+    'or add @injectable() and compile with "emitDecoratorMetadata".'
+  );
+}

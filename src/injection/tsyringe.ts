@@ -1,0 +1,258 @@
+import 'reflect-metadata';
+import { container as rootContainer, injectable, Lifecycle, type DependencyContainer } from 'tsyringe';
+import type { Class } from '../support/classes';
+import { isObject } from '../support/type-guards';
+
+// Every private member of tsyringe that we touch is in this file.
+
+export { rootContainer };
+
+export type Factory = (container: DependencyContainer) => unknown;
+
+export interface Registration {
+  readonly provider: { useClass?: unknown; useToken?: unknown; useValue?: unknown; useFactory?: Factory };
+  readonly options: { lifecycle: Lifecycle };
+  instance?: unknown;
+}
+
+/** What one constructor parameter asks for, whichever of tsyringe's decorators says it. */
+export interface Dependency {
+  readonly token: unknown;
+  readonly multiple?: boolean;
+  readonly isOptional?: boolean;
+  readonly transform?: unknown;
+  readonly transformArgs?: readonly unknown[];
+}
+
+/** Holds the `ResolutionScoped` services of one call to `resolve`. */
+interface Resolution {
+  readonly scopedResolutions: Map<Registration, unknown>;
+}
+
+interface TokenMap<T> {
+  has(token: unknown): boolean;
+  entries(): Iterable<[unknown, T[]]>;
+}
+
+/** The class of tsyringe's containers, which it does not export. */
+declare class InternalContainer {
+  constructor(parent: InternalContainer);
+  readonly parent: InternalContainer | undefined;
+  readonly _registry: TokenMap<Registration>;
+  readonly interceptors: Record<'preResolution' | 'postResolution', TokenMap<unknown>>;
+  disposables: Set<object>;
+  disposed: boolean;
+  register(...args: unknown[]): this;
+  beforeResolution(...args: unknown[]): void;
+  afterResolution(...args: unknown[]): void;
+  createChildContainer(): InternalContainer;
+  resolve(token: unknown, resolution?: Resolution, isOptional?: boolean): unknown;
+  resolveAll(token: unknown, resolution?: Resolution, isOptional?: boolean): unknown[];
+  getRegistration(token: unknown): Registration | null;
+  getAllRegistrations(token: unknown): Registration[] | null;
+  resolveRegistration(registration: Registration, resolution: Resolution): unknown;
+  resolveParams(resolution: Resolution): (parameter: unknown) => unknown;
+  construct(type: unknown, resolution: Resolution): unknown;
+  executePreResolutionInterceptor(token: unknown, kind: string): void;
+  executePostResolutionInterceptor(token: unknown, result: unknown, kind: string): void;
+}
+
+function internals(container: DependencyContainer): InternalContainer {
+  return container as unknown as InternalContainer;
+}
+
+/** The last one is what `resolve` uses. */
+export function listRegistrations(container: DependencyContainer, token: unknown): Registration[] {
+  return internals(container).getAllRegistrations(token) ?? [];
+}
+
+/** Every token that the container or one of its ancestors has looked up or registered. */
+export function listTokens(container: DependencyContainer): Set<unknown> {
+  const tokens = new Set<unknown>();
+  for (let each: InternalContainer | undefined = internals(container); each; each = each.parent) {
+    for (const [token] of each._registry.entries()) tokens.add(token);
+  }
+  return tokens;
+}
+
+/** Whether `beforeResolution` or `afterResolution` watches the token. */
+export function isIntercepted(container: DependencyContainer, token: unknown): boolean {
+  const { preResolution, postResolution } = internals(container).interceptors;
+  return preResolution.has(token) || postResolution.has(token);
+}
+
+/** Runs the token's interceptors around something that we build in the container's place. */
+export function intercept<T>(container: DependencyContainer, token: unknown, build: () => T): T {
+  internals(container).executePreResolutionInterceptor(token, 'Single');
+  const result = build();
+  internals(container).executePostResolutionInterceptor(token, result, 'Single');
+  return result;
+}
+
+/** What `@inject` and its kin say, by position. */
+export function readInjectionTokens(type: Class): Record<number, unknown> {
+  return (Reflect.getOwnMetadata('injectionTokens', type) ?? {}) as Record<number, unknown>;
+}
+
+export function toDependency(parameter: unknown): Dependency {
+  return isObject(parameter) && 'token' in parameter ? (parameter as unknown as Dependency) : { token: parameter };
+}
+
+/** What gives the class behind `delay(() => Service)`. Nothing for any other token. */
+export function unwrapDelay(token: unknown): (() => unknown) | undefined {
+  return isObject(token) && 'wrap' in token ? (token.wrap as () => unknown) : undefined;
+}
+
+/** The name of whatever tsyringe resolves. */
+export function describeToken(parameter: unknown): string {
+  const { token } = toDependency(parameter);
+  const delayed = unwrapDelay(token);
+  if (delayed) return describeToken(delayed());
+  return typeof token === 'function' ? token.name : String(token);
+}
+
+/** Tells tsyringe what a class's constructor takes, whether or not TypeScript recorded it. */
+export function declareInjectable(type: Class, tokens: readonly unknown[]): void {
+  const recorded: unknown = Reflect.getOwnMetadata('design:paramtypes', type);
+  Reflect.defineMetadata('design:paramtypes', [...tokens], type);
+  injectable()(type as never);
+  if (recorded) Reflect.defineMetadata('design:paramtypes', recorded, type);
+  else Reflect.deleteMetadata('design:paramtypes', type);
+}
+
+/** Decides, for a ManagedContainer, which instance each registration gives. */
+export interface LifetimePolicy {
+  /** @param create resolves the registration as tsyringe does, but builds a `ContainerScoped` one anew */
+  provide(registration: Registration, create: () => unknown): unknown;
+  /** Told of each instance that the container has built. */
+  onBuilt?(instance: object): void;
+  /** Told of each `delay` token for which it has made a proxy. */
+  onDelayed?(token: unknown): void;
+  createChild(): DependencyContainer;
+}
+
+const TRANSIENT = { lifecycle: Lifecycle.Transient };
+
+/**
+ * A child container whose lifetimes a policy decides. tsyringe's own child costs time for each of its parent's
+ * registrations, misses the scoped ones of further ancestors, skips interceptors, and takes singletons for its own.
+ */
+export class ManagedContainer extends (rootContainer.constructor as typeof InternalContainer) {
+  readonly #parent: InternalContainer;
+  readonly #policy: LifetimePolicy;
+  /** Until something is registered here, each lookup goes straight to the parent. */
+  #isEmpty = true;
+
+  constructor(parent: DependencyContainer, policy: LifetimePolicy) {
+    super(internals(parent));
+    this.#parent = internals(parent);
+    this.#policy = policy;
+  }
+
+  get asPublic(): DependencyContainer {
+    return this as unknown as DependencyContainer;
+  }
+
+  /** What it has built that has `dispose()`, oldest first. */
+  get built(): Set<object> {
+    return this.disposables;
+  }
+
+  /** From here on, what it builds is disposed with the parent. */
+  shareDisposalWithParent(): void {
+    for (const each of this.disposables) this.#parent.disposables.add(each);
+    this.disposables = this.#parent.disposables;
+  }
+
+  /** Resolving then throws, as it does after `dispose()`. */
+  markDisposed(): void {
+    this.disposed = true;
+    this.disposables.clear();
+  }
+
+  /** Whether the registration was made in this container itself. */
+  owns(registration: Registration): boolean {
+    return !this.#isEmpty && [...this._registry.entries()].some(([, own]) => own.includes(registration));
+  }
+
+  /** The arguments for a constructor with these parameters. */
+  resolveArguments(parameters: readonly unknown[]): unknown[] {
+    return parameters.map(this.resolveParams(newResolution()));
+  }
+
+  /** Resolves one registration on its own, without interceptors. */
+  provide(registration: Registration): unknown {
+    return this.resolveRegistration(registration, newResolution());
+  }
+
+  /** A child with tsyringe's own behaviour. */
+  createPlainChild(): DependencyContainer {
+    const child = this.#isEmpty ? this.#parent.createChildContainer() : super.createChildContainer();
+    return child as unknown as DependencyContainer;
+  }
+
+  override register(...args: unknown[]): this {
+    this.#isEmpty = false;
+    return super.register(...args);
+  }
+
+  override beforeResolution(...args: unknown[]): void {
+    this.#isEmpty = false;
+    super.beforeResolution(...args);
+  }
+
+  override afterResolution(...args: unknown[]): void {
+    this.#isEmpty = false;
+    super.afterResolution(...args);
+  }
+
+  override createChildContainer(): InternalContainer {
+    return internals(this.#policy.createChild());
+  }
+
+  override getRegistration(token: unknown): Registration | null {
+    return this.#isEmpty ? this.#parent.getRegistration(token) : super.getRegistration(token);
+  }
+
+  override resolveRegistration(registration: Registration, resolution: Resolution): unknown {
+    const { provider, options } = registration;
+    const uncached = options.lifecycle === Lifecycle.ContainerScoped ? { provider, options: TRANSIENT } : registration;
+    return this.#policy.provide(registration, () => super.resolveRegistration(uncached, resolution));
+  }
+
+  /** As tsyringe's, which would turn an HttpError from a service's constructor into a plain Error. */
+  override resolveParams(resolution: Resolution): (parameter: unknown) => unknown {
+    return (parameter) => {
+      if (typeof parameter === 'function') return this.resolve(parameter, resolution);
+      const { token, multiple, isOptional, transform, transformArgs = [] } = toDependency(parameter);
+      const transformer = transform ? this.resolve(transform, multiple ? undefined : resolution) : undefined;
+      const value = multiple
+        ? this.resolveAll(token, undefined, isOptional)
+        : this.resolve(token, resolution, isOptional);
+      if (!transformer) return value;
+      return (transformer as { transform(...args: unknown[]): unknown }).transform(value, ...transformArgs);
+    };
+  }
+
+  override construct(type: unknown, resolution: Resolution): unknown {
+    const instance = super.construct(type, resolution);
+    // For `delay` it is a proxy, which would build its service if it were looked at.
+    if (typeof type === 'function') this.#policy.onBuilt?.(instance as object);
+    else this.#policy.onDelayed?.(type);
+    return instance;
+  }
+
+  override executePreResolutionInterceptor(token: unknown, kind: string): void {
+    this.#parent.executePreResolutionInterceptor(token, kind);
+    if (!this.#isEmpty) super.executePreResolutionInterceptor(token, kind);
+  }
+
+  override executePostResolutionInterceptor(token: unknown, result: unknown, kind: string): void {
+    this.#parent.executePostResolutionInterceptor(token, result, kind);
+    if (!this.#isEmpty) super.executePostResolutionInterceptor(token, result, kind);
+  }
+}
+
+function newResolution(): Resolution {
+  return { scopedResolutions: new Map() };
+}
