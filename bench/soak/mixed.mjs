@@ -10,7 +10,9 @@ const GZIP = { ...JSON_BODY, 'content-encoding': 'gzip' };
 
 // Its share in hundredths, the request for an id, and the status and text that must come back.
 const KINDS = [
-  [55, () => ({}), 200, (id) => `${id} t${id}`],
+  [35, () => ({}), 200, (id) => `${id} t${id}`],
+  [10, () => ({ tail: '/basket' }), 200, (id) => `t${id}`],
+  [10, () => ({ tail: '/scoped-basket' }), 200, (id) => `t${id}`],
   [22, (id) => ({ headers: JSON_BODY, body: note(id) }), 200, (id) => `${id} t${id} n${id}`],
   [1, (id) => ({ headers: GZIP, body: gzipSync(note(id)) }), 200, (id) => `${id} t${id} n${id}`],
   [6, () => ({ tail: '/stream' }), 200, (id) => `${id} t${id}`],

@@ -1,6 +1,6 @@
 // The app under soak. It counts what it opens and closes, and reports that with its heap.
 import { setImmediate as turn } from 'node:timers/promises';
-import { Body, ConstructorParam, Context, discoverControllers, Get, Post } from '../../dist/index.js';
+import { Body, ConstructorParam, Context, discoverControllers, Get, Post, RouteGroup } from '../../dist/index.js';
 import { decorate, parameter } from '../http/servers/shared.mjs';
 
 const { Lifecycle, scoped } = await import('tsyringe');
@@ -52,6 +52,46 @@ decorate(Items, 'note', [Post('/items/{id}'), parameter(0, Body(Note))], [Note])
 decorate(Items, 'stream', [Get('/items/{id}/stream')], [Object]);
 decorate(Items, 'fail', [Get('/items/{id}/fail')], []);
 
+// Takes no Context, so only its lifecycle keeps one request's value from another.
+class Basket {
+  owners = [];
+  constructor() {
+    counts.services++;
+  }
+  dispose() {
+    counts.disposed++;
+  }
+}
+decorate(Basket, undefined, [scoped(Lifecycle.ContainerScoped)], []);
+
+class SignIn {
+  constructor(basket) {
+    this.basket = basket;
+  }
+  handle(ctx, next) {
+    this.basket.owners.push(ctx.header('x-token'));
+    return next();
+  }
+}
+decorate(SignIn, undefined, [], [Basket]);
+
+/** A controller that takes nothing but the Basket, which its middleware has filled. */
+function basketController(path, scope) {
+  class Baskets {
+    constructor(basket) {
+      this.basket = basket;
+    }
+    async show() {
+      await turn();
+      return this.basket.owners.join();
+    }
+  }
+  decorate(Baskets, undefined, [RouteGroup(path, { middleware: SignIn, scope })], [Basket]);
+  decorate(Baskets, 'show', [Get()], []);
+  return Baskets;
+}
+const baskets = [basketController('/items/{id}/basket'), basketController('/items/{id}/scoped-basket', 'request')];
+
 const keep = (value) => void held?.push(value);
 class Limits {
   one(note) {
@@ -65,7 +105,7 @@ decorate(Limits, 'one', [Post('/note'), parameter(0, Body(Note))], [Note]);
 decorate(Limits, 'many', [Post('/notes'), parameter(0, Body([Note]))], [Array]);
 
 const error = (thrown) => thrown.message === 'expected' || (counts.unexpected++, console.error(thrown));
-const app = await discoverControllers([Items, Limits], { logger: { ...console, error } });
+const app = await discoverControllers([Items, Limits, ...baskets], { logger: { ...console, error } });
 app.use((_ctx, next) => next());
 app.router
   .get('/text/{a}-{b}', (ctx) => keep([ctx.params, ctx.query]))
