@@ -12,7 +12,16 @@ export { constructorParams } from './injection/order';
 export { OnStart, OnStop } from './decorators/hooks';
 export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Use } from './decorators/route';
 export type { ValueOptions } from './decorators/value-options';
-export { Body, ConstructorParam, Header, QueryParam, RouteParam } from './decorators/values';
+export { Returns } from './decorators/returns';
+export {
+  Body,
+  ConstructorParam,
+  createParamDecorator,
+  Header,
+  Query,
+  QueryParam,
+  RouteParam,
+} from './decorators/values';
 export { HttpError, MatchError, MethodNotAllowedError, RouteNotFoundError, type Issue } from './errors/http-errors';
 export { GeneratorError, PatternError, RouteConflictError, RouteNotRegisteredError } from './errors/route-errors';
 export { RouterError } from './errors/router-error';

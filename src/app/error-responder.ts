@@ -3,10 +3,9 @@ import type { Context } from '../http/context';
 import type { Exchange } from '../http/exchange';
 import { errorReply, withRequiredHeader } from '../http/response/error-reply';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../http/response/outgoing';
-import { toReply } from '../http/response/to-reply';
+import { hasOwnStatus, toReply } from '../http/response/to-reply';
 import { splitTarget } from '../routing/target';
 import { logError, type Logger } from '../support/logger';
-import { isObject } from '../support/type-guards';
 import type { AppOptions } from './options';
 
 type OnError = NonNullable<AppOptions['onError']>;
@@ -59,11 +58,6 @@ export class ErrorResponder {
       return toOutgoing(errorReply(undefined, path, method), ctx, true);
     }
   }
-}
-
-/** True for a Reply or a fetch Response. */
-function hasOwnStatus(value: unknown): boolean {
-  return isObject(value) && typeof value.status === 'number' && 'headers' in value;
 }
 
 /** An answer that the app chose, or the consequence of a client that left. */

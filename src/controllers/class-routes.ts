@@ -1,12 +1,13 @@
 import { allMetadata, type ClassMetadata, type RouteDeclaration } from '../decorators/metadata';
 import type { Faults } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
-import { OPTION_RULES } from '../routing/fields';
+import { HANDLER_OPTION_RULES, OPTION_RULES } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
 import { mergeGroup, type GroupDefinition } from '../routing/merge';
 import { RouteRecord } from '../routing/route-record';
 import type { Class } from '../support/classes';
 import { toList } from '../support/lists';
+import type { Rules } from '../support/option-rules';
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
 export function collectGuards(type: Class, method: string): Middleware[] {
@@ -52,7 +53,7 @@ export function hasRoutes(type: Class): boolean {
 /** The routes that a class declares or inherits, under its group. */
 export function readClassRoutes(type: Class, faults: Faults): RouteRecord[] {
   const metadata = allMetadata(type);
-  const areGroupsValid = metadata.every(({ group }) => !group || checkFields(type.name, group, faults));
+  const areGroupsValid = metadata.every(({ group }) => !group || checkFields(type.name, group, OPTION_RULES, faults));
   if (!areGroupsValid) return [];
 
   const group: GroupDefinition = { ...findClassGroup(type), middleware: collectClassGuards(type) };
@@ -77,7 +78,7 @@ function readMethodRoutes(
   const replacedMiddleware = replacedRoutes.map(({ fields }) => toList(fields.middleware));
 
   return nearestRoutes
-    .filter((route) => checkFields(`${type.name}.${method}`, route, faults))
+    .filter((route) => checkFields(`${type.name}.${method}`, route, HANDLER_OPTION_RULES, faults))
     .map(({ path, fields, source }) => {
       const middleware = mergeGuards([
         collectMethodGuards(type, method),
@@ -90,9 +91,9 @@ function readMethodRoutes(
 }
 
 /** Whether the fields are valid. If not, the fault is added to `faults`. */
-function checkFields(label: string, { fields, source }: RouteDeclaration, faults: Faults): boolean {
+function checkFields(label: string, { fields, source }: RouteDeclaration, rules: Rules, faults: Faults): boolean {
   try {
-    checkOptions('route field', OPTION_RULES, fields, () => ({ label, source: source() }));
+    checkOptions('route field', rules, fields, () => ({ label, source: source() }));
     return true;
   } catch (error) {
     faults.add(error);

@@ -5,6 +5,7 @@ import type { Injector, InstancePlan } from '../injection/injector';
 import { SCALARS } from '../models/scalars';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { classChain, type Class } from '../support/classes';
+import { lazyParameterDefault } from '../support/parse-function';
 import { createValueReader, type ValuePlan } from '../values/value-plan';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
@@ -37,7 +38,10 @@ export function planParameters(
     const label = `${type.name}.${method}, parameter ${index + 1}`;
     if (declaration) {
       const place = (): Place => ({ label, source: declaration.source() });
-      return faults.attempt(() => injector.planValue({ declaration, declaredType: types?.[index], place }, route));
+      const findDefault = lazyParameterDefault((type.prototype as Methods)[method], index);
+      return faults.attempt(() =>
+        injector.planValue({ declaration, declaredType: types?.[index], place, findDefault }, route),
+      );
     }
     if (SCALARS.has(types?.[index])) {
       const fix = "Add @RouteParam('name'), @QueryParam('name') or @Header('name').";

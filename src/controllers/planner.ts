@@ -2,7 +2,6 @@ import { fault, Faults, type Place } from '../errors/faults';
 import { chain, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
 import { checkDeclaredSize } from '../http/request/read-bytes';
-import { toReply } from '../http/response/to-reply';
 import type { Injector, InstancePlan } from '../injection/injector';
 import { locateClass } from '../injection/locate-class';
 import type { CompiledRoute } from '../routing/compiled-route';
@@ -17,12 +16,14 @@ import type { ClassIndex } from './class-index';
 import { collectGuards, findClassGroup } from './class-routes';
 import { hasMethod, resolveHandler, type HandlerTarget } from './handler-target';
 import { createInvoker, planParameters } from './invocation';
+import { listDeclaredReplies, planReplies, type DeclaredReply } from './returns';
 
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {
   readonly route: CompiledRoute;
   readonly middleware: readonly MiddlewarePlan[];
   readonly handler: HandlerPlan;
+  readonly replies: readonly DeclaredReply[];
   /** The middleware, then the handler. */
   readonly respond: Responder;
 }
@@ -65,18 +66,20 @@ export class Planner {
     const middleware = listMiddleware(record, target).flatMap(
       (each) => faults.attempt(() => this.planMiddleware(each, () => record.place, route)) ?? [],
     );
+    const replies = faults.attempt(() => listDeclaredReplies(record, target)) ?? [];
     faults.throwIfAny();
 
+    const makeReply = planReplies(replies);
     const { run } = handler!;
     const innermost: Responder = (ctx) => {
       const { exchange } = ctx;
       checkDeclaredSize(exchange, ctx.bodyLimit);
       const result = run(ctx);
       return isThenable(result)
-        ? Promise.resolve(result).then((value) => toReply(value, exchange))
-        : toReply(result, exchange);
+        ? Promise.resolve(result).then((value) => makeReply(value, exchange))
+        : makeReply(result, exchange);
     };
-    return { route, middleware, handler: handler!, respond: chain(middleware, innermost) };
+    return { route, middleware, handler: handler!, replies, respond: chain(middleware, innermost) };
   }
 
   /** An alias may stand for several. */

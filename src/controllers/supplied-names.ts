@@ -1,8 +1,7 @@
 import { fault, type Faults } from '../errors/faults';
 import type { Class } from '../support/classes';
 import { didYouMean } from '../support/did-you-mean';
-import { isFromRoute } from '../values/text-value';
-import type { ValuePlan } from '../values/value-plan';
+import { isFromRoute, type ValuePlan } from '../values/value-plan';
 import type { RoutePlan } from './planner';
 
 /** A value that a class takes from its route, and the names that its routes supply. */

@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import type { Context } from '../http/context';
 import type { RouteOptions } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
 import { classChain, type Class } from '../support/classes';
@@ -11,9 +12,11 @@ export interface RouteDeclaration {
   readonly source: LazySource;
 }
 
-/** One use of `@ConstructorParam`, `@RouteParam`, `@QueryParam`, `@Header` or `@Body`. */
+/** One use of a decorator that gives a property or parameter a value from the request. */
 export interface ValueDeclaration {
-  readonly decorator: 'ConstructorParam' | 'RouteParam' | 'QueryParam' | 'Header' | 'Body';
+  readonly decorator: 'ConstructorParam' | 'RouteParam' | 'QueryParam' | 'Header' | 'Body' | 'Query' | 'ParamDecorator';
+  /** What a decorator from `createParamDecorator` reads. */
+  readonly read?: (ctx: Context) => unknown;
   /** Missing on a parameter that was given none. */
   readonly name: string | undefined;
   readonly order: number | undefined;
@@ -31,7 +34,23 @@ export interface HookDeclaration {
   readonly source: LazySource;
 }
 
+export interface ReturnsOptions {
+  /** 200 by default. */
+  readonly status?: number;
+  /** For OpenAPI. */
+  readonly description?: string;
+  /** class-transformer's groups. */
+  readonly groups?: readonly string[];
+}
+
+export interface ReturnsDeclaration {
+  readonly type: unknown;
+  readonly options: ReturnsOptions;
+  readonly source: LazySource;
+}
+
 export interface MethodMetadata {
+  returns?: readonly ReturnsDeclaration[];
   readonly routes: RouteDeclaration[];
   readonly middleware: Middleware[];
   readonly params: Map<number, ValueDeclaration>;

@@ -1,12 +1,20 @@
 import { isSchema, type StandardSchema } from '../models/standard-schema';
-import { FLAG, type Rules } from '../support/option-rules';
+import { FLAG, type Rule, type Rules } from '../support/option-rules';
+import { isPlainObject, isString } from '../support/type-guards';
 
 export type ScalarType =
   StringConstructor | NumberConstructor | BooleanConstructor | BigIntConstructor | DateConstructor;
 
+/** A TypeScript enum, or an object of constants. */
+export type EnumType = Readonly<Record<string, string | number>>;
+
 export interface ValueOptions {
-  /** What the text is converted to. `[Number]` is a list, for query values. */
-  readonly type?: ScalarType | readonly [ScalarType];
+  /** What the text is converted to: a scalar type or an enum. `[Number]` is a list. */
+  readonly type?: ScalarType | EnumType | readonly [ScalarType | EnumType];
+  /** The only values that it takes, as in `['asc', 'desc']`. */
+  readonly oneOf?: readonly (string | number | boolean)[];
+  /** Splits the text into a list, as `','` does. */
+  readonly separator?: string;
   readonly schema?: StandardSchema;
   /** Taken when the value is absent or empty. */
   readonly default?: unknown;
@@ -16,14 +24,28 @@ export interface ValueOptions {
 
 export const SCALAR_TYPES: readonly unknown[] = [String, Number, Boolean, BigInt, Date];
 
+export const GROUPS: Rule = ['an array of names', (value) => Array.isArray(value) && value.every(isString)];
+
 export const VALUE_RULES: Rules = {
-  type: ['String, Number, Boolean, BigInt or Date, or one of them in brackets', isScalarTypeOrList],
   schema: ['a Standard Schema, such as one of zod or valibot', isSchema],
   default: ['any value', () => true],
   optional: FLAG,
 };
 
-function isScalarTypeOrList(value: unknown): boolean {
-  const isList = Array.isArray(value) && value.length === 1;
-  return SCALAR_TYPES.includes(isList ? value[0] : value);
+export const TEXT_VALUE_RULES: Rules = {
+  type: [
+    'String, Number, Boolean, BigInt, Date or an enum, or one of them in brackets',
+    (value) => isItemType(Array.isArray(value) && value.length === 1 ? value[0] : value),
+  ],
+  ...VALUE_RULES,
+  oneOf: ['an array of strings, numbers or booleans', (value) => Array.isArray(value) && areMembers(value)],
+  separator: ['a string that is not empty', (value) => isString(value) && value !== ''],
+};
+
+function isItemType(type: unknown): boolean {
+  return SCALAR_TYPES.includes(type) || (isPlainObject(type) && areMembers(Object.values(type)));
+}
+
+function areMembers(values: readonly unknown[]): boolean {
+  return values.length > 0 && values.every((value) => ['string', 'number', 'boolean'].includes(typeof value));
 }

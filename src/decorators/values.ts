@@ -1,3 +1,5 @@
+import { fault } from '../errors/faults';
+import type { Context } from '../http/context';
 import { isSchema, type StandardSchema } from '../models/standard-schema';
 import type { Class } from '../support/classes';
 import { captureSource } from '../support/source';
@@ -15,8 +17,17 @@ export interface ValueDecorator {
 /** A class, a list of one, a schema, or `Object`, `String` or `Buffer` for unchecked data, text or bytes. */
 export type BodyType = Class<unknown> | readonly [Class<unknown>] | StandardSchema;
 
-export interface BodyOptions extends Omit<ValueOptions, 'type'> {
+export interface QueryOptions {
+  /** A key that was not sent has no initializer and no rules, as a PATCH needs. */
+  readonly partial?: boolean;
+  /** The groups of class-transformer and class-validator. */
+  readonly groups?: readonly string[];
+}
+
+export interface BodyOptions extends Pick<ValueOptions, 'schema' | 'default' | 'optional'>, QueryOptions {
   readonly type?: BodyType;
+  /** The value stands under this key, as in `{ "user": ... }`. */
+  readonly key?: string;
 }
 
 /**
@@ -53,6 +64,43 @@ export function Body(type?: BodyType | BodyOptions, options?: BodyOptions): Valu
   return createValueDecorator('Body', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
 }
 
+/**
+ * The whole query, built into a class or checked by a schema. Without an argument, the declared type.
+ * @example `list(@Query(Search) search: Search)`
+ */
+export function Query(type?: Class<unknown> | StandardSchema, options?: QueryOptions): ValueDecorator {
+  if (typeof type === 'string') {
+    const place = { label: '@Query', source: captureSource()() };
+    throw fault(
+      'ERR_DECORATOR',
+      '@Query takes a class or a schema, not a name',
+      place,
+      `For one value, write @QueryParam('${type}').`,
+    );
+  }
+  return createValueDecorator('Query', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
+}
+
+/**
+ * Makes a decorator that stands wherever `@RouteParam` does. `read` runs after the middleware, may be async, and may
+ * throw an `HttpError`.
+ * @example const Cookie = createParamDecorator((ctx, name: string) => ctx.cookie(name));
+ */
+export function createParamDecorator<Args extends unknown[] = []>(
+  read: (ctx: Context, ...args: Args) => unknown,
+): (...args: Args) => ValueDecorator {
+  if (typeof read !== 'function') {
+    const place = { label: 'createParamDecorator', source: captureSource()() };
+    throw fault(
+      'ERR_DECORATOR',
+      'createParamDecorator takes a function',
+      place,
+      'Write: createParamDecorator((ctx) => ctx.state.user)',
+    );
+  }
+  return (...args) => createValueDecorator('ParamDecorator', undefined, {}, undefined, (ctx) => read(ctx, ...args));
+}
+
 function toBodyOptions(first: BodyType | BodyOptions | undefined): object {
   if (isSchema(first)) return { schema: first };
   if (isPlainObject(first)) return first;
@@ -64,6 +112,7 @@ function createValueDecorator(
   name?: string,
   options: ValueOptions = {},
   order?: number,
+  read?: ValueDeclaration['read'],
 ): ValueDecorator {
   const callSource = captureSource();
   checkFirstArgument(decorator, name, callSource);
@@ -84,7 +133,7 @@ function createValueDecorator(
     const declarations = findDeclarations(target);
     const key = property ?? target.index;
     if (declarations.has(key)) refuse('is the second source of one value', 'Keep one of the decorators.');
-    declarations.set(key, { decorator, name: name ?? property, order, options, property, declaredType, source });
+    declarations.set(key, { decorator, name: name ?? property, order, options, property, declaredType, source, read });
   };
 }
 

@@ -4,13 +4,12 @@ import { Context } from '../http/context';
 import { describeToken } from '../injection/tsyringe';
 import type { Router } from '../routing/router';
 import { getMessage } from '../support/thrown';
-import { isFromRoute } from '../values/text-value';
-import type { ValuePlan } from '../values/value-plan';
+import { isFromRoute, type ValuePlan } from '../values/value-plan';
 
 /** One thing that a controller is given. */
 export interface Argument {
   readonly name: string;
-  /** `route`, `query`, `header`, `body`, `service`, or `nothing` for a parameter that keeps its default. */
+  /** `route`, `query`, `header`, `body`, `custom`, `service`, or `nothing` for a parameter that keeps its default. */
   readonly from: string;
   /** Converted. Headers and bodies are not known here. */
   readonly value?: unknown;
@@ -31,6 +30,8 @@ const ORIGIN_BY_DECORATOR = {
   QueryParam: 'query',
   Header: 'header',
   Body: 'body',
+  Query: 'query',
+  ParamDecorator: 'custom',
 };
 
 /** What a controller would be given for these route parameters and this query string. No handler runs. */
@@ -66,7 +67,9 @@ function createContext(router: Router, params: Record<string, string>, query: st
 }
 
 async function explainValue({ declaration, read, settle, initial }: ValuePlan, ctx: Context): Promise<Argument> {
-  const argument = { name: declaration.name ?? 'body', from: ORIGIN_BY_DECORATOR[declaration.decorator] };
+  const from = ORIGIN_BY_DECORATOR[declaration.decorator];
+  const argument = { name: declaration.name ?? from, from };
+  // The rules of a @Query class may call services, which have not started.
   const isInUrl = isFromRoute(declaration) || declaration.decorator === 'QueryParam';
   if (!isInUrl) return argument;
   try {

@@ -4,4 +4,7 @@ export const LIMITS = {
   fields: 1000,
   bodyBytes: 1024 * 1024,
   jsonDepth: 128,
+  bracketDepth: 8,
+  bracketIndex: 1000,
+  partHeadBytes: 16 * 1024,
 } as const;

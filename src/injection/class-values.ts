@@ -1,8 +1,10 @@
 import type { ValueDeclaration } from '../decorators/metadata';
 import { Faults } from '../errors/faults';
 import type { Class } from '../support/classes';
+import { lazyParameterDefault } from '../support/parse-function';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
 import { listValueDeclarations } from './builder';
+import { constructorOwner } from './constructor-info';
 import { buildSample } from './sample';
 import type { Signature } from './signature';
 
@@ -37,5 +39,6 @@ function describeValue(type: Class, signature: Signature, declaration: ValueDecl
     declaredType: isUnseen ? (signature.positions[index]?.type ?? declaredType) : declaredType,
     place: () => ({ label, source: source() }),
     initial: index < 0 ? readInitializer : undefined,
+    findDefault: index < 0 ? undefined : lazyParameterDefault(constructorOwner(type), index),
   };
 }

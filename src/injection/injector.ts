@@ -6,8 +6,11 @@ import { Context } from '../http/context';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { isClass, type Class } from '../support/classes';
 import type { Logger } from '../support/logger';
+import { andThen } from '../support/promises';
 import { getMessage } from '../support/thrown';
+import { Constraints } from '../values/constraints';
 import { planValue } from '../values/plan-value';
+import { planPropertyRules } from '../values/property-rules';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
 import { createBuilder, type Builder } from './builder';
 import { planClassValues } from './class-values';
@@ -32,7 +35,7 @@ export interface InstancePlan {
   /** What must be read from the request first. */
   readonly values: readonly ValuePlan[];
   readonly signature?: Signature;
-  /** Gives a promise only while a start hook that it depends on has not run. */
+  /** Gives a promise only while a start hook that it depends on, or a rule on its properties, is running. */
   readonly get: (values: readonly unknown[], ctx: Context) => object | Promise<object>;
 }
 
@@ -67,6 +70,10 @@ export class Injector {
   readonly #container: DependencyContainer;
   readonly #logger: Logger;
   readonly #findings: GraphFindings;
+  readonly #constraints = new Constraints((type, place) => {
+    const { get } = this.plan(type, { place });
+    return (ctx) => get([], ctx);
+  });
   readonly #ownRecipes = new Map<Class, Recipe>();
   readonly #containerRecipes = new Map<Class | string, Recipe>();
 
@@ -80,8 +87,8 @@ export class Injector {
   }
 
   planValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
-    const plan = planValue(declared, route);
-    if (plan.warning) this.#logger.warn(plan.warning);
+    const plan = planValue(declared, route, this.#constraints);
+    for (const warning of plan.warnings ?? []) this.#logger.warn(warning);
     return plan;
   }
 
@@ -102,7 +109,11 @@ export class Injector {
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
 
     const shared = values.length === 0 ? this.#findShared(recipe, build, options) : undefined;
-    const get = shared ? () => shared : this.#planPerRequest(recipe, build, options);
+    const create = shared ? () => shared : this.#planPerRequest(recipe, build, options);
+    const check = own && planPropertyRules(own.type, values, this.#constraints);
+    const get: InstancePlan['get'] = check
+      ? (read, ctx) => andThen(create(read, ctx), (instance) => check(instance, ctx))
+      : create;
     if (hooked.length === 0) return { values, signature: own?.signature, get };
     return {
       values,

@@ -2,7 +2,7 @@ import { fault, formatFault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { RouterError } from '../errors/router-error';
 import type { Exports } from '../project/load-module';
-import { METHODS, OPTION_RULES, type RouteOptions } from '../routing/fields';
+import { HANDLER_OPTION_RULES, METHODS, type RouteOptions } from '../routing/fields';
 import type { Handler } from '../routing/handler';
 import { RouteRecord } from '../routing/route-record';
 import { isClass } from '../support/classes';
@@ -10,7 +10,7 @@ import { formatPath } from '../support/source';
 import { isFunction, isObject } from '../support/type-guards';
 import { readPageName } from './page-name';
 
-const { method: _method, ...PAGE_RULES } = OPTION_RULES;
+const { method: _method, ...PAGE_RULES } = HANDLER_OPTION_RULES;
 
 interface PageHandler {
   readonly exportName: string;

@@ -1,45 +1,119 @@
-import type { ValidationError } from 'class-validator';
-import { fault, type Place } from '../errors/faults';
-import type { Issue } from '../errors/http-errors';
 import type { Class } from '../support/classes';
+
+// Every private member of class-validator that we touch is in this file.
 
 /** One class-validator decorator. */
 export interface ClassRule {
   readonly type: string;
   readonly name?: string;
+  readonly target: unknown;
   readonly propertyName: string;
   readonly constraints?: readonly unknown[];
+  readonly constraintCls?: unknown;
   readonly each?: boolean;
+  readonly message?: string | ((args: RuleArguments) => string);
+  /** The rule's own condition, in newer versions. */
+  readonly validateIf?: (object: object, value: unknown) => boolean;
+}
+
+export interface RuleArguments {
+  readonly targetName: string | undefined;
+  readonly property: string;
+  readonly object: object;
+  readonly value: unknown;
+  readonly constraints: readonly unknown[] | undefined;
+}
+
+export interface Constraint {
+  validate(value: unknown, args: RuleArguments): unknown;
+  defaultMessage?(args: RuleArguments): string;
+}
+
+export interface ConstraintRecord {
+  readonly target: Class;
+  readonly name: string | undefined;
+  /** From class-validator's own container, or the one given to `useContainer`. */
+  readonly instance: Constraint;
 }
 
 interface RuleStorage {
-  getTargetValidationMetadatas(type: Class, schema: string, always: boolean, strictGroups: boolean): ClassRule[];
+  getTargetValidationMetadatas(
+    type: Class,
+    schema: string,
+    always: boolean,
+    strictGroups: boolean,
+    groups: readonly string[],
+  ): ClassRule[];
+  getTargetValidatorConstraints(type: unknown): ConstraintRecord[];
 }
 
-/** class-validator keeps its rules in a global, so a class without any costs no import. */
-export function rulesOf(type: Class): ClassRule[] {
-  const storage = (globalThis as { classValidatorMetadataStorage?: RuleStorage }).classValidatorMetadataStorage;
-  return storage?.getTargetValidationMetadatas(type, '', false, false) ?? [];
+export const RuleType = {
+  check: 'customValidation',
+  defined: 'isDefined',
+  nested: 'nestedValidation',
+  condition: 'conditionalValidation',
+  allow: 'whitelistValidation',
+} as const;
+
+/** class-validator keeps its rules in a global, so reading them costs no import. */
+function findStorage(): RuleStorage | undefined {
+  return (globalThis as { classValidatorMetadataStorage?: RuleStorage }).classValidatorMetadataStorage;
 }
 
-/** Checks an instance and whatever its `@ValidateNested` properties hold. */
-export function loadValidator(type: Class, place: () => Place): (instance: object, path: string) => Promise<Issue[]> {
+/** The rules that `validate` applies with these groups. With none, that is all of them. */
+export function listRules(type: Class, groups: readonly string[]): ClassRule[] {
+  return findStorage()?.getTargetValidationMetadatas(type, '', false, false, groups) ?? [];
+}
+
+export function listConstraints({ constraintCls }: ClassRule): ConstraintRecord[] {
+  return findStorage()?.getTargetValidatorConstraints(constraintCls) ?? [];
+}
+
+/** Whether the rule judges a value, as opposed to saying when or where to look. */
+export function isCheck({ type }: ClassRule): boolean {
+  return type === RuleType.check || type === RuleType.defined;
+}
+
+export function hasRule(rules: readonly ClassRule[], type: string): boolean {
+  return rules.some((rule) => rule.type === type);
+}
+
+/** True for `@IsOptional()`, false for `@ValidateIf`. Before version 0.14.2, only what the condition does tells. */
+export function isOptionalRule(rule: ClassRule): boolean {
+  if (rule.type !== RuleType.condition) return false;
+  if (rule.name !== undefined) return rule.name === 'isOptional';
+  const read = new Set<PropertyKey>();
+  const applies = (value: unknown): unknown => {
+    const object = new Proxy({}, { get: (_, key) => read.add(key) && value });
+    // Only the condition of @IsOptional reads the property from the object, and ignores its second argument.
+    return (rule.constraints![0] as (object: object, value: unknown) => unknown)(object, Symbol('unused'));
+  };
   try {
-    const { validate } = require('class-validator') as typeof import('class-validator');
-    return async (instance, path) => flatten(await validate(instance, { forbidUnknownValues: false }), path);
+    return (
+      !applies(null) &&
+      !applies(undefined) &&
+      applies('') === true &&
+      applies(0) === true &&
+      read.size === 1 &&
+      read.has(rule.propertyName)
+    );
   } catch {
-    const problem = `${type.name} has class-validator rules, but routemark cannot load class-validator`;
-    throw fault('ERR_VALUE', problem, place(), 'Run: npm install class-validator');
+    return false;
   }
 }
 
-export function below(path: string, key: string | number): string {
-  return path === '' ? String(key) : `${path}.${key}`;
+/** The members of an enum. A numeric one also maps each number back to its name. */
+export function listEnumValues(entity: object): unknown[] {
+  const members = entity as Record<string, unknown>;
+  const isReverse = (key: string, value: unknown): boolean =>
+    typeof value === 'string' && typeof members[value] === 'number' && String(members[value]) === key;
+  return Object.entries(members).flatMap(([key, value]) => (isReverse(key, value) ? [] : [value]));
 }
 
-function flatten(errors: readonly ValidationError[], above: string): Issue[] {
-  return errors.flatMap(({ property, constraints = {}, children = [] }) => {
-    const path = below(above, property);
-    return [...Object.values(constraints).map((message) => ({ path, message })), ...flatten(children, path)];
-  });
+/** The values that `@IsEnum`, `@IsIn` or `@Equals` allows. */
+export function listAllowedValues({ name, constraints }: ClassRule): readonly unknown[] | undefined {
+  const first = constraints?.[0];
+  if (name === 'isEnum') return listEnumValues(first as object);
+  if (name === 'isIn') return Array.isArray(first) ? first : [];
+  return name === 'equals' ? [first] : undefined;
 }

@@ -5,7 +5,7 @@ export interface Scalar {
 }
 
 const DECIMAL = /^-?\d+(?:\.\d+)?$/;
-const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
+const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const BOOLEANS = new Map([
   ['true', true],
   ['1', true],
@@ -28,9 +28,23 @@ function parseDate(text: string): Date | undefined {
   const [, day, zone] = ISO_DATE.exec(text) ?? [];
   if (!day) return undefined;
   // Without a zone, Date would read the server's local time.
-  const date = new Date(zone || text === day ? text : `${text}Z`);
+  const local = text.slice(0, text.length - (zone?.length ?? 0));
+  const date = new Date(text === day ? text : local + toOffset(zone));
   // Date rolls 30 February over into March.
   return !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day) ? date : undefined;
+}
+
+/** `+02` and `+0200` as `+02:00`, the only form that every engine reads. */
+function toOffset(zone = 'Z'): string {
+  return zone === 'Z' ? zone : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
+}
+
+/** What a value should have been, for a message to the client. */
+export function describeExpected(type: unknown, value: unknown): string {
+  const { expected } = SCALARS.get(type)!;
+  const hasLostPlus =
+    type === Date && typeof value === 'string' && value.includes(' ') && parseDate(value.replace(' ', '+'));
+  return hasLostPlus ? `${expected} with its "+" written as %2B` : expected;
 }
 
 export const SCALARS: ReadonlyMap<unknown, Scalar> = new Map<unknown, Scalar>([

@@ -1,4 +1,4 @@
-import { HttpError, type Issue } from '../errors/http-errors';
+import type { Issue } from '../errors/http-errors';
 import { MODEL_LIMITS } from './limits';
 
 /** A validator that follows the Standard Schema specification, as zod's and valibot's do. */
@@ -25,8 +25,4 @@ export function toIssues({ issues = [] }: SchemaResult): Issue[] {
     path: path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
     message,
   }));
-}
-
-export function invalidBody(issues: readonly Issue[]): HttpError {
-  return new HttpError(422, 'The body is not valid.', { issues: issues.slice(0, MODEL_LIMITS.issues) });
 }

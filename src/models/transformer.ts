@@ -1,59 +1,50 @@
-import type { TransformationType } from 'class-transformer';
 import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
+import { RouterError } from '../errors/router-error';
+import { classChain, type Class } from '../support/classes';
+
+// Every private member of class-transformer that we touch is in this file.
 
 type Library = typeof import('class-transformer');
+type StorageModule = { defaultMetadataStorage: MetadataStorage };
+type MetadataMaps = Record<
+  '_typeMetadatas' | '_transformMetadatas' | '_exposeMetadatas' | '_excludeMetadatas',
+  Map<unknown, Map<string | undefined, unknown>>
+>;
 
-export interface Transformer {
-  readonly library: Library;
-  /** What its decorators have recorded. Missing when a bundler has put a second copy behind the deep import. */
-  readonly storage: MetadataStorage | undefined;
+// A bundler may give the library's main entry any of its builds, and each build has a storage of its own.
+const STORAGE_LOADERS: readonly (() => StorageModule)[] = [
+  () => require('class-transformer/cjs/storage') as StorageModule,
+  () => require('class-transformer/esm5/storage') as StorageModule,
+  () => require('class-transformer/esm2015/storage') as StorageModule,
+];
+
+let storage: MetadataStorage | undefined;
+
+/** What class-transformer's decorators have recorded. It loads when the first class is read or written. */
+export function loadTransformerStorage(): MetadataStorage {
+  storage ??= findStorage();
+  return storage;
 }
 
-let loaded: Transformer | undefined;
-
-/** class-transformer, loaded when the first class instance is sent or the first body class is planned. */
-export function transformer(): Transformer {
-  if (loaded) return loaded;
-  const library = require('class-transformer') as Library;
-  const storage = (require('class-transformer/cjs/storage') as { defaultMetadataStorage: MetadataStorage })
-    .defaultMetadataStorage;
+function findStorage(): MetadataStorage {
   class Probe {}
-  library.Exclude()(Probe);
-  loaded = { library, storage: storage.getStrategy(Probe) === 'excludeAll' ? storage : undefined };
-  return loaded;
-}
-
-/** Whether the class, or else the nearest base class that says, has `@Exclude()` on itself. */
-export function excludesAll(storage: MetadataStorage, type: object): boolean {
-  for (let at: unknown = type; typeof at === 'function'; at = Object.getPrototypeOf(at)) {
-    const strategy = storage.getStrategy(at);
-    if (strategy !== 'none') return strategy === 'excludeAll';
+  (require('class-transformer') as Library).Exclude()(Probe);
+  for (const load of STORAGE_LOADERS) {
+    try {
+      const candidate = load().defaultMetadataStorage;
+      if (candidate.getStrategy(Probe) === 'excludeAll') return candidate;
+    } catch {
+      // Node cannot require the builds that are meant for bundlers.
+    }
   }
-  return false;
+  const fix = 'Mark class-transformer as external in the bundle.';
+  throw new RouterError('ERR_VALUE', `The decorators of class-transformer cannot be read, so none would hold. ${fix}`);
 }
 
-/** A property's `@Transform`s as one function, or nothing if it has none. No group is ever asked for. */
-export function transformOf(
-  storage: MetadataStorage,
-  owner: new () => object,
-  key: string,
-  type: TransformationType,
-): ((value: unknown, obj: object) => unknown) | undefined {
-  const transforms = storage.findTransformMetadatas(owner, key, type).filter(({ options }) => !options?.groups?.length);
-  if (transforms.length === 0) return undefined;
-  return (first, obj) =>
-    transforms.reduce((value, { transformFn }) => transformFn({ value, key, obj, type, options: {} }), first);
-}
-
-/** The properties of a class and its bases that have a `@Type` or a `@Transform`. The storage has no public list. */
-export function convertedProperties(storage: MetadataStorage, type: object): string[] {
-  const maps = storage as unknown as Record<
-    '_typeMetadatas' | '_transformMetadatas',
-    Map<unknown, Map<string, unknown>>
-  >;
-  const names: string[] = [];
-  for (let at: unknown = type; typeof at === 'function'; at = Object.getPrototypeOf(at)) {
-    for (const map of [maps._typeMetadatas, maps._transformMetadatas]) names.push(...(map.get(at)?.keys() ?? []));
-  }
-  return [...new Set(names)];
+/** The properties of a class and its bases that have a decorator of class-transformer. The storage has no public list. */
+export function listDecoratedProperties(type: Class): string[] {
+  const stored = loadTransformerStorage() as unknown as MetadataMaps;
+  const maps = [stored._exposeMetadatas, stored._excludeMetadatas, stored._typeMetadatas, stored._transformMetadatas];
+  const names = classChain(type).flatMap((each) => maps.flatMap((map) => [...(map.get(each)?.keys() ?? [])]));
+  return [...new Set(names)].filter((name) => typeof name === 'string');
 }

@@ -1,11 +1,12 @@
 import type { App } from '../app/app';
 import type { RoutePlan } from '../controllers/planner';
 import { RouterError } from '../errors/router-error';
+import type { Json } from '../models/schema/json-schema';
 import { isObject, isString } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
-import { Schemas, type Json } from './schemas';
+import { Schemas } from './schemas';
 
 /** OpenAPI's Info Object. */
 export interface OpenApiInfo {
@@ -51,7 +52,7 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
       warnings.add(`${record.title}: ${problem}.`);
     };
     const values = listRequestValues(plan, app);
-    paths.add(plan, warn, (names) => describeOperation(plan.route, names, values, { schemas, warn }));
+    paths.add(plan, warn, (names) => describeOperation(plan, names, values, { schemas, warn }));
   }
 
   for (const warning of warnings) logger.warn(`OpenAPI: ${warning}`);

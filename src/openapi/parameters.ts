@@ -1,22 +1,31 @@
+import { describeInputFields, type FieldSchema } from '../models/schema/input-schema';
+import { defaultKeyword, patternKeyword, SCALAR_SCHEMAS, type Json } from '../models/schema/json-schema';
 import type { Param } from '../pattern/pattern';
 import { NUMERIC_TYPES } from '../pattern/types';
 import { isThenable } from '../support/promises';
-import { isFromRoute } from '../values/text-value';
-import type { ValuePlan } from '../values/value-plan';
+import { isFromRoute, type ValuePlan } from '../values/value-plan';
 import type { PathNames } from './paths';
-import { defaultKeyword, patternKeyword, SCALAR_SCHEMAS, type Json, type SchemaOutput } from './schemas';
+import { isClassReader, toInputOptions } from './request-body';
+import type { SchemaOutput } from './schemas';
 
 // The source of a regex that takes whole numbers only, such as `\d+` or `-?[0-9]+`.
 const INTEGER_REQUIREMENT = /^(?:-\?)?(?:\\d|\[0-9\])\+$/;
 // OpenAPI ignores a parameter of one of these names.
 const RESERVED_HEADERS = ['accept', 'content-type', 'authorization'];
+const STYLES = new Map([
+  [',', 'form'],
+  [' ', 'spaceDelimited'],
+  ['|', 'pipeDelimited'],
+]);
 
 export function describeParameters(names: PathNames, values: readonly ValuePlan[], output: SchemaOutput): Json[] {
   const inPath = [...names].map(([param, name]) => {
     const value = values.find(({ declaration }) => isFromRoute(declaration) && declaration.name === param.name);
     return { name, in: 'path', required: true, schema: buildPathSchema(param, value, output) };
   });
-  const inQueryOrHeader = values.map((value) => describeQueryOrHeader(value, output));
+  const inQueryOrHeader = values.flatMap<Json | undefined>((value) =>
+    value.declaration.decorator === 'Query' ? describeWholeQuery(value, output) : describeQueryOrHeader(value, output),
+  );
   return [...inPath, ...inQueryOrHeader.filter((parameter) => parameter !== undefined)];
 }
 
@@ -42,20 +51,49 @@ function describeQueryOrHeader(value: ValuePlan, output: SchemaOutput): Json | u
     output.warn(`the header ${name} is left out, as it cannot be a parameter`);
     return undefined;
   }
-  const fallback = options.default ?? value.initial?.();
-  const hasDefault = fallback !== undefined || options.default === null;
+  const fallback = options.default ?? value.initial?.() ?? value.findDefault?.()?.value;
+  const hasDefault = fallback !== undefined || options.default === null || value.findDefault?.() !== undefined;
   return {
     name,
     in: decorator === 'Header' ? 'header' : 'query',
     required: !hasDefault && !options.optional && !schemaAcceptsUndefined(value),
     schema: { ...buildValueSchema(value, output), ...defaultKeyword(fallback) },
+    ...(decorator === 'QueryParam' && describeSeparator(options.separator)),
   };
 }
 
-function buildValueSchema({ type, declaration: { name, options } }: ValuePlan, { schemas, warn }: SchemaOutput): Json {
+function buildValueSchema(
+  { type, members, declaration: { name, options } }: ValuePlan,
+  { schemas, warn }: SchemaOutput,
+): Json {
   if (options.schema) return schemas.convert(options.schema, 'input', `"${name}"`, warn);
-  if (Array.isArray(type)) return { type: 'array', items: { ...SCALAR_SCHEMAS.get(type[0]) } };
-  return { ...SCALAR_SCHEMAS.get(type) };
+  const isOfOneType = new Set(members?.map((member) => typeof member)).size <= 1;
+  const item = { ...(isOfOneType && SCALAR_SCHEMAS.get([type].flat()[0])), ...(members && { enum: members }) };
+  return Array.isArray(type) ? { type: 'array', items: item } : item;
+}
+
+function describeSeparator(separator: string | undefined): Json {
+  const style = separator && STYLES.get(separator);
+  return style ? { style, explode: false } : {};
+}
+
+/** One parameter for each key of a `@Query` class or schema. */
+function describeWholeQuery({ type, declaration: { options } }: ValuePlan, output: SchemaOutput): Json[] {
+  let fields: FieldSchema[] = [];
+  if (isClassReader(type)) {
+    fields = describeInputFields(type.type, toInputOptions(type, output, true));
+  } else if (options.schema) {
+    const converted = output.schemas.resolve(output.schemas.convert(options.schema, 'input', 'the query', output.warn));
+    const { properties = {}, required = [] } = converted as { properties?: Record<string, Json>; required?: string[] };
+    fields = Object.entries(properties).map(([key, schema]) => ({ key, schema, isRequired: required.includes(key) }));
+  }
+  return fields.map(({ key, schema, isRequired }) => ({
+    name: key,
+    in: 'query',
+    required: isRequired,
+    schema,
+    ...(output.schemas.resolve(schema).type === 'object' && { style: 'deepObject', explode: true }),
+  }));
 }
 
 /** A schema may be optional, or have a default of its own. */

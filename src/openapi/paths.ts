@@ -1,10 +1,11 @@
 import type { RoutePlan } from '../controllers/planner';
+import type { Json, Warn } from '../models/schema/json-schema';
 import type { Param } from '../pattern/pattern';
 import { encodeLiteral } from '../pattern/text';
 import type { Part } from '../pattern/variants';
 import { METHODS } from '../routing/fields';
 import { describeHandler } from '../routing/handler';
-import { claimName, type Json, type Warn } from './schemas';
+import { claimName } from './schemas';
 
 /** The parameters of one path, each with the name that it has in the template. */
 export type PathNames = ReadonlyMap<Param, string>;

@@ -1,11 +1,9 @@
+import type { Direction } from '../models/class-model';
+import type { Components, Json, Warn } from '../models/schema/json-schema';
 import type { StandardSchema } from '../models/standard-schema';
+import { toList } from '../support/lists';
 import { getMessage } from '../support/thrown';
 import { isObject } from '../support/type-guards';
-
-export type Json = Record<string, unknown>;
-
-/** Reports what OpenAPI cannot express of the route at hand. */
-export type Warn = (problem: string) => void;
 
 /** What describing one route writes to. */
 export interface SchemaOutput {
@@ -13,20 +11,11 @@ export interface SchemaOutput {
   readonly warn: Warn;
 }
 
-export type Direction = 'input' | 'output';
 type Converters = Partial<Record<Direction, (options: { target: string }) => Json>>;
 
 const COMPONENTS = '#/components/schemas/';
 // A reference into the same schema: `#` or `#/$defs/Name`, then the rest of the pointer.
 const LOCAL_REF = /^#(?:\/\$defs\/(?<definition>[^/]+))?(?<rest>.*)$/;
-
-export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new Map<unknown, Json>([
-  [String, { type: 'string' }],
-  [Number, { type: 'number' }],
-  [Boolean, { type: 'boolean' }],
-  [BigInt, { type: 'integer' }],
-  [Date, { type: 'string', format: 'date-time' }],
-]);
 
 /** Takes the name, or else the first of `name_2`, `name_3` and so on that is free. */
 export function claimName(wanted: string, taken: Set<string>): string {
@@ -36,39 +25,35 @@ export function claimName(wanted: string, taken: Set<string>): string {
   return name;
 }
 
-/** A regex as JSON Schema's `pattern`, which has no flags. */
-export function patternKeyword({ source, flags }: RegExp, what: string, warn: Warn): Json {
-  if (!flags.includes('i')) return { pattern: source };
-  warn(`the pattern of ${what} ignores case, and is left out`);
-  return {};
-}
-
-/** A `default` keyword, if JSON can hold the value. */
-export function defaultKeyword(value: unknown): Json {
-  const text = JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? Number(each) : each));
-  if (text === undefined || value instanceof Set || value instanceof Map) return {};
-  return { default: JSON.parse(text) };
-}
-
 /** The document's named schemas. */
-export class Schemas {
+export class Schemas implements Components {
   readonly named = new Map<string, Json>();
   readonly #taken: Set<string>;
-  readonly #names = new Map<unknown, string>();
+  readonly #names = new Map<string, string>();
+  readonly #ids = new Map<unknown, number>();
 
   constructor(reserved: readonly string[]) {
     this.#taken = new Set(reserved);
   }
 
   /** A reference to the schema of `key`, built once. The name is taken first, since a schema may hold itself. */
-  refer(key: unknown, wanted: string, build: () => Json): Json {
-    let name = this.#names.get(key);
+  refer(key: unknown, names: string | readonly string[], build: () => Json): Json {
+    const id = toList(key)
+      .map((part) => this.#identify(part))
+      .join();
+    let name = this.#names.get(id);
     if (name === undefined) {
-      name = claimName(wanted.replace(/[^\w.-]/g, '_') || 'Schema', this.#taken);
-      this.#names.set(key, name);
+      const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Schema');
+      name = claimName(wanted.find((each) => !this.#taken.has(each)) ?? wanted[0]!, this.#taken);
+      this.#names.set(id, name);
       this.named.set(name, build());
     }
     return { $ref: COMPONENTS + name };
+  }
+
+  /** What a reference to a component leads to. Any other schema stays as it is. */
+  resolve(schema: Json): Json {
+    return this.named.get(String(schema.$ref).slice(COMPONENTS.length)) ?? schema;
   }
 
   /** Through Standard JSON Schema. Without it, a schema that takes anything. */
@@ -82,6 +67,12 @@ export class Schemas {
       warn(`the schema of ${what} is left out: ${getMessage(error)}`);
       return {};
     }
+  }
+
+  /** A key may be a list of things, which counts by what is in it. */
+  #identify(part: unknown): number {
+    if (!this.#ids.has(part)) this.#ids.set(part, this.#ids.size);
+    return this.#ids.get(part)!;
   }
 
   /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */

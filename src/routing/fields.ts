@@ -1,4 +1,5 @@
 import type { Requirements } from '../pattern/pattern';
+import type { Class } from '../support/classes';
 import { toList } from '../support/lists';
 import { BYTES, mapOf, NUMBER, OBJECT, oneOf, oneOrMany, TEXT, type Rule, type Rules } from '../support/option-rules';
 import type { Source } from '../support/source';
@@ -15,6 +16,14 @@ export interface OperationFields {
   readonly responses?: Readonly<Record<string, unknown>>;
   readonly [field: string]: unknown;
 }
+
+/** A class, a scalar constructor, a Standard Schema, `[type]`, or an object of types. */
+export type ReplyType =
+  | Class<unknown>
+  | BigIntConstructor
+  | { readonly '~standard': object }
+  | readonly [ReplyType]
+  | { readonly [key: string]: ReplyType };
 
 /** What routes and groups share. */
 export interface GroupFields {
@@ -38,6 +47,8 @@ export interface GroupFields {
 
 /** The fields of `@Route`, `@RouteGroup` and the verbs. */
 export interface RouteOptions extends GroupFields {
+  /** What `@Returns` says, for a function or a page. */
+  readonly returns?: ReplyType;
   readonly name?: string;
   /** The name of a group made with `router.group`. */
   readonly group?: string;
@@ -85,8 +96,17 @@ export const GROUP_RULES: Rules = {
 
 export const OPTION_RULES: Rules = { ...GROUP_RULES, name: TEXT, group: TEXT };
 
-export const ROUTE_RULES: Rules = {
+/** What JSON cannot hold, and a group cannot give its routes, is only here. */
+export const HANDLER_OPTION_RULES: Rules = {
   ...OPTION_RULES,
+  returns: [
+    'a class, a schema, [type] or an object of types',
+    (value) => typeof value === 'function' || (typeof value === 'object' && value !== null),
+  ],
+};
+
+export const ROUTE_RULES: Rules = {
+  ...HANDLER_OPTION_RULES,
   path: TEXT,
   handler: ["a function, a class, [Class, 'method'] or a name", isHandler],
   source: OBJECT,

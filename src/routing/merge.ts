@@ -27,6 +27,7 @@ export function mergeGroup(group: GroupDefinition, route: RouteRecord): RouteRec
       scope: route.scope ?? group.scope,
       openapi:
         group.openapi && route.openapi ? { ...group.openapi, ...route.openapi } : (route.openapi ?? group.openapi),
+      returns: route.returns,
       handler: route.handler,
     },
     { ...route.origin, pieces },

@@ -4,7 +4,14 @@ import { rooted } from '../pattern/join';
 import type { Requirements } from '../pattern/pattern';
 import { toList } from '../support/lists';
 import { captureSource, type LazySource, type Source } from '../support/source';
-import { ROUTE_RULES, toMethods, type Defaults, type OperationFields, type RouteFields } from './fields';
+import {
+  ROUTE_RULES,
+  toMethods,
+  type Defaults,
+  type OperationFields,
+  type ReplyType,
+  type RouteFields,
+} from './fields';
 import { describeHandler, type Handler, type Middleware } from './handler';
 
 /** @internal What a record knows besides its public fields. */
@@ -41,6 +48,7 @@ export class RouteRecord {
   readonly bodyLimit: number | undefined;
   readonly scope: 'request' | undefined;
   readonly openapi: OperationFields | false | undefined;
+  readonly returns: ReplyType | undefined;
   readonly handler: Handler | undefined;
   readonly #origin: Origin;
 
@@ -62,6 +70,7 @@ export class RouteRecord {
     this.bodyLimit = fields.bodyLimit;
     this.scope = fields.scope;
     this.openapi = fields.openapi;
+    this.returns = fields.returns;
     this.handler = fields.handler;
     Object.freeze(this);
   }

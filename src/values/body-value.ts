@@ -1,84 +1,70 @@
-import { VALUE_RULES } from '../decorators/value-options';
+import { GROUPS, VALUE_RULES } from '../decorators/value-options';
+import type { BodyOptions } from '../decorators/values';
 import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
-import { decodeBodyText, parseMediaType, type MediaType } from '../http/request/media-type';
-import { Binding } from '../models/bind-body';
-import { isBodyClass, Shape } from '../models/body-shape';
-import { invalidBody, toIssues } from '../models/standard-schema';
-import type { Rules } from '../support/option-rules';
-import { andThen } from '../support/promises';
-import { copyDefault, type DeclaredValue, type ValuePlan } from './value-plan';
+import { decodeBodyText, parseMediaType } from '../http/request/media-type';
+import { unwrapJsonFile } from '../http/request/multipart';
+import { misshapenData } from '../models/reader/issues';
+import { isUserClass } from '../models/value-type';
+import { FLAG, TEXT, type Rules } from '../support/option-rules';
+import { isPlainObject } from '../support/type-guards';
+import type { Constraints } from './constraints';
+import { planClassData, planSchemaData, type ReadData } from './data-value';
+import { expandBrackets } from './form-data';
+import { copyDefault, planWholeValue, type DeclaredValue, type ValuePlan } from './value-plan';
 
 const BODY_RULES: Rules = {
   ...VALUE_RULES,
   type: ['a class, or one in brackets', (value) => typeof [value].flat()[0] === 'function'],
+  key: TEXT,
+  partial: FLAG,
+  groups: GROUPS,
 };
 
-export function planBodyValue(site: DeclaredValue): ValuePlan {
-  const { declaration, declaredType, place } = site;
-  const { options } = declaration;
+export function planBodyValue(declared: DeclaredValue, constraints: Constraints): ValuePlan {
+  const { declaration, declaredType, place } = declared;
+  const options = declaration.options as BodyOptions;
   checkOptions('@Body option', BODY_RULES, options, place);
-  const absent = (): unknown => {
-    if (options.default === undefined && !options.optional) throw new HttpError(400, 'The request needs a body.');
-    return copyDefault(options.default);
-  };
-  const plan = (type: unknown, read: ValuePlan['read']): ValuePlan => ({
-    ...site,
-    type,
-    isAsync: true,
-    read,
-    settle: (value) => value,
-  });
-  /** Reads JSON or a form, and refuses the rest. */
-  const fromData = (convert: (data: unknown, media: MediaType) => unknown) => (ctx: Context) => {
-    const media = parseMediaType(ctx.exchange.header('content-type'));
-    if (media.kind !== 'text' && media.kind !== 'bytes') {
-      return ctx.body().then((data) => (data === undefined ? absent() : convert(data, media)));
-    }
-    return (ctx.exchange.consumed ? ctx.body() : ctx.bytes()).then((sent) => {
-      if (sent === undefined || (sent as Buffer).length === 0) return absent();
-      throw new HttpError(
-        415,
-        `The body cannot be read from ${media.type || 'an unnamed media type'}. Send application/json or a form.`,
-      );
-    });
-  };
-
-  const { schema } = options;
-  if (schema) {
-    const validate = (data: unknown): unknown =>
-      andThen(schema['~standard'].validate(data), (result) => {
-        if (result.issues) throw invalidBody(toIssues(result));
-        return result.value;
-      });
-    return plan(undefined, fromData(validate));
+  const { schema, key, partial, groups } = options;
+  const type: unknown = schema ? undefined : (options.type ?? (declaredType === Object ? undefined : declaredType));
+  const [item] = [type].flat();
+  const isRaw = type === Buffer || type === Uint8Array || type === String;
+  if (((partial || groups) && !isUserClass(item)) || (key && isRaw)) {
+    throw fault(
+      'ERR_OPTION',
+      '@Body takes "partial" and "groups" for a class, and "key" for JSON or a form',
+      place(),
+      'Remove the option.',
+    );
   }
 
-  const type: unknown = options.type ?? (declaredType === Object ? undefined : declaredType);
-  const [item] = [type].flat();
+  const isOptional = options.default !== undefined || options.optional === true;
+  const absent = (): unknown => {
+    if (!isOptional && !declared.findDefault?.()) throw new HttpError(400, 'The request needs a body.');
+    return copyDefault(options.default);
+  };
+  const fromData =
+    (read: ReadData): ValuePlan['read'] =>
+    (ctx) =>
+      readData(ctx, key ? unwrapKey(key, read) : read, absent, isOptional);
+
+  if (schema) return planWholeValue(declared, undefined, fromData(planSchemaData(schema, 'body', key)));
   if (item === Object) {
-    return plan(
+    return planWholeValue(
+      declared,
       Object,
       fromData((data) => data),
     );
   }
-  if (type === Buffer || type === Uint8Array) {
-    return plan(Buffer, (ctx) => ctx.bytes().then((bytes) => (bytes.length > 0 ? bytes : absent())));
+  if (type === String) return planWholeValue(declared, String, async (ctx) => (await readText(ctx)) || absent());
+  if (isRaw) {
+    return planWholeValue(declared, Buffer, (ctx) =>
+      ctx.bytes().then((bytes) => (bytes.length > 0 ? bytes : absent())),
+    );
   }
-  if (type === String) {
-    const read = async (ctx: Context): Promise<unknown> => {
-      const parsed = ctx.exchange.consumed?.body;
-      const text =
-        typeof parsed === 'string'
-          ? parsed
-          : decodeBodyText(await ctx.bytes(), parseMediaType(ctx.header('content-type')));
-      return text === '' ? absent() : text;
-    };
-    return plan(String, read);
-  }
-  if (!isBodyClass(item)) {
+  if (!isUserClass(item)) {
     const problem =
       type && type !== Array
         ? `cannot be read as ${(item as () => void).name}`
@@ -87,10 +73,48 @@ export function planBodyValue(site: DeclaredValue): ValuePlan {
       'Name a class, as in @Body(NewPost) or @Body([NewPost]), or a schema. @Body(Object) asks for unchecked data.';
     throw fault('ERR_VALUE', `@Body ${problem}`, place(), fix);
   }
-  const shape = new Shape(item, place);
-  const bind = (data: unknown, { kind }: MediaType): unknown => {
-    const binding = new Binding(kind !== 'json');
-    return binding.validated(Array.isArray(type) ? binding.list(shape, data) : binding.instance(shape, data));
+  const readerOptions = { isList: Array.isArray(type), partial, groups, key };
+  const { reader, read, warnings } = planClassData(item, 'body', readerOptions, constraints, place);
+  return { ...planWholeValue(declared, reader, fromData(read)), warnings };
+}
+
+/** Reads JSON or a form, and refuses the rest. */
+function readData(ctx: Context, read: ReadData, absent: () => unknown, isOptional: boolean): Promise<unknown> {
+  const { kind, type } = parseMediaType(ctx.exchange.header('content-type'));
+  if (kind === 'json') return ctx.body().then((data) => (data === undefined ? absent() : read(data, false, ctx)));
+  if (kind === 'form' || kind === 'multipart') {
+    // A browser sends no byte for a form whose boxes are all unticked.
+    return ctx.body().then((data) => (data === undefined && isOptional ? absent() : read(data ?? {}, true, ctx)));
+  }
+  return (ctx.exchange.consumed ? ctx.body() : ctx.bytes()).then((sent) => {
+    if (sent === undefined || (sent as Buffer).length === 0) return absent();
+    throw new HttpError(
+      415,
+      `The body cannot be read from ${type || 'an unnamed media type'}. Send application/json or a form.`,
+    );
+  });
+}
+
+/** For a body such as `{ "user": ... }`, or a form with `user[name]`. */
+function unwrapKey(key: string, read: ReadData): ReadData {
+  return (data, isText, ctx) => {
+    if (!isPlainObject(data)) throw misshapenData('body', '', `an object with the key "${key}"`);
+    const fields = isText
+      ? expandBrackets(
+          data,
+          () => false,
+          (root) => root === key,
+        )
+      : data;
+    if (Object.hasOwn(fields, key)) return read(unwrapJsonFile(fields[key]), isText, ctx);
+    if (isText && Object.keys(fields).length === 0) return read({}, isText, ctx);
+    throw misshapenData('body', '', `an object with the key "${key}"`);
   };
-  return plan(Array.isArray(type) ? [shape] : shape, fromData(bind));
+}
+
+async function readText(ctx: Context): Promise<string> {
+  const parsed = ctx.exchange.consumed?.body;
+  return typeof parsed === 'string'
+    ? parsed
+    : decodeBodyText(await ctx.bytes(), parseMediaType(ctx.header('content-type')));
 }

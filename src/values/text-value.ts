@@ -1,161 +1,163 @@
-import type { ValueDeclaration } from '../decorators/metadata';
-import { VALUE_RULES } from '../decorators/value-options';
-import { fault, formatFault } from '../errors/faults';
+import { TEXT_VALUE_RULES } from '../decorators/value-options';
+import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
+import { readBrackets } from '../http/request/brackets';
 import { SCALARS, typeOfValue } from '../models/scalars';
 import { toIssues, type SchemaResult, type StandardSchema } from '../models/standard-schema';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { CompiledRoute } from '../routing/compiled-route';
+import { toList } from '../support/lists';
 import { andThen } from '../support/promises';
-import { copyDefault, type DeclaredValue, type ValuePlan } from './value-plan';
+import { isString } from '../support/type-guards';
+import { createConverter, findTextType } from './text-type';
+import { copyDefault, isFromRoute, type DeclaredValue, type ValuePlan } from './value-plan';
 
-const SOURCE_NAMES: Readonly<Record<ValueDeclaration['decorator'], string>> = {
-  ConstructorParam: 'Route parameter',
-  RouteParam: 'Route parameter',
-  QueryParam: 'Query parameter',
-  Header: 'Header',
-  Body: 'Body',
-};
-
-export function isFromRoute({ decorator }: ValueDeclaration): boolean {
-  return decorator === 'ConstructorParam' || decorator === 'RouteParam';
+/** A route parameter, query value or header, with what every way of reading it needs. */
+interface NamedValue extends DeclaredValue {
+  readonly name: string;
+  /** As a message to the client names it. */
+  readonly what: string;
+  /** Whether the request is refused without it, unless a property's initializer steps in. */
+  readonly isRequired: () => boolean;
+  readonly whenAbsent: () => unknown;
 }
 
 /** Plans a route parameter, a query value or a header. */
-export function planTextValue(site: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
-  const { declaration, place, initial } = site;
+export function planTextValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
+  const value = describeNamedValue(declared);
+  const { declaration, name, what, initial, whenAbsent, isRequired } = value;
+  const { schema, separator } = declaration.options;
+  if (schema) {
+    return { ...declared, type: undefined, isAsync: true, read: planSchemaRead(value, schema), settle: (read) => read };
+  }
+
+  const { scalar: seen, isList, members, warning } = findTextType(declared);
+  const byPath = NUMERIC_TYPES.has(route?.params.find((param) => param.name === name)?.type) ? Number : String;
+  const scalar = seen ?? (members ? typeOfValue(members[0]) : byPath);
+  const plan = { ...declared, type: isList ? [scalar] : scalar, members, warnings: toList(warning), isAsync: false };
+  const fromRoute = isFromRoute(declaration);
+
+  if (fromRoute && !seen && !members && initial && declaration.options.default === undefined) {
+    // Only the initializer can tell the type, and building a controller at start just to look could have side effects.
+    const settle = (text: unknown, own: unknown): unknown => {
+      const type = SCALARS.has(typeOfValue(own)) ? typeOfValue(own) : byPath;
+      return text === undefined ? text : createConverter(type, undefined, what)(text as string);
+    };
+    return { ...plan, read: planParamRead(value, (text) => text), settle };
+  }
+
+  const convert = createConverter(scalar, members, what);
+  const split = (text: string): string[] =>
+    separator
+      ? text
+          .split(separator)
+          .map((item) => item.trim())
+          .filter(Boolean)
+      : [text];
+  const settle = (read: unknown, own: unknown): unknown =>
+    read === undefined && own === undefined && isRequired() ? refuseAbsent(what) : read;
+  if (fromRoute) {
+    const convertAll = (text: string): unknown => split(text).map(convert);
+    return { ...plan, read: planParamRead(value, separator ? convertAll : convert), settle };
+  }
+
+  const readSent = planSentRead(value);
+  const read = (ctx: Context): unknown => {
+    const sent = readSent(ctx);
+    if (sent === undefined) return whenAbsent();
+    if (isString(sent) && !isList) return convert(sent);
+    const texts = toList(sent);
+    if (!texts.every(isString)) {
+      throw new HttpError(
+        400,
+        `${what} takes ${isList ? 'a list of values' : 'one value'}, not an object or a list of lists.`,
+      );
+    }
+    if (isList) return texts.flatMap(split).map(convert);
+    if (texts.length > 1) throw new HttpError(400, `${what} takes one value, but got ${texts.length}.`);
+    return convert(texts[0]!);
+  };
+  return { ...plan, read, settle };
+}
+
+function describeNamedValue(declared: DeclaredValue): NamedValue {
+  const { declaration, place, initial, findDefault } = declared;
   const { decorator, name, options } = declaration;
-  checkOptions(`@${decorator} option`, VALUE_RULES, options, place);
+  checkOptions(`@${decorator} option`, TEXT_VALUE_RULES, options, place);
   if (!name) {
     throw fault('ERR_VALUE', `@${decorator} on a parameter needs a name`, place(), `Write @${decorator}('name').`);
   }
 
   const fromRoute = isFromRoute(declaration);
-  const what = `${SOURCE_NAMES[decorator]} "${name}"`;
-  const { type: seen, warning } = options.schema ? { type: undefined, warning: undefined } : findDeclaredType(site);
-  const byPath = NUMERIC_TYPES.has(route?.params.find((param) => param.name === name)?.type) ? Number : String;
-  const type = options.schema ? undefined : (seen ?? byPath);
-  const required = !fromRoute && !options.optional;
-  const missing = (): never => {
-    throw new HttpError(400, `${what} is required.`);
-  };
-  const absent = (): unknown => {
+  const kind = decorator === 'Header' ? 'Header' : 'Query parameter';
+  const what = `${fromRoute ? 'Route parameter' : kind} "${name}"`;
+  const isRequired = (): boolean => !fromRoute && !options.optional && !findDefault?.();
+  const whenAbsent = (): unknown => {
     if (options.default !== undefined) return copyDefault(options.default);
-    return required && !initial ? missing() : undefined;
+    return !initial && isRequired() ? refuseAbsent(what) : undefined;
   };
-  const plan = { ...site, type, warning, isAsync: options.schema !== undefined };
-
-  if (fromRoute && !options.schema && !seen && initial && options.default === undefined) {
-    // Only the initializer can tell the type, and building a controller at start just to look could have side effects.
-    const settle = (text: unknown, own: unknown): unknown =>
-      text === undefined
-        ? text
-        : converter(SCALARS.has(typeOfValue(own)) ? typeOfValue(own) : byPath, what)(text as string);
-    return { ...plan, read: fromParams(name, (text) => text, absent), settle };
-  }
-  const convert = options.schema
-    ? validator(options.schema, what)
-    : converter(Array.isArray(type) ? type[0] : type, what);
-  const settle = (value: unknown, own: unknown): unknown =>
-    required && value === undefined && own === undefined && !options.schema ? missing() : value;
-  if (fromRoute) return { ...plan, read: fromParams(name, convert, absent), settle };
-
-  const key = name.toLowerCase();
-  const readTexts =
-    decorator === 'Header' ? (ctx: Context) => [ctx.exchange.header(key)] : (ctx: Context) => ctx.query.getAll(name);
-  const read = (ctx: Context): unknown => {
-    const texts = readTexts(ctx).filter(Boolean) as string[];
-    if (options.schema) return bySchema(options.schema, texts);
-    if (texts.length === 0) return absent();
-    if (Array.isArray(type)) return texts.map(convert);
-    if (texts.length > 1) throw new HttpError(400, `${what} takes one value, but got ${texts.length}.`);
-    return convert(texts[0]!);
-  };
-  /** A schema may have a default of its own, and may want a list where one value came. */
-  const bySchema = (schema: StandardSchema, texts: string[]): unknown => {
-    const { validate } = schema['~standard'];
-    if (texts.length === 0 && (options.default !== undefined || options.optional)) return absent();
-    return andThen(validate(texts.length > 1 ? texts : texts[0]), (result) => {
-      if (!result.issues) return result.value;
-      if (texts.length === 0) return initial?.() === undefined ? missing() : undefined;
-      if (texts.length > 1 || decorator === 'Header') return unwrapResult(result, what);
-      return andThen(validate(texts), (asList) =>
-        unwrapResult(asList.issues && !asList.issues[0]?.path?.length ? result : asList, what),
-      );
-    });
-  };
-  return { ...plan, read, settle };
+  return { ...declared, name, what, isRequired, whenAbsent };
 }
 
-function fromParams(name: string, convert: (text: string) => unknown, absent: () => unknown): ValuePlan['read'] {
+function planParamRead({ name, whenAbsent }: NamedValue, convert: (text: string) => unknown): ValuePlan['read'] {
   return ({ params }) => {
     const text: unknown = params[name];
-    return typeof text === 'string' ? convert(text) : absent();
+    return typeof text === 'string' ? convert(text) : whenAbsent();
   };
 }
 
-/** The `type` option, else the declared type, else that of the default or the initializer. */
-function findDeclaredType({ declaration, declaredType, place, initial }: DeclaredValue): {
-  type: unknown;
-  warning?: string;
-} {
-  const { decorator, name, options } = declaration;
-  const fromRoute = isFromRoute(declaration);
-  const refuse = (problem: string, fix: string): never => {
-    throw fault('ERR_VALUE', `@${decorator}('${name}') ${problem}`, place(), fix);
-  };
-  const example = `Say it, as in @${decorator}('${name}', { type: ${declaredType === Array ? '[Number]' : 'Number'} }), or give a schema.`;
-  const isSeen = typeof declaredType === 'function' && declaredType !== Object;
-  const type =
-    options.type ??
-    (SCALARS.has(declaredType) ? declaredType : undefined) ??
-    typeOfValue(options.default) ??
-    (fromRoute ? undefined : typeOfValue(initial?.()));
-
-  if ((Array.isArray(type) || (!type && declaredType === Array)) && decorator !== 'QueryParam') {
-    refuse('cannot be a list', 'Only query values can. Take a string and split it, or give a schema.');
-  }
-  if (type) return { type };
-  if (declaredType === Array || Array.isArray(options.default)) {
-    return {
-      type: [String],
-      warning: formatFault(
-        `@${decorator}('${name}') is a list of an unknown type, and gets strings`,
-        [place()],
-        example,
-      ),
-    };
-  }
-  if (isSeen) {
-    refuse(
-      `cannot be converted to ${declaredType.name}`,
-      'Use string, number, boolean, bigint or Date, or give a schema.',
-    );
-  }
-  if (!fromRoute) refuse('has a type that cannot be seen (no type metadata, an interface or a union)', example);
-  return { type: undefined };
-}
-
-function converter(type: unknown, what: string): (text: string) => unknown {
-  const { parse, expected } = SCALARS.get(type)!;
-  if (type === String) return parse;
-  return (text) => {
-    const value = parse(text);
-    if (value === undefined) {
-      throw new HttpError(400, `${what} must be ${expected}, but is ${JSON.stringify(text.slice(0, 100))}.`);
+/** Gives a text, a list, or what brackets make. An empty value counts as absent. */
+function planSentRead({ declaration, name }: NamedValue): (ctx: Context) => unknown {
+  const headerName = name.toLowerCase();
+  if (declaration.decorator === 'Header') return (ctx) => ctx.exchange.header(headerName) || undefined;
+  const opening = `${name}[`;
+  return ({ query, target }) => {
+    if (/\[|%5b/i.test(target)) {
+      const fields = [...query].filter(([key, text]) => text !== '' && (key === name || key.startsWith(opening)));
+      return readBrackets(fields, name);
     }
-    return value;
+    const texts = query.getAll(name).filter(Boolean);
+    return texts.length > 1 ? texts : texts[0];
   };
 }
 
-function validator(schema: StandardSchema, what: string): (text: string) => unknown {
-  return (text) => andThen(schema['~standard'].validate(text), (result) => unwrapResult(result, what));
+/** A schema may have a default of its own, and may want a list where one value came. */
+function planSchemaRead(value: NamedValue, schema: StandardSchema): ValuePlan['read'] {
+  const { declaration, what, initial, findDefault, whenAbsent } = value;
+  const { options } = declaration;
+  const { validate } = schema['~standard'];
+  const split = (sent: unknown): unknown =>
+    options.separator && sent !== undefined
+      ? toList(sent).flatMap((item) => (isString(item) ? item.split(options.separator!) : item))
+      : sent;
+  if (isFromRoute(declaration)) {
+    return planParamRead(value, (text) => andThen(validate(split(text)), (result) => unwrapResult(result, what)));
+  }
+
+  const readSent = planSentRead(value);
+  return (ctx) => {
+    const sent = split(readSent(ctx));
+    if (sent === undefined && (options.default !== undefined || options.optional)) return whenAbsent();
+    return andThen(validate(sent), (result) => {
+      if (!result.issues) return result.value;
+      if (sent === undefined) return initial?.() === undefined && !findDefault?.() ? refuseAbsent(what) : undefined;
+      if (!isString(sent) || declaration.decorator === 'Header') return unwrapResult(result, what);
+      return andThen(validate([sent]), (asList) => {
+        const refusesList = asList.issues && !asList.issues[0]?.path?.length;
+        return unwrapResult(refusesList ? result : asList, what);
+      });
+    });
+  };
 }
 
 function unwrapResult(result: SchemaResult, what: string): unknown {
   if (!result.issues) return result.value;
   const issues = toIssues(result);
   throw new HttpError(400, `${what} is not valid: ${issues[0]?.message}`, { issues });
+}
+
+function refuseAbsent(what: string): never {
+  throw new HttpError(400, `${what} is required.`);
 }

@@ -1,6 +1,7 @@
 import type { ValueDeclaration } from '../decorators/metadata';
 import type { Place } from '../errors/faults';
 import type { Context } from '../http/context';
+import type { ParameterDefault } from '../support/parse-function';
 import { isThenable } from '../support/promises';
 
 /** Where a value decorator stands. */
@@ -11,18 +12,31 @@ export interface DeclaredValue {
   readonly place: () => Place;
   /** For a property that is set after `new`: what a new instance holds there. */
   readonly initial?: () => unknown;
+  /** For a parameter: its own default, which applies when it is given `undefined`. */
+  readonly findDefault?: () => ParameterDefault | undefined;
 }
 
 /** How one value is read from a request. */
 export interface ValuePlan extends DeclaredValue {
-  /** A scalar type, a class, or either in brackets. Nothing when a schema decides. */
+  /** A scalar type, one in brackets, or a ClassReader. Nothing when a schema decides. */
   readonly type: unknown;
-  readonly warning?: string;
+  /** The only values that it takes. */
+  readonly members?: readonly unknown[];
+  readonly warnings?: readonly string[];
   /** `read` may give a promise. */
   readonly isAsync: boolean;
   readonly read: (ctx: Context) => unknown;
   /** The last word on a property, once the instance shows what its initializer is. */
   readonly settle: (value: unknown, initial: unknown) => unknown;
+}
+
+export function isFromRoute({ decorator }: ValueDeclaration): boolean {
+  return decorator === 'ConstructorParam' || decorator === 'RouteParam';
+}
+
+/** For a value that may have to be waited for, and that no initializer has a say on. */
+export function planWholeValue(declared: DeclaredValue, type: unknown, read: ValuePlan['read']): ValuePlan {
+  return { ...declared, type, isAsync: true, read, settle: (value) => value };
 }
 
 /** Reads the values in order, and waits only where one has to be waited for. */

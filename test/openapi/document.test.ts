@@ -129,7 +129,7 @@ test('bodies from classes and from schemas, recursive ones too', async () => {
     type: 'object',
     properties: {
       e_mail: { type: 'string', format: 'email' },
-      copies: { type: 'array', items: { type: 'string', format: 'email' } },
+      copies: { type: ['array', 'null'], items: { type: 'string', format: 'email' } },
       lines: { type: 'array', items: ref('Line'), maxItems: 9 },
     },
     required: ['e_mail', 'lines'],
@@ -137,7 +137,7 @@ test('bodies from classes and from schemas, recursive ones too', async () => {
   expect(schemas.Line.properties).toEqual({
     count: { type: 'integer', minimum: 1 },
     size: { type: 'number', enum: [0, 1], default: 0 },
-    parts: { type: 'array', items: ref('Line') },
+    parts: { type: ['array', 'null'], items: ref('Line') },
   });
   expect(paths['/uploads'].post.requestBody).toEqual({
     required: false,

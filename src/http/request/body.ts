@@ -1,7 +1,8 @@
 import type { Exchange } from '../exchange';
-import { parseForm, parseMultipart } from './form';
+import { parseForm } from './form';
 import { checkDepth, parseJson } from './json-body';
 import { decodeBodyText, parseMediaType } from './media-type';
+import { parseMultipart } from './multipart';
 
 export function parseBody(exchange: Exchange, read: () => Promise<Buffer>): Promise<unknown> {
   const parsed = exchange.consumed?.body;

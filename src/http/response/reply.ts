@@ -1,4 +1,4 @@
-import { toJson } from '../../models/serialize';
+import { toJson } from '../../models/writer/to-json';
 import { Html } from './html';
 
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
@@ -50,7 +50,12 @@ export class Reply {
 
 /** @example return json(post, 201); */
 export function json(value: unknown, status = 200): Reply {
-  const reply = new Reply(status, toJson(value));
+  return jsonText(toJson(value), status);
+}
+
+/** @internal For JSON that is written already. */
+export function jsonText(written: string, status: number): Reply {
+  const reply = new Reply(status, written);
   reply.type = JSON_TYPE;
   return reply;
 }

@@ -1,3 +1,4 @@
+import { isObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
 import { Html } from './html';
 import { json, Reply, type ReplyStream } from './reply';
@@ -8,17 +9,27 @@ const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'trailer', '
 
 /** The reply for what a handler or middleware returned. */
 export function toReply(value: unknown, exchange: Exchange): Reply {
+  return toNonJsonReply(value, exchange) ?? json(value);
+}
+
+/** Nothing for a value that is to be sent as JSON. */
+export function toNonJsonReply(value: unknown, exchange: Exchange): Reply | undefined {
   if (typeof value === 'string') return new Reply(200, value);
   if (value === undefined) return new Reply(204);
-  if (typeof value !== 'object' || value === null) return json(value);
+  if (typeof value !== 'object' || value === null) return undefined;
   const reply = fromObject(value);
-  if (isStream(reply.body)) closeAtEnd(reply.body, exchange);
+  if (reply && isStream(reply.body)) closeAtEnd(reply.body, exchange);
   return reply;
 }
 
-function fromObject(value: object): Reply {
+/** True for a Reply or a fetch Response. */
+export function hasOwnStatus(value: unknown): boolean {
+  return isObject(value) && typeof value.status === 'number' && 'headers' in value;
+}
+
+function fromObject(value: object): Reply | undefined {
   if (isStream(value)) return new Reply(200, value);
-  if (value.constructor === Object || Array.isArray(value)) return json(value);
+  if (value.constructor === Object || Array.isArray(value)) return undefined;
   if (value instanceof Reply) return value.copy();
   if (value instanceof Html) return new Reply(200, value);
   if (ArrayBuffer.isView(value)) {
@@ -34,7 +45,7 @@ function fromObject(value: object): Reply {
     case 'Response':
       return fromResponse(value as Response);
     default:
-      return json(value);
+      return undefined;
   }
 }
 

@@ -1,0 +1,96 @@
+import { allMetadata, type ReturnsDeclaration } from '../decorators/metadata';
+import { GROUPS } from '../decorators/value-options';
+import { fault, type Place } from '../errors/faults';
+import { checkOptions } from '../errors/option-errors';
+import type { Exchange } from '../http/exchange';
+import { jsonText, Reply } from '../http/response/reply';
+import { hasOwnStatus, toNonJsonReply, toReply } from '../http/response/to-reply';
+import { readModel } from '../models/class-model';
+import { listFields, listItemClasses } from '../models/fields';
+import { flattenShape, toReplyShape, type ReplyShape } from '../models/reply-type';
+import { applySchemas, hasSchema } from '../models/writer/apply-schemas';
+import { createShapeWriter } from '../models/writer/to-json';
+import { describeHandler } from '../routing/handler';
+import type { RouteRecord } from '../routing/route-record';
+import { TEXT, type Rules } from '../support/option-rules';
+import type { HandlerTarget } from './handler-target';
+
+/** One reply that a route declares. */
+export interface DeclaredReply {
+  readonly status: number;
+  /** Missing for a status that has no body. */
+  readonly shape: ReplyShape | undefined;
+  readonly description: string | undefined;
+  readonly groups: readonly string[];
+}
+
+/** Makes the reply for what a handler returned. */
+export type MakeReply = (value: unknown, exchange: Exchange) => Reply | Promise<Reply>;
+
+const isStatus = (value: unknown): boolean =>
+  Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599;
+const RETURNS_RULES: Rules = { status: ['a status from 200 to 599', isStatus], description: TEXT, groups: GROUPS };
+const BODILESS_STATUSES = [204, 205, 304];
+
+/** The route's `returns` field, then the `@Returns` of its method, or of the nearest method that it overrides. */
+export function listDeclaredReplies(record: RouteRecord, target: HandlerTarget | undefined): DeclaredReply[] {
+  const methods = target ? allMetadata(target.type).map(({ methods }) => methods.get(target.method)) : [];
+  const decorated = methods.findLast((method) => method?.returns)?.returns ?? [];
+  const field =
+    record.returns === undefined ? [] : [{ type: record.returns, options: {}, source: () => record.source }];
+  return [...field, ...decorated].map((declaration) =>
+    readDeclaration(declaration, () => ({ label: describeHandler(record.handler), source: declaration.source() })),
+  );
+}
+
+export function planReplies(declared: readonly DeclaredReply[]): MakeReply {
+  const success = declared.find(({ status }) => status < 300);
+  if (!success) return toReply;
+  const { status, shape, groups } = success;
+  const write = shape && createShapeWriter(shape, groups);
+  const sendsText = shape?.kind === 'scalar' && shape.type === String;
+
+  const finish = (value: unknown): Reply => (write ? jsonText(write(value), status) : new Reply(status));
+  const needsSchemas = shape !== undefined && hasSchema(shape);
+  return (value, exchange) => {
+    if (value === undefined && !needsSchemas) return new Reply(status === 200 ? 204 : status);
+    const other = typeof value === 'string' && !sendsText ? undefined : toNonJsonReply(value, exchange);
+    if (other && value !== undefined) {
+      if (!hasOwnStatus(value)) other.status = status;
+      return other;
+    }
+    return needsSchemas ? applySchemas(value, shape).then(finish) : finish(value);
+  };
+}
+
+function readDeclaration({ type, options }: ReturnsDeclaration, place: () => Place): DeclaredReply {
+  checkOptions('@Returns option', RETURNS_RULES, options, place);
+  const { status = 200, description, groups = [] } = options;
+  const shape = toReplyShape(type);
+  if (!shape && !(type === undefined && BODILESS_STATUSES.includes(status))) {
+    const fix =
+      'Give a class, String, Number, Boolean, BigInt, Date, a schema, [type], or an object of types. ' +
+      'If a class is undefined there, look for two files that import each other.';
+    throw fault('ERR_VALUE', '@Returns got something that is no type', place(), fix);
+  }
+
+  const classes = new Set(
+    (shape ? flattenShape(shape) : []).flatMap((each) => (each.kind === 'class' ? each.type : [])),
+  );
+  for (const each of classes) {
+    const fields = listFields(readModel(each, 'output', groups));
+    if (fields.length === 0) {
+      const fix = 'Give its properties an initializer or a decorator such as @Expose().';
+      throw fault(
+        'ERR_VALUE',
+        `The class ${each.name} declares no property, so nothing of it would be sent`,
+        place(),
+        fix,
+      );
+    }
+    for (const field of fields.filter(({ access, transforms }) => access !== 'hidden' && transforms.length === 0)) {
+      for (const inner of listItemClasses(field)) classes.add(inner);
+    }
+  }
+  return { status, shape, description, groups };
+}

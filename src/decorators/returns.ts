@@ -1,0 +1,23 @@
+import type { ReplyType } from '../routing/fields';
+import { captureSource } from '../support/source';
+import { isObject } from '../support/type-guards';
+import { readDecoratorTarget } from './decorator-target';
+import { ensureMethodMetadata, type ReturnsOptions } from './metadata';
+import type { RouteDecorator } from './route';
+
+/**
+ * Declares a reply. The first with a 2xx status applies to what the handler returns: only the declared fields are sent.
+ * Each is a response in OpenAPI.
+ * @example `@Returns(ArticleView, { status: 201 })`
+ * @example `@Returns({ articles: [ArticleView], total: Number })`
+ */
+export function Returns(type: ReplyType | undefined, options: ReturnsOptions = {}): RouteDecorator {
+  const callSource = captureSource();
+  return (...args: unknown[]) => {
+    const { metadata, member, source, refuse } = readDecoratorTarget('Returns', ['method'], args, callSource);
+    if (!isObject(options)) refuse('takes its options as an object', 'Write @Returns(Type, { status: 201 }).');
+    const method = ensureMethodMetadata(metadata, member);
+    // Decorators run from the bottom up.
+    method.returns = [{ type, options, source }, ...(method.returns ?? [])];
+  };
+}

@@ -1,0 +1,105 @@
+import { HttpError } from '../../errors/http-errors';
+import { LIMITS } from '../limits';
+import { readPartHead, type PartHead } from './part-head';
+
+/** A part begins, has more bytes, or is complete. */
+export type MultipartEvent = { readonly head: PartHead } | { readonly bytes: Buffer } | 'end of part';
+
+const CRLF = Buffer.from('\r\n');
+const END_OF_HEAD = Buffer.from('\r\n\r\n');
+const AFTER_BOUNDARY = /^(?:--|[ \t]*\r\n)/;
+const UNDECIDED = /^(?:-|[ \t]*\r?)$/;
+// RFC 2046 allows blanks after a boundary, and limits a line to about this.
+const MAX_PADDING = 1000;
+
+/**
+ * Cuts a multipart/form-data body into parts as its bytes come. busboy is not used: it loses a part whose boundary has
+ * blanks after it, and does not tell a part's charset.
+ */
+export class MultipartParser {
+  readonly #delimiter: Buffer;
+  readonly #defaultCharset: string | undefined;
+  // The first boundary has no line break in front of it, unless there is a preamble.
+  #pending: Buffer = CRLF;
+  #state: 'preamble' | 'head' | 'content' | 'epilogue' = 'preamble';
+  #parts = 0;
+
+  constructor(contentType: string) {
+    const { parse } = require('content-type') as typeof import('content-type');
+    const { boundary, charset } = parse(contentType).parameters;
+    if (!boundary) throw broken('its Content-Type names no boundary');
+    this.#delimiter = Buffer.from(`\r\n--${boundary}`, 'latin1');
+    this.#defaultCharset = charset?.toLowerCase();
+  }
+
+  *push(chunk: Buffer): Generator<MultipartEvent> {
+    this.#pending = this.#pending.length === 0 ? chunk : Buffer.concat([this.#pending, chunk]);
+    while (this.#state !== 'epilogue') {
+      const hasAdvanced = this.#state === 'head' ? yield* this.#readHead() : yield* this.#readContent();
+      if (!hasAdvanced) return;
+    }
+    this.#pending = Buffer.alloc(0);
+  }
+
+  /** Throws unless the last boundary has come. */
+  finish(): void {
+    if (this.#state === 'preamble') throw broken('it does not hold the boundary that its Content-Type names');
+    if (this.#state !== 'epilogue') throw broken('it ends before its last boundary');
+  }
+
+  /** The line break that ends the boundary is still pending, so that a part without headers is found too. */
+  *#readHead(): Generator<MultipartEvent, boolean> {
+    const end = this.#pending.indexOf(END_OF_HEAD);
+    if ((end < 0 ? this.#pending.length : end) > LIMITS.partHeadBytes) {
+      throw broken(`the headers of a part are longer than ${LIMITS.partHeadBytes} bytes`);
+    }
+    if (end < 0) return false;
+    this.#parts++;
+    if (this.#parts > LIMITS.fields) throw new HttpError(400, `The form has more than ${LIMITS.fields} fields.`);
+    const head = readPartHead(this.#pending.subarray(0, end), this.#defaultCharset);
+    if (!head) throw broken('a part has no Content-Disposition of form-data with a name');
+    this.#pending = this.#pending.subarray(end + END_OF_HEAD.length);
+    this.#state = 'content';
+    yield { head };
+    return true;
+  }
+
+  *#readContent(): Generator<MultipartEvent, boolean> {
+    const pending = this.#pending;
+    const isInPart = this.#state === 'content';
+    const { at, after } = this.#findDelimiter();
+    this.#pending = pending.subarray(at);
+    if (isInPart && at > 0) yield { bytes: pending.subarray(0, at) };
+    if (after === undefined) return false;
+
+    const isLast = after === '--';
+    this.#pending = pending.subarray(at + this.#delimiter.length + after.length - (isLast ? 0 : CRLF.length));
+    this.#state = isLast ? 'epilogue' : 'head';
+    if (isInPart) yield 'end of part';
+    return true;
+  }
+
+  /** Where the content ends, with what follows the delimiter. Without that, only more bytes can tell. */
+  #findDelimiter(): { at: number; after?: string } {
+    const pending = this.#pending;
+    const delimiter = this.#delimiter;
+    const at = pending.indexOf(delimiter);
+    if (at < 0) {
+      // Only a carriage return near the end can begin a delimiter.
+      const begun = pending.indexOf(CRLF[0]!, Math.max(0, pending.length - delimiter.length + 1));
+      return { at: begun < 0 ? pending.length : begun };
+    }
+    const start = at + delimiter.length;
+    const isUsual = pending[start] === CRLF[0] && pending[start + 1] === CRLF[1];
+    const rest = isUsual ? '\r\n' : pending.toString('latin1', start, start + MAX_PADDING);
+    const after = AFTER_BOUNDARY.exec(rest)?.[0];
+    if (after === undefined && !(UNDECIDED.test(rest) && rest.length < MAX_PADDING)) {
+      throw broken('a line starts with its boundary, but goes on');
+    }
+    return { at, after };
+  }
+}
+
+function broken(problem: string): HttpError {
+  return new HttpError(400, `The multipart body is broken: ${problem}.`);
+}

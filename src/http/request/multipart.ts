@@ -1,0 +1,53 @@
+import { HttpError } from '../../errors/http-errors';
+import { decodeText } from '../../support/charset';
+import { collectFields, type FormField } from './form';
+import { parseJson } from './json-body';
+import { checkCharset, decodeBodyText } from './media-type';
+import { MultipartParser } from './multipart-parser';
+import type { PartHead } from './part-head';
+
+/** A Blob that is appended to a FormData always gets a file name, so only its reader knows whether it is data. */
+const jsonFiles = new WeakMap<object, () => unknown>();
+
+export function parseMultipart(bytes: Buffer, contentType: string): Record<string, unknown> {
+  const parser = new MultipartParser(contentType);
+  const parts: { head: PartHead; chunks: Buffer[] }[] = [];
+  for (const event of parser.push(bytes)) {
+    if (event === 'end of part') continue;
+    if ('head' in event) parts.push({ head: event.head, chunks: [] });
+    else parts.at(-1)!.chunks.push(event.bytes);
+  }
+  parser.finish();
+  return collectFields(parts.flatMap(({ head, chunks }) => toFields(head, chunks)));
+}
+
+/** What a file of type application/json holds. Any other value stays as it is. */
+export function unwrapJsonFile(value: unknown): unknown {
+  const parse = typeof value === 'object' && value !== null ? jsonFiles.get(value) : undefined;
+  return parse ? parse() : value;
+}
+
+/** The text of a field, or the data of one whose type is JSON. */
+export function decodeField({ name, media }: PartHead, bytes: Buffer): unknown {
+  if (media.kind === 'json' && bytes.length > 0) return parseJson(decodeBodyText(bytes, media));
+  const { charset = 'utf-8' } = media;
+  checkCharset(charset);
+  const text = decodeText(bytes, charset);
+  if (text === undefined) {
+    throw new HttpError(
+      400,
+      `The field ${JSON.stringify(name)} is not valid ${charset}. Name its charset in its Content-Type.`,
+    );
+  }
+  return text;
+}
+
+function toFields(head: PartHead, chunks: Buffer[]): FormField[] {
+  const { name, filename, media } = head;
+  if (filename === undefined) return [[name, decodeField(head, Buffer.concat(chunks))]];
+  // A file input that was left empty is sent as a part with no file name and no bytes.
+  if (filename === '' && chunks.length === 0) return [];
+  const file = new File(chunks, filename, { type: media.type });
+  if (media.kind === 'json') jsonFiles.set(file, () => decodeField(head, Buffer.concat(chunks)));
+  return [[name, file]];
+}

@@ -1,0 +1,54 @@
+import { decodeText, isKnownCharset } from '../../support/charset';
+import { parseMediaType, type MediaType } from './media-type';
+
+/** What the headers of one part of a multipart form say. */
+export interface PartHead {
+  readonly name: string;
+  /** Without folders. `undefined` for a text field. */
+  readonly filename: string | undefined;
+  readonly media: MediaType;
+}
+
+const PARAMETER = /;\s*([^\s=;]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*))/g;
+
+/** Nothing for a part that is no field of a form. */
+export function readPartHead(bytes: Buffer, defaultCharset: string | undefined): PartHead | undefined {
+  const text = decodeText(bytes, 'utf-8') ?? bytes.toString('latin1');
+  const lines = text.replace(/\r\n[ \t]+/g, ' ').split('\r\n');
+  const findHeader = (name: string): string | undefined =>
+    lines
+      .find((line) => line.toLowerCase().startsWith(`${name}:`))
+      ?.slice(name.length + 1)
+      .trim();
+
+  const disposition = findHeader('content-disposition') ?? '';
+  const parameters = new Map<string, string>();
+  for (const [, key, quoted, bare] of disposition.matchAll(PARAMETER)) {
+    // Old browsers send a Windows path with its backslashes unescaped.
+    parameters.set(key!.toLowerCase(), quoted?.replace(/\\(["\\])/g, '$1') ?? bare!.trim());
+  }
+  const name = readParameter(parameters, 'name');
+  if (!/^form-data\b/i.test(disposition) || name === undefined) return undefined;
+
+  const media = parseMediaType(findHeader('content-type') ?? 'text/plain');
+  const path = readParameter(parameters, 'filename') ?? (media.type === 'application/octet-stream' ? '' : undefined);
+  return { name, filename: path && toBaseName(path), media: { ...media, charset: media.charset ?? defaultCharset } };
+}
+
+/** RFC 8187's `key*=charset'language'text` comes before the plain one. */
+function readParameter(parameters: ReadonlyMap<string, string>, key: string): string | undefined {
+  const [, charset = '', encoded] = /^([^']*)'[^']*'(.*)$/.exec(parameters.get(`${key}*`) ?? '') ?? [];
+  if (encoded === undefined || !isKnownCharset(charset)) return parameters.get(key);
+  return decodeText(decodePercent(encoded), charset.toLowerCase()) ?? parameters.get(key);
+}
+
+/** The bytes that a text with percent-escapes stands for. */
+export function decodePercent(text: string): Buffer {
+  const raw = text.replace(/%[\da-f]{2}/gi, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
+  return Buffer.from(raw, 'latin1');
+}
+
+function toBaseName(path: string): string {
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+  return name === '.' || name === '..' ? '' : name;
+}

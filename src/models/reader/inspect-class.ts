@@ -1,0 +1,66 @@
+import { RouterError } from '../../errors/router-error';
+import type { Class } from '../../support/classes';
+import { hasRule, isCheck, RuleType, type ConstraintRecord } from '../class-rules';
+import { listFields, listItemClasses, type Field } from '../fields';
+import type { ReaderPlans } from './plans';
+
+export interface Inspection {
+  /** Each is a problem and its fix. */
+  readonly warnings: [problem: string, fix: string][];
+  readonly constraints: ConstraintRecord[];
+}
+
+// Rules that an absent value passes.
+const TAKES_NOTHING = ['isEmpty', 'notEquals', 'isNotIn'];
+
+/** Plans a class and all that it holds at start. Throws if one cannot be read, and finds what no request can satisfy. */
+export function inspectClass(root: Class, plans: ReaderPlans): Inspection {
+  const inspection: Inspection = { warnings: [], constraints: [] };
+  const classes = new Set([root]);
+  for (const type of classes) {
+    const { model, inputFields, ruledProperties } = plans.get(type);
+    const fields = listFields(model);
+    if (
+      fields.every(({ access }) => access === 'hidden') &&
+      (model.excludesAll ? model.properties.size === 0 : fields.length === 0)
+    ) {
+      const fix =
+        'Give its properties an initializer or a decorator such as @Expose(), or take unchecked data with @Body(Object).';
+      throw new RouterError('ERR_VALUE', `The class ${type.name} declares no property\n${fix}`);
+    }
+    for (const field of fields) {
+      const fix = explainUnsatisfiable(field);
+      if (fix) {
+        inspection.warnings.push([`No request can give ${type.name}.${field.name} a value that its rules take`, fix]);
+      }
+    }
+    for (const field of inputFields) {
+      // A @Transform may build the class itself.
+      if (field.transforms.length > 0 && !field.isConverted) continue;
+      for (const inner of listItemClasses(field)) classes.add(inner);
+    }
+    inspection.constraints.push(...ruledProperties.flatMap(({ checks }) => checks.map(({ constraint }) => constraint)));
+  }
+  return inspection;
+}
+
+function explainUnsatisfiable(field: Field): string | undefined {
+  const { access, isWritable, initial, item, collection, rules, transforms } = field;
+  if (!isWritable) return undefined;
+  if (access === 'hidden') {
+    const needsValue = rules.some((rule) => isCheck(rule) && !TAKES_NOTHING.includes(rule.name ?? ''));
+    if (!needsValue || initial !== undefined || hasRule(rules, RuleType.condition)) return undefined;
+    return 'It is excluded, or in a group that is not asked for. Add @Expose() or @IsOptional(), or give its rules that group.';
+  }
+  if (transforms.length > 0) return undefined;
+  if (item.kind === 'unknown' && hasRule(rules, RuleType.nested)) {
+    return 'It has @ValidateNested, but its class cannot be seen. Name it with @Type(() => TheClass).';
+  }
+  if (
+    (collection === 'set' || collection === 'map') &&
+    rules.some(({ name = '', each }) => !each && /^(?:isArray$|array[A-Z])/.test(name))
+  ) {
+    return "class-validator's array rules refuse a Set or a Map. Declare it as an array.";
+  }
+  return undefined;
+}

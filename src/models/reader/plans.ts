@@ -1,0 +1,108 @@
+import type { ClassTransformOptions } from 'class-transformer';
+import type { Class } from '../../support/classes';
+import { readModel, type ClassModel, type PropertyModel } from '../class-model';
+import { hasRule, listConstraints, RuleType, type ClassRule, type ConstraintRecord } from '../class-rules';
+import { allowsNestedLists, listInputFields, refusesNullInstance, type Field } from '../fields';
+
+/** A field, with all that reading it needs worked out. */
+export interface FieldPlan extends Field {
+  /** The keys that it is sent under, best first. */
+  readonly keys: readonly string[];
+  readonly isList: boolean;
+  readonly holdsInstances: boolean;
+  /** It takes a JSON part of a multipart form as data, not as a file. */
+  readonly wantsData: boolean;
+  readonly refusesNull: boolean;
+  readonly allowsNestedLists: boolean;
+  /** It has `@ValidateNested`. */
+  readonly checksNested: boolean;
+}
+
+export interface Check {
+  readonly rule: ClassRule;
+  readonly constraint: ConstraintRecord;
+}
+
+/** The rules of one property, sorted as class-validator runs them. */
+export interface RuledProperty {
+  readonly name: string;
+  readonly key: string;
+  readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
+  readonly checks: readonly Check[];
+  readonly nested: ClassRule | undefined;
+}
+
+export interface ClassPlan {
+  readonly model: ClassModel;
+  readonly inputFields: readonly FieldPlan[];
+  readonly ruledProperties: readonly RuledProperty[];
+  /** It has a kind of rule that only class-validator itself can run. */
+  readonly needsLibrary: boolean;
+}
+
+const KNOWN_RULE_TYPES: readonly string[] = Object.values(RuleType);
+
+/** The plans of classes for one choice of groups, each made when it is first needed. */
+export class ReaderPlans {
+  readonly groups: readonly string[];
+  /** What a `@Transform` is given. */
+  readonly options: ClassTransformOptions;
+  readonly #plans = new Map<Class, ClassPlan>();
+
+  constructor(groups: readonly string[]) {
+    this.groups = groups;
+    this.options = groups.length > 0 ? { groups: [...groups] } : {};
+  }
+
+  get(type: Class): ClassPlan {
+    let plan = this.#plans.get(type);
+    if (!plan) {
+      plan = planClass(readModel(type, 'input', this.groups));
+      this.#plans.set(type, plan);
+    }
+    return plan;
+  }
+}
+
+function planClass(model: ClassModel): ClassPlan {
+  const ruled = [...model.properties.values()].filter(({ rules }) => rules.length > 0);
+  let inputFields: FieldPlan[] | undefined;
+  return {
+    model,
+    // A class that a @Transform builds is only checked, and may need arguments.
+    get inputFields() {
+      inputFields ??= listInputFields(model).map(planField);
+      return inputFields;
+    },
+    ruledProperties: ruled.map(planRules),
+    needsLibrary: ruled.some(({ rules }) => rules.some(({ type }) => !KNOWN_RULE_TYPES.includes(type))),
+  };
+}
+
+function planField(field: Field): FieldPlan {
+  const { name, key, access, item, collection, rules } = field;
+  const holdsInstances = item.kind === 'class' || item.kind === 'tagged' || item.kind === 'chosen';
+  return {
+    ...field,
+    // class-transformer reads a name that is meant for output alone beside the property's own.
+    keys: access === 'plain' && key !== name ? [name, key] : [key],
+    isList: collection === 'list' || collection === 'set',
+    holdsInstances,
+    wantsData: item.kind !== 'file' && item.kind !== 'unknown',
+    refusesNull: holdsInstances && refusesNullInstance(field),
+    allowsNestedLists: allowsNestedLists(field),
+    checksNested: hasRule(rules, RuleType.nested),
+  };
+}
+
+export function planRules({ name, key, access, rules }: PropertyModel): RuledProperty {
+  const ofType = (type: string): ClassRule[] => rules.filter((rule) => rule.type === type);
+  const checks = [...ofType(RuleType.defined), ...ofType(RuleType.check)];
+  return {
+    name,
+    key: access === 'exposed' ? key : name,
+    conditions: ofType(RuleType.condition).map(({ constraints }) => constraints![0] as RuledProperty['conditions'][0]),
+    checks: checks.flatMap((rule) => listConstraints(rule).map((constraint) => ({ rule, constraint }))),
+    nested: ofType(RuleType.nested).at(-1),
+  };
+}

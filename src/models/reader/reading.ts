@@ -1,0 +1,293 @@
+import type { TypeHelpOptions } from 'class-transformer';
+import { HttpError, type Issue } from '../../errors/http-errors';
+import type { Class } from '../../support/classes';
+import { isObject, isPlainObject } from '../../support/type-guards';
+import { TRANSFORMATION_TYPES, type Discriminator } from '../class-model';
+import { MODEL_LIMITS } from '../limits';
+import { describeExpected } from '../scalars';
+import { toItemType, type ItemType } from '../value-type';
+import { coerceScalar, convertScalar } from './convert-scalar';
+import { invalidData, joinPath, misshapenData, type Subject } from './issues';
+import type { ClassPlan, FieldPlan, ReaderPlans } from './plans';
+
+type Data = Record<string, unknown>;
+
+/** Where the data came from. */
+export interface DataSource {
+  readonly subject: Subject;
+  /** A form or a query, in which every value is text and a list of one looks like a single value. */
+  readonly isText: boolean;
+  /** What a file of type application/json holds, for a field that wants data. Any other value stays as it is. */
+  readonly unwrap?: (value: unknown) => unknown;
+}
+
+/** An instance that has been built, and whose rules are still to be checked. */
+export interface BuiltInstance {
+  readonly instance: object;
+  readonly plan: ClassPlan;
+  readonly path: string;
+}
+
+/** The field that is being read, and the object that holds it. */
+interface Slot {
+  readonly field: FieldPlan;
+  readonly data: Data;
+  readonly instance: Data;
+  /** It has a `@Transform`, which takes the place of the checks on its type. */
+  readonly isLenient: boolean;
+}
+
+/**
+ * Builds instances from one request's data, key by declared key.
+ * `plainToInstance` is not used: it copies undeclared keys, reads "false" as true, and is quadratic in keys.
+ */
+export class Reading {
+  readonly issues: Issue[] = [];
+  /** Those that no `@ValidateNested` leads to, innermost first. */
+  readonly roots: BuiltInstance[] = [];
+  /** For each instance that is read in part, the properties that were sent. */
+  sentProperties: Map<object, ReadonlySet<string>> | undefined;
+  readonly #plans: ReaderPlans;
+  readonly #source: DataSource;
+
+  constructor(plans: ReaderPlans, source: DataSource) {
+    this.#plans = plans;
+    this.#source = source;
+  }
+
+  readList(type: Class, data: unknown, path: string, isPartial: boolean): object[] {
+    if (!Array.isArray(data)) throw this.#misshapen(path, 'an array');
+    return data.map((item, index) => this.readInstance(type, item, joinPath(path, index), isPartial));
+  }
+
+  /** @param isCovered the holder's `@ValidateNested` will check it */
+  readInstance(type: Class, data: unknown, path: string, isPartial: boolean, isCovered = false): object {
+    this.#checkObject(data, path);
+    const plan = this.#plans.get(type);
+    const instance = new type() as Data;
+    const initial = isPartial ? { ...instance } : undefined;
+    const sent = isPartial ? new Set<string>() : undefined;
+
+    for (const field of plan.inputFields) {
+      const slot = { field, data, instance, isLenient: field.transforms.length > 0 };
+      if (this.#assign(slot, path, isPartial)) sent?.add(field.name);
+    }
+    for (const name of Object.keys(instance)) {
+      const value = instance[name];
+      const isUnsent = sent && !sent.has(name) && value === initial![name] && typeof value !== 'function';
+      // Class fields exist as `undefined`, and spreading those over a stored record would erase what was not sent.
+      if (value === undefined || isUnsent) delete instance[name];
+    }
+
+    if (sent) {
+      this.sentProperties ??= new Map();
+      this.sentProperties.set(instance, sent);
+    }
+    if (!isCovered && plan.ruledProperties.length > 0) this.roots.push({ instance, plan, path });
+    return instance;
+  }
+
+  /** Sets one property. True if the client sent it. */
+  #assign(slot: Slot, holderPath: string, isPartial: boolean): boolean {
+    const { field, data, instance } = slot;
+    const key = field.keys.find((each) => Object.hasOwn(data, each));
+    const sent = key === undefined ? undefined : data[key];
+    const path = joinPath(holderPath, key ?? field.key);
+    const read = sent === undefined ? undefined : this.#readValue(slot, sent, path, isPartial);
+    if (read === undefined) {
+      if (sent === undefined && !isPartial) this.#deriveUnsent(slot);
+      return sent !== undefined && sent !== '';
+    }
+
+    let value: unknown;
+    try {
+      value = this.#transform(slot, read);
+    } catch (error) {
+      this.#refuseValue(error, path);
+      return true;
+    }
+    if (slot.isLenient) value = this.#buildLeftovers(slot, value, path);
+    try {
+      instance[field.name] = value;
+    } catch (error) {
+      this.#refuseValue(error, path);
+    }
+    return true;
+  }
+
+  /** As in class-transformer, the `@Transform` of an exposed property runs even if its key was not sent. */
+  #deriveUnsent(slot: Slot): void {
+    if (!slot.isLenient || slot.field.access !== 'exposed') return;
+    try {
+      const value = this.#transform(slot, undefined);
+      if (value !== undefined) slot.instance[slot.field.name] = value;
+    } catch (error) {
+      // It expects a value. Whether one is required is for the rules to say.
+      if (error instanceof HttpError) throw error;
+    }
+  }
+
+  #transform({ field, data }: Slot, first: unknown): unknown {
+    let value = first;
+    for (const transform of field.transforms) {
+      value = transform({
+        value,
+        key: field.name,
+        obj: data,
+        type: TRANSFORMATION_TYPES.input,
+        options: this.#plans.options,
+      });
+    }
+    return value;
+  }
+
+  /** A `@Transform` such as `JSON.parse` leaves plain data where instances belong, which no rule would check. */
+  #buildLeftovers(slot: Slot, value: unknown, path: string): unknown {
+    if (!slot.field.holdsInstances) return value;
+    if (isPlainObject(value)) return this.#readItem(slot, value, path, false);
+    if (!Array.isArray(value) || !value.some(isPlainObject)) return value;
+    return value.map((item, index) => this.#buildLeftovers(slot, item, joinPath(path, index)));
+  }
+
+  #readValue(slot: Slot, sent: unknown, path: string, isPartial: boolean): unknown {
+    const { field, isLenient } = slot;
+    // Without @Type, a @Transform gets the value as it was sent.
+    if (isLenient && !field.isConverted) return sent;
+    const value = field.wantsData ? (this.#source.unwrap?.(sent) ?? sent) : sent;
+    if (value === null) {
+      if (field.refusesNull && !isLenient) throw this.#misshapen(path, field.isList ? 'an array' : 'an object');
+      return null;
+    }
+    if (field.item.kind === 'freeForm' && field.isConverted && field.collection !== 'map') return value;
+    if (field.collection === 'map') return this.#readMap(slot, value, path);
+
+    if (Array.isArray(value) && (field.collection !== 'none' || isLenient)) {
+      return this.#readCollection(slot, value, path);
+    }
+    if (!field.isList || isLenient) return this.#readItem(slot, value, path, isPartial);
+    if (this.#source.isText) return this.#readCollection(slot, [value], path);
+    if (field.holdsInstances) throw this.#misshapen(path, 'an array');
+    return this.#mistyped(path, 'an array');
+  }
+
+  #readMap(slot: Slot, value: unknown, path: string): unknown {
+    if (slot.isLenient && !isPlainObject(value)) return value;
+    this.#checkObject(value, path);
+    const map = new ((slot.field.collectionClass ?? Map) as MapConstructor)<string, unknown>();
+    for (const [key, item] of Object.entries(value)) map.set(key, this.#readMember(slot, item, joinPath(path, key)));
+    return map;
+  }
+
+  #readCollection(slot: Slot, values: readonly unknown[], path: string): unknown {
+    const { collection, collectionClass } = slot.field;
+    const items = this.#readMembers(slot, values, path);
+    if (collection === 'set') return new ((collectionClass ?? Set) as SetConstructor)(items);
+    if (!collectionClass) return items;
+    const list = new collectionClass() as unknown[];
+    for (const item of items) list.push(item);
+    return list;
+  }
+
+  #readMembers(slot: Slot, values: readonly unknown[], path: string): unknown[] {
+    const items = values.map((item, index) => this.#readMember(slot, item, joinPath(path, index)));
+    // An empty input of a form is no item.
+    return this.#source.isText ? items.filter((item, index) => item !== undefined || values[index] !== '') : items;
+  }
+
+  /** A list replaces the stored one, so its items are never read in part. */
+  #readMember(slot: Slot, sent: unknown, path: string): unknown {
+    const value = slot.field.wantsData ? (this.#source.unwrap?.(sent) ?? sent) : sent;
+    const isInnerList = Array.isArray(value) && (slot.field.allowsNestedLists || slot.isLenient);
+    return isInnerList ? this.#readMembers(slot, value, path) : this.#readItem(slot, value, path, false);
+  }
+
+  #readItem(slot: Slot, value: unknown, path: string, isPartial: boolean): unknown {
+    const { field, isLenient } = slot;
+    const item = this.#chooseItemType(slot, path);
+    if (item.kind === 'scalar') return this.#readScalar(slot, item.type, value, path);
+    if (item.kind === 'class' || item.kind === 'tagged') {
+      if (isLenient && !isPlainObject(value)) return value;
+      if (item.kind === 'tagged') return this.#readTagged(field, item.discriminator, value, path, isPartial);
+      return this.readInstance(item.type, value, path, isPartial, field.checksNested);
+    }
+    if (item.kind === 'freeForm' || isLenient) return value;
+    if (item.kind === 'file') return value instanceof Blob ? value : this.#mistyped(path, 'a file');
+    if (item.kind === 'bytes') {
+      return isBytesSource(value) ? Buffer.from(value) : this.#mistyped(path, 'text or a list of bytes');
+    }
+
+    // Nothing declares the keys of an object here, so none may pass.
+    if (!isPlainObject(value)) return value;
+    if (field.rules.length === 0) throw this.#misshapen(path, NO_OBJECT);
+    return this.#mistyped(path, NO_OBJECT);
+  }
+
+  #chooseItemType({ field, data, instance }: Slot, path: string): ItemType {
+    if (field.item.kind !== 'chosen') return field.item;
+    const help: TypeHelpOptions = { newObject: instance, object: data, property: field.name };
+    try {
+      return toItemType(field.item.choose(help));
+    } catch (error) {
+      if (error instanceof HttpError) throw error;
+      throw invalidData(this.#source.subject, [{ path, message: `${path} does not fit the values beside it` }]);
+    }
+  }
+
+  #readScalar({ field, isLenient }: Slot, type: unknown, value: unknown, path: string): unknown {
+    const { isText } = this.#source;
+    if (isText && value === '' && type !== String) return undefined;
+    const converted = convertScalar(value, type, { isText, isConverted: field.isConverted });
+    if (converted !== undefined) return converted;
+    if (isLenient) return isObject(value) || value === null ? value : coerceScalar(value, type);
+    const expected = type === Boolean && !isText && !field.isConverted ? 'a boolean' : describeExpected(type, value);
+    return this.#mistyped(path, expected);
+  }
+
+  #readTagged(
+    field: FieldPlan,
+    discriminator: Discriminator,
+    value: unknown,
+    path: string,
+    isPartial: boolean,
+  ): object {
+    const { key, keepsTag, subtypes } = discriminator;
+    const tag = isObject(value) ? value[key] : undefined;
+    const subtype = subtypes.find((each) => each.tag === tag);
+    if (!subtype) {
+      throw this.#misshapen(path, `an object whose "${key}" is one of ${subtypes.map((each) => each.tag).join(', ')}`);
+    }
+    const instance = this.readInstance(subtype.type, value, path, isPartial, field.checksNested);
+    return keepsTag ? Object.assign(instance, { [key]: tag }) : instance;
+  }
+
+  #checkObject(value: unknown, path: string): asserts value is Data {
+    if (!isPlainObject(value)) throw this.#misshapen(path, 'an object');
+    if (Object.keys(value).length > MODEL_LIMITS.boundKeys) {
+      throw this.#misshapen(path, `an object of at most ${MODEL_LIMITS.boundKeys} keys`);
+    }
+  }
+
+  /** A `@Transform` or a setter threw on the client's value. Its message is the programmer's, unless it is an HttpError. */
+  #refuseValue(error: unknown, path: string): void {
+    if (error instanceof HttpError) throw error;
+    this.#mistyped(path, 'a valid value');
+  }
+
+  #mistyped(path: string, expected: string): undefined {
+    this.issues.push({ path, message: `${path} must be ${expected}` });
+    if (this.issues.length >= MODEL_LIMITS.issues) throw invalidData(this.#source.subject, this.issues);
+    return undefined;
+  }
+
+  #misshapen(path: string, expected: string): HttpError {
+    return misshapenData(this.#source.subject, path, expected);
+  }
+}
+
+const NO_OBJECT = 'a plain value, not an object';
+
+function isBytesSource(value: unknown): value is string {
+  const isByte = (item: unknown): boolean =>
+    Number.isInteger(item) && (item as number) >= 0 && (item as number) <= 0xff;
+  return typeof value === 'string' || (Array.isArray(value) && value.every(isByte));
+}

@@ -1,0 +1,62 @@
+import type { BodyOptions } from '../decorators/values';
+import type { ClassReader } from '../models/reader/class-reader';
+import { describeInputClass, type InputSchemaOptions } from '../models/schema/input-schema';
+import type { Json } from '../models/schema/json-schema';
+import type { ValuePlan } from '../values/value-plan';
+import type { SchemaOutput } from './schemas';
+
+/** Several `@Body` values with a `key` each take their part of one body. */
+export function describeRequestBody(bodies: readonly ValuePlan[], output: SchemaOutput): Json {
+  const parts = bodies.map((body) => ({
+    ...describeBody(body, output),
+    options: body.declaration.options as BodyOptions,
+  }));
+  const required = bodies.some(
+    ({ declaration: { options }, findDefault }) =>
+      !options.optional && options.default === undefined && !findDefault?.(),
+  );
+  const { mediaType } = parts.find((part) => part.mediaType === 'multipart/form-data') ?? parts[0]!;
+  const whole = parts.find(({ options }) => !options.key);
+  if (whole) return { required, content: { [whole.mediaType]: { schema: whole.schema } } };
+  const properties = Object.fromEntries(parts.map(({ options, schema }) => [options.key!, schema]));
+  return {
+    required,
+    content: { [mediaType]: { schema: { type: 'object', properties, required: Object.keys(properties) } } },
+  };
+}
+
+/** Not `instanceof`: a bundled app brings its own copy of the class. */
+export function isClassReader(type: unknown): type is ClassReader {
+  return typeof type === 'object' && type !== null && 'plans' in type;
+}
+
+export function toInputOptions(
+  { options }: Pick<ClassReader, 'options'>,
+  { schemas, warn }: SchemaOutput,
+  isText: boolean,
+): InputSchemaOptions {
+  return { components: schemas, warn, groups: options.groups ?? [], partial: options.partial ?? false, isText };
+}
+
+function describeBody(
+  { type, declaration: { options } }: ValuePlan,
+  output: SchemaOutput,
+): { mediaType: string; schema: Json } {
+  if (options.schema) {
+    return {
+      mediaType: 'application/json',
+      schema: output.schemas.convert(options.schema, 'input', 'the body', output.warn),
+    };
+  }
+  if (type === String) return { mediaType: 'text/plain', schema: { type: 'string' } };
+  if (type === Buffer) return { mediaType: 'application/octet-stream', schema: { type: 'string', format: 'binary' } };
+  if (!isClassReader(type)) return { mediaType: 'application/json', schema: {} };
+
+  const hasFile =
+    !type.options.isList && type.plans.get(type.type).inputFields.some(({ item }) => item.kind === 'file');
+  const schema = describeInputClass(type.type, toInputOptions(type, output, hasFile));
+  return {
+    mediaType: hasFile ? 'multipart/form-data' : 'application/json',
+    schema: type.options.isList ? { type: 'array', items: schema } : schema,
+  };
+}

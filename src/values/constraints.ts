@@ -1,0 +1,80 @@
+import type { Place } from '../errors/faults';
+import type { Context } from '../http/context';
+import type { Constraint, ConstraintRecord } from '../models/class-rules';
+import type { Class } from '../support/classes';
+import { getMessage } from '../support/thrown';
+
+/** Plans how a request gets an instance of a class from the app's container. Throws if it cannot. */
+export type PlanService = (type: Class, place: () => Place) => (ctx: Context) => object | Promise<object>;
+
+type GetConstraint = (ctx: Context) => Constraint | Promise<Constraint>;
+
+/** The objects that run class-validator's constraints for one app. */
+export class Constraints {
+  readonly #planService: PlanService;
+  readonly #getters = new Map<ConstraintRecord, GetConstraint>();
+
+  constructor(planService: PlanService) {
+    this.#planService = planService;
+  }
+
+  /** Finds at start what is wrong with a constraint's services, and gives it as warnings. */
+  prepare(record: ConstraintRecord, place: () => Place): string[] {
+    if (this.#getters.has(record)) return [];
+    try {
+      this.#getters.set(record, this.#plan(record, place));
+      return [];
+    } catch (error) {
+      this.#getters.set(record, () => record.instance);
+      return [`The constraint ${record.target.name} gets no services. ${getMessage(error)}`];
+    }
+  }
+
+  find(record: ConstraintRecord, ctx: Context): Constraint | Promise<Constraint> {
+    let get = this.#getters.get(record);
+    if (!get) {
+      get = this.#plan(record, () => ({ label: record.target.name }));
+      this.#getters.set(record, get);
+    }
+    return get(ctx);
+  }
+
+  #plan(record: ConstraintRecord, place: () => Place): GetConstraint {
+    const { target } = record;
+    // The wrapper that class-validator makes for each use of a built-in rule.
+    if (target.name === 'CustomConstraint' && target.length === 0 && 'defaultMessage' in target.prototype) {
+      const instance = new target() as Constraint;
+      return () => instance;
+    }
+    const takesServices =
+      target.length > 0 || 'inject' in target || Reflect.getMetadata('design:paramtypes', target)?.length > 0;
+    if (!takesServices || hasUserContainer()) return () => record.instance;
+    return this.#planService(target, place) as GetConstraint;
+  }
+}
+
+/**
+ * Whether `useContainer` was called, which class-validator keeps to itself. Its own container does nothing with a class
+ * but call `new` on it, from the file that has `getFromContainer`.
+ */
+function hasUserContainer(): boolean {
+  let isInspected = false;
+  let frames: string[] = [];
+  const inspect = (): undefined => {
+    isInspected = true;
+  };
+  const Probe = new Proxy(class {}, {
+    get: inspect,
+    construct: () => {
+      frames = String(new Error().stack).split('\n').slice(2, 4);
+      return {};
+    },
+  });
+  try {
+    (require('class-validator') as typeof import('class-validator')).getFromContainer(Probe);
+  } catch {
+    return true;
+  }
+  const [builder, asker] = frames.map((frame) => /([^\s(]+):\d+:\d+\)?$/.exec(frame)?.[1]);
+  return isInspected || frames.length === 0 || builder !== asker;
+}

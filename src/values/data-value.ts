@@ -1,0 +1,58 @@
+import { fault, formatFault, type Place } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
+import type { Context } from '../http/context';
+import { unwrapJsonFile } from '../http/request/multipart';
+import { ClassReader, type ReaderOptions } from '../models/reader/class-reader';
+import { inspectClass } from '../models/reader/inspect-class';
+import { invalidData, joinPath, type Subject } from '../models/reader/issues';
+import { toIssues, type StandardSchema } from '../models/standard-schema';
+import type { Class } from '../support/classes';
+import { andThen } from '../support/promises';
+import { isPlainObject } from '../support/type-guards';
+import type { Constraints } from './constraints';
+import { expandForClass, expandForSchema, validateFields } from './form-data';
+
+/** Checks a body or a query. With `isText` it is a form or a query, and may still have names with brackets. */
+export type ReadData = (data: unknown, isText: boolean, ctx: Context) => unknown;
+
+export function planSchemaData(schema: StandardSchema, subject: Subject, key = ''): ReadData {
+  return (data, isText) => {
+    const fields = isText && isPlainObject(data) ? expandForSchema(data, schema) : data;
+    return andThen(isText ? validateFields(schema, fields) : schema['~standard'].validate(data), (result) => {
+      if (!result.issues) return result.value;
+      const issues = toIssues(result).map(({ path, message }) => ({
+        path: path === '' ? key : joinPath(key, path),
+        message,
+      }));
+      throw invalidData(subject, issues);
+    });
+  };
+}
+
+export function planClassData(
+  type: Class,
+  subject: Subject,
+  options: ReaderOptions,
+  constraints: Constraints,
+  place: () => Place,
+): { reader: ClassReader; read: ReadData; warnings: string[] } {
+  const reader = new ClassReader(type, options);
+  const warnings: string[] = [];
+  try {
+    const inspection = inspectClass(type, reader.plans);
+    for (const [problem, fix] of inspection.warnings) warnings.push(formatFault(problem, [], fix));
+    for (const record of inspection.constraints) warnings.push(...constraints.prepare(record, place));
+  } catch (error) {
+    if (!(error instanceof RouterError)) throw error;
+    const [problem = '', ...fix] = error.message.split('\n');
+    throw fault(error.code, problem, place(), fix.join('\n'), { cause: error.cause });
+  }
+
+  const jsonSource = { subject, isText: false };
+  const textSource = { subject, isText: true, unwrap: unwrapJsonFile };
+  const read: ReadData = (data, isText, ctx) => {
+    const fields = isText && isPlainObject(data) ? expandForClass(data, reader.plans.get(type)) : data;
+    return reader.read(fields, isText ? textSource : jsonSource, (record) => constraints.find(record, ctx));
+  };
+  return { reader, read, warnings };
+}

@@ -1,0 +1,98 @@
+import { findBracketRoot, readBrackets } from '../http/request/brackets';
+import { unwrapJsonFile } from '../http/request/multipart';
+import type { ClassPlan } from '../models/reader/plans';
+import type { SchemaResult, StandardSchema } from '../models/standard-schema';
+import { andThen, ignore, isThenable } from '../support/promises';
+import { isObject } from '../support/type-guards';
+
+// Forms and queries are flat. What is declared decides which names with brackets become lists and objects.
+
+type Fields = Record<string, unknown>;
+
+/** @param isLiteral a name that is declared with its brackets */
+export function expandBrackets(
+  flat: Fields,
+  isLiteral: (name: string) => boolean,
+  isWanted: (root: string) => boolean,
+  keepsKeys = (_root: string): boolean => false,
+): Fields {
+  let byRoot: Map<string, [string, unknown][]> | undefined;
+  for (const name of Object.keys(flat)) {
+    const root = findBracketRoot(name);
+    if (root === undefined || isLiteral(name) || !isWanted(root)) continue;
+    byRoot ??= new Map();
+    const sent = byRoot.get(root) ?? (Object.hasOwn(flat, root) ? [[root, flat[root]]] : []);
+    sent.push([name, flat[name]]);
+    byRoot.set(root, sent);
+  }
+  if (!byRoot) return flat;
+  const expanded = new Map(Object.entries(flat));
+  for (const [root, sent] of byRoot) {
+    for (const [name] of sent) expanded.delete(name);
+    expanded.set(root, readBrackets(sent, root, keepsKeys(root)));
+  }
+  return Object.fromEntries(expanded);
+}
+
+export function expandForClass(flat: Fields, { inputFields }: ClassPlan): Fields {
+  const findField = (key: string): ClassPlan['inputFields'][0] | undefined =>
+    inputFields.find(({ keys }) => keys.includes(key));
+  const isDeclared = (key: string): boolean => findField(key) !== undefined;
+  return expandBrackets(flat, isDeclared, isDeclared, (root) => findField(root)?.collection === 'map');
+}
+
+export function expandForSchema(flat: Fields, schema: StandardSchema): Fields {
+  if (!Object.keys(flat).some(findBracketRoot)) return flat;
+  // A schema does not list its keys, but it reads them.
+  const read = new Set<PropertyKey>();
+  const watched = new Proxy(flat, {
+    get: (target, key) => {
+      read.add(key);
+      return Reflect.get(target, key) as unknown;
+    },
+    has: (target, key) => {
+      read.add(key);
+      return Reflect.has(target, key);
+    },
+  });
+  const probing = schema['~standard'].validate(watched);
+  if (isThenable(probing)) probing.then(ignore, ignore);
+  return expandBrackets(
+    flat,
+    (name) => read.has(name),
+    () => true,
+  );
+}
+
+/**
+ * Validates a form or a query. A list of one looks like a single value there, and a JSON part like a file. So each such
+ * value that the schema refuses is tried in its other form.
+ */
+export function validateFields(schema: StandardSchema, fields: unknown): SchemaResult | Promise<SchemaResult> {
+  const { validate } = schema['~standard'];
+  return andThen(validate(fields), (first) => {
+    if (!first.issues) return first;
+    const paths = first.issues.map(({ path = [] }) =>
+      path.map((step) => (typeof step === 'object' ? step.key : step) as PropertyKey),
+    );
+    const distinct = [...new Map(paths.map((path) => [path.map(String).join('\0'), path])).values()];
+    const other = distinct.reduce(toOtherForm, fields);
+    return andThen(validate(other), (second) => {
+      const isDeeper = second.issues?.every(
+        ({ path = [] }) => path.length > Math.min(...paths.map(({ length }) => length)),
+      );
+      return isDeeper === false ? first : second;
+    });
+  }) as SchemaResult | Promise<SchemaResult>;
+}
+
+function toOtherForm(value: unknown, [step, ...rest]: readonly PropertyKey[]): unknown {
+  const unwrapped = unwrapJsonFile(value);
+  if (unwrapped !== value) return unwrapped;
+  if (step === undefined) return typeof value === 'string' || value instanceof Blob ? [value] : value;
+  if (Array.isArray(value)) {
+    return value.map((item, index) => (index === Number(step) ? toOtherForm(item, rest) : item));
+  }
+  if (!isObject(value) || !Object.hasOwn(value, step)) return value;
+  return { ...value, [step]: toOtherForm(value[step as string], rest) };
+}
