@@ -1,0 +1,174 @@
+import { execFileSync } from 'node:child_process';
+import { Exclude, Expose, instanceToPlain, Transform, Type } from 'class-transformer';
+import { Get, json, Reply, Returns } from 'routemark';
+import { openApi } from 'routemark/openapi';
+import { of } from 'rxjs';
+import { z } from 'zod';
+import { ROOT } from '../support/child';
+import { faultOf, serve } from '../support/serve';
+import { validateOpenApi } from '../support/validate-openapi';
+
+const sent = (value: unknown) => JSON.parse(json(value).body as string);
+
+class User {
+  name = 'ann';
+  @Exclude() password = 'secret';
+}
+@Exclude()
+class PublicUser {
+  @Expose() name!: string;
+}
+const withToJson = (toJSON: (self: any) => unknown) =>
+  new (class extends User {
+    @Type(() => PublicUser) owner = { name: 'bob', hash: 'secret' };
+    @Transform(({ value }) => value.slice(-2)) card = 'secret-42';
+    friends = [new User(), new User()];
+    toJSON() {
+      return toJSON(this);
+    }
+  })();
+
+test.each([
+  ['a copy', (self: any) => ({ ...self })],
+  ['an envelope', (self: any) => ({ data: [{ ...self }] })],
+  ['a deep copy', (self: any) => JSON.parse(JSON.stringify({ ...self }))],
+  ['other keys', (self: any) => ({ people: self.friends.map((each: User) => ({ ...each })), ...self })],
+  ['instanceToPlain', (self: any) => instanceToPlain(self)],
+])('a toJSON that gives %s cannot bring back what is hidden', (_, toJSON) => {
+  const text = json(withToJson(toJSON)).body;
+  expect(text).not.toContain('secret');
+  expect(text).toContain('"card":"42"');
+});
+
+test("under @Type, both the declared class and the value's own have a say", () => {
+  class Open {
+    name = '';
+  }
+  class Article {
+    @Type(() => PublicUser) author = new (class {
+      name = 'ann';
+      hash = 'secret';
+    })();
+    @Type(() => Open) editors = new Map([['first', new User()]]);
+  }
+  expect(sent(new Article())).toEqual({ author: { name: 'ann' }, editors: { first: { name: 'ann' } } });
+});
+
+test('in a bundle with another build of class-transformer, @Exclude holds after toJSON', () => {
+  const contents = `import { json } from './dist'; import { Exclude } from 'class-transformer';
+    class User { name = 'ann'; password = 'secret'; toJSON() { return { ...this }; } }
+    Exclude()(User.prototype, 'password'); console.log(json(new User()).body);`;
+  const flags = [
+    '--bundle',
+    '--platform=node',
+    '--main-fields=module,main',
+    '--external:@swc/core',
+    '--log-level=error',
+  ];
+  const bundle = execFileSync(`${ROOT}/node_modules/.bin/esbuild`, flags, {
+    input: contents,
+    cwd: ROOT,
+    maxBuffer: 2 ** 26,
+  });
+  expect(execFileSync(process.execPath, ['-'], { input: bundle, encoding: 'utf8' })).toBe('{"name":"ann"}\n');
+});
+
+test('a bigint is a string of digits, and an iterator is a list', () => {
+  expect(sent({ id: 2n ** 64n, ids: new Map([[1, 2n]]).values() })).toEqual({ id: '18446744073709551616', ids: ['2'] });
+});
+
+const circular: any = { user: new User() };
+circular.self = circular;
+
+test.each([
+  ['an Observable', of(1)],
+  ['a promise', { total: Promise.resolve(1) }],
+  ['circular', circular],
+])('%s is a logged 500', async (word, value) => {
+  const { ask, logs } = await serve({}, (app) => app.router.get('/', () => value));
+  expect([(await ask('/')).status, logs.error[0]!.message]).toEqual([500, expect.stringContaining(word)]);
+});
+
+describe('@Returns', () => {
+  class Author {
+    name = '';
+    @Expose({ groups: ['admin'] }) email!: string;
+  }
+  class ArticleView {
+    @Expose() id!: bigint;
+    @Type(() => Author) author!: Author;
+    @Expose() tags!: string[];
+    @Expose() loose?: unknown;
+  }
+  class Problem {
+    title = '';
+  }
+  const row = { id: 1n, draft: 'secret', tags: ['a'], author: { name: 'ann', email: 'a@b.c', hash: 'secret' } };
+  const shown = { id: '1', tags: ['a'], author: { name: 'ann' } };
+  class Articles {
+    @Get('/one') @Returns(Problem, { status: 409, description: 'Taken' }) @Returns(ArticleView, { status: 201 }) one() {
+      return row;
+    }
+    @Get('/many') @Returns({ articles: [ArticleView], total: Number }, { groups: ['admin'] }) async many() {
+      return { articles: [row], total: 1, cursor: 'secret' };
+    }
+    @Get('/reply') @Returns(ArticleView, { status: 201 }) reply() {
+      return new Reply(202, 'as it is');
+    }
+    @Get('/loose') @Returns(ArticleView) loose() {
+      return { ...row, loose: { hash: 'secret' } };
+    }
+    @Get('/schema') @Returns({ user: z.looseObject({ name: z.string().toUpperCase() }) }) schema() {
+      return { user: new User(), hash: 'secret' };
+    }
+    @Get('/refused') @Returns(z.object({ id: z.number() })) refused() {
+      return { id: 'secret' };
+    }
+  }
+  const served = serve({ controllers: Articles }, (app) =>
+    app.router.get('/function', () => [row], { returns: [ArticleView] }),
+  );
+
+  test.each([
+    ['/one', 201, shown],
+    ['/many', 200, { articles: [{ ...shown, author: { name: 'ann', email: 'a@b.c' } }], total: 1 }],
+    ['/function', 200, [shown]],
+    ['/schema', 200, { user: { name: 'ANN' } }],
+    ['/reply', 202, undefined],
+  ])('%s sends only what is declared', async (path, status, body) => {
+    const answer = await (await served).ask(path);
+    expect([answer.status, answer.json]).toEqual([status, body]);
+  });
+
+  test.each([
+    ['/loose', '@Type'],
+    ['/refused', 'does not fit the schema'],
+  ])('%s is a logged 500', async (path, word) => {
+    const { ask, logs } = await served;
+    expect(await ask(path)).toMatchObject({ status: 500, text: expect.not.stringContaining('secret') });
+    expect(logs.error.at(-1)!.message).toContain(word);
+  });
+
+  test('each is a response in OpenAPI, and so is a class in the openapi field', async () => {
+    const { app } = await served;
+    const responses = { 404: { description: 'None', content: { 'application/json': { schema: Problem } } } };
+    app.router.get('/field', () => 1, { openapi: { responses } });
+    const document: any = openApi(app, { title: 't', version: '1' });
+    const content = (name: string) => ({ 'application/json': { schema: { $ref: `#/components/schemas/${name}` } } });
+    expect(await validateOpenApi(document)).toEqual({ valid: true });
+    expect(document.paths['/one'].get.responses).toMatchObject({
+      201: { description: 'Created', content: content('ArticleView') },
+      409: { description: 'Taken', content: content('Problem') },
+    });
+    expect(document.paths['/field'].get.responses[404].content).toEqual(content('Problem'));
+    expect(document.components.schemas.Author.properties).toEqual({ name: { type: 'string' } });
+  });
+
+  test('what is no type is an error at start', async () => {
+    class Wrong {
+      @Get('/a') @Returns(undefined) a() {}
+      @Get('/b') @Returns(class Empty {}) b() {}
+    }
+    expect((await faultOf({ controllers: Wrong })).message).toMatch(/import each other[^]*Empty declares no property/);
+  });
+});
