@@ -8,6 +8,7 @@ const list = (count, item, separator) =>
   Array.from({ length: count }, (_, index) => item(index.toString(36))).join(separator);
 const post = (body, headers = JSON_BODY, path = '/body') => ({ path, headers, body: Buffer.from(body) });
 const bytes = (size) => `[${'{"a":12},'.repeat(size / 9 - 1)}0]`;
+const FORM_BODY = { 'content-type': 'application/x-www-form-urlencoded' };
 const part = (name) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n1\r\n`;
 
 // Each limit, the status past it, and a request of a given size.
@@ -31,6 +32,8 @@ const LIMITS = [
     400,
     (size) => post(`${list(size, part, '')}--b--`, { 'content-type': 'multipart/form-data; boundary=b' }),
   ],
+  ['bracket depth', 8, 400, (size) => post(`data${'[a]'.repeat(size)}=1`, FORM_BODY, '/nested')],
+  ['bracket index', 1000, 400, (size) => post(`data[${size}]=1`, FORM_BODY, '/nested')],
   ['body, declared', 2 ** 20, 413, (size) => post(bytes(size))],
   ['body, chunked', 2 ** 20, 413, (size) => post(bytes(size), { ...JSON_BODY, 'transfer-encoding': 'chunked' })],
   ['body, inflated', 2 ** 20, 413, (size) => post(gzipSync(bytes(size)), { ...JSON_BODY, 'content-encoding': 'gzip' })],

@@ -4,6 +4,7 @@ import { Body, ConstructorParam, Context, discoverControllers, Get, Post, RouteG
 import { decorate, parameter } from '../http/servers/shared.mjs';
 
 const { Lifecycle, scoped } = await import('tsyringe');
+const { Type } = await import('class-transformer');
 const counts = { services: 0, disposed: 0, streams: 0, closed: 0, unexpected: 0 };
 let held;
 
@@ -92,16 +93,25 @@ function basketController(path, scope) {
 }
 const baskets = [basketController('/items/{id}/basket'), basketController('/items/{id}/scoped-basket', 'request')];
 
+class Nested {
+  data = undefined;
+}
+Type(() => Object)(Nested.prototype, 'data');
+
 const keep = (value) => void held?.push(value);
 class Limits {
   one(note) {
     keep(note);
+  }
+  nested(data) {
+    keep(data);
   }
   many(notes) {
     keep(notes);
   }
 }
 decorate(Limits, 'one', [Post('/note'), parameter(0, Body(Note))], [Note]);
+decorate(Limits, 'nested', [Post('/nested'), parameter(0, Body(Nested))], [Nested]);
 decorate(Limits, 'many', [Post('/notes'), parameter(0, Body([Note]))], [Array]);
 
 const error = (thrown) => thrown.message === 'expected' || (counts.unexpected++, console.error(thrown));
