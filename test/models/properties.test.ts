@@ -51,8 +51,8 @@ const usableSpecs = classSpecs.map((specs) =>
     ...spec,
     properties: spec.properties.map((each, index) => ({
       ...each,
-      // A class with @Exclude() and no other decorator is refused at start.
-      ...(index === 0 && spec.excludesAll && { condition: 'optional' as const }),
+      // A class that declares no property is refused at start.
+      ...(index === 0 && (spec.excludesAll || each.getter) && { condition: 'optional' as const }),
       // class-transformer throws on a key that is an inherited getter.
       ...(specs[position + 1]?.extendsPrevious && { getter: undefined }),
       // class-transformer lets a client set a renamed member of any group, and routemark does not.

@@ -74,6 +74,10 @@ test('in a bundle with another build of class-transformer, @Exclude holds after 
 });
 
 test('a bigint is a string of digits, and an iterator is a list', () => {
+  const generator = (function* () {
+    yield 1;
+  })();
+  expect(sent(generator)).toEqual([1]);
   expect(sent({ id: 2n ** 64n, ids: new Map([[1, 2n]]).values() })).toEqual({ id: '18446744073709551616', ids: ['2'] });
 });
 

@@ -1,6 +1,6 @@
 import { RouterError } from '../../errors/router-error';
+import { isPlainObject } from '../../support/type-guards';
 import type { ReplyShape } from '../reply-type';
-import { findClass } from './view';
 import { Writer } from './writer';
 
 // Deeper data may be circular, and takes the slow way, which finds out.
@@ -35,7 +35,7 @@ function isPlainData(value: unknown, depth: number): boolean {
     }
     return true;
   }
-  if (findClass(value)) return false;
+  if (!isPlainObject(value)) return false;
   for (const key in value) {
     if (!isPlainData((value as Record<string, unknown>)[key], depth + 1)) return false;
   }

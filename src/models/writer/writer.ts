@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import type { ClassTransformOptions } from 'class-transformer';
 import { RouterError } from '../../errors/router-error';
 import type { Class } from '../../support/classes';
+import { isPlainObject } from '../../support/type-guards';
 import { readModel, TRANSFORMATION_TYPES } from '../class-model';
 import { listFields } from '../fields';
 import { CheckedValue } from './apply-schemas';
@@ -85,7 +86,7 @@ export class Writer {
   #writeObject(value: object, place: Place): unknown {
     if (Array.isArray(value)) return this.#writeList(value, place);
     if (types.isBoxedPrimitive(value)) return this.#write(value.valueOf(), place);
-    const isInstance = findClass(value) !== undefined;
+    const isInstance = !isPlainObject(value);
     const problem = isInstance && explainUnsendable(value);
     if (problem) throw unsendable(place, problem);
     if (isInstance && isListLike(value)) return this.#writeList([...value], place);
