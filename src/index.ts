@@ -2,7 +2,8 @@
 // The types of handlers and middleware are completed there.
 import './http/chain';
 
-export { fromConnect } from './adapters/connect';
+export { fromConnect } from './adapters/connect/from-connect';
+export { fromExpress } from './adapters/connect/from-express';
 export type { Server } from './adapters/node/listen';
 export type { App } from './app/app';
 export { createApp, discoverControllers } from './app/create-app';

@@ -1,9 +1,10 @@
-import { fetchHandler } from '../adapters/fetch/fetch-handler';
+import { fetchHandler, type FetchHandler } from '../adapters/fetch/fetch-handler';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../adapters/node/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
 import type { MiddlewarePlan, Planner } from '../controllers/planner';
 import { fault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
+import { compileTrust } from '../http/client';
 import type { Injector } from '../injection/injector';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import type { Router } from '../routing/router';
@@ -15,6 +16,7 @@ import { ErrorResponder } from './error-responder';
 import { AppLifecycle } from './lifecycle';
 import type { AppOptions } from './options';
 import type { Plans } from './plans';
+import { RequestLog, type ResponseListener } from './request-log';
 import { RequestRouter } from './request-router';
 
 /** @internal */
@@ -42,24 +44,28 @@ export class App {
   /** For node:http, node:https, node:http2 and Express. With `next`, a path that no route has is passed on. */
   readonly handler: NodeHandler;
   /** For Bun, Deno, Hono and tests. */
-  readonly fetch: (request: Request) => Promise<Response>;
+  readonly fetch: FetchHandler;
   /** @internal */
   readonly parts: AppParts;
   /** @internal */
   readonly middleware: Record<Stage, readonly MiddlewarePlan[]> = { before: [], use: [] };
   readonly #lifecycle: AppLifecycle;
+  readonly #requests: RequestLog;
 
   /** @internal */
   constructor(parts: AppParts) {
     const { router, plans, logger, options } = parts;
     this.#lifecycle = new AppLifecycle(parts.injector.scopes, logger);
-    const dispatcher = new Dispatcher(
-      this.middleware,
-      { router, prefixHeader: findPrefixHeader(options), bodyLimit: options.bodyLimit },
-      new RequestRouter(plans, options),
-      new ErrorResponder(logger, options.onError),
-      this.#lifecycle,
-    );
+    this.#requests = new RequestLog(logger);
+    const { bodyLimit, trustProxy, onError } = options;
+    const dispatcher = new Dispatcher({
+      middleware: this.middleware,
+      settings: { router, prefixHeader: findPrefixHeader(options), bodyLimit, isTrusted: compileTrust(trustProxy) },
+      router: new RequestRouter(plans, options),
+      errors: new ErrorResponder(logger, onError, this.#requests),
+      requests: this.#requests,
+      lifecycle: this.#lifecycle,
+    });
     this.parts = parts;
     this.router = router;
     this.handler = nodeHandler(dispatcher);
@@ -74,6 +80,16 @@ export class App {
   /** Adds middleware that runs after matching on every request. On a miss, `ctx.route` is `null`. */
   use(...middleware: (Middleware | readonly Middleware[])[]): this {
     return this.#add('use', middleware.flat());
+  }
+
+  /**
+   * Calls a function once for every request, when the reply is out or the client has left.
+   * @example app.onResponse((ctx, { status, ms }) => console.log(ctx.ip, ctx.method, ctx.path, status, ms));
+   */
+  onResponse(listener: ResponseListener): this {
+    checkFunction('app.onResponse', listener, '(ctx, { status }) => console.log(status)');
+    this.#requests.addListener(listener);
+    return this;
   }
 
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
@@ -98,9 +114,7 @@ export class App {
    * @example app.onStop(() => pool.end());
    */
   onStop(callback: () => unknown): this {
-    if (typeof callback !== 'function') {
-      throw fault('ERR_OPTION', 'app.onStop takes a function', undefined, 'Write: app.onStop(() => pool.end());');
-    }
+    checkFunction('app.onStop', callback, '() => pool.end()');
     this.#lifecycle.onStop(callback);
     return this;
   }
@@ -132,12 +146,29 @@ export class App {
       );
     }
     const added = middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place));
-    this.middleware[stage] = [...this.middleware[stage], ...added];
+    const kept = stage === 'before' ? added.map((each) => this.#rememberingContext(each)) : added;
+    this.middleware[stage] = [...this.middleware[stage], ...kept];
     return this;
+  }
+
+  /** What it puts in an AsyncLocalStorage is there when it calls `next`, and gone by the time of `onError`. */
+  #rememberingContext(plan: MiddlewarePlan): MiddlewarePlan {
+    const run: MiddlewarePlan['run'] = (ctx, next) =>
+      plan.run(ctx, () => {
+        this.#requests.rememberAsyncContext(ctx.exchange);
+        return next();
+      });
+    return { ...plan, run };
   }
 }
 
 function findPrefixHeader({ forwardedPrefix }: AppOptions): string | undefined {
   if (forwardedPrefix === true) return 'x-forwarded-prefix';
   return forwardedPrefix ? forwardedPrefix.toLowerCase() : undefined;
+}
+
+function checkFunction(method: string, given: unknown, example: string): void {
+  if (typeof given !== 'function') {
+    throw fault('ERR_OPTION', `${method} takes a function`, undefined, `Write: ${method}(${example});`);
+  }
 }

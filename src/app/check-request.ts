@@ -9,7 +9,7 @@ const HOST = /^(?:[\w\-.~]+|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
 let lastGoodHost: string | undefined;
 
 /** Refuses what no route should see, and gives the host to match. */
-export function checkRequest({ method, target, exchange }: Context): string | undefined {
+export function checkRequest({ method, target, exchange, forwardedHost }: Context): string | undefined {
   // Each field takes two characters at least.
   if (target.length > 2 * LIMITS.fields) {
     if (target.length > LIMITS.targetLength) {
@@ -17,7 +17,7 @@ export function checkRequest({ method, target, exchange }: Context): string | un
     }
     splitFields(splitTarget(target).query, 'query');
   }
-  const { host } = exchange;
+  const host = forwardedHost ?? exchange.host;
   if (host !== lastGoodHost) checkHost(host);
   if (target.startsWith('/')) return host;
   if (target.startsWith('*') && (target !== '*' || method !== 'OPTIONS')) {
@@ -28,6 +28,8 @@ export function checkRequest({ method, target, exchange }: Context): string | un
 }
 
 function checkHost(host: string | undefined): void {
-  if (host !== undefined && !HOST.test(host)) throw new HttpError(400, 'The Host of the request is no host name.');
+  if (host !== undefined && !(HOST.test(host) && URL.canParse(`http://${host}`))) {
+    throw new HttpError(400, 'The Host of the request is no host name.');
+  }
   lastGoodHost = host;
 }

@@ -3,10 +3,11 @@ import { runMiddleware, type ResolvedMiddleware, type Responder } from '../http/
 import { Context, type ContextSettings } from '../http/context';
 import type { Exchange } from '../http/exchange';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../http/response/outgoing';
-import { Reply } from '../http/response/reply';
+import type { Reply } from '../http/response/reply';
 import { ChunkReader } from '../http/response/stream';
 import type { ErrorResponder } from './error-responder';
 import type { AppLifecycle } from './lifecycle';
+import type { RequestLog } from './request-log';
 import type { RequestRouter } from './request-router';
 
 /** Nothing for a request that is to be passed on. */
@@ -18,64 +19,61 @@ export interface AppMiddleware {
   readonly use: readonly ResolvedMiddleware[];
 }
 
+export interface DispatcherParts {
+  readonly middleware: AppMiddleware;
+  readonly settings: ContextSettings;
+  readonly router: RequestRouter;
+  readonly errors: ErrorResponder;
+  readonly requests: RequestLog;
+  readonly lifecycle: AppLifecycle;
+}
+
 /** The outermost layer of a request: whatever happens inside it, one sound reply comes out. */
 export class Dispatcher implements RequestDispatcher {
-  readonly #middleware: AppMiddleware;
-  readonly #settings: ContextSettings;
-  readonly #router: RequestRouter;
-  readonly #errors: ErrorResponder;
-  readonly #lifecycle: AppLifecycle;
-  readonly #route: Responder = (ctx) => this.#router.respond(ctx, this.#middleware.use);
+  readonly #parts: DispatcherParts;
+  readonly #route: Responder = (ctx) => this.#parts.router.respond(ctx, this.#parts.middleware.use);
 
-  constructor(
-    middleware: AppMiddleware,
-    settings: ContextSettings,
-    router: RequestRouter,
-    errors: ErrorResponder,
-    lifecycle: AppLifecycle,
-  ) {
-    this.#lifecycle = lifecycle;
-    this.#middleware = middleware;
-    this.#settings = settings;
-    this.#router = router;
-    this.#errors = errors;
+  constructor(parts: DispatcherParts) {
+    this.#parts = parts;
   }
 
   dispatch(exchange: Exchange): DispatchResult {
-    const ctx = new Context(exchange, this.#settings);
-    const starting = this.#lifecycle.start();
+    const { settings, requests, lifecycle } = this.#parts;
+    const ctx = new Context(exchange, settings);
+    requests.begin(ctx);
+    const starting = lifecycle.start();
     if (!starting) return this.#respond(ctx);
     return starting.then(
       () => this.#respond(ctx),
-      (error: unknown) => this.#errors.respond(error, ctx),
+      (error: unknown) => this.#parts.errors.respond(error, ctx),
     );
   }
 
   #respond(ctx: Context): DispatchResult {
     try {
-      const reply = runMiddleware(this.#middleware.before, ctx, this.#route);
-      if (reply instanceof Reply) return this.#finish(reply, ctx);
+      const reply = runMiddleware(this.#parts.middleware.before, ctx, this.#route);
+      if (!(reply instanceof Promise)) return this.#finish(reply, ctx);
       return reply.then(
         (settled) => this.#finish(settled, ctx),
-        (error: unknown) => this.#errors.respond(error, ctx),
+        (error: unknown) => this.#parts.errors.respond(error, ctx),
       );
     } catch (error) {
-      return this.#errors.respond(error, ctx);
+      return this.#parts.errors.respond(error, ctx);
     }
   }
 
   report(error: unknown, exchange: Exchange): void {
-    this.#errors.report(error, exchange);
+    this.#parts.errors.report(error, exchange);
   }
 
   #finish(reply: Reply, ctx: Context): DispatchResult {
-    if (this.#router.isPassedOn(reply, ctx)) return undefined;
+    if (this.#parts.router.isPassedOn(reply, ctx)) return undefined;
     try {
       const outgoing = toOutgoing(reply, ctx, false);
       if (!(outgoing.body instanceof ChunkReader)) return outgoing;
-      return waitForFirstChunk(outgoing).catch((error: unknown) => this.#errors.respond(error, ctx));
+      return waitForFirstChunk(outgoing).catch((error: unknown) => this.#parts.errors.respond(error, ctx));
     } catch (error) {
-      return this.#errors.respond(error, ctx);
+      return this.#parts.errors.respond(error, ctx);
     }
   }
 }

@@ -1,12 +1,13 @@
-import { HttpError } from '../errors/http-errors';
+import { toHttpError } from '../errors/foreign-errors';
 import type { Context } from '../http/context';
 import type { Exchange } from '../http/exchange';
-import { errorReply, withRequiredHeader } from '../http/response/error-reply';
+import { errorReply, withRequiredHeaders } from '../http/response/error-reply';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../http/response/outgoing';
 import { hasOwnStatus, toReply } from '../http/response/to-reply';
 import { splitTarget } from '../routing/target';
 import { logError, type Logger } from '../support/logger';
 import type { AppOptions } from './options';
+import type { RequestLog } from './request-log';
 
 type OnError = NonNullable<AppOptions['onError']>;
 
@@ -14,35 +15,46 @@ type OnError = NonNullable<AppOptions['onError']>;
 export class ErrorResponder {
   readonly #logger: Logger;
   readonly #onError: OnError | undefined;
+  readonly #requests: RequestLog;
 
-  constructor(logger: Logger, onError: OnError | undefined) {
+  constructor(logger: Logger, onError: OnError | undefined, requests: RequestLog) {
+    this.#requests = requests;
     this.#logger = logger;
     this.#onError = onError;
   }
 
   /** Never throws or rejects. */
   respond(error: unknown, ctx: Context): Outgoing | Promise<Outgoing> {
-    return this.#onError ? this.#askApp(this.#onError, error, ctx) : this.#standardReply(error, ctx);
+    this.#requests.noteError(ctx.exchange, error);
+    return this.#requests.runInContext(ctx.exchange, () =>
+      this.#onError ? this.#askApp(this.#onError, error, ctx) : this.#standardReply(error, ctx),
+    );
   }
 
-  report(error: unknown, { method, target }: Exchange): void {
+  report(error: unknown, exchange: Exchange): void {
     // The query may hold secrets.
-    logError(this.#logger, error, `${method} ${splitTarget(target).path} failed`);
+    const message = `${exchange.method} ${splitTarget(exchange.target).path} failed`;
+    this.#requests.noteError(exchange, error);
+    this.#requests.runInContext(exchange, () => logError(this.#logger, error, message));
   }
 
   async #askApp(onError: OnError, error: unknown, ctx: Context): Promise<Outgoing> {
+    const known = toHttpError(error);
     try {
       const returned = await onError(error, ctx);
       if (returned === undefined) return this.#standardReply(error, ctx);
 
       const reply = toReply(returned, ctx.exchange);
       // A bare value is the body of the error, not a success.
-      if (!hasOwnStatus(returned)) reply.status = error instanceof HttpError ? error.status : 500;
-      return await waitForFirstChunk(toOutgoing(withRequiredHeader(reply, error), ctx, true));
+      if (!hasOwnStatus(returned)) reply.status = known?.status ?? 500;
+      const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), ctx, true));
+      if (outgoing.status >= 500 && !isExpected(error, ctx.exchange)) this.report(error, ctx.exchange);
+      return outgoing;
     } catch (thrown) {
       // Throwing the error on, or an HttpError in its place, is a way to choose the standard reply.
-      const isDeliberate = thrown === error || thrown instanceof HttpError;
-      if (!isDeliberate && !(error instanceof HttpError)) this.report(error, ctx.exchange);
+      const chosen = toHttpError(thrown);
+      const isExplained = thrown === error || (chosen && (chosen.status < 500 || chosen.cause !== undefined));
+      if (!isExplained && !isExpected(error, ctx.exchange)) this.report(error, ctx.exchange);
       return this.#standardReply(thrown, ctx);
     }
   }
@@ -61,8 +73,9 @@ export class ErrorResponder {
 }
 
 /** An answer that the app chose, or the consequence of a client that left. */
-function isExpected(error: unknown, exchange: Exchange): boolean {
-  if (error instanceof HttpError) return error.status < 500 || error.cause === undefined;
+export function isExpected(error: unknown, exchange: Exchange): boolean {
+  const known = toHttpError(error);
+  if (known) return known.status < 500 || known.cause === undefined;
   const { name, code } = (error ?? {}) as { name?: unknown; code?: unknown };
   return (name === 'AbortError' || code === 'ERR_STREAM_PREMATURE_CLOSE') && exchange.signal.aborted;
 }

@@ -1,10 +1,12 @@
 import type { DependencyContainer } from 'tsyringe';
+import type { TrustProxy } from '../http/client';
 import type { Context } from '../http/context';
 import type { SourceOptions } from '../locators/locate-routes';
 import { MIDDLEWARE } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
 import { ROUTER_RULES, type RouterOptions } from '../routing/router';
 import { isClass } from '../support/classes';
+import { toList } from '../support/lists';
 import type { Logger } from '../support/logger';
 import {
   BYTES,
@@ -32,6 +34,8 @@ export interface AppOptions extends RouterOptions, SourceOptions {
   readonly logger?: Logger;
   /** `true` for `X-Forwarded-Prefix`, or a header's name. Set it only behind a proxy that writes that header. */
   readonly forwardedPrefix?: boolean | string;
+  /** The proxies whose `X-Forwarded-For`, `-Proto` and `-Host` count: a count of hops, or addresses and subnets. */
+  readonly trustProxy?: TrustProxy;
   /** The largest request body, in bytes. 1 MiB by default. */
   readonly bodyLimit?: number;
 }
@@ -65,6 +69,10 @@ export const APP_RULES: Rules = {
   forwardedPrefix: [
     "true, false or a header's name",
     (value) => typeof value === 'boolean' || (isString(value) && /^[\w-]+$/.test(value)),
+  ],
+  trustProxy: [
+    "false, a count of hops, or addresses such as 'loopback'. Trusting everyone would let any client forge its address",
+    (value) => value === false || (Number.isInteger(value) && (value as number) >= 0) || toList(value).every(isString),
   ],
   bodyLimit: BYTES,
 };

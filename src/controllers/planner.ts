@@ -121,7 +121,10 @@ export class Planner {
     }
     if (typeof middleware !== 'function') return [{ label, run: (ctx, next) => middleware.handle(ctx, next) }];
     if (middleware.length > 2) {
-      refuse(`The middleware ${label} takes (req, res, next)`, 'Wrap Express middleware in fromConnect().');
+      refuse(
+        `The middleware ${label} takes (req, res, next)`,
+        'Wrap Express middleware in fromExpress(), or in fromConnect() if it needs only node:http.',
+      );
     }
     return [{ label, run: middleware }];
   }

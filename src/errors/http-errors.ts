@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from '../support/brand';
 import { RouterError } from './router-error';
 
 export function statusText(status: number): string {
@@ -31,9 +32,9 @@ export class HttpError extends RouterError {
     if (options?.issues) this.issues = options.issues;
   }
 
-  /** @internal The header that HTTP asks of a reply to this error. */
-  get requiredHeader(): [name: string, value: string] | undefined {
-    return undefined;
+  /** @internal The headers that belong on any reply to this error. */
+  get requiredHeaders(): [name: string, value: string][] {
+    return [];
   }
 }
 
@@ -78,8 +79,8 @@ export class MethodNotAllowedError extends HttpError {
   }
 
   /** @internal */
-  override get requiredHeader(): [string, string] {
-    return ['allow', this.allowed.join(', ')];
+  override get requiredHeaders(): [string, string][] {
+    return [['allow', this.allowed.join(', ')]];
   }
 }
 
@@ -89,7 +90,12 @@ export class UnknownEncodingError extends HttpError {
     super(415, `Unknown content encoding "${encoding}". Send gzip, deflate, br or none.`);
   }
 
-  override get requiredHeader(): [string, string] {
-    return ['accept-encoding', 'gzip, deflate, br'];
+  override get requiredHeaders(): [string, string][] {
+    return [['accept-encoding', 'gzip, deflate, br']];
   }
 }
+
+shareAcrossCopies(HttpError, 'HttpError');
+shareAcrossCopies(MatchError, 'MatchError');
+shareAcrossCopies(RouteNotFoundError, 'RouteNotFoundError');
+shareAcrossCopies(MethodNotAllowedError, 'MethodNotAllowedError');

@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from '../support/brand';
 import { didYouMean } from '../support/did-you-mean';
 import { RouterError } from './router-error';
 
@@ -44,3 +45,8 @@ export class GeneratorError extends RouterError {
     super('ERR_GENERATOR', message);
   }
 }
+
+shareAcrossCopies(PatternError, 'PatternError');
+shareAcrossCopies(RouteConflictError, 'RouteConflictError');
+shareAcrossCopies(RouteNotRegisteredError, 'RouteNotRegisteredError');
+shareAcrossCopies(GeneratorError, 'GeneratorError');

@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from '../support/brand';
 /** The base of every routemark error. `code` is stable; messages may improve. */
 export class RouterError extends Error {
   override name = 'RouterError';
@@ -12,3 +13,5 @@ export class RouterError extends Error {
     super(message, options);
   }
 }
+
+shareAcrossCopies(RouterError, 'RouterError');

@@ -3,10 +3,13 @@ import type { RouteRecord } from '../routing/route-record';
 import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../routing/route-types';
 import type { Router } from '../routing/router';
 import { isLocalPath, splitTarget, type RequestTarget } from '../routing/target';
+import { shareAcrossCopies } from '../support/brand';
 import { toList } from '../support/lists';
 import { handled } from '../support/promises';
+import { findClient, type Client, type IsTrusted } from './client';
 import type { Exchange } from './exchange';
 import { LIMITS } from './limits';
+import { connectNodeObjects, type AddedHeader, type NodeObjects } from './node-objects';
 import type { ParamsOf } from './params-of';
 import { parseBody } from './request/body';
 import { toFetchRequest } from './request/fetch-request';
@@ -38,12 +41,8 @@ export interface ContextSettings {
   readonly router: Router;
   readonly prefixHeader: string | undefined;
   readonly bodyLimit: number | undefined;
-}
-
-/** @internal */
-export interface AddedHeader {
-  readonly values: string[];
-  readonly replaces: boolean;
+  /** Missing when no proxy is trusted. */
+  readonly isTrusted?: IsTrusted;
 }
 
 /** The parts of a request that most requests never need. */
@@ -52,6 +51,8 @@ interface LazyParts {
   query?: URLSearchParams;
   cookies?: Record<string, string | undefined>;
   state?: State;
+  client?: Client;
+  node?: NodeObjects;
   request?: Request;
   bytes?: Promise<Buffer>;
   body?: Promise<unknown>;
@@ -78,7 +79,8 @@ export class Context<Path extends string = string> {
   addedHeaders: Map<string, AddedHeader> | undefined;
   /** @internal */
   readonly exchange: Exchange;
-  readonly #settings: ContextSettings;
+  /** @internal */
+  readonly settings: ContextSettings;
   #lazyParts: LazyParts | undefined;
 
   /** @internal */
@@ -86,7 +88,7 @@ export class Context<Path extends string = string> {
     this.method = exchange.method;
     this.target = exchange.target;
     this.exchange = exchange;
-    this.#settings = settings;
+    this.settings = settings;
   }
 
   /** Still percent-encoded, without the query. `app.before` middleware may set it. */
@@ -105,7 +107,33 @@ export class Context<Path extends string = string> {
 
   /** In lower case, with the port if one was sent. */
   get host(): string {
-    return (this.#target.host ?? this.exchange.host ?? '').toLowerCase();
+    return (this.forwardedHost ?? this.#target.host ?? this.exchange.host ?? '').toLowerCase();
+  }
+
+  /** The client's address. `X-Forwarded-For` counts only as far as the app's `trustProxy` says. */
+  get ip(): string | undefined {
+    return this.#client.ip;
+  }
+
+  /** What the client used, which a trusted proxy may tell. */
+  get protocol(): 'http' | 'https' {
+    return this.#client.protocol;
+  }
+
+  /** As in `https://shop.test`. */
+  get origin(): string {
+    const written = `${this.protocol}://${this.host}`;
+    // A request with a broken Host is refused, but its log may still ask.
+    return URL.canParse(written) ? new URL(written).origin : `${this.protocol}://localhost`;
+  }
+
+  /**
+   * The objects that Connect and Express middleware get.
+   * @example (ctx.node.req as express.Request).session
+   */
+  get node(): NodeObjects {
+    this.#lazy.node ??= connectNodeObjects(this.exchange, () => this.addedHeaders);
+    return this.#lazy.node;
   }
 
   get query(): URLSearchParams {
@@ -126,7 +154,7 @@ export class Context<Path extends string = string> {
 
   /** The same request in the web standard's form. */
   get request(): Request {
-    this.#lazy.request ??= toFetchRequest(this.exchange, () => this.bytes());
+    this.#lazy.request ??= toFetchRequest(this.exchange, this.origin, () => this.bytes());
     return this.#lazy.request;
   }
 
@@ -155,7 +183,7 @@ export class Context<Path extends string = string> {
   url<Name extends UrlTarget>(name: Name, ...rest: UrlArguments<Name>): string;
   url(name: UrlTarget, params?: UrlParams, options?: GenerateOptions): string {
     const base = (options?.base ?? '').replace(/\/+$/, '') + this.prefix;
-    return this.#settings.router.generate(name, params, { ...options, base });
+    return this.settings.router.generate(name, params, { ...options, base });
   }
 
   /** Sets a header on whichever reply goes out, an error too. */
@@ -173,14 +201,24 @@ export class Context<Path extends string = string> {
 
   /** @internal */
   get bodyLimit(): number {
-    return this.route?.bodyLimit ?? this.#settings.bodyLimit ?? LIMITS.bodyBytes;
+    return this.route?.bodyLimit ?? this.settings.bodyLimit ?? LIMITS.bodyBytes;
   }
 
   /** @internal What stands before the app's own paths in the client's address bar. */
   get prefix(): string {
-    const { prefixHeader } = this.#settings;
+    const { prefixHeader } = this.settings;
     const parts = [(prefixHeader && this.exchange.header(prefixHeader)) ?? '', this.exchange.mount];
     return parts.map((part) => (isLocalPath(part) && !part.includes('//') ? part.replace(/\/$/, '') : '')).join('');
+  }
+
+  /** @internal The host that a trusted proxy names. */
+  get forwardedHost(): string | undefined {
+    return this.settings.isTrusted && this.#client.forwardedHost;
+  }
+
+  get #client(): Client {
+    this.#lazy.client ??= findClient(this.exchange, this.settings.isTrusted);
+    return this.#lazy.client;
   }
 
   get #lazy(): LazyParts {
@@ -208,3 +246,5 @@ export class Context<Path extends string = string> {
 function loadCookieLibrary(): typeof import('cookie') {
   return require('cookie') as typeof import('cookie');
 }
+
+shareAcrossCopies(Context, 'Context');

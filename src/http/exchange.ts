@@ -5,8 +5,13 @@ export interface NodeResponse extends Writable {
   statusCode: number;
   readonly headersSent: boolean;
   getHeader(name: string): string | number | string[] | undefined;
+  getHeaderNames(): string[];
+  setHeader(name: string, value: string | string[]): unknown;
+  removeHeader(name: string): void;
   writeHead(status: number, headers: Record<string, string | string[]>): unknown;
   flushHeaders?(): void;
+  /** Added by compression. */
+  flush?(): void;
 }
 
 /** One request as a transport sees it. Adapters translate to this, and nothing else knows the transport. */
@@ -16,6 +21,8 @@ export abstract class Exchange {
   abstract readonly target: string;
   abstract readonly host: string | undefined;
   abstract readonly secure: boolean;
+  /** The address at the other end of the connection, which may be a proxy's. */
+  abstract readonly peerAddress: string | undefined;
   /** The path under which another framework has mounted the app. */
   abstract readonly mount: string;
   /** Whether someone else will answer a path that no route has. */
@@ -31,7 +38,11 @@ export abstract class Exchange {
   /** Gives up on the rest of the body. */
   abstract discardBody(): void;
   abstract connect(): [req: Readable, res: NodeResponse];
+  /** Calls back once, when the reply is out or the client has left. There is no status if it left first. */
+  abstract onResponse(callback: (status: number | undefined) => void): void;
 
+  /** False while any head that is written is one of Connect middleware. */
+  isSendingOwnReply = false;
   #cleanups: (() => void)[] | undefined;
   #ended = false;
 

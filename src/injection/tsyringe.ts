@@ -1,3 +1,5 @@
+import { Context } from '../http/context';
+import { isSharedClass } from '../support/brand';
 import 'reflect-metadata';
 import { container as rootContainer, injectable, Lifecycle, type DependencyContainer } from 'tsyringe';
 import type { Class } from '../support/classes';
@@ -95,7 +97,19 @@ export function readInjectionTokens(type: Class): Record<number, unknown> {
 }
 
 export function toDependency(parameter: unknown): Dependency {
-  return isObject(parameter) && 'token' in parameter ? (parameter as unknown as Dependency) : { token: parameter };
+  return isObject(parameter) && 'token' in parameter
+    ? withOwnContext(parameter as unknown as Dependency)
+    : { token: toOwnToken(parameter) };
+}
+
+function withOwnContext(dependency: Dependency): Dependency {
+  const token = toOwnToken(dependency.token);
+  return token === dependency.token ? dependency : { ...dependency, token };
+}
+
+/** The Context of another installed copy means ours. */
+function toOwnToken(token: unknown): unknown {
+  return isSharedClass(token, 'Context') ? Context : token;
 }
 
 /** What gives the class behind `delay(() => Service)`. Nothing for any other token. */
@@ -211,7 +225,8 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
   }
 
   override getRegistration(token: unknown): Registration | null {
-    return this.#isEmpty ? this.#parent.getRegistration(token) : super.getRegistration(token);
+    const found = this.#isEmpty ? this.#parent.getRegistration(token) : super.getRegistration(token);
+    return found ?? (token !== Context && toOwnToken(token) === Context ? this.getRegistration(Context) : null);
   }
 
   override resolveRegistration(registration: Registration, resolution: Resolution): unknown {

@@ -2,6 +2,7 @@ import { fault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { rooted } from '../pattern/join';
 import type { Requirements } from '../pattern/pattern';
+import { shareAcrossCopies } from '../support/brand';
 import { toList } from '../support/lists';
 import { captureSource, type LazySource, type Source } from '../support/source';
 import {
@@ -158,3 +159,5 @@ function frozenList<T>(value: T | readonly T[] | undefined): readonly T[] {
 function frozenCopy<T extends object>(value: T | undefined): T {
   return (value === undefined || value === NO_KEYS ? NO_KEYS : Object.freeze({ ...value })) as T;
 }
+
+shareAcrossCopies(RouteRecord, 'RouteRecord');

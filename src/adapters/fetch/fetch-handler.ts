@@ -2,16 +2,20 @@ import type { Outgoing } from '../../http/response/outgoing';
 import { ChunkReader } from '../../http/response/stream';
 import type { RequestDispatcher } from '../request-dispatcher';
 import { send } from '../send';
-import { FetchExchange } from './fetch-exchange';
+import { FetchExchange, type FetchOptions } from './fetch-exchange';
 import { toHeaders, type ResponseWriter } from './response-writer';
 
-export function fetchHandler(dispatcher: RequestDispatcher): (request: Request) => Promise<Response> {
-  return async (request) => {
-    const exchange = new FetchExchange(request);
+/** The second argument may also be whatever a server passes there, such as Bun's server or Hono's environment. */
+export type FetchHandler = (request: Request, options?: FetchOptions | object) => Promise<Response>;
+
+export function fetchHandler(dispatcher: RequestDispatcher): FetchHandler {
+  return async (request, options) => {
+    const exchange = new FetchExchange(request, options);
     const outgoing = (await dispatcher.dispatch(exchange))!;
     if (exchange.writer) return throughWriter(outgoing, exchange.writer, exchange, dispatcher);
     const { status, body } = outgoing;
     const headers = toHeaders(Object.entries(outgoing.headers));
+    exchange.sentStatus = status;
     if (body instanceof ChunkReader) return new Response(toStream(body, exchange, dispatcher), { status, headers });
     exchange.end();
     return new Response(body, { status, headers });

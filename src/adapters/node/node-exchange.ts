@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
-import type { Readable } from 'node:stream';
+import { Duplex, type Readable } from 'node:stream';
 import { Exchange, type NodeResponse } from '../../http/exchange';
+import { splitTarget } from '../../routing/target';
 
-/** What Express and body parsers add to a request. */
-type ExtendedRequest = IncomingMessage & { baseUrl?: string; body?: unknown; rawBody?: unknown };
+/** What Express, Connect and body parsers add to a request. */
+type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: string; body?: unknown; rawBody?: unknown };
 
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
@@ -14,8 +15,11 @@ export class NodeExchange extends Exchange {
   readonly method: string;
   readonly target: string;
   readonly passesOn: boolean;
+  readonly mount: string;
   readonly #req: ExtendedRequest;
   readonly #res: ServerResponse;
+  #peerAddress: string | undefined;
+  #closeCallbacks: (() => void)[] | undefined;
   #signal: AbortSignal | undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, passesOn: boolean) {
@@ -23,6 +27,8 @@ export class NodeExchange extends Exchange {
     this.method = req.method!;
     this.target = req.url!;
     this.passesOn = passesOn;
+    // Middleware may change what this is read from.
+    this.mount = findMount(req);
     this.#req = req;
     this.#res = res;
   }
@@ -44,8 +50,9 @@ export class NodeExchange extends Exchange {
     return (this.#req.socket as { encrypted?: boolean } | null)?.encrypted === true;
   }
 
-  get mount(): string {
-    return this.#req.baseUrl ?? '';
+  get peerAddress(): string | undefined {
+    this.#peerAddress ??= this.#req.socket?.remoteAddress;
+    return this.#peerAddress;
   }
 
   get signal(): AbortSignal {
@@ -101,25 +108,48 @@ export class NodeExchange extends Exchange {
     return [this.#req, this.#res];
   }
 
+  onResponse(callback: (status: number | undefined) => void): void {
+    // A socket that has closed no longer knows its peer.
+    this.#peerAddress = this.peerAddress;
+    this.whenClosed(() => callback(this.#res.headersSent ? this.#res.statusCode : undefined));
+  }
+
   /** Calls back once, when the reply is out or the connection is gone. */
   whenClosed(callback: () => void): void {
     const res = this.#res;
     const { stream } = res as Partial<Pick<Http2ServerResponse, 'stream'>>;
     const socket = stream ?? this.#req.socket;
     if (res.closed || socket.destroyed) return callback();
-    if (stream || res.socket !== null) {
-      res.once('close', callback);
+    if (this.#closeCallbacks) {
+      this.#closeCallbacks.push(callback);
       return;
     }
+
+    const callbacks = [callback];
+    this.#closeCallbacks = callbacks;
     // A pipelined reply that is waiting for its turn hears nothing of the connection's end.
+    const isQueued = !stream && res.socket === null;
     const done = (): void => {
-      res.off('close', done);
-      socket.off('close', done);
-      callback();
+      if (isQueued) socket.off('close', done);
+      this.#closeCallbacks = undefined;
+      for (const each of callbacks.splice(0)) each();
     };
-    res.once('close', done);
-    socket.setMaxListeners(0).once('close', done);
+    res.on('close', done);
+    if (isQueued) socket.setMaxListeners(0).once('close', done);
+    // The stand-in for a socket on AWS Lambda never closes a response.
+    if (!(socket instanceof Duplex)) {
+      if (res.writableEnded) done();
+      else res.on('finish', done);
+    }
   }
+}
+
+/** Express names the path that it has stripped. Connect and Fastify's middie only keep the URL as it was. */
+function findMount({ baseUrl, originalUrl, url = '' }: ExtendedRequest): string {
+  if (baseUrl !== undefined || originalUrl === undefined) return baseUrl ?? '';
+  const [whole, rest] = [originalUrl, url].map((each) => splitTarget(each).path) as [string, string];
+  if (whole.endsWith(rest)) return whole.slice(0, -rest.length);
+  return rest === '/' ? whole : '';
 }
 
 /** Asked of every header of every request, so the length and the usual spelling come first. */

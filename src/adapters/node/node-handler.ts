@@ -19,13 +19,7 @@ export function nodeHandler(dispatcher: RequestDispatcher): NodeHandler {
     res: ServerResponse,
     next?: () => void,
   ): void {
-    try {
-      if (outgoing) send(outgoing, res, exchange, dispatcher);
-    } catch (error) {
-      // Connect middleware can hook into writeHead and throw there.
-      dispatcher.report(error, exchange);
-      res.destroy();
-    }
+    if (outgoing) send(outgoing, res, exchange, dispatcher);
     if (exchange.hasCleanups) exchange.whenClosed(() => exchange.end());
     else exchange.end();
     if (!outgoing) next!();

@@ -3,11 +3,11 @@ import { splitTarget } from '../../routing/target';
 import type { Exchange } from '../exchange';
 
 /** The body is read only if someone asks for it, and then under the same limit as `ctx.bytes()`. */
-export function toFetchRequest(exchange: Exchange, bytes: () => Promise<Buffer>): Request {
-  const { method, secure, mount, signal } = exchange;
+export function toFetchRequest(exchange: Exchange, origin: string, bytes: () => Promise<Buffer>): Request {
+  const { method, mount, signal } = exchange;
   // The fetch standard forbids a Request of this method.
   if (method === 'TRACE') throw new HttpError(501, 'This route does not support TRACE.');
-  const { path, query, host = exchange.host ?? 'localhost' } = splitTarget(exchange.target);
+  const { path, query } = splitTarget(exchange.target);
   const headers = new Headers(exchange.headers());
   // The bytes are inflated already.
   if (headers.has('content-encoding')) for (const name of ['content-encoding', 'content-length']) headers.delete(name);
@@ -17,6 +17,6 @@ export function toFetchRequest(exchange: Exchange, bytes: () => Promise<Buffer>)
     controller.close();
   };
   const body = method === 'GET' || method === 'HEAD' ? null : new ReadableStream({ pull }, { highWaterMark: 0 });
-  const url = `${secure ? 'https' : 'http'}://${host}${mount}${path === '*' ? '' : path}${query && `?${query}`}`;
+  const url = `${origin}${mount}${path === '*' ? '' : path}${query && `?${query}`}`;
   return new Request(url, { method, headers, body, signal, duplex: 'half' });
 }

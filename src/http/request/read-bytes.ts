@@ -76,6 +76,6 @@ function bytesLeftBy({ body, rawBody }: NonNullable<Exchange['consumed']>): Buff
   throw new RouterError('ERR_BODY_CONSUMED', `Other middleware has read the bytes of this body. ${fix}`);
 }
 
-function tooLarge(limit: number): HttpError {
+export function tooLarge(limit: number): HttpError {
   return new HttpError(413, `The body is larger than ${limit} bytes.`);
 }

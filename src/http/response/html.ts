@@ -1,4 +1,5 @@
 import { RouterError } from '../../errors/router-error';
+import { shareAcrossCopies } from '../../support/brand';
 
 /** Markup that is safe to send. Made by `html` and `raw`. */
 export class Html {
@@ -57,3 +58,5 @@ function render(value: unknown): string {
   }
   return String(value).replace(/[&<>"']/g, (char) => ENTITIES[char]!);
 }
+
+shareAcrossCopies(Html, 'Html');

@@ -4,7 +4,7 @@ import type { Context } from '../context';
 import type { Reply } from './reply';
 import { ChunkReader, isStream } from './stream';
 
-type HeaderFields = Record<string, string | string[]>;
+export type HeaderFields = Record<string, string | string[]>;
 
 /** A reply that is checked and complete: writing it cannot fail for what it holds. */
 export interface Outgoing {
@@ -49,9 +49,12 @@ export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoi
 export async function waitForFirstChunk(outgoing: Outgoing): Promise<Outgoing> {
   const { body, headers } = outgoing;
   // An event stream may be silent for long, and its client waits for the head.
-  const isEventStream = String(headers['content-type']).startsWith('text/event-stream');
-  if (body instanceof ChunkReader && !isEventStream) await body.readAhead();
+  if (body instanceof ChunkReader && !isEventStream(headers)) await body.readAhead();
   return outgoing;
+}
+
+export function isEventStream(headers: HeaderFields): boolean {
+  return String(headers['content-type']).startsWith('text/event-stream');
 }
 
 function mergeHeaders({ madeHeaders, type }: Reply, { addedHeaders }: Context, isError: boolean): HeaderFields {
@@ -68,5 +71,7 @@ function mergeHeaders({ madeHeaders, type }: Reply, { addedHeaders }: Context, i
     if (name === 'set-cookie') headers[name] = [...values, ...own];
     else headers[name] = (replaces ? values : [...own, ...values]).join(', ');
   }
-  return headers;
+  // Once node:http knows the length, it garbles a Content-Disposition that is not ASCII.
+  const { 'content-length': length, ...others } = headers;
+  return length === undefined ? headers : { ...others, 'content-length': length };
 }

@@ -1,4 +1,5 @@
 import { toJson } from '../../models/writer/to-json';
+import { shareAcrossCopies } from '../../support/brand';
 import { Html } from './html';
 
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
@@ -69,3 +70,5 @@ export function text(value: string, status = 200): Reply {
 export function redirect(to: string | URL, status = 302): Reply {
   return new Reply(status, undefined, { location: String(to).replace(/[^!-~]+|[\\"<>]/g, encodeURIComponent) });
 }
+
+shareAcrossCopies(Reply, 'Reply');

@@ -1,6 +1,7 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Readable } from 'node:stream';
 import { RouterError } from '../../errors/router-error';
-import { ignore } from '../../support/promises';
+import { ignore, raceAbort } from '../../support/promises';
 import type { Exchange } from '../exchange';
 import type { ReplyStream } from './reply';
 
@@ -8,44 +9,55 @@ export function isStream(body: unknown): body is ReplyStream {
   return typeof body === 'object' && body !== null && Symbol.asyncIterator in body;
 }
 
+/** Where each stream was returned, so that it is read with the AsyncLocalStorage of its handler. */
+const asyncContexts = new WeakMap<ReplyStream, AsyncResource>();
+
 /** A stream that never goes out, because middleware replaced it or the method is HEAD, must close too. */
 export function closeAtEnd(stream: ReplyStream, exchange: Exchange): void {
   // An error that comes before anyone reads would end the process. Reading still reports it.
   (stream as Partial<Readable>).on?.('error', ignore);
-  exchange.onEnd(() => close(stream));
+  if (!asyncContexts.has(stream)) asyncContexts.set(stream, new AsyncResource('routemark'));
+  exchange.onEnd(() => close(stream, stream));
 }
 
-function close(source: object): void {
+function close(source: object, stream: ReplyStream): void {
   const { destroy, cancel, return: finish } = source as Record<string, (() => unknown) | undefined>;
-  new Promise((resolve) => resolve((destroy ?? cancel ?? finish)?.call(source))).catch(ignore);
+  new Promise((resolve) => resolve(inContext(stream, () => (destroy ?? cancel ?? finish)?.call(source)))).catch(ignore);
+}
+
+function inContext<T>(stream: ReplyStream, work: () => T): T {
+  return asyncContexts.get(stream)!.runInAsyncScope(work);
 }
 
 /** The bytes of any kind of stream, one chunk at a time. */
 export class ChunkReader {
   readonly #next: () => Promise<{ done?: boolean; value?: unknown }>;
   readonly #declaredLength: number | undefined;
+  readonly #exchange: Exchange;
   #size = 0;
   #first: Promise<Uint8Array | undefined> | undefined;
 
   /** @param declared the Content-Length that the stream must live up to */
   constructor(stream: ReplyStream, declared: number | undefined, exchange: Exchange) {
     this.#declaredLength = declared;
+    this.#exchange = exchange;
     closeAtEnd(stream, exchange);
     if ('getReader' in stream) {
       const reader = stream.getReader();
-      this.#next = () => reader.read();
-      exchange.onEnd(() => close(reader));
+      this.#next = () => inContext(stream, () => reader.read());
+      exchange.onEnd(() => close(reader, stream));
     } else {
       const iterator = stream[Symbol.asyncIterator]();
-      this.#next = () => iterator.next();
-      exchange.onEnd(() => close(iterator));
+      this.#next = () => inContext(stream, () => iterator.next());
+      exchange.onEnd(() => close(iterator, stream));
     }
   }
 
   /** Waits for the first chunk and keeps it, so that an early failure can still become a 500. */
   async readAhead(): Promise<void> {
     this.#first = this.read();
-    await this.#first;
+    // A client that leaves must not keep a silent source open.
+    await raceAbort(this.#first, this.#exchange.signal);
   }
 
   get hasReadAhead(): boolean {

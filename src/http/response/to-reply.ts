@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { isObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
 import { Html } from './html';
@@ -31,6 +32,7 @@ function fromObject(value: object): Reply | undefined {
   if (isStream(value)) return new Reply(200, value);
   if (value.constructor === Object || Array.isArray(value)) return undefined;
   if (value instanceof Reply) return value.copy();
+  if (value instanceof Error || types.isNativeError(value)) throw value;
   if (value instanceof Html) return new Reply(200, value);
   if (ArrayBuffer.isView(value)) {
     return new Reply(200, new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
