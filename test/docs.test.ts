@@ -32,7 +32,20 @@ test('every sample compiles, with the tsconfig of the set-up page', async () => 
       'package.json': '{"type":"module"}',
       'tsconfig.json': blocks('docs/setup.md', 'json')[0]!,
     },
-    ['tsyringe', 'zod', 'class-validator', 'helmet', 'express', '@types'],
+    [
+      'tsyringe',
+      'zod',
+      'class-validator', 'class-transformer',
+      'helmet',
+      'express',
+      'express-session',
+      'hono',
+      'fastify',
+      '@fastify',
+      'koa',
+      '@codegenie',
+      '@types',
+    ],
   );
   expect(await startNode([join(ROOT, 'node_modules/typescript/bin/tsc'), '--noEmit'], cwd).exited).toMatchObject({
     stdout: '',

@@ -4,12 +4,16 @@ import { Hono } from 'hono';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import * as http2 from 'node:http2';
+import Koa from 'koa';
+import { Readable } from 'node:stream';
 import { createApp } from 'routemark';
+import { installed, startNode } from '../support/child';
 import { send } from '../support/client';
 import { portOf } from '../support/transports';
 
 const made = createApp().then((app) => {
   app.router.post('/echo/{id}', async (ctx) => ({ ...ctx.params, host: ctx.host, body: await ctx.body() }));
+  app.router.get('self', '/self', (ctx) => Readable.from([ctx.url('self'), ' ', String(ctx.ip)]));
   return app;
 });
 const init = { json: { a: 1 }, headers: { host: 'a.test' } };
@@ -42,4 +46,56 @@ test('node:http2', async () => {
   const body = JSON.parse((await stream.toArray()).join(''));
   session.close();
   expect([headers[':status'], body]).toEqual([200, expected]);
+});
+
+describe('under a prefix, ctx.url is right', () => {
+  const expectSelf = async (port: number) => expect((await send(port, '/shop/self')).text).toBe('/shop/self 127.0.0.1');
+
+  test('in Hono', async () => {
+    const app = await made;
+    const { fetch } = new Hono().mount('/shop', (request, env) =>
+      app.fetch(request, { mount: '/shop', clientIp: env.incoming.socket.remoteAddress }),
+    );
+    await expectSelf(await portOf(createAdaptorServer({ fetch, overrideGlobalObjects: false }) as any));
+  });
+
+  // In a process of its own, as middie requires an ES module.
+  test('in Fastify', async () => {
+    const main = `const fastify = require('fastify')();
+      require('routemark').createApp().then(async (app) => {
+        app.router.post('self', '/self', async (ctx) => [ctx.url('self'), await ctx.body()]);
+        await fastify.register(require('@fastify/middie'));
+        const url = await fastify.use('/shop', app.handler).listen({ host: '127.0.0.1', port: 0 });
+        console.log(await (await fetch(url + '/shop/self', { method: 'POST', body: 'sent' })).text());
+        await fastify.close();
+      });`;
+    const { stdout } = await startNode(['-e', main], installed({}, ['fastify', '@fastify'])).exited;
+    expect(stdout).toBe('["/shop/self","sent"]\n');
+  });
+
+  test('in Koa', async () => {
+    const app = await made;
+    const koa = new Koa().use((ctx, next) => {
+      if (!ctx.path.startsWith('/shop/')) return next();
+      ctx.respond = false;
+      app.handler(Object.assign(ctx.req, { baseUrl: '/shop', url: ctx.url.slice('/shop'.length) }), ctx.res);
+    });
+    await expectSelf(await portOf(createServer(koa.callback())));
+  });
+});
+
+test('AWS Lambda: a stream is answered, and the request ends', async () => {
+  const statuses: number[] = [];
+  const app = (await made).onResponse((_ctx, { status }) => statuses.push(status));
+  const http = { method: 'GET', path: '/self', sourceIp: '192.0.2.1' };
+  const event = {
+    version: '2.0',
+    routeKey: '$default',
+    rawPath: '/self',
+    rawQueryString: '',
+    headers: { host: 'a.test' },
+    requestContext: { http },
+  };
+  const { body, isBase64Encoded } = await require('@codegenie/serverless-express')({ app: app.handler })(event, {});
+  expect([isBase64Encoded ? atob(body) : body, statuses]).toEqual(['/self 192.0.2.1', [200]]);
 });
