@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Body, ConstructorParam, discoverControllers, json, Route, type Context, type Reply } from 'routemark';
+import { Body, ConstructorParam, discoverControllers, Get, json, Route, type Context, type Reply } from 'routemark';
 
 class Order {
   item = '';
@@ -17,4 +17,12 @@ class OrderController {
   }
 }
 
-export default discoverControllers(OrderController, { forwardedPrefix: true });
+class ClientController {
+  @Get('/client')
+  show(ctx: Context): object {
+    return { ip: ctx.ip, origin: ctx.origin };
+  }
+}
+
+// nginx is the one proxy in front of the app.
+export default discoverControllers([OrderController, ClientController], { forwardedPrefix: true, trustProxy: 1 });

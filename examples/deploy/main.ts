@@ -1,9 +1,15 @@
-// Runs two replicas behind nginx, restarts both twice under load, and fails if one request is lost.
+// Runs two replicas behind nginx, and checks who they take the client for. Then it restarts both twice under load, and
+// fails if one request is lost.
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import * as http from 'node:http';
+import * as https from 'node:https';
+import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Deployment } from './replicas';
 
 const [CLIENTS, RESTARTS] = [32, 2];
+const CLIENT_ADDRESS = '127.0.0.2';
 
 /** Gives the process that answered. Every other request is a POST, which nginx would not send a second time. */
 async function order(url: string, count: number): Promise<number> {
@@ -14,6 +20,23 @@ async function order(url: string, count: number): Promise<number> {
   const { replica, ...answer } = (await response.json()) as { replica: number };
   assert.deepEqual(answer, { id: `a/${count}`, ...(item && { item }), self: `/shop/orders/a%2F${count}` });
   return replica;
+}
+
+/** Asks from another loopback address than nginx's, and claims to be someone else. */
+async function checkClient(url: string, certificate: Buffer): Promise<void> {
+  const { protocol, origin } = new URL(url);
+  const forged = {
+    'x-forwarded-for': '192.0.2.1',
+    'x-forwarded-proto': protocol === 'https:' ? 'http' : 'https',
+    'x-forwarded-host': 'forged.test',
+  };
+  for (const headers of [{}, forged]) {
+    const options = { localAddress: CLIENT_ADDRESS, ca: certificate, headers, agent: false };
+    const request = (protocol === 'https:' ? https : http).get(`${url}/client`, options);
+    const [response] = (await once(request, 'response')) as [http.IncomingMessage];
+    assert.deepEqual(await json(response), { ip: CLIENT_ADDRESS, origin });
+  }
+  console.log(`The app sees ${CLIENT_ADDRESS} at ${origin}, whatever the client claims`);
 }
 
 async function restartUnderLoad(deployment: Deployment): Promise<void> {
@@ -46,6 +69,7 @@ async function main(): Promise<void> {
   try {
     await deployment.start();
     console.log(`${deployment.url}/orders/7 answers ${await (await fetch(`${deployment.url}/orders/7`)).text()}`);
+    for (const url of [deployment.url, deployment.tlsUrl]) await checkClient(url, deployment.certificate);
     await restartUnderLoad(deployment);
   } finally {
     await deployment.stop();

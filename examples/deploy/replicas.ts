@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
@@ -13,17 +13,22 @@ const HAND_OVER_MS = 500;
 /** Two replicas of app.ts behind nginx, all on loopback. */
 export class Deployment {
   url = '';
+  tlsUrl = '';
+  /** Self-signed, for 127.0.0.1. */
+  certificate = Buffer.alloc(0);
   readonly #folder = mkdtempSync(join(tmpdir(), 'routemark-deploy-'));
   readonly #replicas = new Map<string, { port: number; child: ChildProcess }>();
   #nginx: ChildProcess | undefined;
 
   async start(): Promise<void> {
     const [A, B, PORT] = [await this.#serve('a', 0), await this.#serve('b', 0), await freePort()];
-    const values: Record<string, unknown> = { A, B, PORT, FOLDER: this.#folder };
+    const TLS_PORT = await freePort(PORT);
+    this.certificate = this.#createCertificate();
+    const values: Record<string, unknown> = { A, B, PORT, TLS_PORT, FOLDER: this.#folder };
     const template = readFileSync(join(__dirname, 'nginx.conf'), 'utf8');
     writeFileSync(
       join(this.#folder, 'nginx.conf'),
-      template.replace(/\{([A-Z]+)\}/g, (_, name: string) => String(values[name])),
+      template.replace(/\{([A-Z_]+)\}/g, (_, name: string) => String(values[name])),
     );
     // Started by root, nginx works as another user.
     chmodSync(this.#folder, 0o755);
@@ -34,6 +39,7 @@ export class Deployment {
       Promise.reject(new Error('Cannot run nginx. On Debian: apt-get install nginx')),
     );
     this.url = `http://127.0.0.1:${PORT}/shop`;
+    this.tlsUrl = `https://127.0.0.1:${TLS_PORT}/shop`;
     while (!(await fetch(`${this.url}/`).catch(() => undefined))) {
       if (this.#nginx.exitCode !== null) throw new Error('nginx did not start');
       await sleep(50);
@@ -57,6 +63,16 @@ export class Deployment {
     rmSync(this.#folder, { recursive: true, force: true });
   }
 
+  #createCertificate(): Buffer<ArrayBuffer> {
+    const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1', '-nodes', '-keyout', 'key.pem'];
+    const subject = ['-subj', '/CN=routemark', '-addext', 'subjectAltName=IP:127.0.0.1'];
+    execFileSync('openssl', ['req', '-x509', ...key, ...subject, '-out', 'certificate.pem'], {
+      cwd: this.#folder,
+      stdio: 'pipe',
+    });
+    return readFileSync(join(this.#folder, 'certificate.pem'));
+  }
+
   async #serve(name: string, port: number): Promise<number> {
     const args = [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`];
     const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
@@ -72,10 +88,10 @@ async function stop(child: ChildProcess | undefined): Promise<void> {
   if (child?.pid && child.exitCode === null && child.kill()) await once(child, 'exit');
 }
 
-async function freePort(): Promise<number> {
+async function freePort(except?: number): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
-  return port;
+  return port === except ? freePort(except) : port;
 }
