@@ -2,25 +2,28 @@ import { Lifecycle, type DependencyContainer } from 'tsyringe';
 import { hasHooks, type HookRunner } from './hooks';
 import { ManagedContainer, type LifetimePolicy, type Registration } from './tsyringe';
 
+export interface AppScopeEvents {
+  onFactoryResult?(registration: Registration, value: unknown): void;
+  /** A scoped service was asked for outside any request, and not by a singleton's constructor, which the start has seen. */
+  onStrayScoped?(registration: Registration): void;
+}
+
 /** Builds what outlives requests, as the app's container would, and notes each instance that has hooks. */
 export class AppScope implements LifetimePolicy {
   readonly container: ManagedContainer;
   readonly #hooks: HookRunner;
-  readonly #onFactoryResult: (registration: Registration, value: unknown) => void;
+  readonly #events: AppScopeEvents;
   /** For each singleton, the instances with hooks that it is or holds. */
   readonly #hookedBySingleton = new Map<Registration, readonly object[]>();
   /** The instances with hooks that the running `collectHooked` has met. */
   #hooked: object[] | undefined;
+  #sharedInProgress = 0;
 
-  constructor(
-    parent: DependencyContainer,
-    hooks: HookRunner,
-    onFactoryResult: (registration: Registration, value: unknown) => void,
-  ) {
+  constructor(parent: DependencyContainer, hooks: HookRunner, events: AppScopeEvents) {
     this.container = new ManagedContainer(parent, this);
     this.container.shareDisposalWithParent();
     this.#hooks = hooks;
-    this.#onFactoryResult = onFactoryResult;
+    this.#events = events;
   }
 
   /** Runs `work`, and adds to `hooked` each instance with hooks that it resolves, directly or not. */
@@ -37,10 +40,18 @@ export class AppScope implements LifetimePolicy {
   provide(registration: Registration, create: () => unknown): unknown {
     const { provider, options } = registration;
     if (options.lifecycle === Lifecycle.Singleton || options.lifecycle === Lifecycle.ContainerScoped) {
-      return this.#provideShared(registration, create);
+      if (options.lifecycle === Lifecycle.ContainerScoped && this.#sharedInProgress === 0) {
+        this.#events.onStrayScoped?.(registration);
+      }
+      this.#sharedInProgress++;
+      try {
+        return this.#provideShared(registration, create);
+      } finally {
+        this.#sharedInProgress--;
+      }
     }
     const value = create();
-    if (provider.useFactory) this.#onFactoryResult(registration, value);
+    if (provider.useFactory) this.#events.onFactoryResult?.(registration, value);
     this.onBuilt(value);
     return value;
   }

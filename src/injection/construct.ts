@@ -37,7 +37,7 @@ function resolveServices(type: Class, { positions }: Signature): unknown[] {
   const findings = { warn: ignore, faults: new Map(), factoryConsumers: new Map() };
   new ServiceGraph(rootContainer, findings, () => locateClass(type)).explore(parameters, type);
 
-  const { container } = new AppScope(rootContainer, new HookRunner(console), ignore);
+  const { container } = new AppScope(rootContainer, new HookRunner(console), {});
   return parameters
     .filter((parameter) => parameter !== undefined)
     .map((parameter) => (parameter === Context ? undefined : container.resolveArguments([parameter])[0]));

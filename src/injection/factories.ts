@@ -115,7 +115,7 @@ export class Factories {
     const origin = history.origins.get(value);
     if (!origin) {
       history.origins.set(value, call);
-      if (mustKnowNow(call)) this.#askAgain(registration, history, call);
+      if (mustKnowNow(factory, call)) this.#askAgain(registration, history, call);
     } else if (origin.view !== view && !origin.view.outlivesRequest) {
       // What it has not resolved again this time is what its result holds.
       this.#onCached(registration, history, origin, origin.resolved.slice(call.resolved.length));
@@ -187,7 +187,9 @@ export class Factories {
 const PER_REQUEST_FIX = 'Use instancePerContainerCachingFactory, which caches for one request.';
 
 /** Whether the next request would show too late that the factory caches: after disposing, or with no hook run. */
-function mustKnowNow({ value, resolved }: FactoryCall): boolean {
+function mustKnowNow(factory: Factory, { value, resolved }: FactoryCall): boolean {
+  // An async factory may resolve more after its first await, where nobody watches.
+  if (factory.length > 0 && isThenable(value)) return true;
   return (
     hasHooks(value) || resolved.some(({ newScoped, newDisposables }) => newScoped.length + newDisposables.length > 0)
   );

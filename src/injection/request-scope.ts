@@ -17,8 +17,6 @@ export interface Observation {
 export interface ScopeServices {
   readonly app: AppScope;
   callFactory(registration: Registration, scope: RequestScope): unknown;
-  /** Something that is built once has asked, after the start, for what belongs to a request. */
-  onLateRequestService(registration: Registration): void;
 }
 
 /** Thrown through a factory at start, when it asks for something that only a request has. */
@@ -138,10 +136,7 @@ export class RequestScope implements LifetimePolicy {
   }
 
   #provideScoped(registration: Registration, create: () => unknown): unknown {
-    if (this.#isKept) {
-      this.#services.onLateRequestService(registration);
-      return this.#services.app.container.provide(registration);
-    }
+    if (this.#isKept) return this.#services.app.container.provide(registration);
     if (!this.ctx) this.demandRequest();
     this.#used?.push(registration);
     if (!this.#scoped.has(registration)) this.#scoped.set(registration, create());

@@ -31,7 +31,10 @@ export class Scopes implements ScopeServices, FactoryHost {
     this.#onFactoryResult = onFactoryResult;
     this.logger = logger;
     this.hooks = new HookRunner(logger);
-    this.app = new AppScope(container, this.hooks, onFactoryResult);
+    this.app = new AppScope(container, this.hooks, {
+      onFactoryResult,
+      onStrayScoped: (each) => this.#warnOfSharing(each),
+    });
   }
 
   /** Made on first use, and disposed when the reply ends. */
@@ -74,10 +77,10 @@ export class Scopes implements ScopeServices, FactoryHost {
     return value;
   }
 
-  onLateRequestService(registration: Registration): void {
+  #warnOfSharing(registration: Registration): void {
     this.logger.warn(
-      `A class that is built once has resolved ${this.describe(registration)} after the start, so all requests share it.\n` +
-        "Take it in the constructor, or give the routes scope: 'request'.",
+      `A factory has resolved the scoped service ${this.describe(registration)} outside a request, so all requests share it.\n` +
+        "Resolve it before the factory's first await and do not cache the result, or give the routes scope: 'request'.",
     );
   }
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import type { Class } from '../support/classes';
 import { tokenize } from '../support/code-tokens';
 import { locateClass } from './locate-class';
@@ -23,7 +23,7 @@ export function findWrittenType(type: Class, position: number): WrittenType | un
 }
 
 function readSource(type: Class): string | undefined {
-  const file = locateClass(type).source?.file ?? findExportingFile(type);
+  const file = locateClass(type).source?.file ?? findDeclaringFile(type);
   try {
     return file && readFileSync(file, 'utf8');
   } catch {
@@ -32,10 +32,18 @@ function readSource(type: Class): string | undefined {
 }
 
 /** A service has no decorator of ours that knows its file. Only CommonJS lists what it has loaded. */
-function findExportingFile(type: Class): string | undefined {
-  const modules = Object.values(require.cache ?? {}).filter((module) => /\.[cm]?tsx?$/.test(module?.filename ?? ''));
-  return modules.findLast((module) => (module?.exports as Record<string, unknown> | null)?.[type.name] === type)
-    ?.filename;
+function findDeclaringFile({ name }: Class): string | undefined {
+  const files = Object.keys(require.cache ?? {}).filter(
+    (file) => /\.[cm]?tsx?$/.test(file) && !file.includes('node_modules'),
+  );
+  const declares = (file: string): boolean =>
+    existsSync(file) &&
+    readFileSync(file, 'utf8')
+      .split(/\bclass\s+/)
+      .slice(1)
+      .some((rest) => /^[\w$]+/.exec(rest)?.[0] === name);
+  const found = files.filter(declares);
+  return found.length === 1 ? found[0] : undefined;
 }
 
 /** The word after the colon of each parameter of the class's constructor. */

@@ -333,3 +333,10 @@ test("a delayed scoped service behind a factory is each request's own", async ()
   );
   expect(await three()).toEqual([1, 1, 1]);
 });
+
+test("a caching factory that resolves after an await never gets a request's own service", async () => {
+  const factory = instanceCachingFactory(async (c) => (await null, c.resolve(Basket)));
+  const { three, logs } = await serveWith(factory, async (it, own) => [(await it) === own], true);
+  expect(await three()).toEqual(Array(3).fill([false]));
+  expect(logs.warn).toContainEqual(expect.stringContaining('"Basket" outside a request'));
+});
