@@ -79,7 +79,7 @@ function readDeclaration({ type, options }: ReturnsDeclaration, place: () => Pla
   );
   for (const each of classes) {
     const fields = listFields(readModel(each, 'output', groups));
-    if (fields.length === 0) {
+    if (fields.every(({ access }) => access === 'hidden')) {
       const fix = 'Give its properties an initializer or a decorator such as @Expose().';
       throw fault(
         'ERR_VALUE',

@@ -169,9 +169,12 @@ describe('@Returns', () => {
   });
 
   test('what is no type is an error at start', async () => {
+    class Empty {
+      @Exclude() password!: string;
+    }
     class Wrong {
       @Get('/a') @Returns(undefined) a() {}
-      @Get('/b') @Returns(class Empty {}) b() {}
+      @Get('/b') @Returns(Empty) b() {}
     }
     expect((await faultOf({ controllers: Wrong })).message).toMatch(/import each other[^]*Empty declares no property/);
   });
