@@ -60,7 +60,13 @@ export class App {
     const { bodyLimit, trustProxy, onError } = options;
     const dispatcher = new Dispatcher({
       middleware: this.middleware,
-      settings: { router, prefixHeader: findPrefixHeader(options), bodyLimit, isTrusted: compileTrust(trustProxy) },
+      settings: {
+        router,
+        prefixHeader: findPrefixHeader(options),
+        bodyLimit,
+        isTrusted: compileTrust(trustProxy),
+        closing: this.#lifecycle.closing,
+      },
       router: new RequestRouter(plans, options),
       errors: new ErrorResponder(logger, onError, this.#requests),
       requests: this.#requests,

@@ -1,18 +1,20 @@
 import type { Server } from '../adapters/node/listen';
 import { RouterError } from '../errors/router-error';
 import type { Scopes } from '../injection/scopes';
+import { Closing } from '../support/closing';
 import { logError, type Logger } from '../support/logger';
 import { ignore, settleWithin } from '../support/promises';
 
 /** Starts an app once and closes it once. */
 export class AppLifecycle {
+  readonly closing = new Closing();
   readonly #scopes: Scopes;
   readonly #logger: Logger;
   readonly #servers: Promise<Server>[] = [];
   readonly #stopCallbacks: (() => unknown)[] = [];
   #hasStarted = false;
   #starting: Promise<void> | undefined;
-  #closing: Promise<void> | undefined;
+  #closed: Promise<void> | undefined;
 
   constructor(scopes: Scopes, logger: Logger) {
     this.#scopes = scopes;
@@ -38,7 +40,7 @@ export class AppLifecycle {
 
   async listen(openServer: () => Promise<Server>): Promise<Server> {
     await this.start();
-    if (this.#closing) {
+    if (this.#closed) {
       throw new RouterError('ERR_LISTEN', 'The app is closed, and cannot listen again. Make a new one.');
     }
     const server = openServer();
@@ -51,11 +53,12 @@ export class AppLifecycle {
   }
 
   close(timeout: number): Promise<void> {
-    this.#closing ??= this.#close(timeout);
-    return this.#closing;
+    this.#closed ??= this.#close(timeout);
+    return this.#closed;
   }
 
   async #close(timeout: number): Promise<void> {
+    this.closing.begin();
     const deadline = Date.now() + timeout;
     await Promise.all(this.#servers.map((opening) => opening.then((server) => server.close({ timeout }), ignore)));
     // A transaction must have rolled back before its pool closes.

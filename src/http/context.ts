@@ -4,6 +4,7 @@ import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../rou
 import type { Router } from '../routing/router';
 import { isLocalPath, splitTarget, type RequestTarget } from '../routing/target';
 import { shareAcrossCopies } from '../support/brand';
+import type { Closing } from '../support/closing';
 import { toList } from '../support/lists';
 import { handled } from '../support/promises';
 import { findClient, type Client, type IsTrusted } from './client';
@@ -41,6 +42,8 @@ export interface ContextSettings {
   readonly router: Router;
   readonly prefixHeader: string | undefined;
   readonly bodyLimit: number | undefined;
+  /** Begins with `app.close`. */
+  readonly closing?: Closing;
   /** Missing when no proxy is trusted. */
   readonly isTrusted?: IsTrusted;
 }

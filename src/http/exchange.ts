@@ -1,4 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
+import type { Closing } from '../support/closing';
 
 /** What Connect middleware needs of a response. node:http and node:http2 both offer it. */
 export interface NodeResponse extends Writable {
@@ -40,6 +41,11 @@ export abstract class Exchange {
   abstract connect(): [req: Readable, res: NodeResponse];
   /** Calls back once, when the reply is out or the client has left. There is no status if it left first. */
   abstract onResponse(callback: (status: number | undefined) => void): void;
+
+  /** That of the server which took the request, if there is one. */
+  get serverClosing(): Closing | undefined {
+    return undefined;
+  }
 
   /** False while any head that is written is one of Connect middleware. */
   isSendingOwnReply = false;

@@ -1,11 +1,21 @@
 import type { Server as HttpServer, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { Closing } from '../../support/closing';
 import { LONGEST_TIMER_MS } from '../../support/promises';
 
 /** `_httpMessage` is the reply that node:http is writing to the socket. It has no public name. */
 export type Connection = Duplex & { _httpMessage?: ServerResponse | null; bytesRead?: number };
 
 const IDLE_SWEEP_MS = 20;
+
+const closings = new WeakMap<object, Closing>();
+
+/** Begins when `drain` does. */
+export function findClosing(server: object): Closing {
+  const closing = closings.get(server) ?? new Closing();
+  closings.set(server, closing);
+  return closing;
+}
 
 /** The open connections of a server, kept up to date. */
 export function trackConnections(server: HttpServer): ReadonlySet<Connection> {
@@ -26,6 +36,8 @@ export function drain(server: HttpServer, connections: ReadonlySet<Connection>, 
   for (const { _httpMessage: res } of connections) {
     if (res && !res.headersSent) res.shouldKeepAlive = false;
   }
+
+  findClosing(server).begin();
 
   // To node:http a connection is idle once its reply has ended, even while bytes of that reply are waiting to be sent.
   const closeIdle = server.closeIdleConnections.bind(server);

@@ -3,6 +3,8 @@ import type { Http2ServerResponse } from 'node:http2';
 import { Duplex, type Readable } from 'node:stream';
 import { Exchange, type NodeResponse } from '../../http/exchange';
 import { splitTarget } from '../../routing/target';
+import type { Closing } from '../../support/closing';
+import { findClosing } from './drain';
 
 /** What Express, Connect and body parsers add to a request. */
 type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: string; body?: unknown; rawBody?: unknown };
@@ -53,6 +55,11 @@ export class NodeExchange extends Exchange {
   get peerAddress(): string | undefined {
     this.#peerAddress ??= this.#req.socket?.remoteAddress;
     return this.#peerAddress;
+  }
+
+  override get serverClosing(): Closing | undefined {
+    const { server } = (this.#req.socket ?? {}) as { server?: object };
+    return server && findClosing(server);
   }
 
   get signal(): AbortSignal {
