@@ -1,4 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { Readable } from 'node:stream';
+import { RouterError } from '../errors/router-error';
 import type { RouteRecord } from '../routing/route-record';
 import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../routing/route-types';
 import type { Router } from '../routing/router';
@@ -13,7 +15,9 @@ import { LIMITS } from './limits';
 import { connectNodeObjects, type AddedHeader, type NodeObjects } from './node-objects';
 import type { ParamsOf } from './params-of';
 import { parseBody } from './request/body';
+import { streamBody, streamBytes } from './request/body-stream';
 import { toFetchRequest } from './request/fetch-request';
+import { readParts, type FormPart } from './request/parts';
 import { readBytes } from './request/read-bytes';
 
 /**
@@ -59,6 +63,7 @@ interface LazyParts {
   request?: Request;
   bytes?: Promise<Buffer>;
   body?: Promise<unknown>;
+  stream?: Readable;
 }
 
 const NO_PARAMS = Object.freeze({});
@@ -178,8 +183,30 @@ export class Context<Path extends string = string> {
 
   /** The body before parsing, inflated if it was sent compressed. Also works after `body()`. */
   bytes(): Promise<Buffer> {
+    if (!this.#lazy.bytes && this.#lazy.stream) {
+      const problem = 'The body has been taken as a stream. Read it either with ctx.stream() or ctx.parts(), or whole.';
+      return Promise.reject(new RouterError('ERR_BODY_CONSUMED', problem));
+    }
     this.#lazy.bytes ??= handled(readBytes(this.exchange, this.bodyLimit));
     return this.#lazy.bytes;
+  }
+
+  /**
+   * The body as it comes: unbuffered, inflated, and under `bodyLimit`.
+   * @example await pipeline(ctx.stream(), createWriteStream(path));
+   */
+  stream(): Readable {
+    const { bytes } = this.#lazy;
+    this.#lazy.stream ??= bytes ? streamBytes(bytes) : streamBody(this.exchange, this.bodyLimit);
+    return this.#lazy.stream;
+  }
+
+  /**
+   * The fields and files of a multipart form, as they come.
+   * @example for await (const part of ctx.parts()) if (part.stream) await pipeline(part.stream, createWriteStream(path));
+   */
+  parts(): AsyncIterableIterator<FormPart> {
+    return readParts(this.header('content-type'), () => this.stream());
   }
 
   /** `router.generate`, with the forwarded prefix and the mount path in front. */

@@ -3,6 +3,7 @@ export const LIMITS = {
   targetLength: 8192,
   fields: 1000,
   bodyBytes: 1024 * 1024,
+  fieldBytes: 1024 * 1024,
   jsonDepth: 128,
   bracketDepth: 8,
   bracketIndex: 1000,

@@ -28,8 +28,12 @@ export function unwrapJsonFile(value: unknown): unknown {
 }
 
 /** The text of a field, or the data of one whose type is JSON. */
-export function decodeField({ name, media }: PartHead, bytes: Buffer): unknown {
-  if (media.kind === 'json' && bytes.length > 0) return parseJson(decodeBodyText(bytes, media));
+function decodeField(head: PartHead, bytes: Buffer): unknown {
+  const isJson = head.media.kind === 'json' && bytes.length > 0;
+  return isJson ? parseJson(decodeBodyText(bytes, head.media)) : decodeFieldText(head, bytes);
+}
+
+export function decodeFieldText({ name, media }: PartHead, bytes: Buffer): string {
   const { charset = 'utf-8' } = media;
   checkCharset(charset);
   const text = decodeText(bytes, charset);

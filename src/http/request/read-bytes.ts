@@ -59,7 +59,7 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
   });
 }
 
-function createInflater(header: string): Transform | undefined {
+export function createInflater(header: string): Transform | undefined {
   const encoding = header.trim().toLowerCase();
   if (encoding === 'identity' || encoding === '') return undefined;
   const zlib = require('node:zlib') as typeof import('node:zlib');
@@ -69,7 +69,7 @@ function createInflater(header: string): Transform | undefined {
   throw new UnknownEncodingError(header);
 }
 
-function bytesLeftBy({ body, rawBody }: NonNullable<Exchange['consumed']>): Buffer {
+export function bytesLeftBy({ body, rawBody }: NonNullable<Exchange['consumed']>): Buffer {
   const bytes = [rawBody, body].find((each) => Buffer.isBuffer(each));
   if (bytes) return bytes;
   const fix = 'Mount the app before the body parser, or have the parser keep them in req.rawBody.';

@@ -1,0 +1,117 @@
+import { Readable } from 'node:stream';
+import { HttpError } from '../../errors/http-errors';
+import { ignore } from '../../support/promises';
+import { LIMITS } from '../limits';
+import { parseMediaType } from './media-type';
+import { decodeFieldText } from './multipart';
+import { MultipartParser, type MultipartEvent } from './multipart-parser';
+import type { PartHead } from './part-head';
+
+export interface FieldPart {
+  readonly name: string;
+  readonly value: string;
+  readonly filename?: undefined;
+  readonly type?: undefined;
+  readonly stream?: undefined;
+}
+
+export interface FilePart {
+  readonly name: string;
+  readonly value?: undefined;
+  /** As the client says, without folders. Do not use it as a path. */
+  readonly filename: string;
+  readonly type: string;
+  /** What has not been read when the next part is asked for is skipped. */
+  readonly stream: Readable;
+}
+
+/** One part of a multipart form: a text field, or a file. */
+export type FormPart = FieldPart | FilePart;
+
+/** The parts of a multipart body, each as soon as its headers have come. */
+export async function* readParts(
+  contentType: string | undefined,
+  openBody: () => Readable,
+): AsyncGenerator<FormPart, void> {
+  const media = parseMediaType(contentType);
+  if (media.kind !== 'multipart') {
+    throw new HttpError(415, `The body is ${media.type || 'of an unnamed media type'}. Send multipart/form-data.`);
+  }
+  const reader = new PartReader(new MultipartParser(contentType!), openBody());
+  for (let head = await reader.nextHead(); head; head = await reader.nextHead()) {
+    const { name, filename } = head;
+    if (filename === undefined) {
+      yield { name, value: decodeFieldText(head, await reader.readField(name)) };
+      continue;
+    }
+    // A file input that was left empty is sent as a part with no file name and no bytes.
+    const first = filename === '' ? await reader.nextBytes() : undefined;
+    if (filename === '' && !first) continue;
+
+    const stream = Readable.from(reader.readContent(first), { objectMode: false }).on('error', ignore);
+    const closed = new Promise((resolve) => stream.once('close', resolve));
+    yield { name, filename, type: head.media.type, stream };
+    // A pipe that has been started, but not awaited, still gets all of its file.
+    if (stream.readableFlowing === null && !stream.readableDidRead) stream.destroy();
+    await closed;
+  }
+}
+
+/** Pulls from the body only as far as someone reads. */
+class PartReader {
+  readonly #events: AsyncGenerator<MultipartEvent, void>;
+  #isInPart = false;
+  /** A failure that the reader of a file has met is one for the loop over the parts too. */
+  #failure: unknown;
+
+  constructor(parser: MultipartParser, body: Readable) {
+    this.#events = (async function* () {
+      for await (const chunk of body) yield* parser.push(chunk as Buffer);
+      parser.finish();
+    })();
+  }
+
+  /** Skips what is left of the current part. Nothing after the last. */
+  async nextHead(): Promise<PartHead | undefined> {
+    for (let event = await this.#next(); event; event = await this.#next()) {
+      if (event !== 'end of part' && 'head' in event) return event.head;
+    }
+    return undefined;
+  }
+
+  /** Nothing at the end of the part. */
+  async nextBytes(): Promise<Buffer | undefined> {
+    const event = this.#isInPart ? await this.#next() : undefined;
+    return typeof event === 'object' && 'bytes' in event ? event.bytes : undefined;
+  }
+
+  async *readContent(first?: Buffer): AsyncGenerator<Buffer, void> {
+    for (let bytes = first ?? (await this.nextBytes()); bytes; bytes = await this.nextBytes()) yield bytes;
+  }
+
+  /** A text is held in memory, so a large `bodyLimit` for files does not apply to it. */
+  async readField(name: string): Promise<Buffer> {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of this.readContent()) {
+      size += chunk.length;
+      if (size > LIMITS.fieldBytes) {
+        throw new HttpError(413, `The field ${JSON.stringify(name)} is larger than ${LIMITS.fieldBytes} bytes.`);
+      }
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  }
+
+  async #next(): Promise<MultipartEvent | void> {
+    if (this.#failure) throw this.#failure;
+    try {
+      const { value } = await this.#events.next();
+      this.#isInPart = typeof value === 'object';
+      return value;
+    } catch (error) {
+      this.#failure = error;
+      throw error;
+    }
+  }
+}
