@@ -31,6 +31,8 @@ export { Context, type CookieOptions, type State } from './http/context';
 export { html, raw, type Html } from './http/response/html';
 export type { Logger } from './support/logger';
 export { json, redirect, Reply, text } from './http/response/reply';
+export { sse } from './http/response/sse';
+export type { ServerSentEvent } from './http/response/event-stream';
 export { ClassFinder } from './project/class-finder';
 export type { RouteLocator } from './locators/locator';
 export type { GroupFields, RouteFields, RouteOptions } from './routing/fields';

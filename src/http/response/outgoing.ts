@@ -1,6 +1,7 @@
 import { validateHeaderValue } from 'node:http';
 import { RouterError } from '../../errors/router-error';
 import type { Context } from '../context';
+import { EventStream } from './event-stream';
 import type { Reply } from './reply';
 import { ChunkReader, isStream } from './stream';
 
@@ -37,6 +38,7 @@ export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoi
   }
   if (isStream(body)) {
     const declared = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
+    if (body instanceof EventStream) body.endOnClosing(ctx);
     const chunks = new ChunkReader(body, declared, ctx.exchange);
     return { status, headers, body: isHead ? undefined : chunks };
   }

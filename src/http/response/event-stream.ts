@@ -1,0 +1,126 @@
+import { RouterError } from '../../errors/router-error';
+import { toJson } from '../../models/writer/to-json';
+import { shareAcrossCopies } from '../../support/brand';
+import { ignore } from '../../support/promises';
+import { isObject, isString } from '../../support/type-guards';
+import type { Context } from '../context';
+
+export interface ServerSentEvent {
+  /** What is no string is sent as JSON. */
+  readonly data?: unknown;
+  readonly event?: string;
+  readonly id?: string | number;
+  /** The milliseconds that the client is to wait before it reconnects. */
+  readonly retry?: number;
+}
+
+type Source = AsyncIterable<ServerSentEvent> | Iterable<ServerSentEvent>;
+
+const FIELDS = ['data', 'event', 'id', 'retry'];
+const LINE_BREAK = /\r\n|[\r\n]/;
+const HEARTBEAT = ':\n\n';
+const END = { done: true, value: undefined } as const;
+// A client that has stopped reading would never take the end of the stream.
+const CLOSING_GRACE_MS = 300;
+
+/** The text of a stream of events. It can end while its source is silent, which a generator around the source could not. */
+export class EventStream implements AsyncIterableIterator<string> {
+  readonly #source: Source;
+  readonly #iterator: AsyncIterator<ServerSentEvent> | Iterator<ServerSentEvent>;
+  readonly #heartbeat: number;
+  readonly #drains: boolean;
+  #hasEnded = false;
+  #isAsking = false;
+  /** The source's answer, from when it comes until it is taken. */
+  #answer: Promise<IteratorResult<ServerSentEvent>> | undefined;
+  #wake: () => void = ignore;
+
+  constructor(source: Source, heartbeat: number, drains: boolean) {
+    this.#source = source;
+    this.#iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+    this.#heartbeat = heartbeat;
+    this.#drains = drains;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  /** Ends the stream when the request's server or app begins to close. */
+  endOnClosing({ exchange, settings }: Context): void {
+    if (this.#drains) return;
+    const { serverClosing } = exchange;
+    const end = (): void => {
+      this.#hasEnded = true;
+      this.#wake();
+      if (!serverClosing) return;
+      const timer = setTimeout(() => exchange.connect()[1].destroy(), CLOSING_GRACE_MS).unref();
+      exchange.onEnd(() => clearTimeout(timer));
+    };
+    for (const closing of [serverClosing, settings.closing]) {
+      if (closing) exchange.onEnd(closing.listen(end));
+    }
+  }
+
+  async next(): Promise<IteratorResult<string, undefined>> {
+    if (!this.#hasEnded && !this.#answer) await this.#waitForAnswer();
+    if (this.#hasEnded) return END;
+    const answer = this.#answer;
+    if (!answer) return { done: false, value: HEARTBEAT };
+    this.#answer = undefined;
+    const { done, value } = await answer;
+    return done ? END : { done: false, value: formatEvent(value) };
+  }
+
+  async return(): Promise<IteratorResult<string, undefined>> {
+    this.#hasEnded = true;
+    this.#wake();
+    // The iterator of a node stream would close it only after its next chunk.
+    (this.#source as { destroy?(): void }).destroy?.();
+    await this.#iterator.return?.();
+    return END;
+  }
+
+  /** Or for the end, or for the time of a heartbeat. */
+  async #waitForAnswer(): Promise<void> {
+    if (!this.#isAsking) {
+      this.#isAsking = true;
+      const asked = new Promise<IteratorResult<ServerSentEvent>>((resolve) => resolve(this.#iterator.next()));
+      const arrive = (): void => {
+        this.#isAsking = false;
+        this.#answer = asked;
+        this.#wake();
+      };
+      asked.then(arrive, arrive);
+    }
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      this.#wake = resolve;
+      if (this.#heartbeat > 0) timer = setTimeout(resolve, this.#heartbeat);
+    });
+    clearTimeout(timer);
+  }
+}
+
+function formatEvent(given: unknown): string {
+  if (!isObject(given) || !Object.keys(given).every((key) => FIELDS.includes(key))) {
+    throw new RouterError(
+      'ERR_REPLY',
+      'An event is an object of data, event, id and retry. Write: yield { data: value }',
+    );
+  }
+  const { data, event, id, retry } = given as ServerSentEvent;
+  if (retry !== undefined && !(Number.isInteger(retry) && retry >= 0)) {
+    throw new RouterError('ERR_REPLY', 'The retry of an event is a whole number of milliseconds.');
+  }
+  const lines = Object.entries({ event, id, retry }).flatMap(([field, value]) =>
+    // These take one line, and a client ignores an id with a NUL.
+    value === undefined || value === null ? [] : `${field}: ${String(value).replace(/[\r\n\0]/g, ' ')}\n`,
+  );
+  if (data !== undefined) {
+    for (const line of (isString(data) ? data : toJson(data)).split(LINE_BREAK)) lines.push(`data: ${line}\n`);
+  }
+  return `${lines.join('')}\n`;
+}
+
+shareAcrossCopies(EventStream, 'EventStream');
