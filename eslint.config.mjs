@@ -22,6 +22,7 @@ const layers = [
   'explain',
   'register',
   'openapi',
+  'otel',
   'cli',
 ];
 const extensions = ['.ts', '.mts', '.js', '.json'];

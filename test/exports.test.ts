@@ -3,7 +3,7 @@ import ts from 'typescript';
 import { ROOT } from './support/child';
 
 // A release keeps whatever it exports. Add to the snapshot with care, and never take from it.
-test.each(['index', 'openapi/index'])('the public names of %s', (entry) => {
+test.each(['index', 'openapi/index', 'otel/index'])('the public names of %s', (entry) => {
   const file = join(ROOT, `dist/${entry}.d.ts`);
   const program = ts.createProgram([file], { module: ts.ModuleKind.Node16, target: ts.ScriptTarget.ES2022 });
   const checker = program.getTypeChecker();

@@ -1,0 +1,88 @@
+import type { Span } from '@opentelemetry/api';
+import type { App } from '../app/app';
+import { isExpected } from '../app/error-responder';
+import { RouterError } from '../errors/router-error';
+import type { Context } from '../http/context';
+import { encodeLiteral } from '../pattern/text';
+import type { Variant } from '../pattern/variants';
+import { compileRoute, type CompiledRoute } from '../routing/compiled-route';
+import type { MiddlewareFunction } from '../routing/handler';
+import { readRoute } from '../routing/matcher/scan';
+import type { RouteRecord } from '../routing/route-record';
+
+type Api = typeof import('@opentelemetry/api');
+
+/** What instrumentation-http leaves in the active context, and reads when the reply ends. */
+interface RpcMetadata {
+  route?: string;
+  readonly span?: Span;
+}
+
+// The key of @opentelemetry/core's getRPCMetadata. A key is its description, so that package is not needed.
+const RPC_METADATA = 'OpenTelemetry SDK Context Key RPC_METADATA';
+const compiled = new WeakMap<RouteRecord, CompiledRoute>();
+const instrumented = new WeakSet<App>();
+
+/**
+ * Names the span and the metric of instrumentation-http by route, and records unexpected errors on the span.
+ * @example instrument(await discoverControllers('src/controllers'));
+ */
+export function instrument(app: App): App {
+  if (!app?.parts) {
+    throw new RouterError('ERR_OPTION', 'instrument takes an awaited app, as in instrument(await createApp(options)).');
+  }
+  if (instrumented.has(app)) return app;
+  const api = loadApi();
+  instrumented.add(app);
+  const key = api.createContextKey(RPC_METADATA);
+  const findMetadata = (): RpcMetadata | undefined => api.context.active().getValue(key) as RpcMetadata | undefined;
+  const findSpan = (): Span | undefined => findMetadata()?.span ?? api.trace.getActiveSpan();
+
+  const nameRoute: MiddlewareFunction = (ctx, next) => {
+    const route = findTemplate(ctx, app);
+    const metadata = findMetadata();
+    if (route !== undefined && metadata) metadata.route = route;
+    else if (route !== undefined) findSpan()?.setAttribute('http.route', route);
+    return next();
+  };
+  const recordErrors: MiddlewareFunction = async (ctx, next) => {
+    const span = findSpan();
+    try {
+      return await next();
+    } catch (error) {
+      if (!isExpected(error, ctx.exchange)) {
+        span?.recordException((error as Error | undefined)?.stack ? (error as Error) : String(error));
+      }
+      throw error;
+    }
+  };
+  // In front, so that a request that other middleware refuses has its route too.
+  app.middleware.before = [{ label: 'otel', run: recordErrors }, ...app.middleware.before];
+  app.middleware.use = [{ label: 'otel', run: nameRoute }, ...app.middleware.use];
+  return app;
+}
+
+/** The spelling of the route that the request took, without requirements: `/users/{id}`. */
+function findTemplate({ route: record, path }: Context, { router }: App): string | undefined {
+  if (!record) return undefined;
+  const { options } = router.table;
+  // The table has only a stand-in for a route from the cache.
+  const route = compiled.get(record) ?? compileRoute(record, 0, options);
+  compiled.set(record, route);
+  const variant = route.variants.length > 1 ? readRoute(route, path, options)?.variant : undefined;
+  return formatTemplate(variant ?? route.variants[0]!);
+}
+
+function formatTemplate({ parts }: Variant): string {
+  return parts.map((part) => (typeof part === 'string' ? encodeLiteral(part) : `{${part.name}}`)).join('');
+}
+
+function loadApi(): Api {
+  try {
+    return require('@opentelemetry/api') as Api;
+  } catch (cause) {
+    throw new RouterError('ERR_LOAD', 'routemark/otel needs @opentelemetry/api.\nRun: npm install @opentelemetry/api', {
+      cause,
+    });
+  }
+}
