@@ -40,11 +40,13 @@ export class ErrorResponder {
 
   async #askApp(onError: OnError, error: unknown, ctx: Context): Promise<Outgoing> {
     const known = toHttpError(error);
+    let hasAnswered = false;
     try {
       const returned = await onError(error, ctx);
       if (returned === undefined) return this.#standardReply(error, ctx);
 
-      const reply = toReply(returned, ctx.exchange);
+      hasAnswered = true;
+      const reply = await toReply(returned, ctx.exchange);
       // A bare value is the body of the error, not a success.
       if (!hasOwnStatus(returned)) reply.status = known?.status ?? 500;
       const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), ctx, true));
@@ -54,7 +56,9 @@ export class ErrorResponder {
       // Throwing the error on, or an HttpError in its place, is a way to choose the standard reply.
       const chosen = toHttpError(thrown);
       const isExplained = thrown === error || (chosen && (chosen.status < 500 || chosen.cause !== undefined));
-      if (!isExplained && !isExpected(error, ctx.exchange)) this.report(error, ctx.exchange);
+      // An error page that is missing must not hide the error that it was for.
+      const isHidden = !isExplained || (hasAnswered && thrown !== error);
+      if (isHidden && !isExpected(error, ctx.exchange)) this.report(error, ctx.exchange);
       return this.#standardReply(thrown, ctx);
     }
   }

@@ -56,7 +56,7 @@ export function planReplies(declared: readonly DeclaredReply[]): MakeReply {
     if (value === undefined && !needsSchemas) return new Reply(status === 200 ? 204 : status);
     const other = typeof value === 'string' && !sendsText ? undefined : toNonJsonReply(value, exchange);
     if (other && value !== undefined) {
-      if (!hasOwnStatus(value)) other.status = status;
+      if (other instanceof Reply && !hasOwnStatus(value)) other.status = status;
       return other;
     }
     return needsSchemas ? applySchemas(value, shape).then(finish) : finish(value);

@@ -1,5 +1,6 @@
 import { toJson } from '../../models/writer/to-json';
 import { shareAcrossCopies } from '../../support/brand';
+import type { Exchange } from '../exchange';
 import { Html } from './html';
 
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
@@ -32,6 +33,9 @@ export class Reply {
   get headers(): Headers {
     return this.madeHeaders ?? this.#adopt(new Headers());
   }
+
+  /** @internal Only on a reply that depends on the request, as a file does. It gives the reply to send. */
+  resolve?(exchange: Exchange): Promise<Reply>;
 
   /** @internal A handler may return the same reply each time, so middleware works on a copy. */
   copy(): Reply {

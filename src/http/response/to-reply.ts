@@ -8,18 +8,20 @@ import { closeAtEnd, isStream } from './stream';
 // They describe the connection that a fetched response came over, not ours.
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'trailer', 'transfer-encoding', 'upgrade'];
 
-/** The reply for what a handler or middleware returned. */
-export function toReply(value: unknown, exchange: Exchange): Reply {
+/** The reply for what a handler or middleware returned. Only a file makes it a promise. */
+export function toReply(value: unknown, exchange: Exchange): Reply | Promise<Reply> {
   return toNonJsonReply(value, exchange) ?? json(value);
 }
 
 /** Nothing for a value that is to be sent as JSON. */
-export function toNonJsonReply(value: unknown, exchange: Exchange): Reply | undefined {
+export function toNonJsonReply(value: unknown, exchange: Exchange): Reply | Promise<Reply> | undefined {
   if (typeof value === 'string') return new Reply(200, value);
   if (value === undefined) return new Reply(204);
   if (typeof value !== 'object' || value === null) return undefined;
   const reply = fromObject(value);
-  if (reply && isStream(reply.body)) closeAtEnd(reply.body, exchange);
+  if (!reply) return undefined;
+  if (reply.body === undefined && value instanceof Reply && value.resolve) return value.resolve(exchange);
+  if (isStream(reply.body)) closeAtEnd(reply.body, exchange);
   return reply;
 }
 

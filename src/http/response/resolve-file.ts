@@ -1,0 +1,62 @@
+import { HttpError } from '../../errors/http-errors';
+import { ignore } from '../../support/promises';
+import type { Exchange } from '../exchange';
+import { selectRange, type ByteRange } from './byte-range';
+import type { FileOptions } from './file';
+import { addFileHeaders } from './file-headers';
+import { openFile, readRange } from './open-file';
+import { allowsRange, checkPreconditions } from './preconditions';
+import type { Reply } from './reply';
+
+const CONTENT_HEADERS = [
+  'content-type',
+  'content-length',
+  'content-disposition',
+  'content-encoding',
+  'content-language',
+];
+
+/** Fills in the reply for this request. It throws an HttpError for 404, 412 and 416. */
+export async function resolveFile(
+  reply: Reply,
+  path: string,
+  options: FileOptions,
+  exchange: Exchange,
+): Promise<Reply> {
+  // Headers and body come from one handle, so they agree even if the file is replaced meanwhile.
+  const handle = await openFile(path, options.root);
+  const stats = await handle.stat({ bigint: true }).finally(() => {
+    exchange.onEnd(() => handle.close().catch(ignore));
+  });
+  if (!stats.isFile()) throw new HttpError(404);
+
+  const { headers } = reply;
+  addFileHeaders(headers, path, stats, options);
+  // Conditions do not hold for an error page, and for other methods it is too late: the handler has acted.
+  const isConditional = reply.status === 200 && (exchange.method === 'GET' || exchange.method === 'HEAD');
+  const status = isConditional ? checkPreconditions(exchange, headers) : undefined;
+  if (status === 412) throw new HttpError(status);
+  if (status === 304) {
+    reply.status = status;
+    for (const name of CONTENT_HEADERS) headers.delete(name);
+    return reply;
+  }
+
+  const size = Number(stats.size);
+  if (isConditional && !headers.has('accept-ranges')) headers.set('accept-ranges', 'bytes');
+  const part = isConditional ? findPart(exchange, headers, size) : undefined;
+  if (part) {
+    reply.status = 206;
+    headers.set('content-range', `bytes ${part.start}-${part.end}/${size}`);
+  }
+  const range = part ?? { start: 0, end: size - 1 };
+  headers.set('content-length', String(range.end - range.start + 1));
+  reply.body = readRange(handle, range);
+  return reply;
+}
+
+function findPart(exchange: Exchange, headers: Headers, size: number): ByteRange | undefined {
+  const header = exchange.header('range');
+  if (header === undefined || exchange.method !== 'GET' || headers.get('accept-ranges') === 'none') return undefined;
+  return allowsRange(exchange, headers) ? selectRange(header, size) : undefined;
+}
