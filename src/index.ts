@@ -11,7 +11,7 @@ export type { AppOptions } from './app/options';
 export { construct } from './injection/construct';
 export { constructorParams } from './injection/order';
 export { OnStart, OnStop } from './decorators/hooks';
-export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Use } from './decorators/route';
+export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Upgrade, Use } from './decorators/route';
 export type { ValueOptions } from './decorators/value-options';
 export { Returns } from './decorators/returns';
 export {
@@ -36,7 +36,7 @@ export { sse } from './http/response/sse';
 export type { ServerSentEvent } from './http/response/event-stream';
 export { ClassFinder } from './project/class-finder';
 export type { RouteLocator } from './locators/locator';
-export type { GroupFields, RouteFields, RouteOptions } from './routing/fields';
+export type { GroupFields, RouteFields, RouteOptions, UpgradeOptions } from './routing/fields';
 export type { Handler, Middleware } from './routing/handler';
 export { RouteBuilder } from './routing/route-builder';
 export type { Group } from './routing/route-list';

@@ -1,6 +1,7 @@
 import { fetchHandler, type FetchHandler } from '../adapters/fetch/fetch-handler';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../adapters/node/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
+import { Upgrades, type UpgradeListener } from '../adapters/node/upgrades';
 import type { MiddlewarePlan, Planner } from '../controllers/planner';
 import { fault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
@@ -43,6 +44,11 @@ export class App {
   readonly router: Router;
   /** For node:http, node:https, node:http2 and Express. With `next`, a path that no route has is passed on. */
   readonly handler: NodeHandler;
+  /**
+   * Serves the `@Upgrade` routes on a server of your own. `listen` needs none.
+   * @example http.createServer(app.handler).on('upgrade', app.upgrade).listen(3000);
+   */
+  readonly upgrade: UpgradeListener;
   /** For Bun, Deno, Hono and tests. */
   readonly fetch: FetchHandler;
   /** @internal */
@@ -51,6 +57,7 @@ export class App {
   readonly middleware: Record<Stage, readonly MiddlewarePlan[]> = { before: [], use: [] };
   readonly #lifecycle: AppLifecycle;
   readonly #requests: RequestLog;
+  readonly #upgrades: Upgrades;
 
   /** @internal */
   constructor(parts: AppParts) {
@@ -75,6 +82,8 @@ export class App {
     this.parts = parts;
     this.router = router;
     this.handler = nodeHandler(dispatcher);
+    this.#upgrades = new Upgrades(dispatcher, this.handler, () => plans.hasUpgradeRoutes);
+    this.upgrade = this.#upgrades.listener;
     this.fetch = fetchHandler(dispatcher);
   }
 
@@ -101,7 +110,7 @@ export class App {
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
   async listen(port: number, host = '127.0.0.1'): Promise<Server> {
     this.parts.plans.ensureCurrent();
-    return this.#lifecycle.listen(() => listen(this.handler, port, host));
+    return this.#lifecycle.listen(() => listen(this.handler, this.#upgrades, port, host));
   }
 
   /**

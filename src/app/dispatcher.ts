@@ -1,4 +1,5 @@
 import type { RequestDispatcher } from '../adapters/request-dispatcher';
+import { findAcceptance, SWITCHING_PROTOCOLS } from '../controllers/upgrade';
 import { runMiddleware, type ResolvedMiddleware, type Responder } from '../http/chain';
 import { Context, type ContextSettings } from '../http/context';
 import type { Exchange } from '../http/exchange';
@@ -62,6 +63,10 @@ export class Dispatcher implements RequestDispatcher {
     }
   }
 
+  takesUpgrade(exchange: Exchange): boolean {
+    return this.#parts.router.takesUpgrade(new Context(exchange, this.#parts.settings));
+  }
+
   report(error: unknown, exchange: Exchange): void {
     this.#parts.errors.report(error, exchange);
   }
@@ -69,6 +74,7 @@ export class Dispatcher implements RequestDispatcher {
   #finish(reply: Reply, ctx: Context): DispatchResult {
     if (this.#parts.router.isPassedOn(reply, ctx)) return undefined;
     try {
+      if (reply.status === SWITCHING_PROTOCOLS && findAcceptance(ctx.exchange)) return toHandshake(reply, ctx);
       const outgoing = toOutgoing(reply, ctx, false);
       if (!(outgoing.body instanceof ChunkReader)) return outgoing;
       return waitForFirstChunk(outgoing).catch((error: unknown) => this.#parts.errors.respond(error, ctx));
@@ -76,4 +82,11 @@ export class Dispatcher implements RequestDispatcher {
       return this.#parts.errors.respond(error, ctx);
     }
   }
+}
+
+/** Its headers are those of any reply without a body. */
+function toHandshake(reply: Reply, ctx: Context): Outgoing {
+  const bodiless = reply.copy();
+  bodiless.status = 204;
+  return { ...toOutgoing(bodiless, ctx, false), status: SWITCHING_PROTOCOLS };
 }

@@ -1,3 +1,4 @@
+import { loadWs } from '../adapters/node/load-ws';
 import type { ClassIndex } from '../controllers/class-index';
 import type { Planner, RoutePlan } from '../controllers/planner';
 import { checkSuppliedNames } from '../controllers/supplied-names';
@@ -34,6 +35,15 @@ export class Plans {
     return this.#table!;
   }
 
+  /** False while the table has a fault, which each request reports. */
+  get hasUpgradeRoutes(): boolean {
+    try {
+      return this.table.hasUpgradeRoutes;
+    } catch {
+      return false;
+    }
+  }
+
   /** Throws while the table has a fault: a change that went wrong may have been meant to add a guard. */
   ensureCurrent(): void {
     if (this.#version !== this.#router.registry.version) this.refresh(new Faults());
@@ -44,6 +54,7 @@ export class Plans {
   refresh(faults: Faults): void {
     const knowsEveryRoute = faults.empty && !this.#discovery.isCached;
     const table = this.#router.compileInto(faults);
+    if (table.hasUpgradeRoutes) faults.attempt(loadWs);
     const plans = new Map<RouteRecord, RoutePlan>();
     for (const [record, route] of table.routes) {
       if (this.#findLoader(record)) continue;

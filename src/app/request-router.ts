@@ -1,4 +1,5 @@
-import { MethodNotAllowedError, RouteNotFoundError } from '../errors/http-errors';
+import { HandshakeExchange } from '../adapters/node/handshake-exchange';
+import { HttpError, MethodNotAllowedError, RouteNotFoundError } from '../errors/http-errors';
 import { chain, runMiddleware, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
 import { errorReply } from '../http/response/error-reply';
@@ -45,13 +46,25 @@ export class RequestRouter {
     return reply.status === 404 && reply.body !== undefined && reply.body === this.#passedOnBodies.get(ctx);
   }
 
+  takesUpgrade(ctx: Context): boolean {
+    try {
+      return this.#plans.table.matchUpgrade(ctx.target, checkRequest(ctx)) !== null;
+    } catch {
+      // No route takes a malformed request. Whoever serves it reports the fault.
+      return false;
+    }
+  }
+
   /** What is to answer the request, or a promise if the matched route's module has to load first. */
   #choose(ctx: Context): Responder | Promise<void> {
     const host = checkRequest(ctx);
     const { table } = this.#plans;
-    const ownMatch = table.match(ctx.method, ctx.target, host);
+    const isHandshake = table.hasUpgradeRoutes && ctx.method === 'GET' && ctx.exchange instanceof HandshakeExchange;
+    const upgradeMatch = isHandshake ? table.matchUpgrade(ctx.target, host) : null;
+    const ownMatch = upgradeMatch ?? table.match(ctx.method, ctx.target, host);
     const preflightMatch = ctx.method === 'OPTIONS' ? matchPreflight(ctx, ownMatch, table, host) : null;
     const match = preflightMatch ?? ownMatch;
+    if (!match && ['GET', 'HEAD'].includes(ctx.method) && table.matchUpgrade(ctx.target, host)) return requireUpgrade;
     if (!match) return () => this.#answerMiss(ctx, table.allowedMethods(ctx.target, host));
 
     const plan = this.#plans.get(match.route);
@@ -104,6 +117,12 @@ function matchPreflight(
 ): RouteMatch | null {
   const method = ctx.header('access-control-request-method');
   return method && !own?.route.method ? table.match(method, ctx.target, host) : null;
+}
+
+function requireUpgrade(ctx: Context): never {
+  // HTTP/2 forbids the header.
+  if (ctx.node.req.httpVersionMajor !== 2) ctx.setHeader('upgrade', 'websocket');
+  throw new HttpError(426, 'This path takes WebSocket connections only.');
 }
 
 function answerOptions(methods: readonly string[]): Reply {

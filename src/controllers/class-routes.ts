@@ -1,7 +1,7 @@
 import { allMetadata, type ClassMetadata, type RouteDeclaration } from '../decorators/metadata';
 import type { Faults } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
-import { HANDLER_OPTION_RULES, OPTION_RULES } from '../routing/fields';
+import { HANDLER_OPTION_RULES, OPTION_RULES, UPGRADE, UPGRADE_RULES } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
 import { mergeGroup, type GroupDefinition } from '../routing/merge';
 import { RouteRecord } from '../routing/route-record';
@@ -78,7 +78,7 @@ function readMethodRoutes(
   const replacedMiddleware = replacedRoutes.map(({ fields }) => toList(fields.middleware));
 
   return nearestRoutes
-    .filter((route) => checkFields(`${type.name}.${method}`, route, HANDLER_OPTION_RULES, faults))
+    .filter((route) => checkFields(`${type.name}.${method}`, route, chooseRules(route), faults))
     .map(({ path, fields, source }) => {
       const middleware = mergeGuards([
         collectMethodGuards(type, method),
@@ -88,6 +88,11 @@ function readMethodRoutes(
       const origin = { source, pieces: [path], guarded: true };
       return new RouteRecord({ ...fields, path, middleware, handler: [type, method] }, origin);
     });
+}
+
+/** The fields are still unchecked here. */
+function chooseRules({ fields }: RouteDeclaration): Rules {
+  return String(fields.method).toUpperCase() === UPGRADE ? UPGRADE_RULES : HANDLER_OPTION_RULES;
 }
 
 /** Whether the fields are valid. If not, the fault is added to `faults`. */

@@ -60,6 +60,25 @@ export function planParameters(
   return plans;
 }
 
+/** Reads the values and builds the controller. Gives the call that remains, in which the first hole gets the socket. */
+export function createSocketInvoker(
+  instance: InstancePlan,
+  method: string,
+  parameters: readonly (ValuePlan | undefined)[],
+): (ctx: Context) => Promise<(socket: unknown) => unknown> {
+  const plans = [...instance.values, ...parameters.filter((plan) => plan !== undefined)];
+  const read = createValueReader(plans);
+  // A default value or a wrapping decorator may hide the Context's parameter.
+  const positions = [...parameters, undefined];
+  const socketIndex = positions.indexOf(undefined);
+  return async (ctx) => {
+    const values = await read(ctx);
+    const target = (await instance.get(values, ctx)) as Methods;
+    const args = positions.map((plan) => (plan ? values[plans.indexOf(plan)] : ctx));
+    return (socket) => target[method]!(...args.with(socketIndex, socket));
+  };
+}
+
 /** Reads every value first, so that a bad request builds nothing. Only middleware is given `next`. */
 export function createInvoker(
   instance: InstancePlan,

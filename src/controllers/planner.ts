@@ -5,6 +5,7 @@ import { checkDeclaredSize } from '../http/request/read-bytes';
 import type { Injector, InstancePlan } from '../injection/injector';
 import { locateClass } from '../injection/locate-class';
 import type { CompiledRoute } from '../routing/compiled-route';
+import { isUpgradeRoute } from '../routing/fields';
 import { describeHandler, type Middleware } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import { isClass, type Class } from '../support/classes';
@@ -15,8 +16,9 @@ import type { ValuePlan } from '../values/value-plan';
 import type { ClassIndex } from './class-index';
 import { collectGuards, findClassGroup } from './class-routes';
 import { hasMethod, resolveHandler, type HandlerTarget } from './handler-target';
-import { createInvoker, planParameters } from './invocation';
+import { createInvoker, createSocketInvoker, planParameters } from './invocation';
 import { listDeclaredReplies, planReplies, type DeclaredReply } from './returns';
+import { planUpgrade } from './upgrade';
 
 /** Everything about serving one route, worked out before its first request. */
 export interface RoutePlan {
@@ -34,6 +36,7 @@ export interface MiddlewarePlan extends ResolvedMiddleware {
 }
 
 export interface HandlerPlan {
+  /** For a WebSocket route, it gives the function that takes the socket. */
   readonly run: (ctx: Context) => unknown;
   /** Missing for a function. */
   readonly type?: Class;
@@ -68,6 +71,10 @@ export class Planner {
     );
     const replies = faults.attempt(() => listDeclaredReplies(record, target)) ?? [];
     faults.throwIfAny();
+
+    if (isUpgradeRoute(record)) {
+      return { route, middleware, handler: handler!, replies, respond: planUpgrade(record, middleware, handler!.run) };
+    }
 
     const makeReply = planReplies(replies);
     const { run } = handler!;
@@ -131,7 +138,11 @@ export class Planner {
 
   #planHandler(target: HandlerTarget | undefined, route: CompiledRoute): HandlerPlan {
     const { record } = route;
-    if (!target) return { run: record.handler as HandlerPlan['run'] };
+    const isUpgrade = isUpgradeRoute(record);
+    if (!target) {
+      const run = record.handler as (...args: unknown[]) => unknown;
+      return { run: isUpgrade ? (ctx) => (socket: unknown) => run(socket, ctx) : run };
+    }
     const { type, method, token, object } = target;
     const faults = new Faults();
     const use = {
@@ -149,7 +160,7 @@ export class Planner {
       method,
       instance,
       parameters: parameters!.filter((plan) => plan !== undefined),
-      run: createInvoker(instance!, method, parameters!),
+      run: (isUpgrade ? createSocketInvoker : createInvoker)(instance!, method, parameters!),
     };
   }
 }

@@ -1,4 +1,4 @@
-import type { RouteOptions } from '../routing/fields';
+import type { RouteOptions, UpgradeOptions } from '../routing/fields';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import { captureSource } from '../support/source';
 import { isObject, isString } from '../support/type-guards';
@@ -53,6 +53,12 @@ export const Patch = createVerbDecorator('Patch');
 export const Delete = createVerbDecorator('Delete');
 export const Head = createVerbDecorator('Head');
 export const Options = createVerbDecorator('Options');
+
+/**
+ * Makes a method the handler of a WebSocket. It gets ws's `WebSocket` and the Context, once the guards have passed.
+ * @example `@Upgrade('/live') join(socket: WebSocket, ctx: Context) { socket.send('hello'); }`
+ */
+export const Upgrade: (path?: string, fields?: UpgradeOptions) => RouteDecorator = createVerbDecorator('Upgrade');
 
 function createVerbDecorator(name: string): VerbDecorator {
   return (path, fields = {}) => {

@@ -1,5 +1,6 @@
 import type { App } from '../app/app';
 import type { RoutePlan } from '../controllers/planner';
+import { UPGRADE } from '../routing/fields';
 import type { RouteRecord } from '../routing/route-record';
 import { decodePath, splitTarget } from '../routing/target';
 import { explainArguments, type ControllerArguments } from './arguments';
@@ -48,7 +49,7 @@ export async function explainRequest(
   const request = { method, path: decodePath(path), host };
 
   let match: WinningRoute | null = null;
-  const found = table.match(method, url, host);
+  const found = method === UPGRADE ? table.matchUpgrade(url, host) : table.match(method, url, host);
   if (found) {
     const plan = getPlan(found.route);
     const controllerArguments = await explainArguments(plan, app.router, found.params, query);

@@ -1,5 +1,6 @@
 import type { App } from '../app/app';
 import type { RoutePlan } from '../controllers/planner';
+import { isUpgradeRoute } from '../routing/fields';
 import { RouterError } from '../errors/router-error';
 import type { Json } from '../models/schema/json-schema';
 import { isObject, isString } from '../support/type-guards';
@@ -42,7 +43,7 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
   const paths = new Paths();
   const warnings = new Set<string>();
 
-  for (const record of plans.table.records.filter(({ openapi }) => openapi !== false)) {
+  for (const record of plans.table.records.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
     const plan = plans.get(record);
     if (!plan) {
       const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;

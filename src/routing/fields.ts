@@ -54,7 +54,13 @@ export interface RouteOptions extends GroupFields {
   readonly group?: string;
 }
 
-export interface RouteFields extends RouteOptions {
+/** The fields of `@Upgrade`. */
+export interface UpgradeOptions extends Omit<RouteOptions, 'method' | 'returns' | 'openapi'> {
+  /** The other sites whose pages may connect, as in `'https://app.example.com'`. `'*'` means any. */
+  readonly origins?: string | readonly string[];
+}
+
+export interface RouteFields extends RouteOptions, Pick<UpgradeOptions, 'origins'> {
   readonly path: string;
   readonly handler?: Handler;
   /** Where errors say that the route comes from. The caller, unless given. */
@@ -62,12 +68,19 @@ export interface RouteFields extends RouteOptions {
 }
 
 export const METHODS: readonly string[] = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
+/** What a WebSocket route has in the place of a method. No request's own method selects it. */
+export const UPGRADE = 'UPGRADE';
+const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^\s/?#*@]+$/i;
 const METHOD_NAME = /^[\w!#$%&'+.^`~-]+$/;
 
 /** Upper-case names, or nothing for every method. */
 export function toMethods(method: GroupFields['method']): string[] | undefined {
   const names = toList(method).flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
   return names.length === 0 || names.includes('*') ? undefined : [...new Set(names)];
+}
+
+export function isUpgradeRoute({ method }: Pick<GroupFields, 'method'>): boolean {
+  return toMethods(method)?.join() === UPGRADE;
 }
 
 export const PATTERNS: Rule = mapOf(
@@ -105,8 +118,17 @@ export const HANDLER_OPTION_RULES: Rules = {
   ],
 };
 
+export const UPGRADE_RULES: Rules = {
+  ...OPTION_RULES,
+  origins: oneOrMany(
+    "an origin without a path, such as 'https://app.example.com', or '*'",
+    (value) => value === '*' || (isString(value) && ORIGIN.test(value) && URL.canParse(value)),
+  ),
+};
+
 export const ROUTE_RULES: Rules = {
   ...HANDLER_OPTION_RULES,
+  ...UPGRADE_RULES,
   path: TEXT,
   handler: ["a function, a class, [Class, 'method'] or a name", isHandler],
   source: OBJECT,

@@ -28,6 +28,7 @@ export function mergeGroup(group: GroupDefinition, route: RouteRecord): RouteRec
       openapi:
         group.openapi && route.openapi ? { ...group.openapi, ...route.openapi } : (route.openapi ?? group.openapi),
       returns: route.returns,
+      origins: route.origins,
       handler: route.handler,
     },
     { ...route.origin, pieces },

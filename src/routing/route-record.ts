@@ -50,6 +50,8 @@ export class RouteRecord {
   readonly scope: 'request' | undefined;
   readonly openapi: OperationFields | false | undefined;
   readonly returns: ReplyType | undefined;
+  /** The other sites that may open a WebSocket route. */
+  readonly origins: readonly string[] | undefined;
   readonly handler: Handler | undefined;
   readonly #origin: Origin;
 
@@ -72,6 +74,7 @@ export class RouteRecord {
     this.scope = fields.scope;
     this.openapi = fields.openapi;
     this.returns = fields.returns;
+    this.origins = fields.origins === undefined ? undefined : frozenList(fields.origins);
     this.handler = fields.handler;
     Object.freeze(this);
   }

@@ -2,7 +2,7 @@ import { Faults } from '../errors/faults';
 import { DATA_SLASH, dropTrailingSlash, foldCase, showSlashes } from '../pattern/text';
 import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } from './compiled-route';
 import { findConflicts } from './conflicts';
-import { METHODS } from './fields';
+import { isUpgradeRoute, METHODS, UPGRADE } from './fields';
 import { listCandidates, rank } from './matcher/rank';
 import type { RouteMatch } from './matcher/scan';
 import { Tree } from './matcher/tree';
@@ -16,10 +16,12 @@ export class Table {
   readonly routes: ReadonlyMap<RouteRecord, CompiledRoute>;
   readonly records: readonly RouteRecord[];
   readonly byName = new Map<string, CompiledRoute>();
+  readonly hasUpgradeRoutes: boolean;
   readonly #trees = new Map<string, Tree>();
   /** For the methods that no route names. */
   readonly #otherMethods: Tree;
   readonly #getTree: Tree;
+  readonly #upgradeTree: Tree;
 
   /** Leaves out the records that do not parse, and adds every fault to `faults`. */
   constructor(
@@ -39,6 +41,9 @@ export class Table {
     for (const method of new Set(records.flatMap((record) => record.method ?? []))) {
       this.#trees.set(method, new Tree(rank(this.candidates, method), options.caseSensitive));
     }
+    this.hasUpgradeRoutes = records.some(isUpgradeRoute);
+    this.#upgradeTree = this.#trees.get(UPGRADE) ?? new Tree([], options.caseSensitive);
+    this.#trees.delete(UPGRADE);
     const getTree = this.#trees.get('GET');
     if (getTree && !this.#trees.has('HEAD')) this.#trees.set('HEAD', getTree);
     this.#otherMethods = new Tree(
@@ -52,6 +57,11 @@ export class Table {
     const tree = method === 'GET' ? this.#getTree : this.#chooseTree(method);
     const found = this.#find(tree, target, host, undefined);
     return found === undefined ? this.#matchDecoded(tree, target, host) : found;
+  }
+
+  /** The WebSocket route for a handshake. A route for every method is none. */
+  matchUpgrade(target: string, host: string | undefined): RouteMatch | null {
+    return this.hasUpgradeRoutes ? this.#matchDecoded(this.#upgradeTree, target, host) : null;
   }
 
   #chooseTree(method: string): Tree {
@@ -77,7 +87,9 @@ export class Table {
 
   allowedMethods(target: string, host: string | undefined): string[] {
     const methods = [...new Set([...METHODS, ...this.#trees.keys()])];
-    const allowed = methods.filter((method) => this.match(method, target, host));
+    // A handshake is a GET.
+    const implied = this.matchUpgrade(target, host) ? ['GET', 'HEAD'] : [];
+    const allowed = methods.filter((method) => implied.includes(method) || this.match(method, target, host));
     return allowed.length === 0 ? [] : [...allowed.filter((method) => method !== 'OPTIONS'), 'OPTIONS'];
   }
 }

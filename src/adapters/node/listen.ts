@@ -4,12 +4,13 @@ import { RouterError } from '../../errors/router-error';
 import { drain, trackConnections } from './drain';
 import type { NodeHandler } from './node-handler';
 import { answerParserError } from './parser-error';
+import type { Upgrades } from './upgrades';
 
 export interface Server {
   readonly port: number;
   /** As in `http://127.0.0.1:3000`. */
   readonly url: string;
-  /** The node:http server, for its timeouts and for WebSocket upgrades. */
+  /** The node:http server, for its timeouts and for libraries such as socket.io. */
   readonly raw: HttpServer;
   /** Stops accepting, lets running requests finish, and cuts them off after `timeout` milliseconds (10,000). */
   close(options?: { readonly timeout?: number }): Promise<void>;
@@ -19,9 +20,11 @@ export interface Server {
 const KEEP_ALIVE_MS = 72_000;
 export const CLOSE_TIMEOUT_MS = 10_000;
 
-export async function listen(handler: NodeHandler, port: number, host: string): Promise<Server> {
+/** @internal */
+export async function listen(handler: NodeHandler, upgrades: Upgrades, port: number, host: string): Promise<Server> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, handler).on('clientError', answerParserError);
   const connections = trackConnections(server);
+  upgrades.attach(server);
   await bind(server, port, host);
 
   const bound = server.address() as AddressInfo;

@@ -32,7 +32,7 @@ export function digest(content: string | Uint8Array): string {
 }
 
 export function toCachedFields(record: RouteRecord): CachedFields {
-  const { pieces, name, method, host, priority, group, bodyLimit, scope, openapi } = record;
+  const { pieces, name, method, host, priority, group, bodyLimit, scope, openapi, origins } = record;
   const patterns = Object.entries(record.requirements).map(([key, pattern]) => [
     key,
     isString(pattern) ? pattern : [pattern.source, pattern.flags],
@@ -48,6 +48,7 @@ export function toCachedFields(record: RouteRecord): CachedFields {
     bodyLimit,
     scope,
     openapi,
+    origins,
     requirements,
     defaults: omitIfEmpty(record.defaults),
     options: omitIfEmpty(record.options),

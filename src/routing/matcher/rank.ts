@@ -1,4 +1,5 @@
 import type { Candidate, CompiledRoute } from '../compiled-route';
+import { isUpgradeRoute, UPGRADE } from '../fields';
 
 export interface RankingStep {
   readonly name: 'priority' | 'specificity' | 'host' | 'method' | 'registration';
@@ -73,6 +74,7 @@ function preferTrue(a: boolean, b: boolean): number {
 
 /** Without a method, every route that names one counts as naming it. */
 function rateMethod({ record }: CompiledRoute, method: string | undefined): number {
+  if (method === UPGRADE) return isUpgradeRoute(record) ? MethodFit.named : MethodFit.refused;
   if (!record.method) return MethodFit.anyMethod;
   if (method === undefined || record.method.includes(method)) return MethodFit.named;
   if (method === 'HEAD' && record.method.includes('GET')) return MethodFit.getForHead;
