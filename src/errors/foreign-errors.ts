@@ -30,6 +30,10 @@ export function toHttpError(thrown: unknown): HttpError | undefined {
 /** Between Connect middleware, a bare `status` does blame the client. */
 export function translateConnectError(thrown: unknown): unknown {
   if (!isObject(thrown) || thrown instanceof HttpError || thrown.isAxiosError === true) return thrown;
+  // multer gives its refusals a code and no status.
+  if (thrown.name === 'MulterError') {
+    return toClientError(thrown, { status: thrown.code === 'LIMIT_FILE_SIZE' ? 413 : 400 });
+  }
   return toHttpError(thrown) ?? toClientError(thrown, thrown) ?? thrown;
 }
 

@@ -95,6 +95,17 @@ describe.each(TRANSPORTS.slice(0, 2))('over $name', (transport) => {
       },
     );
 
+    test("multer's own refusals blame the client", async () => {
+      const multer = require('multer')({ limits: { fileSize: 5 } }).single('file');
+      const { ask } = await start(({ router }) => router.post('/', () => 'ok', { middleware: adapt(multer) }));
+      const upload = (name: string, content: string) =>
+        ask('/', {
+          headers: { 'content-type': 'multipart/form-data; boundary=B' },
+          body: `--B\r\nContent-Disposition: form-data; name="${name}"; filename="a"\r\n\r\n${content}\r\n--B--\r\n`,
+        });
+      expect([(await upload('file', 'too long')).status, (await upload('other', 'a')).status]).toEqual([413, 400]);
+    });
+
     test('express-rate-limit keeps a bucket for each client', async () => {
       const limiter = require('express-rate-limit').rateLimit({ limit: 1, validate: adapt === fromExpress });
       const { ask } = await start((app) => app.use(adapt(limiter)).router.get('/', () => 'ok'), { trustProxy: 1 });
@@ -277,4 +288,21 @@ test('Express 4 works as 5 does', async () => {
   const preload = `const Module = require('module'), resolve = Module._resolveFilename;
     Module._resolveFilename = (name, ...rest) => resolve.call(Module, name === 'express' ? '${ROOT}/node_modules/express4' : name, ...rest); require('./main.js')`;
   expect((await startNode(['-e', preload], cwd).exited).stdout).toBe('[{"b":{"c":"1"}},"127.0.0.1","function"]\n');
+});
+
+test('an upload to multer that its client cancels is not logged as a failure', async () => {
+  const { app, server, logs } = await serve();
+  const answered = new Promise((resolve) => app.onResponse((_ctx, { status }) => resolve(status)));
+  app.use((_ctx, next) => {
+    setImmediate(() => client.destroy());
+    return next();
+  });
+  app.router.post('/', () => 'ok', { middleware: fromExpress(require('multer')().single('file')) });
+  const client = require('node:net').connect(server.port, '127.0.0.1');
+  client.write(
+    'POST / HTTP/1.1\r\nHost: a\r\nContent-Type: multipart/form-data; boundary=B\r\nContent-Length: 999\r\n\r\n--B\r\n',
+  );
+  expect(await answered).toBe(499);
+  await server.close();
+  expect(logs.error).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { translateConnectError } from '../../errors/foreign-errors';
 import { RouterError } from '../../errors/router-error';
 import type { Next } from '../../http/chain';
 import type { Context } from '../../http/context';
-import { tooLarge } from '../../http/request/read-bytes';
+import { endedEarly, tooLarge } from '../../http/request/read-bytes';
 import { Reply } from '../../http/response/reply';
 import { handled, isThenable } from '../../support/promises';
 
@@ -32,7 +32,7 @@ export function runNodeMiddleware(ctx: Context, next: Next, start: (done: Done) 
     outcome = produce();
     onOutcome?.(outcome);
   };
-  const fail = (error: unknown): void => settle(() => handled(Promise.reject(translateConnectError(error))));
+  const fail = (error: unknown): void => settle(() => handled(Promise.reject(assignBlame(error, ctx))));
   const done: Done = (error) => (error && !SKIPS.includes(error) ? fail(error) : settle(next));
   let stopWatching: (() => void) | undefined = undefined;
 
@@ -51,6 +51,12 @@ export function runNodeMiddleware(ctx: Context, next: Next, start: (done: Done) 
     stopWatching = watch(ctx, stop, fail);
     if (ctx.signal.aborted || ctx.node.res.writableFinished) stop();
   });
+}
+
+/** An upload that its client has cancelled is no failure of the server, whatever the middleware calls it. */
+function assignBlame(error: unknown, ctx: Context): unknown {
+  const { req } = ctx.node;
+  return req.readableAborted && !req.complete ? endedEarly() : translateConnectError(error);
 }
 
 const PENDING = new Promise<Reply>(() => {});

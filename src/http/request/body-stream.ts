@@ -2,7 +2,7 @@ import { Readable, Transform } from 'node:stream';
 import { HttpError } from '../../errors/http-errors';
 import { ignore } from '../../support/promises';
 import type { Exchange } from '../exchange';
-import { bytesLeftBy, checkDeclaredSize, createInflater, tooLarge } from './read-bytes';
+import { bytesLeftBy, checkDeclaredSize, createInflater, endedEarly, tooLarge } from './read-bytes';
 
 /** The body as it comes, inflated. It fails with an HttpError, and never takes the connection with it, so a reply can go out. */
 export function streamBody(exchange: Exchange, limit: number): Readable {
@@ -15,7 +15,7 @@ export function streamBody(exchange: Exchange, limit: number): Readable {
   const output = createLimiter(limit).on('error', ignore);
 
   const cutShort = (): void => {
-    if (!source.readableEnded) output.destroy(new HttpError(400, 'The request ended before its body did.'));
+    if (!source.readableEnded) output.destroy(endedEarly());
   };
   source.on('error', cutShort).on('close', cutShort);
   if (source.destroyed) cutShort();

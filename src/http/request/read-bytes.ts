@@ -36,7 +36,7 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
       chunks = undefined;
     };
     const cutShort = (): void => {
-      if (!source.readableEnded) fail(new HttpError(400, 'The request ended before its body did.'));
+      if (!source.readableEnded) fail(endedEarly());
     };
 
     if (source.destroyed) return cutShort();
@@ -57,6 +57,10 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
       else chunks?.push(chunk);
     });
   });
+}
+
+export function endedEarly(): HttpError {
+  return new HttpError(400, 'The request ended before its body did.');
 }
 
 export function createInflater(header: string): Transform | undefined {
