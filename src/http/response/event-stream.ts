@@ -46,7 +46,7 @@ export class EventStream implements AsyncIterableIterator<string> {
     return this;
   }
 
-  /** Ends the stream when the request's server or app begins to close. */
+  /** @internal Ends the stream when the request's server or app begins to close. */
   endOnClosing({ exchange, settings }: Context): void {
     if (this.#drains) return;
     const { serverClosing } = exchange;
