@@ -298,7 +298,7 @@ describe('conventions', () => {
       .exited;
     expect(stdout).toContain('create-app.js');
     expect(stdout).not.toMatch(
-      /dist.(cli|openapi|register)|swc|acorn|jsonc|picomatch|regexpp|class-(validator|transformer)/,
+      /dist.(cli|openapi|register|otel)|opentelemetry|node_modules.(ws|express|mime-|content-disp)|swc|acorn|jsonc|picomatch|regexpp|class-(validator|transformer)/,
     );
   });
 });
