@@ -10,7 +10,7 @@ test.each(['index', 'openapi/index', 'otel/index'])('the public names of %s', (e
   const values = Object.keys(require(file.replace('.d.ts', '.js')));
 
   const lines = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!).map((alias) => {
-    const symbol = checker.getAliasedSymbol(alias);
+    const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
     const isObject = symbol.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface);
     const members = (isObject ? checker.getDeclaredTypeOfSymbol(symbol).getProperties() : [])
       .filter(

@@ -38,6 +38,8 @@ export abstract class Exchange {
   abstract body(): Readable;
   /** Gives up on the rest of the body. */
   abstract discardBody(): void;
+  /** Aborts `signal`: nobody takes what the handler may still make. */
+  abstract abort(): void;
   abstract connect(): [req: Readable, res: NodeResponse];
   /** Calls back once, when the reply is out or the client has left. There is no status if it left first. */
   abstract onResponse(callback: (status: number | undefined) => void): void;

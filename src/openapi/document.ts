@@ -1,8 +1,8 @@
 import type { App } from '../app/app';
 import type { RoutePlan } from '../controllers/planner';
-import { isUpgradeRoute } from '../routing/fields';
 import { RouterError } from '../errors/router-error';
 import type { Json } from '../models/schema/json-schema';
+import { isUpgradeRoute } from '../routing/fields';
 import { isObject, isString } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import { describeOperation } from './operation';

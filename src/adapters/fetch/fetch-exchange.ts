@@ -61,10 +61,14 @@ export class FetchExchange extends Exchange {
     return this.#request.bodyUsed ? {} : undefined;
   }
 
-  /** The client has stopped reading the reply. */
-  leave(): void {
+  abort(): void {
     this.#controller ??= new AbortController();
     this.#controller.abort();
+  }
+
+  /** The client has stopped reading the reply. */
+  leave(): void {
+    this.abort();
     this.end();
   }
 

@@ -22,7 +22,7 @@ export class NodeExchange extends Exchange {
   readonly #res: ServerResponse;
   #peerAddress: string | undefined;
   #closeCallbacks: (() => void)[] | undefined;
-  #signal: AbortSignal | undefined;
+  #controller: AbortController | undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, passesOn: boolean) {
     super();
@@ -63,15 +63,19 @@ export class NodeExchange extends Exchange {
   }
 
   get signal(): AbortSignal {
-    if (this.#signal) return this.#signal;
-    const controller = new AbortController();
+    if (this.#controller) return this.#controller.signal;
+    this.#controller = new AbortController();
     // node:http2 ends the response itself when its stream is reset.
     const cutOff = (): boolean => !this.#res.writableEnded || (this.#req.httpVersionMajor === 2 && this.#req.aborted);
     this.whenClosed(() => {
-      if (cutOff()) controller.abort();
+      if (cutOff()) this.abort();
     });
-    this.#signal = controller.signal;
-    return this.#signal;
+    return this.#controller.signal;
+  }
+
+  abort(): void {
+    this.#controller ??= new AbortController();
+    this.#controller.abort();
   }
 
   get consumed(): ExtendedRequest | undefined {

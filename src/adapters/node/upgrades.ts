@@ -1,4 +1,4 @@
-import { ServerResponse, type Server as HttpServer, type IncomingMessage } from 'node:http';
+import { ServerResponse, type IncomingMessage, type Server as HttpServer } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { ignore } from '../../support/promises';

@@ -34,6 +34,7 @@ export class EventStream implements AsyncIterableIterator<string> {
   /** The source's answer, from when it comes until it is taken. */
   #answer: Promise<IteratorResult<ServerSentEvent>> | undefined;
   #wake: () => void = ignore;
+  #abortRequest: () => void = ignore;
 
   constructor(source: Source, heartbeat: number, drains: boolean) {
     this.#source = source;
@@ -46,8 +47,9 @@ export class EventStream implements AsyncIterableIterator<string> {
     return this;
   }
 
-  /** @internal Ends the stream when the request's server or app begins to close. */
-  endOnClosing({ exchange, settings }: Context): void {
+  /** @internal Ties the stream to its request, so that it ends when the server or app begins to close. */
+  attach({ exchange, settings }: Context): void {
+    this.#abortRequest = () => exchange.abort();
     if (this.#drains) return;
     const { serverClosing } = exchange;
     const end = (): void => {
@@ -75,6 +77,8 @@ export class EventStream implements AsyncIterableIterator<string> {
   async return(): Promise<IteratorResult<string, undefined>> {
     this.#hasEnded = true;
     this.#wake();
+    // A generator that is waiting can only be reached through ctx.signal.
+    if (this.#isAsking) this.#abortRequest();
     // The iterator of a node stream would close it only after its next chunk.
     (this.#source as { destroy?(): void }).destroy?.();
     await this.#iterator.return?.();

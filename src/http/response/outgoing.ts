@@ -38,7 +38,7 @@ export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoi
   }
   if (isStream(body)) {
     const declared = headers['content-length'] === undefined ? undefined : Number(headers['content-length']);
-    if (body instanceof EventStream) body.endOnClosing(ctx);
+    if (body instanceof EventStream) body.attach(ctx);
     const chunks = new ChunkReader(body, declared, ctx.exchange);
     return { status, headers, body: isHead ? undefined : chunks };
   }

@@ -72,6 +72,17 @@ test.each(['server', 'app'] as const)(
   },
 );
 
+test('closing the server releases a generator that waits on ctx.signal', async () => {
+  const emitter = new EventEmitter();
+  async function* events(signal: AbortSignal) {
+    for await (const [data] of on(emitter, 'event', { signal })) yield { data };
+  }
+  const { server, logs } = await serve({}, ({ router }) => router.get('/', (ctx) => sse(events(ctx.signal))));
+  const response = await fetch(server.url);
+  await server.close();
+  expect([await response.text(), emitter.listenerCount('event'), logs.error]).toEqual(['', 0, []]);
+});
+
 test('with drain, a stream finishes while the server closes', async () => {
   const { server } = await serveEvents(
     async function* () {
