@@ -10,6 +10,7 @@ import { Router } from '../routing/router';
 import type { Logger } from '../support/logger';
 import { isPlainObject } from '../support/type-guards';
 import { App } from './app';
+import { warnOfMisreadRequirements } from './misread-requirements';
 import { APP_RULES, type AppOptions } from './options';
 import { Plans } from './plans';
 
@@ -25,9 +26,10 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     );
   }
   checkOptions('app option', APP_RULES, options);
-  const { trailingSlash, caseSensitive, defaultPriority, types, container = rootContainer, middleware = {} } = options;
+  const { trailingSlash, caseSensitive, squareBrackets, defaultPriority, types } = options;
+  const { container = rootContainer, middleware = {} } = options;
   const logger = warnOnce(options.logger ?? console);
-  const router = new Router({ trailingSlash, caseSensitive, defaultPriority, types });
+  const router = new Router({ trailingSlash, caseSensitive, squareBrackets, defaultPriority, types });
   const classes = new ClassIndex();
   const faults = new Faults();
 
@@ -37,6 +39,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const plans = new Plans(router, planner, classes, discovery);
   plans.refresh(faults);
   faults.throwIfAny();
+  warnOfMisreadRequirements(plans.table, logger);
   return new App({ router, injector, planner, plans, logger, options, cacheFile: discovery.save() });
 }
 

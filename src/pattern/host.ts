@@ -1,6 +1,6 @@
 import { PatternError } from '../errors/route-errors';
 import { captureValues } from './capture';
-import { resolvePattern, type Param, type Requirements } from './pattern';
+import { resolvePattern, type Param, type Requirements, type SyntaxOptions } from './pattern';
 import { expand, fingerprint, splitParts, type Segment } from './variants';
 
 export interface HostPattern {
@@ -17,11 +17,11 @@ const PORT = /:(\d*)$/;
 const DEFAULT_PORTS = ['80', '443'];
 const IPV6_ADDRESS = /^\[([\da-f.]*:[\da-f.]*:[\da-f:.]*)\]$/i;
 
-export function parseHost(text: string, requirements: Requirements, types: Requirements): HostPattern {
+export function parseHost(text: string, requirements: Requirements, options: SyntaxOptions): HostPattern {
   const port = PORT.exec(text)?.[1] || undefined;
   // The brackets of an IPv6 address are no optional part.
   const name = text.replace(PORT, '').replace(IPV6_ADDRESS, '\\[$1\\]');
-  const pattern = resolvePattern([name.replace(/\.$/, '')], requirements, types);
+  const pattern = resolvePattern([name.replace(/\.$/, '')], requirements, options);
   const spellings = expand(pattern);
   if (spellings.flat().some((part) => typeof part === 'string' && /[/*\s]|\P{ASCII}/u.test(part))) {
     const fix =

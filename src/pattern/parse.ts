@@ -1,4 +1,5 @@
 import { PatternError } from '../errors/route-errors';
+import { explainPhpSyntax } from './regex/php';
 import { hideSlashes } from './text';
 import { PREFIX_PATTERNS } from './types';
 
@@ -21,6 +22,9 @@ export interface ParamSyntax {
   readonly at: number;
 }
 
+/** Whether `[word]` is a parameter or optional text. */
+export type SquareBrackets = 'parameter' | 'optional';
+
 export function isOptional<P extends object>(node: PathNode<P>): node is OptionalPart<P> {
   return typeof node !== 'string' && 'nodes' in node;
 }
@@ -29,6 +33,11 @@ const NAME = '[\\p{L}_][\\p{L}\\p{M}\\d_-]*';
 const NAME_HERE = new RegExp(NAME, 'uy');
 const DOUBLE = new RegExp(`\\[\\[(?:(\\.\\.\\.)|([a-z]):)?(${NAME})\\]\\]`, 'uy');
 const SQUARE = new RegExp(`\\[(?:\\?|${NAME}[\\]:])`, 'uy');
+// `[?page]` and `[id:\d+]`, which nobody means as optional text.
+const SQUARE_PARAM_ONLY = new RegExp(
+  `\\[(?:\\?${NAME}[\\]:]|${NAME}:[^\\]{/]*(?:[+*|]|\\\\[dw]|\\[\\^|\\[\\w-\\w))`,
+  'uy',
+);
 const COLON = new RegExp(`:(${NAME})(\\?)?(?=$|[/\\]]|\\[/)`, 'uy');
 const STAR = /\*+\w*(?=$|[/\]])/y;
 const ORDINARY = /[^\\[\]{}%:*]+/y;
@@ -36,19 +45,21 @@ const ESCAPES = /(?:%[0-9a-f]{2})+/iy;
 // Each level of nesting adds a variant, so nothing deeper could be within the limit on variants.
 const MAX_DEPTH = 64;
 
-export function parsePattern(pattern: string): PathNode[] {
-  return new Parser(pattern).parse();
+export function parsePattern(pattern: string, squareBrackets: SquareBrackets): PathNode[] {
+  return new Parser(pattern, squareBrackets).parse();
 }
 
 class Parser {
   readonly #text: string;
+  readonly #squareBrackets: SquareBrackets;
   #at = 0;
   #hasBrace = false;
   /** The first `[name]`, which could also be optional text. */
   #bareSquare: ParamSyntax | undefined;
 
-  constructor(text: string) {
+  constructor(text: string, squareBrackets: SquareBrackets) {
     this.#text = text;
+    this.#squareBrackets = squareBrackets;
   }
 
   parse(): PathNode[] {
@@ -56,7 +67,9 @@ class Parser {
     if (unfit >= 0) this.#fail('No request can hold this character', 'Remove it.', unfit);
     const nodes = this.#readSequence(0);
     if (this.#at < this.#text.length) {
-      this.#fail('This "]" closes nothing', 'Remove it, or write \\] for the character.');
+      // A POSIX class ends a square parameter too early.
+      const posixFix = explainPhpSyntax(/\[:\^?[a-z]+:\]/.exec(this.#text)?.[0].replace('[', '[[') ?? '');
+      this.#fail('This "]" closes nothing', posixFix ?? 'Remove it, or write \\] for the character.');
     }
     if (this.#hasBrace && this.#bareSquare) {
       const { name, at } = this.#bareSquare;
@@ -149,7 +162,11 @@ class Parser {
       if (prefix && !inline) this.#fail(`Unknown prefix "${prefix}:"`, 'The prefixes are d, w, s, a and h.', at + 2);
       return { name: name!, form: 'double', inline, pattern: this.#text, at };
     }
-    if (this.#peek(SQUARE)) return this.#readParam('square');
+    if (this.#squareBrackets === 'parameter' && this.#peek(SQUARE)) return this.#readParam('square');
+    if (this.#peek(SQUARE_PARAM_ONLY)) {
+      const fix = 'Write {name:regex} for a parameter, [/{name}] for an optional one, or [\\text] for optional text.';
+      this.#fail("Under squareBrackets: 'optional', this bracket starts no parameter", fix);
+    }
 
     if (depth === MAX_DEPTH) this.#fail('Optional parts are nested too deeply', 'Split the route into several.');
     this.#at++;

@@ -1,18 +1,28 @@
 import { PatternError } from '../errors/route-errors';
 import { suggest } from '../support/did-you-mean';
 import { getMessage } from '../support/thrown';
-import { isOptional, parsePattern, type ParamSyntax, type PathNode } from './parse';
+import { isOptional, parsePattern, type ParamSyntax, type PathNode, type SquareBrackets } from './parse';
+import { explainMisreading } from './regex/dialect';
+import { explainPhpSyntax } from './regex/php';
 import { compileRequirement, type Requirement } from './regex/requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
 
 /** Regular expressions by parameter or type name. */
 export type Requirements = Readonly<Record<string, string | RegExp>>;
 
+/** The router's options that decide what a path or host says. */
+export interface SyntaxOptions {
+  readonly types: Requirements;
+  readonly squareBrackets: SquareBrackets;
+}
+
 /** A parameter with the requirement that won. */
 export interface Param {
   readonly name: string;
   readonly requirement: Requirement | undefined;
   readonly type: string | undefined;
+  /** Set when the requirement compiles, but is probably not what its author meant. */
+  readonly misreading: string | undefined;
 }
 
 export interface Pattern {
@@ -22,7 +32,11 @@ export interface Pattern {
 }
 
 /** Parses each piece (a group's path, then a route's) apart, and gives every parameter its requirement. */
-export function resolvePattern(pieces: readonly string[], requirements: Requirements, types: Requirements): Pattern {
+export function resolvePattern(
+  pieces: readonly string[],
+  requirements: Requirements,
+  { types, squareBrackets }: SyntaxOptions,
+): Pattern {
   const params: Param[] = [];
 
   function resolve(node: PathNode): PathNode<Param> {
@@ -31,14 +45,20 @@ export function resolvePattern(pieces: readonly string[], requirements: Requirem
     const { name, type } = node;
     if (name === '__proto__') fail(node, 'No object can hold a parameter named __proto__', 'Rename it.');
     if (params.some((param) => param.name === name)) fail(node, `The parameter "${name}" is used twice`, 'Rename one.');
-    const resolved = { name, type, requirement: compile(node, choosePattern(node, requirements, types)) };
+    const written = choosePattern(node, requirements, types);
+    const requirement = compile(node, written);
+    const misreading = written === undefined ? undefined : explainMisreading(written);
+    if (misreading && squareBrackets === 'optional') {
+      fail(node, `JavaScript misreads the requirement of "${name}"`, misreading);
+    }
+    const resolved = { name, type, requirement, misreading };
     params.push(resolved);
     return resolved;
   }
 
   const nodes: PathNode<Param>[] = [];
   for (const piece of pieces) {
-    for (const node of parsePattern(piece)) nodes.push(resolve(node));
+    for (const node of parsePattern(piece, squareBrackets)) nodes.push(resolve(node));
   }
   return { text: pieces.join(''), nodes, params };
 }
@@ -61,11 +81,13 @@ function choosePattern(
 }
 
 function compile(param: ParamSyntax, pattern: string | RegExp | undefined): Requirement | undefined {
+  if (pattern === undefined) return undefined;
   try {
-    return pattern === undefined ? undefined : compileRequirement(pattern);
+    return compileRequirement(pattern);
   } catch (error) {
     const problem = `The requirement of "${param.name}" does not compile: ${getMessage(error)}`;
-    return fail(param, problem, 'Write it as a JavaScript regular expression.');
+    const phpFix = explainPhpSyntax(typeof pattern === 'string' ? pattern : pattern.source);
+    return fail(param, problem, phpFix ?? 'Write it as a JavaScript regular expression.');
   }
 }
 

@@ -1,13 +1,11 @@
 import { formatFault } from '../errors/faults';
 import { PatternError } from '../errors/route-errors';
 import { parseHost, type HostPattern } from '../pattern/host';
-import { resolvePattern, type Param, type Pattern, type Requirements } from '../pattern/pattern';
+import { resolvePattern, type Param, type Pattern, type SyntaxOptions } from '../pattern/pattern';
 import { buildVariants, type Variant, type VariantOptions } from '../pattern/variants';
 import type { RouteRecord } from './route-record';
 
-export interface TableOptions extends VariantOptions {
-  readonly types: Requirements;
-}
+export interface TableOptions extends VariantOptions, SyntaxOptions {}
 
 /** A record, parsed. */
 export interface CompiledRoute {
@@ -32,8 +30,8 @@ const NO_DEFAULTS = new Map<string, string>();
 
 export function compileRoute(record: RouteRecord, order: number, options: TableOptions): CompiledRoute {
   try {
-    const pattern = resolvePattern(record.pieces, record.requirements, options.types);
-    const hosts = record.host?.map((host) => parseHost(host, record.requirements, options.types));
+    const pattern = resolvePattern(record.pieces, record.requirements, options);
+    const hosts = record.host?.map((host) => parseHost(host, record.requirements, options));
     for (const host of hosts ?? []) checkNamesDiffer(host, pattern);
     const defaults = Object.entries(record.defaults).filter(([, value]) => value !== null && value !== undefined);
     return {

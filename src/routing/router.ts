@@ -21,6 +21,8 @@ export interface RouterOptions {
   readonly trailingSlash?: 'ignore' | 'strict' | 'redirect';
   /** Whether the literal text of paths compares with case. True by default. */
   readonly caseSensitive?: boolean;
+  /** With `'optional'`, `/file[s]` has optional text. With `'parameter'`, the default, `[s]` is a parameter. */
+  readonly squareBrackets?: 'parameter' | 'optional';
   /** The priority of routes that have none. 0 by default. */
   readonly defaultPriority?: number;
   /** More types for `{name::type}` and `[type]`. */
@@ -39,6 +41,7 @@ const NEVER_COMPILED = -1;
 export const ROUTER_RULES: Rules = {
   trailingSlash: oneOf('ignore', 'strict', 'redirect'),
   caseSensitive: FLAG,
+  squareBrackets: oneOf('parameter', 'optional'),
   defaultPriority: NUMBER,
   types: PATTERNS,
 };
@@ -60,8 +63,8 @@ export class Router extends RouteList {
   constructor(options: RouterOptions = {}) {
     super(new Registry(), undefined);
     checkOptions('router option', ROUTER_RULES, options);
-    const { trailingSlash, caseSensitive = true, defaultPriority = 0, types } = options;
-    this.#options = { strict: trailingSlash === 'strict', caseSensitive, types: { ...types } };
+    const { trailingSlash, caseSensitive = true, squareBrackets = 'parameter', defaultPriority = 0, types } = options;
+    this.#options = { strict: trailingSlash === 'strict', caseSensitive, squareBrackets, types: { ...types } };
     this.#defaultPriority = defaultPriority;
   }
 

@@ -16,6 +16,7 @@ export interface DfaState {
 // Bounds the memory that requests can make one requirement hold.
 const MAX_TRANSITIONS = 10_000;
 const ASCII_SIZE = 128;
+const LINE_BREAK = /[\n\r\u2028\u2029]/;
 
 /** Runs an NFA without backtracking, remembering each step it has worked out: a lazily built DFA. */
 export class Automaton {
@@ -23,10 +24,13 @@ export class Automaton {
   /** No match is under way. */
   idle: DfaState;
   readonly #first: NfaNode;
+  /** Under the flags i and u together, U+017F and U+212A are word characters too. */
+  readonly #wordCharacter: RegExp;
   #states = new Map<string, DfaState>();
   #transitions = 0;
 
-  constructor(first: NfaNode) {
+  constructor(first: NfaNode, flags: string) {
+    this.#wordCharacter = new RegExp('\\w', flags);
     this.#first = first;
     this.acceptsEmpty = reach([first], 'edge', 'edge').some(isEnd);
     this.idle = this.#getState([], 'edge');
@@ -46,13 +50,18 @@ export class Automaton {
       this.idle = this.#getState([], 'edge');
     }
     const char = showSlashes(String.fromCodePoint(code));
-    const side = /\w/.test(char) ? 'word' : 'other';
+    const side = this.#classify(char);
     const waiting = reach(state.nodes, state.behind, side).concat(begin ? reach([this.#first], 'edge', side) : []);
     const moved = new Set(waiting.filter(({ reads }) => reads?.test(char)).map(({ next }) => next[0]!));
     const next = this.#getState([...moved], side);
     if (code < ASCII_SIZE) state.ascii[key] = next;
     else state.others.set(key, next);
     return next;
+  }
+
+  #classify(char: string): Side {
+    if (this.#wordCharacter.test(char)) return 'word';
+    return LINE_BREAK.test(char) ? 'line' : 'other';
   }
 
   #getState(nodes: NfaNode[], behind: Side): DfaState {

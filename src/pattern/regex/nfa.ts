@@ -1,7 +1,7 @@
 import type { AST } from '@eslint-community/regexpp';
 
-/** What lies on one side of a position: the value's edge, a word character, or another. */
-export type Side = 'edge' | 'word' | 'other';
+/** What lies on one side of a position: the value's edge, a word character, a line break, or another. */
+export type Side = 'edge' | 'word' | 'line' | 'other';
 
 /** A node reads one character, or checks its position, or only branches. With no `next` it accepts. */
 export interface NfaNode {
@@ -18,6 +18,7 @@ const MAX_CODE_UNIT = 0xffff;
 /** Thompson's construction. Each character test stays a native RegExp, so classes mean what they do in JavaScript. */
 export function buildNfa(pattern: AST.Pattern, flags: string, reversed: boolean): NfaNode {
   const tests = new Map<string, RegExp>();
+  const anchorSides: Side[] = flags.includes('m') ? ['edge', 'line'] : ['edge'];
   let count = 0;
 
   function createNode(next: NfaNode[], reads?: RegExp, checks?: NfaNode['checks']): NfaNode {
@@ -55,7 +56,7 @@ export function buildNfa(pattern: AST.Pattern, flags: string, reversed: boolean)
       return createNode([next], undefined, (behind, ahead) => isWordBoundary(behind, ahead) !== each.negate);
     }
     const looksBehind = (each.kind === 'start') !== reversed;
-    return createNode([next], undefined, (behind, ahead) => (looksBehind ? behind : ahead) === 'edge');
+    return createNode([next], undefined, (behind, ahead) => anchorSides.includes(looksBehind ? behind : ahead));
   }
 
   return buildBranch(pattern.alternatives, createNode([]));

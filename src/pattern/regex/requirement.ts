@@ -1,6 +1,7 @@
 import type { AST } from '@eslint-community/regexpp';
 import { showSlashes, SLASH } from '../text';
 import { Automaton } from './automaton';
+import { toRegExp } from './dialect';
 import { buildNfa, writeAtom } from './nfa';
 
 /** One flag for each position in a text, its end included. */
@@ -9,6 +10,7 @@ export type Positions = Uint8Array;
 const ASCII_SIZE = 128;
 const MAX_CODE_UNIT = 0xffff;
 const FIRST_LOW_SURROGATE = 0xdc00;
+const LAST_LOW_SURROGATE = 0xdfff;
 const NO_CHARACTER = -1;
 
 const MAX_REMEMBERED = 2000;
@@ -16,7 +18,7 @@ const remembered = new Map<string, Requirement>();
 
 /** Throws a SyntaxError for a regex that does not compile. */
 export function compileRequirement(pattern: string | RegExp): Requirement {
-  const key = typeof pattern === 'string' ? `/${pattern}` : `${pattern.flags}/${pattern.source}`;
+  const key = typeof pattern === 'string' ? `text:${pattern}` : `${pattern.flags}/${pattern.source}`;
   let requirement = remembered.get(key);
   if (!requirement) {
     if (remembered.size === MAX_REMEMBERED) remembered.clear();
@@ -32,29 +34,6 @@ let anything: Requirement | undefined;
 export function noRequirement(): Requirement {
   anything ??= new Requirement(/.+/su, false);
   return anything;
-}
-
-// What PHP writes differently, and the escaped punctuation that JavaScript's Unicode mode refuses.
-const FOREIGN = /\\[^]|\(\?P</gu;
-const TRANSLATED: Readonly<Record<string, string>> = { '\\A': '^', '\\z': '$', '\\Z': '$', '(?P<': '(?<' };
-const ESCAPED_PUNCTUATION = /^\\[ !"#%&',\-:;<=>@_`~]/;
-
-function translate(foreign: string): string {
-  if (ESCAPED_PUNCTUATION.test(foreign)) return `\\x${foreign.charCodeAt(1).toString(16)}`;
-  return TRANSLATED[foreign] ?? foreign;
-}
-
-function toRegExp(pattern: string | RegExp): RegExp {
-  const [written, flags] = typeof pattern === 'string' ? [pattern, ''] : [pattern.source, pattern.flags];
-  const source = written.replace(FOREIGN, translate);
-  const common = flags.includes('i') ? 'is' : 's';
-  try {
-    return new RegExp(source, common + (flags.includes('v') ? 'v' : 'u'));
-  } catch (error) {
-    // The older mode takes `[\w-.]`, but would read \p, \h or [:alpha:] as plain letters.
-    if (/\\[^\WdDwWsSbBfnrtv\d]|\[:\w+:\]/.test(source.replaceAll('\\\\', ''))) throw error;
-    return new RegExp(source, common);
-  }
 }
 
 /** Parses a regex, and finds whether it can match `/` and whether an automaton can run it. */
@@ -82,7 +61,14 @@ function analyze({ source, flags }: RegExp): { tree: AST.Pattern; matchesSlash: 
 
   visitRegExpAST(tree, {
     onCharacterEnter: checkAtom,
-    onCharacterSetEnter: checkAtom,
+    onCharacterSetEnter(set) {
+      checkAtom(set);
+      // A property of strings, such as \p{RGI_Emoji}, takes several characters at once.
+      if (set.kind === 'property' && set.strings) markNonLinear();
+    },
+    onStringAlternativeEnter({ elements }) {
+      matchesSlash ||= lookaroundDepth === 0 && elements.length > 1 && elements.some(({ value }) => value === SLASH);
+    },
     onCharacterClassEnter: checkAtom,
     onExpressionCharacterClassEnter: checkAtom,
     onBackreferenceEnter: markNonLinear,
@@ -104,13 +90,19 @@ function isLookaround({ kind }: AST.Assertion): boolean {
   return kind === 'lookahead' || kind === 'lookbehind';
 }
 
+/** Two parameters never share the halves of one character, though a RegExp without the u flag could. */
+function splitsPair(text: string, at: number): boolean {
+  const code = text.charCodeAt(at);
+  return code >= FIRST_LOW_SURROGATE && code <= LAST_LOW_SURROGATE;
+}
+
 /** A regex that a whole value must match, run in time linear in the text. */
 export class Requirement {
   /** The same for requirements that are written the same. */
   readonly key: string;
   /** It can match `/`, so its parameter may cover several segments. */
   readonly spanning: boolean;
-  /** False with lookaround or backreferences, which only the native engine can run. */
+  /** False with lookaround, backreferences or classes of strings, which only the native engine can run. */
   readonly linear: boolean;
   readonly #whole: RegExp;
   readonly #unicode: boolean;
@@ -127,10 +119,11 @@ export class Requirement {
     this.key = String(regex);
     this.spanning = matchesSlash && maySpan;
     this.linear = linear;
-    this.#whole = new RegExp(`^(?:${source})$`, flags);
+    // Under the m flag, ^ and $ would settle for one line of the value.
+    this.#whole = new RegExp(`(?:${source})(?![\\s\\S])`, `${flags}y`);
     this.#unicode = /[uv]/.test(flags);
-    this.#forward = linear ? new Automaton(buildNfa(tree, flags, false)) : undefined;
-    this.#buildBackward = () => new Automaton(buildNfa(tree, flags, true));
+    this.#forward = linear ? new Automaton(buildNfa(tree, flags, false), flags) : undefined;
+    this.#buildBackward = () => new Automaton(buildNfa(tree, flags, true), flags);
   }
 
   /** Builds what sharing a segment with other parameters takes, so that no request has to. */
@@ -143,6 +136,7 @@ export class Requirement {
     const automaton = this.#forward;
     if (!automaton) {
       const value = text.slice(start, end);
+      this.#whole.lastIndex = 0;
       return (this.spanning || !value.includes('/')) && this.#whole.test(showSlashes(value));
     }
     if (start === end) return automaton.acceptsEmpty;
@@ -184,7 +178,9 @@ export class Requirement {
 
   /** Every position at which a value that ends at one of `ends` can begin. One pass, right to left. */
   findStarts(text: string, ends: Positions): Positions {
-    if (!this.linear) return ends.map((_, start) => (this.findLongestEnd(text, start, ends) >= 0 ? 1 : 0));
+    if (!this.linear) {
+      return ends.map((_, start) => (!splitsPair(text, start) && this.findLongestEnd(text, start, ends) >= 0 ? 1 : 0));
+    }
     this.prepare();
     const automaton = this.#backward!;
     const starts = automaton.acceptsEmpty ? ends.slice() : new Uint8Array(ends.length);
@@ -203,7 +199,7 @@ export class Requirement {
         state = learned ?? automaton.step(state, code, ends[at] === 1);
       }
       at -= code > MAX_CODE_UNIT ? 2 : 1;
-      if (state.accepts) starts[at] = 1;
+      if (state.accepts && (this.#unicode || !splitsPair(text, at))) starts[at] = 1;
     }
     return starts;
   }
