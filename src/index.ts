@@ -28,7 +28,8 @@ export { GeneratorError, PatternError, RouteConflictError, RouteNotRegisteredErr
 export { RouterError } from './errors/router-error';
 export type { Next } from './http/chain';
 export { Context, type CookieOptions, type State } from './http/context';
-export { file, type FileOptions } from './http/response/file';
+export { file } from './http/response/file';
+export type { FileOptions } from './http/response/file-options';
 export { html, raw, type Html } from './http/response/html';
 export type { Logger } from './support/logger';
 export { json, redirect, Reply, text } from './http/response/reply';

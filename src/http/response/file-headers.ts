@@ -1,7 +1,7 @@
 import type { BigIntStats } from 'node:fs';
 import { basename, extname } from 'node:path';
 import { RouterError } from '../../errors/router-error';
-import type { FileOptions } from './file';
+import type { FileOptions } from './file-options';
 
 type FormatDisposition = (name: string, options: { fallback: string }) => string;
 
