@@ -70,6 +70,7 @@ export class App {
       settings: {
         router,
         prefixHeader: findPrefixHeader(options),
+        logger: parts.logger,
         bodyLimit,
         isTrusted: compileTrust(trustProxy),
         closing: this.#lifecycle.closing,

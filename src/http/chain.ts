@@ -74,6 +74,7 @@ export function runMiddleware(
   const finish = (returned: unknown): Reply | Promise<Reply> => {
     hasReturned = true;
     if (misuse) throw misuse;
+    if (typeof returned === 'boolean') ctx.settings.logger?.warn(explainBoolean(label));
     if (returned !== undefined && returned !== innerReply) return toReply(returned, ctx.exchange);
     if (!innerPromise) throw misused(label, 'returned nothing and did not call next()');
     return innerReply ?? innerPromise;
@@ -88,4 +89,11 @@ export function runMiddleware(
 function misused(label: string, what: string): RouterError {
   const fix = 'It must either await next() once or return a reply.';
   return new RouterError('ERR_MIDDLEWARE', `The middleware ${label} ${what}. ${fix}`);
+}
+
+function explainBoolean(label: string): string {
+  return (
+    `The middleware ${label} returned true or false, which is sent as the reply with status 200.\n` +
+    'To let the request through, return next(). To refuse it, throw new HttpError(403).'
+  );
 }

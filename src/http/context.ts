@@ -8,6 +8,7 @@ import { isLocalPath, splitTarget, type RequestTarget } from '../routing/target'
 import { shareAcrossCopies } from '../support/brand';
 import type { Closing } from '../support/closing';
 import { toList } from '../support/lists';
+import type { Logger } from '../support/logger';
 import { handled } from '../support/promises';
 import { findClient, type Client, type IsTrusted } from './client';
 import type { Exchange } from './exchange';
@@ -46,6 +47,8 @@ export interface ContextSettings {
   readonly router: Router;
   readonly prefixHeader: string | undefined;
   readonly bodyLimit: number | undefined;
+  /** Says each warning once. */
+  readonly logger?: Logger;
   /** Begins with `app.close`. */
   readonly closing?: Closing;
   /** Missing when no proxy is trusted. */
