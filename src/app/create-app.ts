@@ -35,7 +35,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
 
   const discovery = await locateAll(router, options, classes, logger, faults);
   const injector = new Injector(container, logger);
-  const planner = new Planner(injector, classes, middleware);
+  const planner = new Planner(injector, classes, middleware, logger);
   const plans = new Plans(router, planner, classes, discovery);
   plans.refresh(faults);
   faults.throwIfAny();

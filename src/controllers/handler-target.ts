@@ -2,10 +2,11 @@ import { fault } from '../errors/faults';
 import type { Injector } from '../injection/injector';
 import { bareName, describeHandler, splitHandler } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
-import { classChain, type Class } from '../support/classes';
+import type { Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
 import { isObject, isString } from '../support/type-guards';
 import type { ClassIndex } from './class-index';
+import { hasMethod } from './class-members';
 
 /** The class and method that a handler means. */
 export interface HandlerTarget {
@@ -33,11 +34,6 @@ export function resolveHandler(
     ? resolveClassName(classOrName, record, classes, injector)
     : { type: classOrName };
   const method = givenMethod ?? chooseDefaultMethod(type);
-  // `Object` says nothing of the methods that the instance will have.
-  const isUnknownClass = (type as unknown) === Object;
-  if (!isUnknownClass && !hasMethod(type, method)) {
-    refuse(record, `${type.name} has no method "${method}"`, suggest(method, listMethods(type)));
-  }
   return { type, method, token };
 }
 
@@ -67,18 +63,4 @@ function chooseDefaultMethod(type: Class): string {
 
 function refuse(record: RouteRecord, problem: string, fix: string): never {
   throw fault('ERR_HANDLER', problem, record.place, fix);
-}
-
-function listMethods(type: Class): string[] {
-  return classChain(type).flatMap(({ prototype }) =>
-    Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor'),
-  );
-}
-
-/** A method may also be an arrow function in a field, which only the class's text shows before there is an instance. */
-export function hasMethod(type: Class, name: string): boolean {
-  if (listMethods(type).includes(name)) return true;
-  if (!/^\w+$/.test(name)) return false;
-  const assignment = new RegExp(`\\b${name}\\s*=[^=>]`);
-  return classChain(type).some((each) => assignment.test(Function.prototype.toString.call(each)));
 }

@@ -1,4 +1,5 @@
 import { fault, Faults, type Place } from '../errors/faults';
+import type { RouterError } from '../errors/router-error';
 import { chain, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
 import { checkDeclaredSize } from '../http/request/read-bytes';
@@ -10,12 +11,14 @@ import { describeHandler, type Middleware } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import { isClass, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
+import type { Logger } from '../support/logger';
 import { isThenable } from '../support/promises';
 import { isString } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import type { ClassIndex } from './class-index';
+import { hasMethod, listMethods, mentionsAssignment } from './class-members';
 import { collectGuards, findClassGroup } from './class-routes';
-import { hasMethod, resolveHandler, type HandlerTarget } from './handler-target';
+import { resolveHandler, type HandlerTarget } from './handler-target';
 import { createInvoker, createSocketInvoker, planParameters } from './invocation';
 import { listDeclaredReplies, planReplies, type DeclaredReply } from './returns';
 import { planUpgrade } from './upgrade';
@@ -49,13 +52,16 @@ export interface HandlerPlan {
 export class Planner {
   readonly #injector: Injector;
   readonly #classes: ClassIndex;
+  readonly #logger: Logger;
   readonly #aliases: Readonly<Record<string, Middleware | readonly Middleware[]>>;
 
   constructor(
     injector: Injector,
     classes: ClassIndex,
     aliases: Readonly<Record<string, Middleware | readonly Middleware[]>>,
+    logger: Logger,
   ) {
+    this.#logger = logger;
     this.#injector = injector;
     this.#classes = classes;
     this.#aliases = aliases;
@@ -122,7 +128,12 @@ export class Planner {
         place: () => locateClass(middleware, place().source),
       });
       if (!hasMethod(middleware, 'handle')) {
-        refuse(`The middleware ${middleware.name} has no method "handle"`, 'Give it handle(ctx, next).');
+        const problem = `The middleware ${middleware.name} has no method "handle"`;
+        this.#reportMissing(
+          middleware,
+          'handle',
+          fault('ERR_MIDDLEWARE', problem, place(), 'Give it handle(ctx, next).'),
+        );
       }
       return [{ label, run: createInvoker(instance, 'handle', []), values: instance.values }];
     }
@@ -136,6 +147,12 @@ export class Planner {
     return [{ label, run: middleware }];
   }
 
+  /** Where the class may yet set the method, as through an alias of `this`, the app starts with a warning. */
+  #reportMissing(type: Class, method: string, error: RouterError): void {
+    if (!mentionsAssignment(type, method)) throw error;
+    this.#logger.warn(error.message);
+  }
+
   #planHandler(target: HandlerTarget | undefined, route: CompiledRoute): HandlerPlan {
     const { record } = route;
     const isUpgrade = isUpgradeRoute(record);
@@ -144,6 +161,15 @@ export class Planner {
       return { run: isUpgrade ? (ctx) => (socket: unknown) => run(socket, ctx) : run };
     }
     const { type, method, token, object } = target;
+    // `Object` says nothing of the methods that the instance will have.
+    if (!object && (type as unknown) !== Object && !hasMethod(type, method)) {
+      const problem = `${type.name} has no method "${method}"`;
+      this.#reportMissing(
+        type,
+        method,
+        fault('ERR_HANDLER', problem, record.place, suggest(method, listMethods(type))),
+      );
+    }
     const faults = new Faults();
     const use = {
       route,
