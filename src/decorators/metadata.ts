@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import type { Context } from '../http/context';
 import type { RouteOptions } from '../routing/fields';
 import type { Middleware } from '../routing/handler';
-import { classChain, type Class } from '../support/classes';
+import { classChain, rememberDecoratedClass, type Class } from '../support/classes';
 import type { LazySource } from '../support/source';
 import type { ValueOptions } from './value-options';
 
@@ -78,6 +78,7 @@ export function writableMetadata(holder: object): ClassMetadata {
   if (existing) return existing;
   const empty: ClassMetadata = { middleware: [], methods: new Map(), properties: new Map(), params: new Map() };
   Reflect.defineMetadata(KEY, empty, holder);
+  if (typeof holder === 'function') rememberDecoratedClass(holder as Class);
   return empty;
 }
 

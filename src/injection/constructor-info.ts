@@ -1,6 +1,6 @@
 import { ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
-import { classChain, type Class } from '../support/classes';
+import { classChain, findWrapped, type Class } from '../support/classes';
 import { parameterList } from './parameter-list';
 import { readInjectionTokens } from './tsyringe';
 
@@ -55,6 +55,8 @@ export function constructorInfo(type: Class): ConstructorInfo {
 }
 
 function hasOwnConstructor(type: Class): boolean {
+  // A wrapper passes its arguments on.
+  if (findWrapped(type)) return false;
   if (type.length > 0 || (Reflect.getOwnMetadata('design:paramtypes', type) as unknown[] | undefined)?.length) {
     return true;
   }

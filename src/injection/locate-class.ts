@@ -1,6 +1,6 @@
 import { allMetadata } from '../decorators/metadata';
 import type { Place } from '../errors/faults';
-import type { Class } from '../support/classes';
+import { findClassName, type Class } from '../support/classes';
 import type { Source } from '../support/source';
 
 /** A class has no position of its own, so that of its first decorator stands for it. */
@@ -13,5 +13,5 @@ export function locateClass(type: Class, fallback?: Source): Place {
       ...params.values(),
       [...methods.values()][0]?.routes[0],
     ]);
-  return { label: type.name, source: declarations.find(Boolean)?.source() ?? fallback };
+  return { label: findClassName(type), source: declarations.find(Boolean)?.source() ?? fallback };
 }

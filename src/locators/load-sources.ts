@@ -8,7 +8,7 @@ import { realPath } from '../project/files';
 import type { Exports } from '../project/load-module';
 import type { Project } from '../project/project';
 import type { RouteRecord } from '../routing/route-record';
-import { classChain, type Class } from '../support/classes';
+import { classChain, findWrapped, type Class } from '../support/classes';
 import { formatPath } from '../support/source';
 import { readPageRoutes } from './page-routes';
 import type { RouteSource } from './route-sources';
@@ -85,7 +85,7 @@ function assignClasses(exportsBySource: ReadonlyMap<RouteSource, Exports>): Map<
   for (const [type, { source, exportName }] of owners) {
     const mounted = !baseClasses.has(type) || ownMetadata(type)?.group !== undefined;
     const members = membersBySource.get(source) ?? [];
-    members.push({ export: exportName, name: type.name, mounted });
+    members.push({ export: exportName, name: findWrapped(type)?.name ?? type.name, mounted });
     membersBySource.set(source, members);
   }
   return membersBySource;
