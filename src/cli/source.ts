@@ -6,9 +6,9 @@ import { hasRoutes } from '../controllers/class-routes';
 import { fault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { classesIn } from '../project/class-finder';
-import { isInside, JSON_FILE, tryStat } from '../project/files';
+import { isInside, JSON_FILE, tryStat, TYPESCRIPT_FILE } from '../project/files';
 import { findFiles } from '../project/find-files';
-import { Project, TYPESCRIPT_FILE } from '../project/project';
+import { Project } from '../project/project';
 import { isClass } from '../support/classes';
 import { getMessage } from '../support/thrown';
 import { isPlainObject } from '../support/type-guards';
@@ -55,7 +55,7 @@ async function enableTypeScript(source: string, folder: string): Promise<void> {
   const { configs } = new Project({});
   const isCompiled = configs.some(({ outDir }) => outDir && isInside(resolve(source), outDir));
   if (isCompiled) return;
-  const { files } = findFiles(new Project({ load: () => undefined }), source, []);
+  const { files } = findFiles(new Project({ load: () => undefined }), source);
   const isTypeScript = files.some((file) => TYPESCRIPT_FILE.test(file));
   // A module in JavaScript may still name a folder of TypeScript.
   if (!isTypeScript && configs.length === 0) return;

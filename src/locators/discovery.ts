@@ -41,6 +41,7 @@ export class Discovery implements RouteLocator {
   readonly #sourceLabels: string[];
   readonly #cache: CacheState;
   #loaded: readonly LoadedSource[] = [];
+  #hasFoundClasses = false;
 
   constructor(setup: DiscoverySetup) {
     const { project, sources, routeFiles, cacheFile } = setup;
@@ -54,6 +55,16 @@ export class Discovery implements RouteLocator {
 
   get isCached(): boolean {
     return this.#cache.status === 'fresh';
+  }
+
+  /** Empty on a start from the cache. */
+  get loaded(): readonly LoadedSource[] {
+    return this.#loaded;
+  }
+
+  /** A class may have no name, so the index of names does not tell. */
+  get hasFoundClasses(): boolean {
+    return this.#hasFoundClasses || this.#setup.classes.names.length > 0;
   }
 
   async locate(router: Router): Promise<void> {
@@ -83,7 +94,10 @@ export class Discovery implements RouteLocator {
     const { reason } = this.#cache;
     const subject = `The route cache ${formatPath(cacheFile)}`;
     try {
-      const files = addImportedFiles([...routeFiles, ...this.watched, ...listSourceFiles(sources)], project);
+      const files = addImportedFiles(
+        [...routeFiles, ...this.watched, ...listSourceFiles(sources)],
+        project.configs[0] ?? {},
+      );
       writeCache(cacheFile, {
         sources: this.#sourceLabels,
         files: Object.fromEntries(files.map((file) => [project.relative(file), digestFile(file)])),
@@ -99,6 +113,7 @@ export class Discovery implements RouteLocator {
 
   async #restore(source: RouteSource, { members, routes }: CachedSource, router: Router): Promise<void> {
     const { project, classes, faults } = this.#setup;
+    this.#hasFoundClasses ||= members.length > 0;
     if (!routes || source.kind === 'class') {
       const exports = await faults.attemptAsync(() => loadExports(source, project));
       if (!exports) return;
@@ -119,6 +134,7 @@ export class Discovery implements RouteLocator {
   }
 
   #indexClasses({ members, exports }: LoadedSource): void {
+    this.#hasFoundClasses ||= members.length > 0;
     for (const member of members) {
       for (const name of listClassNames(member)) this.#setup.classes.add(name, exports[member.export] as Class);
     }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { ClassIndex } from '../controllers/class-index';
 import { formatFault, type Faults } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
+import { Exclusions } from '../project/exclusions';
 import { JSON_FILE, tryStat } from '../project/files';
 import { findFiles } from '../project/find-files';
 import { Project, type ProjectOptions } from '../project/project';
@@ -13,6 +14,7 @@ import { formatPath } from '../support/source';
 import { isString } from '../support/type-guards';
 import { createClassImporter } from './class-importer';
 import { Discovery } from './discovery';
+import { explainExcludedControllers } from './excluded-controllers';
 import { JsonRoutes } from './json-routes';
 import type { RouteContext, RouteLocator } from './locator';
 import { RouteModule } from './route-module';
@@ -46,7 +48,7 @@ export async function locateAll(
   faults: Faults,
 ): Promise<Discovery> {
   const project = new Project(options);
-  const exclude = toList(options.exclude);
+  const exclude = new Exclusions(project, toList(options.exclude));
   const routeFiles = toList(options.routes).flatMap(
     (path) => faults.attempt(() => findRouteFiles(project, path)) ?? [],
   );
@@ -77,7 +79,9 @@ export async function locateAll(
   }
   if (!faults.empty) return discovery;
 
-  const hasNoController = classes.names.length === 0 || router.registry.records.length === 0;
+  const warnings = [...exclude.explainUnused(), ...explainExcludedControllers(discovery.loaded, exclude)];
+  for (const warning of warnings) logger.warn(warning);
+  const hasNoController = !discovery.hasFoundClasses || router.registry.records.length === 0;
   if (controllerPaths.length > 0 && hasNoController) {
     const fix = 'A controller is an exported class with @Route or @Get on a method.';
     faults.add(createNothingFoundError('controller', project, controllerPaths, controllers, fix));
@@ -91,7 +95,7 @@ export async function locateAll(
 /** tsc does not copy JSON, and a copy may be old, so the file as written comes first. */
 function findRouteFiles(project: Project, path: string): string[] {
   const written = resolve(project.cwd, path);
-  return JSON_FILE.test(path) && tryStat(written) ? [written] : findFiles(project, path, []).files;
+  return JSON_FILE.test(path) && tryStat(written) ? [written] : findFiles(project, path).files;
 }
 
 function createNothingFoundError(

@@ -1,5 +1,6 @@
 import { relative, sep } from 'node:path';
 import type { Faults } from '../errors/faults';
+import type { Exclusions } from '../project/exclusions';
 import { findFiles } from '../project/find-files';
 import type { Project } from '../project/project';
 import type { Class } from '../support/classes';
@@ -31,7 +32,7 @@ const PRIVATE_NAME = /(?:^|\/)_/;
 export function findControllerSources(
   project: Project,
   given: readonly (string | Class)[],
-  exclude: readonly string[],
+  exclude: Exclusions,
   faults: Faults,
 ): RouteSource[] {
   const sources = new Map<string | Class, RouteSource>();
@@ -49,7 +50,7 @@ export function findControllerSources(
 export function findPageSources(
   project: Project,
   folders: readonly string[],
-  exclude: readonly string[],
+  exclude: Exclusions,
   faults: Faults,
 ): RouteSource[] {
   return folders.flatMap((folder) => {

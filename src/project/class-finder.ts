@@ -1,6 +1,7 @@
 import { Faults } from '../errors/faults';
 import { isClass, type Class } from '../support/classes';
 import { toList } from '../support/lists';
+import { Exclusions } from './exclusions';
 import { findFiles } from './find-files';
 import type { Exports } from './load-module';
 import { Project, type ProjectOptions } from './project';
@@ -34,8 +35,9 @@ export class ClassFinder {
   async find(paths: string | readonly string[], { exclude }: FindOptions = {}): Promise<Class[]> {
     const project = new Project(this.#options);
     const faults = new Faults();
+    const exclusions = new Exclusions(project, toList(exclude));
     const files = toList(paths).flatMap(
-      (path) => faults.attempt(() => findFiles(project, path, toList(exclude)).files) ?? [],
+      (path) => faults.attempt(() => findFiles(project, path, exclusions).files) ?? [],
     );
     const classes = new Set<Class>();
     for (const file of files) {
@@ -43,6 +45,7 @@ export class ClassFinder {
       for (const [, type] of classesIn(exports ?? {})) classes.add(type);
     }
     faults.throwIfAny();
+    for (const warning of exclusions.explainUnused()) process.emitWarning(warning);
     return [...classes];
   }
 }

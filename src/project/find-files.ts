@@ -4,9 +4,10 @@ import { formatFault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { formatPath } from '../support/source';
 import { getMessage } from '../support/thrown';
-import { isIgnored, isInside, realPath, tryStat } from './files';
-import { createPathTest, splitGlob, type PathTest } from './globs';
-import { toCompiledPath, TYPESCRIPT_FILE, type Project } from './project';
+import type { Exclusions } from './exclusions';
+import { isIgnored, isInside, realPath, tryStat, TYPESCRIPT_FILE } from './files';
+import { splitGlob, type PathTest } from './globs';
+import { toCompiledPath, type Project } from './project';
 
 export interface FoundFiles {
   /** The folder that was walked. */
@@ -19,9 +20,8 @@ const MODULE = /\.(?:[cm]?[jt]s|tsx)$/;
 const NOT_SOURCE = /\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
 
 /** The modules that a folder, file or glob means, following the build where the process runs it. */
-export function findFiles(project: Project, path: string, exclude: readonly string[]): FoundFiles {
-  const exclusions = exclude.map((excluded) => createPathTest(project, excluded));
-  const isExcluded: PathTest = (file) => exclusions.some((covers) => covers(file));
+export function findFiles(project: Project, path: string, exclude?: Exclusions): FoundFiles {
+  const isExcluded: PathTest = (file) => exclude?.covers(file) ?? false;
   const { base, matches } = splitGlob(project, path);
 
   const places = project.listPlaces(base);
@@ -58,7 +58,7 @@ function walk(folder: string, isExcluded: PathTest, ancestors: ReadonlySet<strin
     return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
       const { name } = entry;
       const path = join(folder, name);
-      if (isIgnored(name) || isExcluded(path)) return [];
+      if (isExcluded(path) || isIgnored(name)) return [];
       const kind = entry.isSymbolicLink() ? tryStat(path) : entry;
       if (kind?.isDirectory()) {
         // A link to a folder above the root would pull in the whole project, the entry file included.

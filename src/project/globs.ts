@@ -1,5 +1,5 @@
 import { sep } from 'node:path';
-import { isInside, tryStat } from './files';
+import { tryStat } from './files';
 import type { Project } from './project';
 
 export type PathTest = (path: string) => boolean;
@@ -12,6 +12,8 @@ export interface SplitGlob {
 }
 
 const GLOB_SYNTAX = /[*?{[]|[+@!]\(/;
+/** `(admin)` is the name of a folder, which picomatch would read as a group. `@(a)` and `(a|b)` stay groups. */
+const PLAIN_PARENTHESES = /(?<![?*+@!\\])\(([^()|]*)\)/g;
 
 /** A path that exists is taken as it is, so a folder named `[[id]]` or `(admin)` is no glob. */
 export function splitGlob(project: Project, path: string): SplitGlob {
@@ -21,20 +23,18 @@ export function splitGlob(project: Project, path: string): SplitGlob {
   const globStart = segments.findIndex((segment, index) => GLOB_SYNTAX.test(segment) && !existsUpTo(index));
   if (globStart < 0) return { base: path, matches: () => true };
 
-  const glob = segments.slice(globStart).join('/');
+  const glob = segments.slice(globStart).filter(Boolean).join('/').replace(PLAIN_PARENTHESES, '\\($1\\)');
   const picomatch = require('picomatch') as typeof import('picomatch');
-  const matchesGlob = picomatch([glob, `${glob}/**`], { dot: true });
+  const matchesGlob = picomatch(
+    // In the name of a page, brackets are text.
+    [glob, glob.replace(/(?<!\\)[[\]]/g, '\\$&')].flatMap((each) => [each, `${each}/**`]),
+    { dot: true },
+  );
   const matches: PathTest = (file) => {
     const withSlashes = file.replaceAll(sep, '/');
     // A glob that is written for the sources also finds their build.
-    return matchesGlob(withSlashes) || matchesGlob(withSlashes.replace(/\.([cm]?)js$/, '.$1ts'));
+    const spellings = [withSlashes, withSlashes.replace(/\.([cm]?)js$/, '.$1ts'), withSlashes.replace(/\.js$/, '.tsx')];
+    return spellings.some((each) => matchesGlob(each));
   };
   return { base: segments.slice(0, globStart).join('/') || '.', matches };
-}
-
-/** Tests whether a folder, file or glob covers an absolute path, in the sources or in their build. */
-export function createPathTest(project: Project, path: string): PathTest {
-  const { base, matches } = splitGlob(project, path);
-  const places = project.listPlaces(base);
-  return (file) => places.some((place) => isInside(file, place) && matches(file.slice(place.length + 1)));
 }

@@ -1,28 +1,47 @@
 import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { realPath, tryStat } from './files';
+import { realPath, tryStat, TYPESCRIPT_FILE } from './files';
 import { expandAlias, resolveSourceFile } from './module-resolution';
-import { TYPESCRIPT_FILE, type Project } from './project';
+import type { CompilerOptions } from './tsconfig';
 
 // A match inside a comment or a string only makes the cache watch one more file.
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
+const TYPE_IMPORT = /\b(?:import|export)\s+type\s[^'";=]*?\bfrom\s*(['"])[^'"]+\1/g;
 
 /** The files, and every project file that one of them imports at any depth. */
-export function addImportedFiles(files: readonly string[], project: Project): string[] {
+export function addImportedFiles(files: readonly string[], config: CompilerOptions): string[] {
   const all = new Set(files);
   // The loop also visits the files that it adds.
   for (const file of all) {
-    if (file.endsWith('.json')) continue;
-    for (const [, , specifier = ''] of readFileSync(file, 'utf8').matchAll(IMPORT)) {
-      const imported = findImportedFile(specifier, realPath(file), project);
-      if (imported) all.add(imported);
-    }
+    for (const imported of listImports(file, readCode(file), config)) all.add(imported);
   }
   return [...all];
 }
 
-function findImportedFile(specifier: string, from: string, project: Project): string | undefined {
+/** The shortest way of imports that leads from a file back to it, with that file at both ends. */
+export function findImportCircle(start: string, config: CompilerOptions): string[] | undefined {
+  const ways = new Map([[start, [start]]]);
+  for (const [file, way] of ways) {
+    for (const imported of listImports(file, readCode(file).replace(TYPE_IMPORT, ''), config)) {
+      if (imported === start) return [...way, start];
+      if (!ways.has(imported)) ways.set(imported, [...way, imported]);
+    }
+  }
+  return undefined;
+}
+
+function readCode(file: string): string {
+  return file.endsWith('.json') ? '' : readFileSync(file, 'utf8');
+}
+
+function listImports(file: string, code: string, config: CompilerOptions): string[] {
+  return [...code.matchAll(IMPORT)].flatMap(
+    ([, , specifier = '']) => findImportedFile(specifier, realPath(file), config) ?? [],
+  );
+}
+
+function findImportedFile(specifier: string, from: string, config: CompilerOptions): string | undefined {
   if (isBuiltin(specifier) || /^routemark(?:\/|$)/.test(specifier)) return undefined;
   const isFromTypeScript = TYPESCRIPT_FILE.test(from);
   if (/^[./]/.test(specifier)) {
@@ -31,7 +50,7 @@ function findImportedFile(specifier: string, from: string, project: Project): st
     const compiled = [path, `${path}.js`].find((candidate) => tryStat(candidate)?.isFile());
     return compiled ?? resolveSourceFile(path);
   }
-  const aliasTargets = isFromTypeScript ? expandAlias(specifier, project.configs[0] ?? {}) : [];
+  const aliasTargets = isFromTypeScript ? expandAlias(specifier, config) : [];
   const aliased = aliasTargets.map(resolveSourceFile).find(Boolean);
   try {
     // A workspace package is linked into node_modules, but its real path lies outside.

@@ -1,5 +1,7 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { findUp, isInside, realPath, tryStat } from './files';
+import { RouterError } from '../errors/router-error';
+import { findUp, isInside, realPath, tryStat, TYPESCRIPT_FILE } from './files';
+import { explainLoadFailure } from './load-fault';
 import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
 import { readTsconfig, type CompilerOptions } from './tsconfig';
 
@@ -10,7 +12,6 @@ export interface ProjectOptions {
   readonly load?: Load;
 }
 
-export const TYPESCRIPT_FILE = /\.([cm]?)tsx?$/;
 const TYPESCRIPT_LOADER = /\b(tsx|ts-node|swc-node|jiti|routemark\/register)\b/;
 
 /** The user's files: where they are, whether this process runs the sources or their build, and how to load them. */
@@ -48,8 +49,12 @@ export class Project {
     return [...new Set([...compiled.map(toCompiledPath), written])];
   }
 
-  load(file: string): Promise<Exports> {
-    return loadModule(file, this.#load);
+  async load(file: string): Promise<Exports> {
+    try {
+      return await loadModule(file, this.#load);
+    } catch (cause) {
+      throw cause instanceof RouterError ? cause : explainLoadFailure(file, cause, this.configs[0] ?? {});
+    }
   }
 
   /** With forward slashes, as the cache stores it. */

@@ -31,11 +31,16 @@ function readWithBases(file: string, configDir: string, visited: readonly string
   if (visited.includes(file)) return {};
   const config = readJson(file) as TsconfigJson | undefined;
   const own = { ...config?.compilerOptions };
+  const fillConfigDir = (path: string): string => String(path).replace('${configDir}', () => configDir);
   for (const key of FOLDER_OPTIONS) {
     const folder = own[key];
-    if (typeof folder === 'string') own[key] = resolve(dirname(file), folder.replace('${configDir}', configDir));
+    if (typeof folder === 'string') own[key] = resolve(dirname(file), fillConfigDir(folder));
   }
-  if (own.paths) own.pathsBase = dirname(file);
+  if (own.paths) {
+    const aliases = Object.entries(own.paths as Record<string, string[]>);
+    own.paths = Object.fromEntries(aliases.map(([alias, targets]) => [alias, toList(targets).map(fillConfigDir)]));
+    own.pathsBase = dirname(file);
+  }
   const bases = toList(config?.extends).flatMap((name) => resolveBase(String(name), file) ?? []);
   const inherited = bases.map((base) => readWithBases(base, configDir, [...visited, file]));
   return Object.assign({}, ...inherited, own) as CompilerOptions;

@@ -15,6 +15,7 @@ export type LazySource = () => Source | undefined;
 const NAMED_FRAME = /^\s*at (?:async )?.*? \((?<file>.+):(?<line>\d+):\d+\)$/;
 /** `at file:line:column` */
 const BARE_FRAME = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):\d+$/;
+const DEPENDENCY = /[\\/]node_modules[\\/]/;
 const THIS_FILE = /support[\\/]source\.[jt]s$/;
 
 /** Remembers the nearest caller outside this library. */
@@ -27,6 +28,15 @@ export function captureSource(): LazySource {
     const library = own.file.replace(THIS_FILE, '');
     return callers.find(({ file }) => !file.startsWith(library) && !file.startsWith('node:'));
   };
+}
+
+/** The nearest place in the user's own files from which an error was thrown. */
+export function findThrowSource(error: unknown): Source | undefined {
+  const lines = String((error as Error | undefined)?.stack).split('\n');
+  const library = __filename.replace(THIS_FILE, '');
+  // Node puts the place of a syntax error above the message.
+  const frames = [`at ${lines[0]}:0`, ...lines].flatMap(readFrame);
+  return frames.find(({ file }) => isAbsolute(file) && !file.startsWith(library) && !DEPENDENCY.test(file));
 }
 
 function readFrame(text: string): Source[] {

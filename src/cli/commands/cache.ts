@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { RouterError } from '../../errors/router-error';
+import { TYPESCRIPT_FILE } from '../../project/files';
 import { hasTypeScriptHook } from '../../project/load-module';
-import { TYPESCRIPT_FILE } from '../../project/project';
 import { formatPath } from '../../support/source';
 import { EXIT_SUCCESS, type Command } from '../command';
 import { complain, formatCount, print } from '../output';

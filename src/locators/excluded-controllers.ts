@@ -1,0 +1,27 @@
+import { ownMetadata } from '../decorators/metadata';
+import { formatFault } from '../errors/faults';
+import type { Exclusions } from '../project/exclusions';
+import type { Class } from '../support/classes';
+import { formatPath, type Source } from '../support/source';
+import type { LoadedSource } from './load-sources';
+
+/** A warning for each controller that is served although its file is excluded, because another file exports it too. */
+export function explainExcludedControllers(sources: readonly LoadedSource[], exclusions: Exclusions): string[] {
+  if (exclusions.isEmpty) return [];
+  return sources.flatMap(({ source, exports, members }) =>
+    members.flatMap((member) => {
+      const declared = member.mounted ? locateOwnRoute(exports[member.export] as Class) : undefined;
+      if (source.kind === 'class' || !declared || !exclusions.covers(declared.file)) return [];
+      return formatFault(
+        `A controller of an excluded file is served, because ${formatPath(source.file)} exports it`,
+        [{ label: member.name, source: declared }],
+        'Remove that export, or exclude that file too.',
+      );
+    }),
+  );
+}
+
+function locateOwnRoute(type: Class): Source | undefined {
+  const methods = [...(ownMetadata(type)?.methods.values() ?? [])];
+  return methods.flatMap(({ routes }) => routes)[0]?.source();
+}

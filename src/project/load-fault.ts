@@ -1,0 +1,52 @@
+import { formatFault, type Place } from '../errors/faults';
+import { RouterError } from '../errors/router-error';
+import { findThrowSource, formatPath } from '../support/source';
+import { getMessage } from '../support/thrown';
+import { realPath, tryStat } from './files';
+import { findImportCircle } from './imports';
+import { hasTypeScriptHook } from './load-module';
+import type { CompilerOptions } from './tsconfig';
+
+const HOW_TO_RUN = [
+  'This process cannot load TypeScript with decorators. Do one of these:',
+  '  node --import routemark/register src/main.ts   (after npm install -D @swc/core)',
+  '  npx ts-node src/main.ts, or npx tsx src/main.ts',
+  '  build with tsc, with "rootDir" and "outDir" in tsconfig.json, and run the output',
+  'Under vitest, pass the option load: (file) => import(file).',
+].join('\n');
+const HOW_TO_BREAK_A_CIRCLE = [
+  'One of them uses the other before that has loaded. Do one of these:',
+  '  move what both need to a file of its own, and import from files, not from an index',
+  "  for a service, write @inject(delay(() => Other)) other: Pick<Other, keyof Other>, with tsyringe's delay",
+  '  for a TypeORM relation, write the type as Relation<Other>',
+].join('\n');
+/** How an export that is not there yet shows: in an ES module, and in CommonJS. */
+const USED_TOO_EARLY =
+  /before initialization|uninitialized variable|\bundefined\b|is not a (?:function|constructor)|in a cycle/;
+
+/** Says where a file failed to load, and what to do. */
+export function explainLoadFailure(file: string, cause: unknown, config: CompilerOptions): RouterError {
+  const message = getMessage(cause);
+  const source = findThrowSource(cause);
+  const places: Place[] = [{ label: formatPath(file) }];
+  if (source) places.push({ label: 'thrown at', source });
+
+  const mayBeCircle = source && tryStat(source.file) && USED_TOO_EARLY.test(message);
+  const circle = mayBeCircle ? findImportCircle(realPath(source.file), config) : undefined;
+  const fix = circle
+    ? `These files import each other: ${circle.map(formatPath).join(' -> ')}\n${HOW_TO_BREAK_A_CIRCLE}`
+    : suggestFix(file, cause);
+  return new RouterError('ERR_LOAD', formatFault(`Cannot load a file: ${message}`, places, fix), { cause });
+}
+
+function suggestFix(file: string, error: unknown): string {
+  const { name, code = '' } = (error ?? {}) as { name?: string; code?: unknown };
+  // A compiler that sees one file at a time keeps the import of a type that decorator metadata mentions.
+  if (/Named export '|provide an export named/.test(getMessage(error))) {
+    return 'If that export is a type, write "import type" for it.';
+  }
+  const isSyntaxError = name === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(String(code));
+  const hasCompiler = hasTypeScriptHook() && code !== 'ERR_UNKNOWN_FILE_EXTENSION';
+  if (/tsx?$/.test(file) && isSyntaxError && !hasCompiler) return HOW_TO_RUN;
+  return 'Mend it, or leave it out with the "exclude" option.';
+}
