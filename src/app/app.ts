@@ -9,6 +9,7 @@ import { compileTrust } from '../http/client';
 import type { Injector } from '../injection/injector';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import type { Router } from '../routing/router';
+import { warnOfCall } from '../support/call-warning';
 import type { Logger } from '../support/logger';
 import type { Rules } from '../support/option-rules';
 import { captureSource } from '../support/source';
@@ -110,6 +111,7 @@ export class App {
 
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
   async listen(port: number, host = '127.0.0.1'): Promise<Server> {
+    warnOfUnreadAddress(port, host);
     this.parts.plans.ensureCurrent();
     return this.#lifecycle.listen(() => listen(this.handler, this.#upgrades, port, host));
   }
@@ -181,6 +183,15 @@ export class App {
 function findPrefixHeader({ forwardedPrefix }: AppOptions): string | undefined {
   if (forwardedPrefix === true) return 'x-forwarded-prefix';
   return forwardedPrefix ? forwardedPrefix.toLowerCase() : undefined;
+}
+
+/** node:http takes more forms than these, and ignores the host in them. */
+function warnOfUnreadAddress(port: unknown, host: unknown): void {
+  if (typeof host !== 'string' || (typeof port === 'object' && port !== null)) {
+    warnOfCall('app.listen takes (port, host) and no callback or object. This server may listen on every interface.');
+  } else if (port === undefined || port === null) {
+    warnOfCall('app.listen got no port, and takes a free one. Pass 0 if you mean that.');
+  }
 }
 
 function checkFunction(method: string, given: unknown, example: string): void {

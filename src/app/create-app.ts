@@ -7,6 +7,7 @@ import { Injector } from '../injection/injector';
 import { rootContainer } from '../injection/tsyringe';
 import { locateAll } from '../locators/locate-routes';
 import { Router } from '../routing/router';
+import { warnOfCall } from '../support/call-warning';
 import type { Logger } from '../support/logger';
 import { isPlainObject } from '../support/type-guards';
 import { App } from './app';
@@ -55,6 +56,9 @@ export async function discoverControllers(
 ): Promise<App> {
   if (paths === undefined) {
     throw new RouterError('ERR_OPTION', "Say where the controllers are, as in discoverControllers('src/controllers').");
+  }
+  if (typeof options === 'function' || (options && Object.hasOwn(options, 'controllers'))) {
+    warnOfCall('discoverControllers reads controllers only from its first argument. Put several in an array.');
   }
   return createApp({ ...options, controllers: paths });
 }

@@ -14,6 +14,8 @@ export interface HandlerTarget {
   readonly method: string;
   /** Set when the handler names a token of the container. */
   readonly token?: string;
+  /** The token stands for a function, so there is no class or method. */
+  readonly isFunction?: boolean;
   /** Set when the handler is an object with a `handle` method. */
   readonly object?: object;
 }
@@ -33,6 +35,7 @@ export function resolveHandler(
   const { type, token } = isString(classOrName)
     ? resolveClassName(classOrName, record, classes, injector)
     : { type: classOrName };
+  if ((type as unknown) === Function && givenMethod === undefined) return { type, method: '', token, isFunction: true };
   const method = givenMethod ?? chooseDefaultMethod(type);
   return { type, method, token };
 }

@@ -12,7 +12,7 @@ import type { RouteRecord } from '../routing/route-record';
 import { isClass, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
 import type { Logger } from '../support/logger';
-import { isThenable } from '../support/promises';
+import { andThen, isThenable } from '../support/promises';
 import { isString } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import type { ClassIndex } from './class-index';
@@ -47,6 +47,8 @@ export interface HandlerPlan {
   readonly instance?: InstancePlan;
   readonly parameters?: readonly ValuePlan[];
 }
+
+type AnyFunction = (...args: unknown[]) => unknown;
 
 /** Turns the handlers and middleware that routes name into functions. */
 export class Planner {
@@ -153,13 +155,25 @@ export class Planner {
     this.#logger.warn(error.message);
   }
 
+  /** It has the lifetime of its registration, so a factory's function may hold the services of one request. */
+  #planRegisteredFunction({ type, token }: HandlerTarget, route: CompiledRoute): HandlerPlan {
+    const { record } = route;
+    const use = { route, scoped: record.scope === 'request', place: () => record.place };
+    const { get } = this.#injector.plan(type, use, token);
+    const call = isUpgradeRoute(record)
+      ? (run: AnyFunction, ctx: Context) => (socket: unknown) => run(socket, ctx)
+      : (run: AnyFunction, ctx: Context) => run(ctx);
+    return { run: (ctx) => andThen(get([], ctx), (run) => call(run as AnyFunction, ctx)) };
+  }
+
   #planHandler(target: HandlerTarget | undefined, route: CompiledRoute): HandlerPlan {
     const { record } = route;
     const isUpgrade = isUpgradeRoute(record);
     if (!target) {
-      const run = record.handler as (...args: unknown[]) => unknown;
+      const run = record.handler as AnyFunction;
       return { run: isUpgrade ? (ctx) => (socket: unknown) => run(socket, ctx) : run };
     }
+    if (target.isFunction) return this.#planRegisteredFunction(target, route);
     const { type, method, token, object } = target;
     // `Object` says nothing of the methods that the instance will have.
     if (!object && (type as unknown) !== Object && !hasMethod(type, method)) {

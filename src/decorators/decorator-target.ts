@@ -116,7 +116,7 @@ function readLegacyKind(key: unknown, indexOrDescriptor: unknown): TargetKind {
 
 /** `@Get` in place of `@Get()` calls the factory with the class or member, and would do nothing in silence. */
 export function checkFirstArgument(decorator: string, first: unknown, source: LazySource): void {
-  if (first === undefined || typeof first === 'string') return;
+  if (first === undefined || first === null || typeof first === 'string') return;
   const fix = `Call it, as in @${decorator}(), and pass a string or nothing first.`;
   const problem = `@${decorator} got ${typeof first} as its first argument`;
   throw fault('ERR_DECORATOR', problem, { label: `@${decorator}`, source: source() }, fix);

@@ -1,7 +1,9 @@
+import { dropNullFields, holdsMiddleware } from '../routing/arguments';
 import type { RouteOptions, UpgradeOptions } from '../routing/fields';
 import { isMiddleware, type Middleware } from '../routing/handler';
+import { warnOfExtraArguments } from '../support/call-warning';
 import { captureSource } from '../support/source';
-import { isObject, isString } from '../support/type-guards';
+import { isObject, isPlainObject, isString } from '../support/type-guards';
 import { checkFirstArgument, readDecoratorTarget } from './decorator-target';
 import { ensureMethodMetadata } from './metadata';
 
@@ -16,33 +18,41 @@ export type GroupDecorator = (
   context?: ClassDecoratorContext,
 ) => void;
 
-type VerbDecorator = (path?: string, fields?: Omit<RouteOptions, 'method'>) => RouteDecorator;
+const FIELDS_MISTAKE = 'takes its fields as an object';
+
+type VerbDecorator = (path?: string | null, fields?: Omit<RouteOptions, 'method'>) => RouteDecorator;
 
 /**
  * Makes a method the handler of a route. Without `method` it takes every method. Repeatable.
  * @example `@Route('/users/{id::int}', { name: 'user.show', method: 'GET' })`
  * @example `@Route('user.update', '/users/[id]', 'PUT|PATCH', { middleware: ['auth'] })`
  */
-export function Route(path?: string, fields?: RouteOptions): RouteDecorator;
+export function Route(path?: string | null, fields?: RouteOptions): RouteDecorator;
 export function Route(
-  name: string,
+  name: string | null,
   path: string,
-  methods?: string | readonly string[],
+  methods?: string | readonly string[] | null,
   fields?: RouteOptions,
 ): RouteDecorator;
-export function Route(name: string, path: string, fields: RouteOptions): RouteDecorator;
+export function Route(name: string | null, path: string, fields: RouteOptions): RouteDecorator;
 export function Route(
-  first?: string,
+  first?: string | null,
   second?: string | RouteOptions,
   third?: unknown,
   fourth?: RouteOptions,
 ): RouteDecorator {
-  if (!isString(second)) return createRouteDecorator('Route', first, second);
+  if (!isString(second)) {
+    warnOfExtraArguments('@Route(path, fields)', [third, fourth]);
+    return createRouteDecorator('Route', first, second);
+  }
 
   const skipsMethods = isObject(third);
   const methods = skipsMethods ? undefined : (third as RouteOptions['method']);
   const fields = skipsMethods ? (third as RouteOptions) : fourth;
-  const mistake = first?.startsWith('/') ? `takes "${first}" as a name, because a second string follows` : undefined;
+  if (skipsMethods) warnOfExtraArguments('@Route(name, path, fields)', [fourth]);
+  let mistake: string | undefined;
+  if (String(first).startsWith('/')) mistake = `takes "${first}" as a name, because a second string follows`;
+  else if (holdsMiddleware(fields)) mistake = FIELDS_MISTAKE;
   return createRouteDecorator('Route', second, { ...fields, name: first, method: methods ?? fields?.method }, mistake);
 }
 
@@ -58,11 +68,14 @@ export const Options = createVerbDecorator('Options');
  * Makes a method the handler of a WebSocket. It gets ws's `WebSocket` and the Context, once the guards have passed.
  * @example `@Upgrade('/live') join(socket: WebSocket, ctx: Context) { socket.send('hello'); }`
  */
-export const Upgrade: (path?: string, fields?: UpgradeOptions) => RouteDecorator = createVerbDecorator('Upgrade');
+export const Upgrade: (path?: string | null, fields?: UpgradeOptions) => RouteDecorator =
+  createVerbDecorator('Upgrade');
 
 function createVerbDecorator(name: string): VerbDecorator {
-  return (path, fields = {}) => {
-    const areFieldsValid = isObject(fields) && !('method' in fields);
+  return (path, given, ...extra: unknown[]) => {
+    warnOfExtraArguments(`@${name}(path, fields)`, extra);
+    const fields = dropNullFields(given ?? {});
+    const areFieldsValid = isObject(fields) && !holdsMiddleware(fields) && !('method' in fields);
     const mistake = areFieldsValid ? undefined : 'takes a path and then fields other than "method"';
     return createRouteDecorator(name, path, { ...fields, method: name }, mistake);
   };
@@ -71,17 +84,19 @@ function createVerbDecorator(name: string): VerbDecorator {
 /** A `mistake` in the arguments is thrown once the decorator is applied, when the message can name the method. */
 function createRouteDecorator(
   decorator: string,
-  path: string = '',
-  fields: RouteOptions = {},
+  givenPath: string | null | undefined,
+  givenFields: RouteOptions | undefined,
   mistake?: string,
 ): RouteDecorator {
+  const path = givenPath ?? '';
+  const fields = dropNullFields(givenFields ?? {});
   const source = captureSource();
   checkFirstArgument(decorator, path, source);
   return (...args: unknown[]) => {
     const target = readDecoratorTarget(decorator, ['method'], args, source);
-    if (mistake || !isObject(fields)) {
+    if (mistake || !isObject(fields) || holdsMiddleware(fields)) {
       target.refuse(
-        mistake ?? 'takes its fields as an object',
+        mistake ?? FIELDS_MISTAKE,
         "Write @Route('/path', { name, method }) or @Route('name', '/path', 'GET').",
       );
     }
@@ -91,11 +106,18 @@ function createRouteDecorator(
 }
 
 /** A path, a name prefix and fields for all the routes of a class. */
-export function RouteGroup(path = '', fields: RouteOptions = {}): GroupDecorator {
+export function RouteGroup(path?: string | null, fields?: RouteOptions): GroupDecorator;
+export function RouteGroup(fields: RouteOptions): GroupDecorator;
+export function RouteGroup(...given: unknown[]): GroupDecorator {
+  const [givenPath, givenFields, ...extra] = isPlainObject(given[0]) ? ['', ...given] : given;
+  warnOfExtraArguments('@RouteGroup(path, fields)', extra);
+  const path = (givenPath ?? '') as string;
+  const fields = dropNullFields((givenFields ?? {}) as RouteOptions);
   const source = captureSource();
   checkFirstArgument('RouteGroup', path, source);
   return (...args: unknown[]) => {
     const target = readDecoratorTarget('RouteGroup', ['class'], args, source);
+    if (holdsMiddleware(fields)) target.refuse(FIELDS_MISTAKE, "Write @RouteGroup('/path', { name, middleware }).");
     if (target.metadata.group) {
       target.refuse('stands twice on one class', 'Keep one, and give the other to a subclass.');
     }

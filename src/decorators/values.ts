@@ -1,6 +1,7 @@
 import { fault } from '../errors/faults';
 import type { Context } from '../http/context';
 import { isSchema, type StandardSchema } from '../models/standard-schema';
+import { warnOfCall } from '../support/call-warning';
 import type { Class } from '../support/classes';
 import { captureSource } from '../support/source';
 import { isObject, isPlainObject } from '../support/type-guards';
@@ -35,11 +36,15 @@ export interface BodyOptions extends Pick<ValueOptions, 'schema' | 'default' | '
  * with no `order` at all, they come as declared.
  * @example `@ConstructorParam('userId', 1) readonly userId: number;`
  */
-export function ConstructorParam(name?: string, order?: number, options?: ValueOptions): ValueDecorator;
-export function ConstructorParam(name: string | undefined, options: ValueOptions): ValueDecorator;
-export function ConstructorParam(name?: string, order?: number | ValueOptions, options?: ValueOptions): ValueDecorator {
+export function ConstructorParam(name?: string | null, order?: number | null, options?: ValueOptions): ValueDecorator;
+export function ConstructorParam(name: string | null | undefined, options: ValueOptions): ValueDecorator;
+export function ConstructorParam(
+  name?: string | null,
+  order?: number | ValueOptions | null,
+  options?: ValueOptions,
+): ValueDecorator {
   if (isObject(order)) return createValueDecorator('ConstructorParam', name, order);
-  return createValueDecorator('ConstructorParam', name, options, order as number);
+  return createValueDecorator('ConstructorParam', name, options, (order ?? undefined) as number | undefined);
 }
 
 /** A route parameter or default, converted to the declared type. */
@@ -61,6 +66,7 @@ export function Header(name: string, options?: ValueOptions): ValueDecorator {
 export function Body(type?: BodyType, options?: BodyOptions): ValueDecorator;
 export function Body(options: BodyOptions): ValueDecorator;
 export function Body(type?: BodyType | BodyOptions, options?: BodyOptions): ValueDecorator {
+  warnOfUnreadOptions('Body', options);
   return createValueDecorator('Body', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
 }
 
@@ -78,6 +84,7 @@ export function Query(type?: Class<unknown> | StandardSchema, options?: QueryOpt
       `For one value, write @QueryParam('${type}').`,
     );
   }
+  warnOfUnreadOptions('Query', options);
   return createValueDecorator('Query', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
 }
 
@@ -101,6 +108,11 @@ export function createParamDecorator<Args extends unknown[] = []>(
   return (...args) => createValueDecorator('ParamDecorator', undefined, {}, undefined, (ctx) => read(ctx, ...args));
 }
 
+function warnOfUnreadOptions(decorator: string, options: unknown): void {
+  if (options && !isObject(options))
+    warnOfCall(`@${decorator} takes its options as an object, and ignores anything else.`);
+}
+
 function toBodyOptions(first: BodyType | BodyOptions | undefined): object {
   if (isSchema(first)) return { schema: first };
   if (isPlainObject(first)) return first;
@@ -109,7 +121,7 @@ function toBodyOptions(first: BodyType | BodyOptions | undefined): object {
 
 function createValueDecorator(
   decorator: ValueDeclaration['decorator'],
-  name?: string,
+  name?: string | null,
   options: ValueOptions = {},
   order?: number,
   read?: ValueDeclaration['read'],

@@ -18,6 +18,9 @@ import { rootContainer } from './tsyringe';
  * @example construct(PostController, 7, 'hello-world')
  */
 export function construct<T extends object>(type: Class<T>, ...values: unknown[]): T {
+  if (typeof type !== 'function') {
+    throw fault('ERR_CONSTRUCTOR', 'construct takes a class first', undefined, 'Write construct(PostController, 7).');
+  }
   const signature = readSignature(type);
   const ordered = orderedParams(type);
   if (values.length > ordered.length) {

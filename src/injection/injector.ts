@@ -92,13 +92,18 @@ export class Injector {
     return plan;
   }
 
-  /** The class behind a name in the container. Where only a value or a factory stands there, that of its object. */
+  /** The class behind a name in the container. Where only a value or a factory stands there, that of its object; `Function` for any function. */
   findRegisteredClass(token: string, place: () => Place): Class | undefined {
     const { provider } = listRegistrations(this.#container, token).at(-1) ?? {};
     if (!provider) return undefined;
     if (isClass(provider.useClass)) return provider.useClass;
     const { container } = this.scopes.app;
-    return runAtStart(token, place, () => (container.resolve(token) as object).constructor as Class);
+    const value = runAtStart(token, place, () => container.resolve(token));
+    if (value === undefined || value === null || isClass(value)) {
+      const problem = `The container's "${token}" is neither a function nor an instance`;
+      throw fault('ERR_HANDLER', problem, place(), 'Register a function with useValue, or a class with useClass.');
+    }
+    return (typeof value === 'function' ? Function : value.constructor) as Class;
   }
 
   /** @param token what the container knows it as, if that is not the class */

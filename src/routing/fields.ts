@@ -28,8 +28,8 @@ export type ReplyType =
 /** What routes and groups share. */
 export interface GroupFields {
   /** `'GET'`, `'put|patch'` or an array. Unset means every method. */
-  readonly method?: string | readonly string[];
-  readonly host?: string | readonly string[];
+  readonly method?: string | readonly string[] | null;
+  readonly host?: string | readonly string[] | null;
   /** The higher wins, whatever the paths look like. */
   readonly priority?: number;
   readonly requirements?: Requirements;
@@ -49,7 +49,7 @@ export interface GroupFields {
 export interface RouteOptions extends GroupFields {
   /** What `@Returns` says, for a function or a page. */
   readonly returns?: ReplyType;
-  readonly name?: string;
+  readonly name?: string | null;
   /** The name of a group made with `router.group`. */
   readonly group?: string;
 }
@@ -75,7 +75,7 @@ const METHOD_NAME = /^[\w!#$%&'+.^`~-]+$/;
 
 /** Upper-case names, or nothing for every method. */
 export function toMethods(method: GroupFields['method']): string[] | undefined {
-  const names = toList(method).flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
+  const names = toList(method ?? undefined).flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
   return names.length === 0 || names.includes('*') ? undefined : [...new Set(names)];
 }
 

@@ -4,6 +4,8 @@ import { isOptional, type PathNode } from '../pattern/parse';
 import type { Param } from '../pattern/pattern';
 import { encodeLiteral, hideSlashes } from '../pattern/text';
 import type { Part, VariantOptions } from '../pattern/variants';
+import { warnOfCall } from '../support/call-warning';
+import { isKeyedObject } from './arguments';
 import type { CompiledRoute } from './compiled-route';
 import { readRoute } from './matcher/scan';
 import { isLocalPath } from './target';
@@ -38,6 +40,13 @@ export function generateUrl(route: CompiledRoute, params: object, strict: boolea
   const same = read?.size === written.length && written.every(({ name }) => read.get(name) === values.get(name));
   if (!same && !refused) fail(route, `${path} would be read back as ${JSON.stringify(Object.fromEntries(read ?? []))}`);
   return query.size > 0 ? `${path}?${query}` : path;
+}
+
+export function warnOfUnreadArguments(params: unknown, options: unknown): void {
+  if (!isKeyedObject(params)) warnOfCall('The parameters of a URL belong in a plain object, as in { id: 7 }.');
+  if (!isKeyedObject(options) || Object.keys(options).some((key) => key !== 'strict' && key !== 'base')) {
+    warnOfCall('The options of a URL are { strict, base }. Any other is ignored.');
+  }
 }
 
 function splitValues(route: CompiledRoute, params: object): { given: Values; query: URLSearchParams } {

@@ -6,6 +6,8 @@ import { RouteRecord } from './route-record';
 /** A named group, a `@RouteGroup` or a group in a route file. Its `group` is the named group above it. */
 export interface GroupDefinition extends RouteOptions {
   readonly path: string;
+  /** The full name of the nearest group above that has one, where `group` may be the key of one without. */
+  readonly namedParent?: string;
 }
 
 /** Puts a route under one group. Nested groups are merged from the inside out. */
@@ -35,10 +37,10 @@ export function mergeGroup(group: GroupDefinition, route: RouteRecord): RouteRec
   );
 }
 
-function prefixName({ name: prefix, group: parent }: GroupDefinition, name: string): string {
+function prefixName({ name: prefix, group, namedParent = group }: GroupDefinition, name: string): string {
   if (!prefix || name.startsWith(`${prefix}.`)) return name;
   // The name may carry the groups above as well, or the nearer of them.
-  const ancestors = parent?.split('.') ?? [];
+  const ancestors = namedParent ? namedParent.split('.') : [];
   const hasPrefix = ancestors.some((_, index) => name.startsWith(`${ancestors.slice(index).join('.')}.${prefix}.`));
   return hasPrefix ? name : `${prefix}.${name}`;
 }

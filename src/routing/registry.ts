@@ -13,14 +13,16 @@ export class Registry<NamedGroup extends { readonly definition: GroupDefinition 
   resolve(record: RouteRecord, defaultPriority: number): RouteRecord {
     let merged = record;
     let groupName = record.group;
+    let nearestName: string | undefined;
     while (groupName !== undefined) {
       const { definition } = this.find(groupName, record);
+      if (definition.name) nearestName ??= groupName;
       merged = mergeGroup(definition, merged);
       groupName = definition.group;
     }
-    const groupMiddleware = merged.middleware.length - record.middleware.length;
+    const groupMiddleware = merged.middleware.length - record.middleware.length + (record.origin.groupMiddleware ?? 0);
     return new RouteRecord(
-      { ...merged, priority: merged.priority ?? defaultPriority },
+      { ...merged, group: nearestName, priority: merged.priority ?? defaultPriority },
       { ...merged.origin, groupMiddleware },
     );
   }
@@ -33,10 +35,16 @@ export class Registry<NamedGroup extends { readonly definition: GroupDefinition 
     this.version++;
   }
 
+  /** Whether a group is the other one, or stands under it. */
+  isWithin(key: string | undefined, outer: string): boolean {
+    return key !== undefined && (key === outer || this.isWithin(this.groups.get(key)?.definition.group, outer));
+  }
+
   find(name: string, usedBy?: RouteRecord): NamedGroup {
     const group = this.groups.get(name);
     if (group) return group;
-    const known = [...this.groups.keys()].join(', ') || 'none';
+    const known =
+      [...this.groups].flatMap(([key, { definition }]) => (definition.name ? key : [])).join(', ') || 'none';
     const fix = `Known groups: ${known}. Make it with router.group('${name}', '/path'), in a route file if controllers name it.`;
     throw fault('ERR_GROUP', `Unknown group "${name}"`, usedBy?.place, fix);
   }

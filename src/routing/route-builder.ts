@@ -1,6 +1,7 @@
-import type { Requirements } from '../pattern/pattern';
+import { warnOfExtraArguments } from '../support/call-warning';
 import { toList } from '../support/lists';
-import type { Defaults, RouteFields } from './fields';
+import { readDefaults, readRequirements, type DefaultArguments, type RequirementArguments } from './arguments';
+import type { RouteFields } from './fields';
 import type { Handler, Middleware } from './handler';
 import { RouteRecord } from './route-record';
 
@@ -15,40 +16,44 @@ export class RouteBuilder {
     this.#fields = fields;
   }
 
-  static create(name: string, path: string): RouteBuilder {
+  static create(name: string | null, path: string): RouteBuilder;
+  static create(name: string | null, path: string, ...extra: unknown[]): RouteBuilder {
+    warnOfExtraArguments('RouteBuilder.create(name, path)', extra);
     return new RouteBuilder({ name, path });
   }
 
-  method(method: string | readonly string[]): this {
-    return this.#set({ method: [...toList(this.#fields.method), ...toList(method)] });
+  method(...methods: (string | readonly string[])[]): this {
+    return this.#set({ method: [...toList(this.#fields.method ?? undefined), ...joinArguments(methods)] });
   }
 
-  readonly get = (): this => this.method('GET');
-  readonly post = (): this => this.method('POST');
-  readonly put = (): this => this.method('PUT');
-  readonly patch = (): this => this.method('PATCH');
-  readonly delete = (): this => this.method('DELETE');
-  readonly head = (): this => this.method('HEAD');
-  readonly options = (): this => this.method('OPTIONS');
+  readonly get = this.#verb('GET');
+  readonly post = this.#verb('POST');
+  readonly put = this.#verb('PUT');
+  readonly patch = this.#verb('PATCH');
+  readonly delete = this.#verb('DELETE');
+  readonly head = this.#verb('HEAD');
+  readonly options = this.#verb('OPTIONS');
 
-  handler(handler: Handler): this {
+  handler(handler: Handler): this;
+  handler(handler: Handler, ...extra: unknown[]): this {
+    warnOfExtraArguments("A RouteBuilder's handler(handler)", extra);
     return this.#set({ handler });
   }
 
-  middleware(middleware: Middleware | readonly Middleware[]): this {
-    return this.#set({ middleware: [...toList(this.#fields.middleware), ...toList(middleware)] });
+  middleware(...middleware: (Middleware | readonly Middleware[])[]): this {
+    return this.#set({ middleware: [...toList(this.#fields.middleware), ...joinArguments(middleware)] });
   }
 
-  requirements(requirements: Requirements): this {
-    return this.#set({ requirements: { ...this.#fields.requirements, ...requirements } });
+  requirements(...args: RequirementArguments): this {
+    return this.#set({ requirements: { ...this.#fields.requirements, ...readRequirements('requirements', args) } });
   }
 
-  defaults(defaults: Defaults): this {
-    return this.#set({ defaults: { ...this.#fields.defaults, ...defaults } });
+  defaults(...args: DefaultArguments): this {
+    return this.#set({ defaults: { ...this.#fields.defaults, ...readDefaults('defaults', args) } });
   }
 
-  host(host: string | readonly string[]): this {
-    return this.#set({ host });
+  host(...hosts: (string | readonly string[] | null)[]): this {
+    return this.#set({ host: joinArguments(hosts.filter((host) => host !== null)) });
   }
 
   priority(priority: number): this {
@@ -63,8 +68,19 @@ export class RouteBuilder {
     return new RouteRecord(this.#fields);
   }
 
+  #verb(method: string): () => this {
+    return (...extra: unknown[]) => {
+      warnOfExtraArguments(`A RouteBuilder's ${method.toLowerCase()}() only adds the method ${method}, and`, extra);
+      return this.method(method);
+    };
+  }
+
   #set(changes: Partial<RouteFields>): this {
     this.#fields = { ...this.#fields, ...changes };
     return this;
   }
+}
+
+function joinArguments<T>(args: readonly (T | readonly T[])[]): T[] {
+  return args.flatMap((each) => toList(each));
 }

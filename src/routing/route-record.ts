@@ -3,8 +3,19 @@ import { checkOptions } from '../errors/option-errors';
 import { rooted } from '../pattern/join';
 import type { Requirements } from '../pattern/pattern';
 import { shareAcrossCopies } from '../support/brand';
+import { warnOfCall } from '../support/call-warning';
 import { toList } from '../support/lists';
 import { captureSource, type LazySource, type Source } from '../support/source';
+import { isObject } from '../support/type-guards';
+import {
+  dropNullFields,
+  readDefaults,
+  readRequirements,
+  refuseMiddlewareAsFields,
+  warnOfUnreadFields,
+  type DefaultArguments,
+  type RequirementArguments,
+} from './arguments';
 import {
   ROUTE_RULES,
   toMethods,
@@ -12,6 +23,7 @@ import {
   type OperationFields,
   type ReplyType,
   type RouteFields,
+  type RouteOptions,
 } from './fields';
 import { describeHandler, type Handler, type Middleware } from './handler';
 
@@ -58,10 +70,11 @@ export class RouteRecord {
   constructor(fields: RouteFields);
   /** @internal Takes fields that are checked already. */
   constructor(fields: RouteFields, origin: Origin);
-  constructor(fields: RouteFields, origin?: Origin) {
+  constructor(given: RouteFields, origin?: Origin) {
+    const fields = dropNullFields(given);
     this.#origin = origin ?? checkFields(fields);
     this.path = rooted(fields.path);
-    this.name = fields.name;
+    this.name = fields.name ?? undefined;
     this.method = Object.freeze(toMethods(fields.method));
     this.host = fields.host?.length ? frozenList(fields.host) : undefined;
     this.priority = fields.priority;
@@ -87,8 +100,18 @@ export class RouteRecord {
   static readonly head = verb('HEAD');
   static readonly options = verb('OPTIONS');
 
-  static any(name: string, path: string, handler: Handler, methods?: string | readonly string[]): RouteRecord {
-    return new RouteRecord({ name, path, handler, method: methods });
+  static any(
+    name: string | null,
+    path: string,
+    handler: Handler,
+    methods?: string | readonly string[] | null,
+    fields?: RouteOptions,
+  ): RouteRecord {
+    refuseMiddlewareAsFields('A RouteRecord', fields);
+    if (handler === undefined && String(name).startsWith('/')) {
+      warnOfCall(`A RouteRecord takes (name, path, handler), so "${name}" is its name. Pass null first for no name.`);
+    }
+    return new RouteRecord({ ...fields, name, path, handler, method: methods ?? fields?.method });
   }
 
   /** The middleware, then the handler. */
@@ -102,13 +125,13 @@ export class RouteRecord {
   }
 
   /** A copy with these requirements added. */
-  withRequirements(requirements: Requirements): RouteRecord {
-    return this.#with({ requirements: { ...this.requirements, ...requirements } });
+  withRequirements(...args: RequirementArguments): RouteRecord {
+    return this.#with({ requirements: { ...this.requirements, ...readRequirements('withRequirements', args) } });
   }
 
   /** A copy with these defaults added. */
-  withDefaults(defaults: Defaults): RouteRecord {
-    return this.#with({ defaults: { ...this.defaults, ...defaults } });
+  withDefaults(...args: DefaultArguments): RouteRecord {
+    return this.#with({ defaults: { ...this.defaults, ...readDefaults('withDefaults', args) } });
   }
 
   /** A copy with this middleware after its own. */
@@ -142,15 +165,26 @@ export class RouteRecord {
   }
 }
 
-function verb(method: string): (name: string, path: string, handler: Handler) => RouteRecord {
-  return (name, path, handler) => RouteRecord.any(name, path, handler, method);
+type RecordFactory = (
+  name: string | null,
+  path: string,
+  handler: Handler,
+  fields?: Omit<RouteOptions, 'method'>,
+) => RouteRecord;
+
+function verb(method: string): RecordFactory {
+  return (name, path, handler, fields) => RouteRecord.any(name, path, handler, method, fields);
 }
 
 function checkFields(fields: RouteFields): Origin {
+  if (!isObject(fields as unknown)) {
+    throw fault('ERR_OPTION', 'A route must be an object', undefined, "Write { path: '/users', handler }.");
+  }
   const source = fields.source ? () => fields.source : captureSource();
   const place = (): Place => ({ label: fields.name ?? String(fields.path ?? 'route'), source: source() });
   checkOptions('route field', ROUTE_RULES, fields, place);
   if (fields.path === undefined) throw fault('ERR_OPTION', 'A route has no path', place(), 'Give it a "path".');
+  warnOfUnreadFields(fields);
   return { source };
 }
 

@@ -2,15 +2,18 @@ import { Faults } from '../errors/faults';
 import { MatchError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import { GeneratorError, RouteNotRegisteredError } from '../errors/route-errors';
+import { RouterError } from '../errors/router-error';
 import type { Requirements } from '../pattern/pattern';
+import { warnOfCall } from '../support/call-warning';
 import { FLAG, NUMBER, oneOf, type Rules } from '../support/option-rules';
-import { isString } from '../support/type-guards';
+import { isObject, isString } from '../support/type-guards';
 import type { CompiledRoute, TableOptions } from './compiled-route';
 import { PATTERNS } from './fields';
-import { generateUrl } from './generate';
+import { generateUrl, warnOfUnreadArguments } from './generate';
 import { describeHandler, isSameHandler } from './handler';
 import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
+import { toRouteData, type RouteData } from './route-data';
 import { RouteList } from './route-list';
 import type { RouteRecord } from './route-record';
 import type { GenerateOptions, UrlArguments, UrlTarget } from './route-types';
@@ -81,6 +84,15 @@ export class Router extends RouteList {
     return this.table.records;
   }
 
+  /**
+   * The routes as plain data, merged with their groups, in the order they were added. Throws for what JSON cannot hold.
+   * @example new Router().add(JSON.parse(JSON.stringify(router.toArray())))
+   */
+  toArray(): RouteData[] {
+    const routes = [...this.table.routes.values()].sort((a, b) => a.order - b.order);
+    return routes.map(({ record }) => toRouteData(record));
+  }
+
   /** The route of that name, if there is one. */
   route(name: string): RouteRecord | undefined {
     return this.table.byName.get(name)?.record;
@@ -88,19 +100,33 @@ export class Router extends RouteList {
 
   /** The target may carry a query, or be an absolute URL. Throws a `MatchError` for a malformed one. */
   match(method: string, target: string, host?: string): RouteMatch | null {
+    if (!isString(method) || !isString(target)) {
+      throw new RouterError(
+        'ERR_OPTION',
+        "match takes a method and a target as strings, as in match('GET', '/users').",
+      );
+    }
+    if (method[0] === '/') warnOfCall("match takes the method first, as in match('GET', '/users').");
     return this.table.match(method, target, host);
   }
 
-  /** `match` for a request. */
-  handle({ method = 'GET', url = '/', headers = {} }: RequestLike): RouteMatch | null {
+  /** `match` for a request. A string or a URL means GET. */
+  handle(request: RequestLike | string | URL): RouteMatch | null {
+    if (isString(request) || request instanceof URL) return this.match('GET', String(request));
+    if (!isObject(request as unknown))
+      throw new RouterError('ERR_OPTION', 'A request is { method, url }, a string or a URL.');
+    const { method = 'GET', url = '/', headers = {} } = request;
+    if (request.url === undefined) warnOfCall('A request without a "url" is matched as "/".');
     const { host, ':authority': authority } = headers as Record<string, string | undefined>;
     return this.match(method, url, authority ?? host);
   }
 
   /** Whether a route takes the request. A string means GET. */
-  isValid(request: RequestLike | string): boolean {
+  isValid(request: RequestLike | string | URL): boolean;
+  isValid(request: RequestLike | string | URL, second?: unknown): boolean {
+    if (isString(second)) warnOfCall('isValid takes one argument. For a method, pass { method, url }.');
     try {
-      return this.handle(isString(request) ? { url: request } : request) !== null;
+      return this.handle(request) !== null;
     } catch (error) {
       if (error instanceof MatchError) return false;
       throw error;
@@ -109,12 +135,16 @@ export class Router extends RouteList {
 
   /** What an `Allow` header would say. Empty when no route has the path. */
   allowedMethods(target: string, host?: string): string[] {
+    if (!isString(target)) throw new RouterError('ERR_OPTION', 'allowedMethods takes a target as a string.');
     return this.table.allowedMethods(target, host);
   }
 
   /** The URL of a route. Keys that are not in its path go to the query string. */
   generate<Target extends UrlTarget>(target: Target, ...rest: UrlArguments<Target>): string;
-  generate(target: UrlTarget, params: object = {}, { strict = true, base = '' }: GenerateOptions = {}): string {
+  generate(target: UrlTarget, given?: object, options?: GenerateOptions): string {
+    const params = given ?? {};
+    const { strict = true, base = '' } = options ?? {};
+    warnOfUnreadArguments(params, options ?? {});
     let firstError: GeneratorError | undefined;
     for (const route of this.#findRoutes(target, params)) {
       try {

@@ -1,5 +1,6 @@
 import { RouterError } from '../../errors/router-error';
 import { shareAcrossCopies } from '../../support/brand';
+import { warnOfCall } from '../../support/call-warning';
 
 /** Markup that is safe to send. Made by `html` and `raw`. */
 export class Html {
@@ -39,6 +40,8 @@ export function html(strings: TemplateStringsArray, ...values: unknown[]): Html 
       'html is a template tag: write html`<p>${text}</p>`, or raw(markup) for trusted text.',
     );
   }
+  if (!strings.raw)
+    warnOfCall('html is a template tag. It does not escape the items of an array that it is called with.');
   return new Html(
     strings.reduce((markup, text, index) => markup + render(values[index - 1]) + (text ?? strings.raw[index])),
   );
@@ -46,6 +49,7 @@ export function html(strings: TemplateStringsArray, ...values: unknown[]): Html 
 
 /** Markup that you trust, to be written unescaped. */
 export function raw(markup: string): Html {
+  if (markup === undefined || markup === null) warnOfCall(`raw takes a string, and writes "${markup}" for this value.`);
   return new Html(String(markup));
 }
 

@@ -1,5 +1,8 @@
+import { RouterError } from '../../errors/router-error';
 import { toJson } from '../../models/writer/to-json';
 import { shareAcrossCopies } from '../../support/brand';
+import { warnOfCall } from '../../support/call-warning';
+import { isPlainObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
 import { Html } from './html';
 
@@ -54,7 +57,9 @@ export class Reply {
 }
 
 /** @example return json(post, 201); */
-export function json(value: unknown, status = 200): Reply {
+export function json(value: unknown, status?: number): Reply;
+export function json(value: unknown, status = 200, headers?: unknown): Reply {
+  warnOfHeaders('json', headers);
   return jsonText(toJson(value), status);
 }
 
@@ -66,13 +71,26 @@ export function jsonText(written: string, status: number): Reply {
 }
 
 /** Plain text, never HTML. */
-export function text(value: string, status = 200): Reply {
+export function text(value: string, status?: number): Reply;
+export function text(value: string, status = 200, headers?: unknown): Reply {
+  warnOfHeaders('text', headers);
+  if (value === undefined || isPlainObject(value)) warnOfCall('text takes a string. For data, use json.');
   return new Reply(status, String(value));
 }
 
 /** Characters that no URL may hold are percent-encoded; escapes that are there already stay. */
-export function redirect(to: string | URL, status = 302): Reply {
+export function redirect(to: string | URL, status?: number): Reply;
+export function redirect(to: string | URL, status = 302, headers?: unknown): Reply {
+  warnOfHeaders('redirect', headers);
+  const isSwapped = typeof to === 'number' && typeof status === 'string';
+  if (to === undefined || to === null || isSwapped || String(to) === '[object Object]') {
+    throw new RouterError('ERR_REPLY', "redirect takes a URL and then a status, as in redirect('/login', 303).");
+  }
   return new Reply(status, undefined, { location: String(to).replace(/[^!-~]+|[\\"<>]/g, encodeURIComponent) });
+}
+
+function warnOfHeaders(call: string, third: unknown): void {
+  if (third !== undefined) warnOfCall(`${call} ignores a third argument. Set headers on the reply's "headers".`);
 }
 
 shareAcrossCopies(Reply, 'Reply');

@@ -1,0 +1,55 @@
+import { RouterError } from '../errors/router-error';
+import type { Requirements } from '../pattern/pattern';
+import { warnOfCall } from '../support/call-warning';
+import { isObject, isString } from '../support/type-guards';
+import type { Defaults } from './fields';
+import { isMiddleware } from './handler';
+
+export type RequirementArguments = [requirements: Requirements] | [name: string, pattern: string | RegExp];
+export type DefaultArguments = [defaults: Defaults] | [name: string, value: Defaults[string]];
+
+const NULLABLE_FIELDS = ['name', 'method', 'host'];
+
+/** A RegExp or a Map is an object too, but spreading one gives nothing. */
+export function isKeyedObject(value: unknown): value is Record<string, unknown> {
+  return isObject(value) && !(Symbol.iterator in value) && Object.prototype.toString.call(value) !== '[object RegExp]';
+}
+
+/** Fails closed: without its requirement a route would match anything. */
+export function readRequirements(call: string, [first, pattern]: readonly unknown[]): Requirements {
+  if (isString(first) && pattern !== undefined) return { [first]: pattern } as Requirements;
+  if (!first || isKeyedObject(first)) return { ...(first as Requirements) };
+  throw new RouterError('ERR_OPTION', `${call} takes a name and a pattern, or an object of patterns by name.`);
+}
+
+export function readDefaults(call: string, args: readonly unknown[]): Defaults {
+  const [first, value] = args;
+  if (isString(first) && args.length > 1) return { [first]: value } as Defaults;
+  if (!first || isKeyedObject(first)) return { ...(first as Defaults) };
+  warnOfCall(`${call} takes a name and a value, or an object of values by name. The call is ignored.`);
+  return {};
+}
+
+/** `null` means "not given" for a name, a method and a host. Elsewhere it stays an error. */
+export function dropNullFields<Fields>(fields: Fields): Fields {
+  if (!isObject(fields) || !NULLABLE_FIELDS.some((key) => fields[key] === null)) return fields;
+  const given = Object.entries(fields).filter(([key, value]) => value !== null || !NULLABLE_FIELDS.includes(key));
+  return Object.fromEntries(given) as Fields;
+}
+
+/** Middleware that stands where fields belong would never run. */
+export function holdsMiddleware(fields: unknown): boolean {
+  return [fields].flat().some((each) => each !== '' && isMiddleware(each));
+}
+
+export function refuseMiddlewareAsFields(call: string, fields: unknown): void {
+  if (!holdsMiddleware(fields)) return;
+  throw new RouterError('ERR_OPTION', `${call} takes its fields as an object, as in { middleware: auth }.`);
+}
+
+export function warnOfUnreadFields(fields: { readonly requirements?: unknown; readonly defaults?: unknown }): void {
+  for (const key of ['requirements', 'defaults'] as const) {
+    if (fields[key] === undefined || isKeyedObject(fields[key])) continue;
+    warnOfCall(`The field "${key}" is ignored unless it is a plain object, with a key for each parameter.`);
+  }
+}
