@@ -1,4 +1,6 @@
 import { shareAcrossCopies } from '../support/brand';
+import { warnOfCall } from '../support/call-warning';
+import { isPlainObject } from '../support/type-guards';
 import { RouterError } from './router-error';
 
 export function statusText(status: number): string {
@@ -28,6 +30,9 @@ export class HttpError extends RouterError {
     super('ERR_HTTP', message ?? statusText(status), options);
     if (!Number.isInteger(status) || status < 400 || status > 599) {
       throw new RouterError('ERR_REPLY', `HttpError takes a status from 400 to 599, not ${status}.`);
+    }
+    if (isPlainObject(message) || Array.isArray(options)) {
+      warnOfCall('HttpError takes a status, a string and { issues }. Other data is not sent.');
     }
     if (options?.issues) this.issues = options.issues;
   }

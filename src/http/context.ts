@@ -6,10 +6,12 @@ import type { GenerateOptions, UrlArguments, UrlParams, UrlTarget } from '../rou
 import type { Router } from '../routing/router';
 import { isLocalPath, splitTarget, type RequestTarget } from '../routing/target';
 import { shareAcrossCopies } from '../support/brand';
+import { warnOfCall } from '../support/call-warning';
 import type { Closing } from '../support/closing';
 import { toList } from '../support/lists';
 import type { Logger } from '../support/logger';
 import { handled } from '../support/promises';
+import { isPlainObject } from '../support/type-guards';
 import { findClient, type Client, type IsTrusted } from './client';
 import type { Exchange } from './exchange';
 import { LIMITS } from './limits';
@@ -69,6 +71,10 @@ interface LazyParts {
   stream?: Readable;
 }
 
+// The cookie library reads the last two as well.
+const COOKIE_KEYS = new Set(
+  'path domain maxAge expires httpOnly secure partitioned sameSite priority encode'.split(' '),
+);
 const NO_PARAMS = Object.freeze({});
 
 /**
@@ -229,6 +235,10 @@ export class Context<Path extends string = string> {
   }
 
   setCookie(name: string, value: string, options?: CookieOptions): void {
+    if (value === undefined || isPlainObject(value)) warnOfCall('ctx.setCookie takes a string as its value.');
+    if (Object.keys(options ?? {}).some((key) => !COOKIE_KEYS.has(key))) {
+      warnOfCall(`ctx.setCookie ignores any option but ${[...COOKIE_KEYS].join(', ')}.`);
+    }
     this.appendHeader('set-cookie', loadCookieLibrary().serialize(name, value, { path: '/', ...options }));
   }
 
@@ -267,6 +277,7 @@ export class Context<Path extends string = string> {
   #addHeader(name: string, value: string | number | readonly string[], { replaces }: { replaces: boolean }): void {
     validateHeaderName(name);
     for (const each of [value].flat()) validateHeaderValue(name, each as string);
+    if (isPlainObject(value)) warnOfCall('The value of a header is a string, a number or an array of strings.');
     const key = name.toLowerCase();
     const values = toList(value).map(String);
     this.addedHeaders ??= new Map();

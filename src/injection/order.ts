@@ -1,4 +1,5 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
+import { RouterError } from '../errors/router-error';
 import type { Class } from '../support/classes';
 import { constructorOwner } from './constructor-info';
 
@@ -33,5 +34,8 @@ function byName({ name: a = '' }: ValueDeclaration, { name: b = '' }: ValueDecla
 
 /** The `@ConstructorParam`s of a class, in the order in which its constructor and `construct` take them. */
 export function constructorParams(type: Class): ConstructorParamInfo[] {
+  if (typeof type !== 'function') {
+    throw new RouterError('ERR_CONSTRUCTOR', 'constructorParams takes a class, not an instance or a name.');
+  }
   return orderedParams(type).map(({ name, property, order }) => ({ name: name!, property, order }));
 }

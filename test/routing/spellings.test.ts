@@ -63,11 +63,14 @@ describe('arguments', () => {
     [() => new Router().add('/a', handler), 'must be an object'],
     [() => new Router().match('/a'), 'a method and a target'],
     [() => new Router('strict'), 'belongs in an object'],
+    [() => (routemark as any).constructorParams({}), 'takes a class'],
     [() => redirect(301, '/a'), 'a URL and then a status'],
   ])('%s is refused', (call, message) => expect(call).toThrow(message));
 
   test.each([
     [() => json({}, 200, { a: 'b' }), 'third argument'],
+    [() => new (routemark as any).HttpError(400, { a: 1 }), 'Other data'],
+    [() => (routemark as any).fromConnect(guard, guard), 'second one'],
     [() => text({}), 'use json'],
     [() => new Router(true), 'belongs in an object'],
     [() => new Router().get('/[id]', handler, { requirements: /\d+/ }), '"requirements" is ignored'],
@@ -193,5 +196,14 @@ test("app.listen warns of Express's callback", async () => {
   const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
   await expect(app.listen(0, () => {})).rejects.toThrow('closed');
   expect(warn).toHaveBeenCalledWith(expect.stringContaining('no callback'), expect.anything());
+  warn.mockRestore();
+});
+
+test('a misspelt cookie option gets a warning', async () => {
+  const app = await createApp();
+  app.router.get('/', (ctx: any) => ctx.setCookie('a', 'b', { httponly: true }));
+  const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  expect((await get(app, '/')).status).toBe(204);
+  expect(warn).toHaveBeenCalledWith(expect.stringContaining('httpOnly'), expect.anything());
   warn.mockRestore();
 });

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { MiddlewareFunction } from '../../routing/handler';
+import { warnOfCall } from '../../support/call-warning';
 import { checkMiddlewareArgument, runNodeMiddleware } from './run-middleware';
 import { addStandIns } from './stand-ins';
 
@@ -15,7 +16,9 @@ export type ConnectMiddleware = ConnectSignature['connect'];
  * For anything written for Express, there is `fromExpress`.
  * @example app.use(fromConnect(helmet()));
  */
-export function fromConnect(middleware: ConnectMiddleware): MiddlewareFunction {
+export function fromConnect(middleware: ConnectMiddleware): MiddlewareFunction;
+export function fromConnect(middleware: ConnectMiddleware, second?: unknown): MiddlewareFunction {
+  if (typeof second === 'function') warnOfCall('fromConnect takes one middleware. The second one will not run.');
   checkMiddlewareArgument('fromConnect', middleware);
   const adapted: MiddlewareFunction = (ctx, next) =>
     runNodeMiddleware(ctx, next, (done) => {
