@@ -109,8 +109,9 @@ export function createParamDecorator<Args extends unknown[] = []>(
 }
 
 function warnOfUnreadOptions(decorator: string, options: unknown): void {
-  if (options && !isObject(options))
+  if (options && !isObject(options)) {
     warnOfCall(`@${decorator} takes its options as an object, and ignores anything else.`);
+  }
 }
 
 function toBodyOptions(first: BodyType | BodyOptions | undefined): object {

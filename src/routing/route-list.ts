@@ -112,8 +112,9 @@ export abstract class RouteList {
 
   #adopt(record: RouteRecord): RouteRecord {
     const group = this.#group;
-    if (group === undefined || this.registry.isWithin(record.group, group) || record.group?.startsWith(`${group}.`))
+    if (group === undefined || this.registry.isWithin(record.group, group) || record.group?.startsWith(`${group}.`)) {
       return record;
+    }
     if (record.group === undefined) return new RouteRecord({ ...record, group }, record.origin);
     const problem = `${record.title} names the group "${record.group}" but is added to "${group}"`;
     throw fault('ERR_GROUP', problem, record.place, 'Remove its "group" field, or add it to the router.');

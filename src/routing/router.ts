@@ -113,8 +113,9 @@ export class Router extends RouteList {
   /** `match` for a request. A string or a URL means GET. */
   handle(request: RequestLike | string | URL): RouteMatch | null {
     if (isString(request) || request instanceof URL) return this.match('GET', String(request));
-    if (!isObject(request as unknown))
+    if (!isObject(request as unknown)) {
       throw new RouterError('ERR_OPTION', 'A request is { method, url }, a string or a URL.');
+    }
     const { method = 'GET', url = '/', headers = {} } = request;
     if (request.url === undefined) warnOfCall('A request without a "url" is matched as "/".');
     const { host, ':authority': authority } = headers as Record<string, string | undefined>;

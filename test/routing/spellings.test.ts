@@ -139,7 +139,8 @@ test('a name may be that of a function in the container, with its lifetime', asy
       return () => String(visit.id);
     },
   });
-  const app = await createApp({ container: child });
+  const logger = { error: jest.fn(), warn: jest.fn() };
+  const app = await createApp({ container: child, logger });
   app.router.get('/show/{id}', 'show').get('/visit', 'visit');
   const read = async (path: string) => (await get(app, path)).text();
   expect(await read('/show/7')).toBe('7');

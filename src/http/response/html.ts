@@ -40,8 +40,9 @@ export function html(strings: TemplateStringsArray, ...values: unknown[]): Html 
       'html is a template tag: write html`<p>${text}</p>`, or raw(markup) for trusted text.',
     );
   }
-  if (!strings.raw)
+  if (!strings.raw) {
     warnOfCall('html is a template tag. It does not escape the items of an array that it is called with.');
+  }
   return new Html(
     strings.reduce((markup, text, index) => markup + render(values[index - 1]) + (text ?? strings.raw[index])),
   );
