@@ -101,6 +101,27 @@ describe('Berlioz', () => {
   row("$request->getAttribute('attr')", async () => {
     expect(await (await serve({ controllers: Files })).json('/root/7')).toEqual(['7', '7']);
   });
+  row('name: null, #[Route(null)]', async () => {
+    class Home {
+      @Route(null, { name: null, method: null, host: null }) show() {
+        return 'home';
+      }
+    }
+    expect((await (await serve({ controllers: Home })).ask('/', { method: 'PUT' })).text).toBe('home');
+  });
+  row('#[RouteGroup(requirements: [...])]', async () => {
+    @RouteGroup({ requirements: { id: '\\d+' } })
+    class Items {
+      @Get('/{id}') show() {}
+    }
+    const { router } = (await serve({ controllers: Items })).app;
+    expect([router.isValid('/7'), router.isValid('/x')]).toEqual([true, false]);
+  });
+  row('A parent route without a name', () => {
+    const router = new Router();
+    router.group(null, '/path').add({ name: 'child', path: '/path2' });
+    expect(router.generate('child')).toBe('/path/path2');
+  });
   row('/file[s]', () => {
     const router = routerOf(['/file[s]'], { squareBrackets: 'optional' });
     expect(['/file', '/files', '/filex'].map((path) => paramsOf(router, path))).toEqual([{}, {}, undefined]);
@@ -236,6 +257,21 @@ describe('Bermuda', () => {
     const { ask } = await serve({ ...options, context: { word: 'second' } });
     expect([(await ask('/a')).text, (await ask('/')).text]).toEqual(['A', 'second']);
   });
+  row('One requirement or default by name', () => {
+    const record = RouteRecord.get('p', '/[sku]/[?page]', handler);
+    const router = new Router().add(record.withRequirements('sku', '[A-Z]{3}').withDefaults('page', '1'));
+    expect([paramsOf(router, '/ABC'), paramsOf(router, '/junk')]).toEqual([{ sku: 'ABC', page: '1' }, undefined]);
+  });
+  row("A handler's name in the container", async () => {
+    const services = container.createChildContainer().registerInstance('showUser', handler);
+    const { ask } = await serveRoute({ path: '/', handler: 'showUser' }, { container: services });
+    expect((await ask('/')).text).toBe('ok');
+  });
+  row('$routes->toArray()', () => {
+    const stored = JSON.stringify(new Router().get('user', '/users/[id]', 'Users::show').toArray());
+    const found = new Router().add(JSON.parse(stored)).match('GET', '/users/7');
+    expect(found).toMatchObject({ route: { name: 'user', handler: 'Users::show' }, params: { id: '7' } });
+  });
   row('RouterException and its subclasses', () => {
     for (const type of [RouteNotFoundError, RouteNotRegisteredError, GeneratorError, MatchError]) {
       expect(type.prototype).toBeInstanceOf(RouterError);
@@ -273,6 +309,15 @@ describe('Darken', () => {
   });
   row("#[ConstructorParam('bar', 2)]", async () => {
     expect(await (await serve({ controllers: Example })).json('/bar/baz')).toEqual(['baz', 'bar']);
+  });
+  row('#[ConstructorParam(null, 1)]', async () => {
+    class Post {
+      @ConstructorParam(null, 1) id!: string;
+      @Get('/{id}') show() {
+        return this.id;
+      }
+    }
+    expect((await (await serve({ controllers: Post })).ask('/7')).text).toBe('7');
   });
   row('The generated new Example($baz, $bar)', () => {
     expect(construct(Example, 'baz', 'bar')).toMatchObject({ given: ['baz', 'bar'], bar: 'bar', baz: 'baz' });
@@ -475,6 +520,7 @@ describe('deliberate differences', () => {
     expect((await ask('/')).text).toBe('undefined');
   });
   row('Regular expressions', () => expect(() => routerOf(['/{x:[[:alpha:]]+}']).compile()).toThrow('Write [a-zA-Z].'));
+  row('Cached closures', () => expect(() => new Router().get('/closure', handler).toArray()).toThrow('/closure'));
   row('Handler arguments', async () => {
     const { json } = await serveRoute({ path: '/[name]', handler: (name) => [name instanceof Context] });
     expect(await json('/ann')).toEqual([true]);
