@@ -1,4 +1,4 @@
-import { dropNullFields, holdsMiddleware } from '../routing/arguments';
+import { readFields } from '../routing/arguments';
 import type { RouteOptions, UpgradeOptions } from '../routing/fields';
 import { isMiddleware, type Middleware } from '../routing/handler';
 import { warnOfExtraArguments } from '../support/call-warning';
@@ -17,8 +17,6 @@ export type GroupDecorator = (
   target: abstract new (...args: never[]) => unknown,
   context?: ClassDecoratorContext,
 ) => void;
-
-const FIELDS_MISTAKE = 'takes its fields as an object';
 
 type VerbDecorator = (path?: string | null, fields?: Omit<RouteOptions, 'method'>) => RouteDecorator;
 
@@ -48,11 +46,11 @@ export function Route(
 
   const skipsMethods = isObject(third);
   const methods = skipsMethods ? undefined : (third as RouteOptions['method']);
-  const fields = skipsMethods ? (third as RouteOptions) : fourth;
+  const fields = readFields('@Route', skipsMethods ? (third as RouteOptions) : fourth);
   if (skipsMethods) warnOfExtraArguments('@Route(name, path, fields)', [fourth]);
-  let mistake: string | undefined;
-  if (String(first).startsWith('/')) mistake = `takes "${first}" as a name, because a second string follows`;
-  else if (holdsMiddleware(fields)) mistake = FIELDS_MISTAKE;
+  const mistake = String(first).startsWith('/')
+    ? `takes "${first}" as a name, because a second string follows`
+    : undefined;
   return createRouteDecorator('Route', second, { ...fields, name: first, method: methods ?? fields?.method }, mistake);
 }
 
@@ -74,8 +72,8 @@ export const Upgrade: (path?: string | null, fields?: UpgradeOptions) => RouteDe
 function createVerbDecorator(name: string): VerbDecorator {
   return (path, given, ...extra: unknown[]) => {
     warnOfExtraArguments(`@${name}(path, fields)`, extra);
-    const fields = dropNullFields(given ?? {});
-    const areFieldsValid = isObject(fields) && !holdsMiddleware(fields) && !('method' in fields);
+    const fields = isObject(given) ? readFields(`@${name}`, given) : (given ?? {});
+    const areFieldsValid = isObject(fields) && !('method' in fields);
     const mistake = areFieldsValid ? undefined : 'takes a path and then fields other than "method"';
     return createRouteDecorator(name, path, { ...fields, method: name }, mistake);
   };
@@ -89,14 +87,14 @@ function createRouteDecorator(
   mistake?: string,
 ): RouteDecorator {
   const path = givenPath ?? '';
-  const fields = dropNullFields(givenFields ?? {});
+  const fields = isObject(givenFields) ? readFields('@Route', givenFields) : (givenFields ?? {});
   const source = captureSource();
   checkFirstArgument(decorator, path, source);
   return (...args: unknown[]) => {
     const target = readDecoratorTarget(decorator, ['method'], args, source);
-    if (mistake || !isObject(fields) || holdsMiddleware(fields)) {
+    if (mistake || !isObject(fields)) {
       target.refuse(
-        mistake ?? FIELDS_MISTAKE,
+        mistake ?? 'takes its fields as an object',
         "Write @Route('/path', { name, method }) or @Route('name', '/path', 'GET').",
       );
     }
@@ -112,12 +110,11 @@ export function RouteGroup(...given: unknown[]): GroupDecorator {
   const [givenPath, givenFields, ...extra] = isPlainObject(given[0]) ? ['', ...given] : given;
   warnOfExtraArguments('@RouteGroup(path, fields)', extra);
   const path = (givenPath ?? '') as string;
-  const fields = dropNullFields((givenFields ?? {}) as RouteOptions);
+  const fields = readFields('@RouteGroup', (givenFields ?? {}) as RouteOptions);
   const source = captureSource();
   checkFirstArgument('RouteGroup', path, source);
   return (...args: unknown[]) => {
     const target = readDecoratorTarget('RouteGroup', ['class'], args, source);
-    if (holdsMiddleware(fields)) target.refuse(FIELDS_MISTAKE, "Write @RouteGroup('/path', { name, middleware }).");
     if (target.metadata.group) {
       target.refuse('stands twice on one class', 'Keep one, and give the other to a subclass.');
     }

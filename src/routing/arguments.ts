@@ -1,4 +1,3 @@
-import { RouterError } from '../errors/router-error';
 import type { Requirements } from '../pattern/pattern';
 import { warnOfCall } from '../support/call-warning';
 import { isObject, isString } from '../support/type-guards';
@@ -15,11 +14,13 @@ export function isKeyedObject(value: unknown): value is Record<string, unknown> 
   return isObject(value) && !(Symbol.iterator in value) && Object.prototype.toString.call(value) !== '[object RegExp]';
 }
 
-/** Fails closed: without its requirement a route would match anything. */
 export function readRequirements(call: string, [first, pattern]: readonly unknown[]): Requirements {
   if (isString(first) && pattern !== undefined) return { [first]: pattern } as Requirements;
   if (!first || isKeyedObject(first)) return { ...(first as Requirements) };
-  throw new RouterError('ERR_OPTION', `${call} takes a name and a pattern, or an object of patterns by name.`);
+  warnOfCall(
+    `${call} takes a name and a pattern, or an object of patterns by name. The route has no such requirement.`,
+  );
+  return {};
 }
 
 export function readDefaults(call: string, args: readonly unknown[]): Defaults {
@@ -37,14 +38,16 @@ export function dropNullFields<Fields>(fields: Fields): Fields {
   return Object.fromEntries(given) as Fields;
 }
 
-/** Middleware that stands where fields belong would never run. */
-export function holdsMiddleware(fields: unknown): boolean {
-  return [fields].flat().some((each) => each !== '' && isMiddleware(each));
+/** Middleware that stands where fields belong is meant to guard, so it runs. A string there may mean anything. */
+export function readFields<Fields>(call: string, fields: Fields): Fields {
+  if (!holdsMiddleware(fields)) return dropNullFields(fields);
+  const middleware = [fields].flat().filter((each) => !isString(each));
+  warnOfCall(`${call} takes its fields as an object, as in { middleware: auth }. A string there is ignored.`);
+  return { middleware } as Fields;
 }
 
-export function refuseMiddlewareAsFields(call: string, fields: unknown): void {
-  if (!holdsMiddleware(fields)) return;
-  throw new RouterError('ERR_OPTION', `${call} takes its fields as an object, as in { middleware: auth }.`);
+function holdsMiddleware(fields: unknown): boolean {
+  return [fields].flat().some((each) => each !== '' && isMiddleware(each));
 }
 
 export function warnOfUnreadFields(fields: { readonly requirements?: unknown; readonly defaults?: unknown }): void {

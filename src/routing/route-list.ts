@@ -6,8 +6,8 @@ import { toList } from '../support/lists';
 import { isPlainObject, isString } from '../support/type-guards';
 import {
   dropNullFields,
+  readFields,
   readRequirements,
-  refuseMiddlewareAsFields,
   warnOfUnreadFields,
   type RequirementArguments,
 } from './arguments';
@@ -162,8 +162,7 @@ export class Group extends RouteList {
     super(registry, key, definition.name ? key : definition.namedParent);
     this.name = definition.name ? key : '';
     this.definition = definition;
-    refuseMiddlewareAsFields('A group', fields);
-    this.#change(dropNullFields(fields ?? {}));
+    this.#change(readFields('A group', fields ?? {}));
     registry.groups.set(key, this);
   }
 

@@ -10,8 +10,8 @@ import { isObject } from '../support/type-guards';
 import {
   dropNullFields,
   readDefaults,
+  readFields,
   readRequirements,
-  refuseMiddlewareAsFields,
   warnOfUnreadFields,
   type DefaultArguments,
   type RequirementArguments,
@@ -105,9 +105,9 @@ export class RouteRecord {
     path: string,
     handler: Handler,
     methods?: string | readonly string[] | null,
-    fields?: RouteOptions,
+    given?: RouteOptions,
   ): RouteRecord {
-    refuseMiddlewareAsFields('A RouteRecord', fields);
+    const fields = readFields('A RouteRecord', given);
     if (handler === undefined && String(name).startsWith('/')) {
       warnOfCall(`A RouteRecord takes (name, path, handler), so "${name}" is its name. Pass null first for no name.`);
     }

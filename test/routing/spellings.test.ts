@@ -48,6 +48,12 @@ describe('arguments', () => {
     expect(RouteRecord.get('n', '/', handler, { middleware: 'a' }).middleware).toEqual(['a']);
   });
 
+  test('middleware in the place of fields still guards', () => {
+    const router = new Router();
+    router.group('b', '/b', [guard]).get('/x', handler);
+    expect(router.routes[0].middleware).toEqual([guard]);
+  });
+
   test('a string or a URL is a request', () => {
     const router = new Router().get('/', handler).get('/x', handler);
     expect([router.handle('/x').route.path, router.handle(new URL('http://a.test/x')).route.path]).toEqual([
@@ -57,9 +63,6 @@ describe('arguments', () => {
   });
 
   test.each([
-    [() => RouteRecord.get('a', '/[id]', handler).withRequirements(/\d+/), 'a name and a pattern'],
-    [() => new Router().group('a', '/a', guard), 'fields as an object'],
-    [() => RouteGroup('/a', guard)(class {}), 'fields as an object'],
     [() => new Router().add('/a', handler), 'must be an object'],
     [() => new Router().match('/a'), 'a method and a target'],
     [() => new Router('strict'), 'belongs in an object'],
@@ -68,6 +71,9 @@ describe('arguments', () => {
   ])('%s is refused', (call, message) => expect(call).toThrow(message));
 
   test.each([
+    [() => RouteRecord.get('a', '/[id]', handler).withRequirements(/\d+/), 'a name and a pattern'],
+    [() => new Router().group('a', '/a', guard), 'fields as an object'],
+    [() => RouteGroup('/a', guard)(class {}), 'fields as an object'],
     [() => json({}, 200, { a: 'b' }), 'third argument'],
     [() => new (routemark as any).HttpError(400, { a: 1 }), 'Other data'],
     [() => (routemark as any).fromConnect(guard, guard), 'second one'],
