@@ -49,9 +49,7 @@ describe('arguments', () => {
   });
 
   test('middleware in the place of fields still guards', () => {
-    const router = new Router();
-    router.group('b', '/b', [guard]).get('/x', handler);
-    expect(router.routes[0].middleware).toEqual([guard]);
+    expect(RouteRecord.get('n', '/', handler, [guard]).middleware).toEqual([guard]);
   });
 
   test('a string or a URL is a request', () => {
