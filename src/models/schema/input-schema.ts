@@ -1,4 +1,5 @@
 import type { Class } from '../../support/classes';
+import { parseFunction } from '../../support/parse-function';
 import { readModel } from '../class-model';
 import { isCheck, isOptionalRule, listConstraints, RuleType, type ClassRule } from '../class-rules';
 import { allowsNestedLists, listInputFields, refusesNullInstance, type Field } from '../fields';
@@ -75,7 +76,7 @@ function describeField(field: Field, label: string, options: InputSchemaOptions)
   const { rules, initial, access, name } = field;
   const { partial, isText, warn } = options;
   const conditions = rules.filter(({ type }) => type === RuleType.condition);
-  const isConditional = !conditions.every(isOptionalRule);
+  const isConditional = !conditions.every((rule) => isOptionalRule(rule) || asksOnlyIfSent(rule));
   if (isConditional) warn(`the rules of ${label} hold only under its @ValidateIf, and are left out`);
   if (field.transforms.length > 0) warn(`${label} has a @Transform, and is described as it is afterwards`);
   if (access === 'plain' && field.key !== name) warn(`${label} is also read from "${field.key}", which is left out`);
@@ -83,7 +84,8 @@ function describeField(field: Field, label: string, options: InputSchemaOptions)
 
   const passes = (value: unknown): boolean =>
     isConditional ||
-    (conditions.length > 0 && (value ?? null) === null) ||
+    (conditions.length > 0 && value === undefined) ||
+    (conditions.some(isOptionalRule) && value === null) ||
     checks.every((rule) => accepts(rule, value));
   const takesNull = !isText && field.item.kind !== 'file' && passes(null) && !refusesNullInstance(field);
   const schema = describeValue(field, checks, label, options);
@@ -97,6 +99,19 @@ function describeField(field: Field, label: string, options: InputSchemaOptions)
     },
     isRequired,
   };
+}
+
+/** `@ValidateIf((object, value) => value !== undefined)`, the usual way to allow an absent value and refuse `null`. */
+function asksOnlyIfSent({ constraints }: ClassRule): boolean {
+  const condition = constraints?.[0];
+  const tree = typeof condition === 'function' ? parseFunction(condition) : undefined;
+  if (tree?.type !== 'ArrowFunctionExpression' || tree.body.type !== 'BinaryExpression') return false;
+  const { left, operator, right } = tree.body;
+  const value = tree.params[1];
+  const isValue = value?.type === 'Identifier' && left.type === 'Identifier' && left.name === value.name;
+  const isUndefined =
+    right.type === 'Identifier' ? right.name === 'undefined' : 'operator' in right && right.operator === 'void';
+  return isValue && operator === '!==' && isUndefined;
 }
 
 function describeValue(field: Field, checks: readonly ClassRule[], label: string, options: InputSchemaOptions): Json {
