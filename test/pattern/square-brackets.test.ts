@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { openApi } from 'routemark/openapi';
+import { routemark, typeScriptProject } from '../support/cli';
 import { controller, project } from '../support/project';
 import { routerOf } from '../support/router';
 import { serve, thrownBy } from '../support/serve';
@@ -51,4 +54,19 @@ test('the option reaches pages, URLs, OpenAPI and routes from a cache written wi
     '/files',
     '/user-{id}',
   ]);
+});
+
+test('the commands read paths as the app does', async () => {
+  const cwd = typeScriptProject({
+    'src/app.ts': `import { createApp } from 'routemark';
+      export default createApp({
+        squareBrackets: 'optional',
+        locators: [{ locate: (router) => router.get('file', '/file[s]/{id}', () => 'file') }],
+      });`,
+  });
+  expect(await routemark(cwd, 'match', 'src/app.ts', 'GET', '/file/7')).toMatchObject({ status: 0 });
+  expect(await routemark(cwd, 'types', 'src/app.ts', '--out', 'routes.d.ts')).toMatchObject({ status: 0 });
+  const types = readFileSync(join(cwd, 'routes.d.ts'), 'utf8');
+  expect(types).toMatch(/\bid\b/);
+  expect(types).not.toMatch(/\bs['"]?\??:/);
 });
