@@ -19,6 +19,7 @@ const layers = [
   'locators',
   'adapters',
   'app',
+  'compiler',
   'explain',
   'register',
   'openapi',

@@ -43,8 +43,16 @@ function findStorage(): MetadataStorage {
 
 /** The properties of a class and its bases that have a decorator of class-transformer. The storage has no public list. */
 export function listDecoratedProperties(type: Class): string[] {
-  const stored = loadTransformerStorage() as unknown as MetadataMaps;
-  const maps = [stored._exposeMetadatas, stored._excludeMetadatas, stored._typeMetadatas, stored._transformMetadatas];
+  const maps = listMetadataMaps();
   const names = classChain(type).flatMap((each) => maps.flatMap((map) => [...(map.get(each)?.keys() ?? [])]));
   return [...new Set(names)].filter((name) => typeof name === 'string');
+}
+
+export function listDecoratedClasses(): Class[] {
+  return [...new Set(listMetadataMaps().flatMap((map) => [...map.keys()]))] as Class[];
+}
+
+function listMetadataMaps(): MetadataMaps[keyof MetadataMaps][] {
+  const stored = loadTransformerStorage() as unknown as MetadataMaps;
+  return [stored._exposeMetadatas, stored._excludeMetadatas, stored._typeMetadatas, stored._transformMetadatas];
 }

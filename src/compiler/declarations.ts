@@ -1,0 +1,115 @@
+import type ts from 'typescript';
+import type { RoutePlan } from '../controllers/planner';
+import { locateClass } from '../injection/locate-class';
+import { listDecoratedClasses, listDecoratedProperties } from '../models/transformer';
+import { findClassName, type Class } from '../support/classes';
+import type { Source } from '../support/source';
+import type { Compiler } from './compiler';
+import { followAlias, listDecorators, listExports, listNodes, locate } from './syntax';
+import { isCallable } from './type-queries';
+
+/** A handler as the compiler sees it. */
+export interface TypedHandler {
+  readonly signature: ts.Signature;
+  /** What holds its JSDoc. */
+  readonly symbol: ts.Symbol | undefined;
+}
+
+/** Pairs what runs with what the sources declare. */
+export class Declarations {
+  readonly classes: readonly ts.ClassDeclaration[];
+  readonly #compiler: Compiler;
+
+  constructor(compiler: Compiler) {
+    const { SyntaxKind } = compiler.enums;
+    const mayHoldClass = ({ kind }: ts.Node): boolean => kind !== SyntaxKind.ClassDeclaration;
+    this.#compiler = compiler;
+    this.classes = compiler.files.flatMap((file) =>
+      listNodes<ts.ClassDeclaration>(file, SyntaxKind.ClassDeclaration, mayHoldClass),
+    );
+  }
+
+  /** By name, and of several the one whose file has the likest path. Nothing if that leaves a doubt. */
+  findClass(type: Class): ts.ClassDeclaration | undefined {
+    const name = findClassName(type).replace(/^_?default(?:_\d+)?$/, '');
+    const named = this.classes.filter((node) => (node.name?.text ?? '') === name);
+    if (named.length <= 1) return named[0];
+    const { source } = locateClass(type);
+    return source && findNearest(named, source);
+  }
+
+  findInstanceType(type: Class): ts.Type | undefined {
+    const node = this.findClass(type);
+    return node && this.#compiler.checker.getTypeAtLocation(node);
+  }
+
+  findHandler({ handler, route: { record } }: RoutePlan): TypedHandler | undefined {
+    const { checker } = this.#compiler;
+    if (handler.type) {
+      const symbol = this.findInstanceType(handler.type)?.getProperty(handler.method ?? '');
+      return symbol && toHandler(checker.getTypeOfSymbol(symbol), symbol);
+    }
+    const { source } = record;
+    const file = source && this.#compiler.files.find(({ fileName }) => fileName === source.file.replaceAll('\\', '/'));
+    if (!file || typeof record.handler !== 'function') return undefined;
+    if (source.line !== undefined) return this.#findArgument(file, source.line);
+    const page = listExports(this.#compiler, file).find(({ name }) => name === 'default');
+    const symbol = page && followAlias(this.#compiler, page);
+    return symbol && toHandler(checker.getTypeOfSymbol(symbol), symbol);
+  }
+
+  /**
+   * The classes whose decorators of class-transformer hold for a type. That library's storage knows them by name, exported
+   * or not. Where two could be meant, both have a say, so that nothing hidden is promised.
+   */
+  listRuntimeClasses(type: ts.Type): Class[] {
+    const compiler = this.#compiler;
+    const symbol = type.getSymbol();
+    const node = compiler.findDeclaration(symbol) as ts.ClassDeclaration | undefined;
+    if (!symbol || node?.kind !== compiler.enums.SyntaxKind.ClassDeclaration) return [];
+    const declared = compiler.checker.getDeclaredTypeOfSymbol(symbol);
+    const mayBeDecorated =
+      node.getSourceFile().isDeclarationFile ||
+      [node, ...node.members].some((each) => listDecorators(compiler, each).length > 0);
+    const own = (mayBeDecorated ? listDecoratedClasses() : []).filter(
+      (each) => each.name === node.name?.text && listDecoratedProperties(each).every((key) => type.getProperty(key)),
+    );
+    return own.length > 0 ? own : (declared.getBaseTypes() ?? []).flatMap((base) => this.listRuntimeClasses(base));
+  }
+
+  /** The function in a call such as `router.get(path, handler)`, if the line has just one. */
+  #findArgument(file: ts.SourceFile, line: number): TypedHandler | undefined {
+    const { checker, enums } = this.#compiler;
+    const candidates = listNodes<ts.CallExpression>(file, enums.SyntaxKind.CallExpression)
+      .filter(({ expression }) => locate(expression, expression.end).line === line)
+      .filter(({ expression }) => /\.\s*(?:get|post|put|patch|delete|head|options|any)$/.test(expression.getText()))
+      .flatMap((call) => call.arguments.filter((argument) => isCallable(checker.getTypeAtLocation(argument))));
+    const [only] = candidates;
+    if (!only || candidates.length > 1) return undefined;
+    const type = checker.getTypeAtLocation(only);
+    return toHandler(type, type.getSymbol());
+  }
+}
+
+function toHandler(type: ts.Type, symbol: ts.Symbol | undefined): TypedHandler | undefined {
+  const signature = type.getCallSignatures().at(-1);
+  return signature && { signature, symbol };
+}
+
+/** The running file may be a build of the source, so paths are compared from their ends. */
+function findNearest(nodes: readonly ts.ClassDeclaration[], source: Source): ts.ClassDeclaration | undefined {
+  const reverse = (path: string): string[] =>
+    path
+      .replace(/\.\w+$/, '')
+      .split(/[\\/]/)
+      .reverse();
+  const wanted = reverse(source.file);
+  const likeness = nodes.map((node) => {
+    const segments = reverse(node.getSourceFile().fileName);
+    const firstDifference = segments.findIndex((segment, index) => segment !== wanted[index]);
+    return firstDifference < 0 ? segments.length : firstDifference;
+  });
+  const best = Math.max(...likeness);
+  const nearest = nodes.filter((_, index) => likeness[index] === best);
+  return nearest.length === 1 ? nearest[0] : undefined;
+}

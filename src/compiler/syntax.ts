@@ -1,0 +1,54 @@
+import type ts from 'typescript';
+import type { Source } from '../support/source';
+import type { Compiler } from './compiler';
+
+export function listChildren(node: ts.Node): ts.Node[] {
+  const children: ts.Node[] = [];
+  // A callback that returns a value ends the walk.
+  node.forEachChild((child) => {
+    children.push(child);
+  });
+  return children;
+}
+
+/** The nodes of one kind under a node, in the order of the text. */
+export function listNodes<T extends ts.Node>(
+  root: ts.Node,
+  kind: T['kind'],
+  enters: (node: ts.Node) => boolean = () => true,
+): T[] {
+  return listChildren(root).flatMap((child) => [
+    ...(child.kind === kind ? [child as T] : []),
+    ...(enters(child) ? listNodes<T>(child, kind, enters) : []),
+  ]);
+}
+
+export function locate(node: ts.Node, position = node.getStart()): Source {
+  const file = node.getSourceFile();
+  return { file: file.fileName, line: file.getLineAndCharacterOfPosition(position).line + 1 };
+}
+
+export function listDecorators({ enums }: Compiler, node: ts.Node): ts.Decorator[] {
+  return listChildren(node).filter(({ kind }) => kind === enums.SyntaxKind.Decorator) as ts.Decorator[];
+}
+
+/** What a name stands for, behind any import. */
+export function findSymbol(compiler: Compiler, node: ts.Node): ts.Symbol | undefined {
+  const symbol = compiler.checker.getSymbolAtLocation(node);
+  return symbol && followAlias(compiler, symbol);
+}
+
+export function followAlias({ checker, enums }: Compiler, symbol: ts.Symbol): ts.Symbol {
+  return symbol.flags & enums.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+}
+
+export function listExports(compiler: Compiler, file: ts.SourceFile): readonly ts.Symbol[] {
+  const module = compiler.checker.getSymbolAtLocation(file);
+  return module ? compiler.checker.getExportsOfModule(module) : [];
+}
+
+/** Whether routemark declares it. The folders are the same in its sources and its build. */
+export function isOurs(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
+  const file = compiler.findDeclaration(symbol)?.getSourceFile().fileName ?? '';
+  return /\/(?:http\/response\/(?:reply|html|file|sse)|decorators\/route)(?:\.d)?\.ts$/.test(file);
+}

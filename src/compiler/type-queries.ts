@@ -1,0 +1,66 @@
+import type ts from 'typescript';
+import type { Compiler } from './compiler';
+
+export type Literal = string | number | boolean;
+
+/** The members of a union, or the type alone. */
+export function listAlternatives(compiler: Compiler, type: ts.Type): readonly ts.Type[] {
+  return type.flags & compiler.enums.TypeFlags.Union ? compiler.listMembers(type) : [type];
+}
+
+export function isAbsent({ enums: { TypeFlags } }: Compiler, type: ts.Type): boolean {
+  return Boolean(type.flags & (TypeFlags.Undefined | TypeFlags.Void));
+}
+
+export function isAnything({ enums: { TypeFlags } }: Compiler, type: ts.Type): boolean {
+  return Boolean(type.flags & (TypeFlags.Any | TypeFlags.Unknown));
+}
+
+export function isCallable(type: ts.Type): boolean {
+  return type.getCallSignatures().length > 0;
+}
+
+export function readLiteral({ checker, enums: { TypeFlags } }: Compiler, type: ts.Type): Literal | undefined {
+  if (type.flags & TypeFlags.BooleanLiteral) return checker.typeToString(type) === 'true';
+  const isLiteral = type.flags & (TypeFlags.StringLiteral | TypeFlags.NumberLiteral);
+  return isLiteral ? ((type as ts.LiteralType).value as Literal) : undefined;
+}
+
+/** Each version of the compiler keeps a union in an order of its own. */
+export function compareLiterals(a: Literal, b: Literal): number {
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
+  return String(a) < String(b) ? -1 : 1;
+}
+
+/** String, Number, Boolean, BigInt or Date, also for a literal or a branded type. */
+export function findScalar(compiler: Compiler, type: ts.Type): unknown {
+  const { TypeFlags } = compiler.enums;
+  if (type.flags & TypeFlags.Intersection) {
+    return compiler
+      .listMembers(type)
+      .map((member) => findScalar(compiler, member))
+      .find(Boolean);
+  }
+  if (type.flags & TypeFlags.StringLike) return String;
+  if (type.flags & TypeFlags.NumberLike) return Number;
+  if (type.flags & TypeFlags.BooleanLike) return Boolean;
+  if (type.flags & TypeFlags.BigIntLike) return BigInt;
+  return findBuiltInName(compiler, type) === 'Date' ? Date : undefined;
+}
+
+/** The name of a type that the language or a package declares. */
+export function findBuiltInName(compiler: Compiler, type: ts.Type): string | undefined {
+  const symbol = type.getSymbol();
+  return isFromLibrary(compiler, symbol) ? symbol?.name : undefined;
+}
+
+export function isFromLibrary(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
+  const file = compiler.findDeclaration(symbol)?.getSourceFile().fileName ?? '';
+  return /\/lib\.[\w.]+\.d\.ts$|\/@types\/node\//.test(file);
+}
+
+export function listTypeArguments({ checker, enums }: Compiler, type: ts.Type): readonly ts.Type[] {
+  return (type as ts.ObjectType).objectFlags & enums.ObjectFlags.Reference
+    ? checker.getTypeArguments(type as ts.TypeReference)
+    : [];
+}

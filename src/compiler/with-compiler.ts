@@ -1,0 +1,60 @@
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import type ts from 'typescript';
+import type { App } from '../app/app';
+import { findUp, TYPESCRIPT_FILE } from '../project/files';
+import { getMessage } from '../support/thrown';
+import { openClassicCompiler } from './classic-compiler';
+import type { Compiler, CompilerInput } from './compiler';
+import { openNativeCompiler } from './native-compiler';
+
+const OLDEST_VERSION = 5;
+const FIRST_NATIVE_VERSION = 7;
+
+/**
+ * Lends `use` the compiler of the app's project, or nothing if there is none.
+ * @param unseen what is lost without a compiler, for the one warning that says so
+ */
+export async function withCompiler<T>(app: App, unseen: string, use: (compiler?: Compiler) => T): Promise<T> {
+  const { options, plans, logger } = app.parts;
+  const folder = resolve(options.cwd ?? '.');
+  const sources = new Set(plans.table.records.map(({ source }) => source?.file ?? ''));
+  const input = {
+    tsconfig: findUp(folder, 'tsconfig.json'),
+    files: [...sources].filter((file) => TYPESCRIPT_FILE.test(file)),
+  };
+  // A project in JavaScript has no types to miss.
+  if (!input.tsconfig && input.files.length === 0) return use();
+
+  let compiler: Compiler;
+  try {
+    compiler = await openCompiler(folder, input);
+  } catch (error) {
+    logger.warn(`Without TypeScript's compiler, ${unseen}: ${getMessage(error).split('\n')[0]}`);
+    return use();
+  }
+  try {
+    return use(compiler);
+  } finally {
+    compiler.close();
+  }
+}
+
+async function openCompiler(folder: string, input: CompilerInput): Promise<Compiler> {
+  // A package manager may have put it beside routemark alone.
+  const load = [createRequire(join(folder, 'index.js')), require].find(hasTypeScript);
+  if (!load) throw new Error('it is not installed. Run: npm install -D typescript');
+  const { version } = load('typescript/package.json') as { version: string };
+  const major = Number.parseInt(version);
+  if (major < OLDEST_VERSION) throw new Error(`version ${version} is too old. Run: npm install -D typescript`);
+  if (major >= FIRST_NATIVE_VERSION) return openNativeCompiler(load.resolve, input);
+  return openClassicCompiler(load('typescript') as typeof ts, input);
+}
+
+function hasTypeScript(load: NodeJS.Require): boolean {
+  try {
+    return Boolean(load.resolve('typescript/package.json'));
+  } catch {
+    return false;
+  }
+}
