@@ -38,6 +38,20 @@ export interface AppOptions extends RouterOptions, SourceOptions {
   readonly trustProxy?: TrustProxy;
   /** The largest request body, in bytes. 1 MiB by default. */
   readonly bodyLimit?: number;
+  /** What belongs to the whole OpenAPI document. */
+  readonly openapi?: DocumentOptions;
+}
+
+/** Any other field of an OpenAPI document, such as `tags`, may stand here too. */
+export interface DocumentOptions {
+  /** Title and version come from package.json by default. */
+  readonly info?: { readonly title?: string; readonly version?: string; readonly [field: string]: unknown };
+  readonly servers?: readonly object[];
+  readonly security?: readonly Readonly<Record<string, readonly string[]>>[];
+  readonly components?: Readonly<Record<string, object>>;
+  /** The type of error replies, if `onError` gives them another: a class, a schema or a JSON Schema. */
+  readonly error?: object;
+  readonly [field: string]: unknown;
 }
 
 const PATHS = oneOrMany('a path', isString);
@@ -75,6 +89,7 @@ export const APP_RULES: Rules = {
     (value) => value === false || (Number.isInteger(value) && (value as number) >= 0) || toList(value).every(isString),
   ],
   bodyLimit: BYTES,
+  openapi: OBJECT,
 };
 
 function hasMethod(value: unknown, method: string): boolean {

@@ -13,7 +13,7 @@ import { isClass, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
 import type { Logger } from '../support/logger';
 import { andThen, isThenable } from '../support/promises';
-import { isString } from '../support/type-guards';
+import { isPlainObject, isString } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
 import type { ClassIndex } from './class-index';
 import { hasMethod, listMethods, mentionsAssignment } from './class-members';
@@ -34,8 +34,11 @@ export interface RoutePlan {
 }
 
 export interface MiddlewarePlan extends ResolvedMiddleware {
+  readonly type?: Class;
   /** What a middleware class reads from the request. */
   readonly values?: readonly ValuePlan[];
+  /** What it adds to the operations that it guards. */
+  readonly openapi?: Record<string, unknown>;
 }
 
 export interface HandlerPlan {
@@ -123,6 +126,9 @@ export class Planner {
         .flatMap((each) => this.planMiddleware(each, place, route, [...aliases, middleware]));
     }
     const label = aliases.at(-1) ?? describeHandler(middleware);
+    const described: unknown =
+      Reflect.get(middleware, 'openapi') ?? Reflect.get(middleware.constructor ?? {}, 'openapi');
+    const openapi = isPlainObject(described) ? described : undefined;
     if (isClass(middleware)) {
       const instance = this.#injector.plan(middleware, {
         route,
@@ -137,16 +143,18 @@ export class Planner {
           fault('ERR_MIDDLEWARE', problem, place(), 'Give it handle(ctx, next).'),
         );
       }
-      return [{ label, run: createInvoker(instance, 'handle', []), values: instance.values }];
+      return [
+        { label, openapi, run: createInvoker(instance, 'handle', []), type: middleware, values: instance.values },
+      ];
     }
-    if (typeof middleware !== 'function') return [{ label, run: (ctx, next) => middleware.handle(ctx, next) }];
+    if (typeof middleware !== 'function') return [{ label, openapi, run: (ctx, next) => middleware.handle(ctx, next) }];
     if (middleware.length > 2) {
       refuse(
         `The middleware ${label} takes (req, res, next)`,
         'Wrap Express middleware in fromExpress(), or in fromConnect() if it needs only node:http.',
       );
     }
-    return [{ label, run: middleware }];
+    return [{ label, openapi, run: middleware }];
   }
 
   /** Where the class may yet set the method, as through an alias of `this`, the app starts with a warning. */

@@ -1,10 +1,12 @@
+import { resolve } from 'node:path';
 import type { App } from '../app/app';
-import type { RoutePlan } from '../controllers/planner';
 import { RouterError } from '../errors/router-error';
+import { listFields } from '../models/fields';
 import type { Json } from '../models/schema/json-schema';
+import { findUp, readJson } from '../project/files';
 import { isUpgradeRoute } from '../routing/fields';
 import { isObject, isString } from '../support/type-guards';
-import type { ValuePlan } from '../values/value-plan';
+import type { Inference } from './inference';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
 import { Schemas } from './schemas';
@@ -29,16 +31,36 @@ export interface OpenApiDocument {
 
 /**
  * The app's routes as an OpenAPI 3.1 document. An app with a `cache` needs `await app.preload()` first.
+ * @param info by default the app's `openapi.info`, and the name and version in package.json
  * @param fields more of the document, such as `servers`, `security` and `components`
  * @example openApi(app, { title: 'Blog', version: '1.0.0' })
  */
-export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<string, unknown>> = {}): OpenApiDocument {
-  if (!app?.parts || !isString(info?.title) || !isString(info.version)) {
+export function openApi(app: App, info?: OpenApiInfo, fields: Readonly<Record<string, unknown>> = {}): OpenApiDocument {
+  if (!app?.parts || (info !== undefined && (!isString(info?.title) || !isString(info.version)))) {
     const usage = "openApi takes an awaited app and its info, as in openApi(app, { title: 'Blog', version: '1.0.0' }).";
     throw new RouterError('ERR_OPTION', usage);
   }
+  return buildDocument(app, info ? { ...app.parts.options.openapi?.info, ...info } : findInfo(app), fields);
+}
+
+/** @internal The app's `openapi.info`, over the name and version in package.json. */
+export function findInfo({ parts: { options } }: App): OpenApiInfo {
+  const file = findUp(resolve(options.cwd ?? '.'), 'package.json');
+  const { name = 'API', version = '0.0.0' } = ((file && readJson(file)) || {}) as Json;
+  return { title: String(name), version: String(version), ...options.openapi?.info } as OpenApiInfo;
+}
+
+/** @internal */
+export function buildDocument(
+  app: App,
+  info: OpenApiInfo,
+  given: Readonly<Json>,
+  inference?: Inference,
+): OpenApiDocument {
+  const { info: _info, error, ...own } = app.parts.options.openapi ?? {};
+  const fields: Json = { ...own, ...given };
   const { plans, logger } = app.parts;
-  const components = (isObject(fields.components) ? fields.components : {}) as Record<string, Json>;
+  const components = mergeComponents(own.components, given.components);
   const schemas = new Schemas(Object.keys(components.schemas ?? {}));
   const paths = new Paths();
   const warnings = new Set<string>();
@@ -52,9 +74,11 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
     const warn = (problem: string): void => {
       warnings.add(`${record.title}: ${problem}.`);
     };
-    const values = listRequestValues(plan, app);
-    paths.add(plan, warn, (names) => describeOperation(plan, names, values, { schemas, warn }));
+    const middleware = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
+    const operation = { plan, middleware, error, inference };
+    paths.add(plan, warn, (names) => describeOperation(operation, names, { schemas, warn }));
   }
+  if (inference) describeMembers(schemas, inference);
 
   for (const warning of warnings) logger.warn(`OpenAPI: ${warning}`);
   return {
@@ -67,10 +91,21 @@ export function openApi(app: App, info: OpenApiInfo, fields: Readonly<Record<str
   };
 }
 
-/** All that a route's middleware, controller and handler read from a request. */
-function listRequestValues(plan: RoutePlan, app: App): ValuePlan[] {
-  const middleware = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
-  const { instance, parameters } = plan.handler;
-  const lists = [...middleware.map(({ values }) => values), instance?.values, parameters];
-  return lists.flat().filter((value) => value !== undefined);
+function mergeComponents(...sources: unknown[]): Record<string, Json> {
+  const merged: Record<string, Json> = {};
+  for (const [kind, items] of sources.filter(isObject).flatMap((source) => Object.entries(source))) {
+    merged[kind] = (isObject(items) ? { ...merged[kind], ...items } : items) as Json;
+  }
+  return merged;
+}
+
+/** Gives the components of classes the JSDoc of their members. */
+function describeMembers(schemas: Schemas, inference: Inference): void {
+  for (const [model, schema] of schemas.listClassSchemas()) {
+    const properties = (schema.properties ?? {}) as Record<string, Json>;
+    for (const { name, key } of listFields(model)) {
+      const description = Object.hasOwn(properties, key) ? inference.describeMember(model.type, name) : undefined;
+      if (description) properties[key] = { ...properties[key], description };
+    }
+  }
 }

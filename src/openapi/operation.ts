@@ -1,4 +1,4 @@
-import type { RoutePlan } from '../controllers/planner';
+import type { MiddlewarePlan, RoutePlan } from '../controllers/planner';
 import type { Direction } from '../models/class-model';
 import { describeInputClass } from '../models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../models/schema/json-schema';
@@ -9,32 +9,58 @@ import type { CompiledRoute } from '../routing/compiled-route';
 import { toList } from '../support/lists';
 import { isPlainObject } from '../support/type-guards';
 import type { ValuePlan } from '../values/value-plan';
+import type { Inference } from './inference';
+import { mergeMiddlewareFields } from './middleware-fields';
 import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
 import { describeRequestBody, toInputOptions } from './request-body';
 import { describeReplyShape, describeResponses } from './responses';
 import type { SchemaOutput } from './schemas';
 
-/** What the route declares. Its `openapi` field overrides that. */
-export function describeOperation(
-  { route, replies }: RoutePlan,
-  names: PathNames,
-  values: readonly ValuePlan[],
-  output: SchemaOutput,
-): Json {
+/** What one operation is made from. */
+export interface OperationSource {
+  readonly plan: RoutePlan;
+  /** The app's, then the route's. */
+  readonly middleware: readonly MiddlewarePlan[];
+  /** The app's own type of error replies. */
+  readonly error: unknown;
+  readonly inference: Inference | undefined;
+}
+
+/** What the handler's code shows, under what its middleware says, under the route's `openapi` field. */
+export function describeOperation(source: OperationSource, names: PathNames, output: SchemaOutput): Json {
+  const { plan, middleware, error, inference } = source;
+  const { route, replies } = plan;
+  const guards = convertSchemas(mergeMiddlewareFields(middleware), 'output', output) as Json;
   const overrides = convertSchemas(route.record.openapi || {}, 'output', output) as Json;
+  const values = listRequestValues(source);
   const bodies = values.filter(({ declaration }) => declaration.decorator === 'Body');
   const parameters = mergeParameters([
     ...describeParameters(names, values, output),
-    ...toList(overrides.parameters as Json[] | undefined),
+    ...[guards, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
   ]);
+  const responses = {
+    declared: replies,
+    ofMiddleware: (guards.responses ?? {}) as Json,
+    overrides: (overrides.responses ?? {}) as Json,
+    errorSchema: error === undefined ? undefined : (convertSchemas(error, 'output', output) as Json),
+    infer: () => inference?.describeResponses(plan, output) ?? {},
+  };
   return {
+    ...inference?.describeHandler(plan),
     ...(bodies.length > 0 && { requestBody: describeRequestBody(bodies, output) }),
     ...(route.hosts && { servers: route.hosts.flatMap((host) => describeServers(host, route)) }),
+    ...guards,
     ...overrides,
     ...(parameters.length > 0 && { parameters }),
-    responses: describeResponses(replies, (overrides.responses ?? {}) as Json, output),
+    responses: describeResponses(responses, output),
   };
+}
+
+/** All that a route's middleware, controller and handler read from a request. */
+function listRequestValues({ plan: { handler }, middleware }: OperationSource): ValuePlan[] {
+  const lists = [...middleware.map(({ values }) => values), handler.instance?.values, handler.parameters];
+  return lists.flat().filter((value) => value !== undefined);
 }
 
 /** A parameter replaces an earlier one of the same name and location. */

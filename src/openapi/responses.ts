@@ -3,21 +3,40 @@ import { statusText } from '../errors/http-errors';
 import type { ReplyShape } from '../models/reply-type';
 import type { Json } from '../models/schema/json-schema';
 import { describeShape } from '../models/schema/output-schema';
+import { isPlainObject } from '../support/type-guards';
 import type { SchemaOutput } from './schemas';
 
 const SUCCESS_OR_REDIRECT = /^[23]/;
 
-/** @param overrides the `responses` of the route's `openapi` field */
-export function describeResponses(replies: readonly DeclaredReply[], overrides: Json, output: SchemaOutput): Json {
+/** Where the responses of one route come from. */
+export interface ResponseSources {
+  readonly declared: readonly DeclaredReply[];
+  readonly ofMiddleware: Json;
+  /** The `responses` of the route's `openapi` field. */
+  readonly overrides: Json;
+  readonly errorSchema: Json | undefined;
+  /** Asked only if the route names no success. */
+  readonly infer: () => Json;
+}
+
+export function describeResponses(sources: ResponseSources, output: SchemaOutput): Json {
+  const { declared, ofMiddleware, overrides, errorSchema, infer } = sources;
   const responses: Json = {};
-  for (const reply of replies) responses[reply.status] ??= describeReply(reply, output);
-  if (!Object.keys({ ...responses, ...overrides }).some((status) => SUCCESS_OR_REDIRECT.test(status))) {
+  for (const reply of declared) responses[reply.status] ??= describeReply(reply, output);
+  const namesSuccess = Object.keys({ ...responses, ...overrides }).some((status) => SUCCESS_OR_REDIRECT.test(status));
+  const inferred = namesSuccess ? {} : infer();
+  if (!namesSuccess && Object.keys(inferred).length === 0) {
     // Nothing at run time tells what a handler returns.
     responses['200'] = { description: 'Success', content: { '*/*': { schema: {} } } };
   }
-  const schema = output.schemas.refer(buildErrorSchema, 'ErrorReply', buildErrorSchema);
+  const schema = errorSchema ?? output.schemas.refer(buildErrorSchema, 'ErrorReply', buildErrorSchema);
   responses.default = { description: 'An error', content: { 'application/json': { schema } } };
-  return { ...responses, ...overrides };
+  // Middleware refuses by throwing, so the body is an error's unless it says otherwise.
+  const refusals = Object.entries(ofMiddleware).map(([status, response]) => {
+    const isRefusal = /^[45]/.test(status) && isPlainObject(response) && !response.$ref;
+    return [status, isRefusal ? { content: { 'application/json': { schema } }, ...response } : response];
+  });
+  return { ...Object.fromEntries(refusals), ...inferred, ...responses, ...overrides };
 }
 
 export function describeReplyShape(

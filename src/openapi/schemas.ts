@@ -1,4 +1,4 @@
-import type { Direction } from '../models/class-model';
+import type { ClassModel, Direction } from '../models/class-model';
 import type { Components, Json, Warn } from '../models/schema/json-schema';
 import type { StandardSchema } from '../models/standard-schema';
 import { toList } from '../support/lists';
@@ -30,6 +30,7 @@ export class Schemas implements Components {
   readonly named = new Map<string, Json>();
   readonly #taken: Set<string>;
   readonly #names = new Map<string, string>();
+  readonly #models = new Map<string, ClassModel>();
   readonly #ids = new Map<unknown, number>();
 
   constructor(reserved: readonly string[]) {
@@ -47,8 +48,15 @@ export class Schemas implements Components {
       name = claimName(wanted.find((each) => !this.#taken.has(each)) ?? wanted[0]!, this.#taken);
       this.#names.set(id, name);
       this.named.set(name, build());
+      const [first] = toList(key);
+      if (isObject(first) && 'excludesAll' in first) this.#models.set(name, first as unknown as ClassModel);
     }
     return { $ref: COMPONENTS + name };
+  }
+
+  /** The components that were made from the decorators of a class. */
+  listClassSchemas(): [ClassModel, Json][] {
+    return [...this.#models].map(([name, model]) => [model, this.named.get(name)!]);
   }
 
   /** What a reference to a component leads to. Any other schema stays as it is. */
@@ -77,8 +85,6 @@ export class Schemas implements Components {
 
   /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */
   #embed(schema: Json): Json {
-    // Equal schemas share their components.
-    const schemaText = JSON.stringify(schema);
     const { $defs, ...root } = schema;
     const definitions = (isObject($defs) ? $defs : {}) as Record<string, Json>;
 
@@ -87,7 +93,7 @@ export class Schemas implements Components {
       if (!groups) return ref;
       const name = groups.definition && decodePointerSegment(groups.definition);
       const target = name ? definitions[name] : root;
-      const { $ref } = this.refer(`${name} ${schemaText}`, name ?? 'Schema', () => copyWithNewRefs(target));
+      const { $ref } = this.refer(identifyDefinition(name, schema), name ?? 'Schema', () => copyWithNewRefs(target));
       return `${$ref}${groups.rest}`;
     };
     const copyWithNewRefs = (original: unknown): Json =>
@@ -96,6 +102,23 @@ export class Schemas implements Components {
       ) as Json;
     return copyWithNewRefs(root);
   }
+}
+
+/** Equal definitions share one component, whichever schemas hold them. What they refer to must be equal too. */
+function identifyDefinition(name: string | undefined, schema: Json): string {
+  const reached = new Map<string | undefined, string>();
+  const visit = (each: string | undefined): void => {
+    if (reached.has(each)) return;
+    reached.set(each, '');
+    const text = JSON.stringify(each ? (schema.$defs as Json | undefined)?.[each] : schema, (key, value: unknown) => {
+      const groups = key === '$ref' && typeof value === 'string' ? LOCAL_REF.exec(value)?.groups : undefined;
+      if (groups) visit(groups.definition && decodePointerSegment(groups.definition));
+      return value;
+    });
+    reached.set(each, text);
+  };
+  visit(name);
+  return JSON.stringify([...reached]);
 }
 
 /** One segment of a JSON Pointer (RFC 6901) in a URL's fragment. */

@@ -6,6 +6,8 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 
 @injectable()
 export class Auth {
+  static openapi = { security: [{ bearer: [] }], responses: { 401: { description: 'The token is missing or wrong' } } };
+
   constructor(@inject('token') private readonly token: string) {}
 
   handle(ctx: Context, next: Next): Promise<Reply> {

@@ -1,5 +1,4 @@
-import { openApi } from '../../openapi/document';
-import { findUp, readJson } from '../../project/files';
+import { inferOpenApi } from '../../openapi/infer';
 import { EXIT_SUCCESS, OUT_FLAG, type Command } from '../command';
 import { formatJson, writeOrPrint } from '../output';
 import { loadApp } from '../source';
@@ -16,19 +15,12 @@ export const openapi: Command = {
 
   async run(source, _, flags) {
     const app = await loadApp(source);
-    await app.preload();
-    const { name = 'API', version = '0.0.0' } = readPackageJson();
-    const document = openApi(app, {
-      title: String(flags.title ?? name),
-      version: String(flags['api-version'] ?? version),
+    const { title, 'api-version': version } = flags;
+    const document = await inferOpenApi(app, {
+      ...(title !== undefined && { title }),
+      ...(version !== undefined && { version }),
     });
     writeOrPrint(formatJson(document), flags.out as string | undefined);
     return EXIT_SUCCESS;
   },
 };
-
-function readPackageJson(): Record<string, unknown> {
-  const file = findUp(process.cwd(), 'package.json');
-  if (!file) return {};
-  return (readJson(file) ?? {}) as Record<string, unknown>;
-}

@@ -17,18 +17,21 @@ export class PostController {
     this.slug = slug;
   }
 
-  @Route('/', { name: 'show', method: 'GET', openapi: { summary: 'Read a post' } })
+  /** Read a post */
+  @Route('/', { name: 'show', method: 'GET' })
   show(): Post {
     return this.posts.find(this.userId, this.slug);
   }
 
+  /** Change a post */
   @Patch('/', { name: 'update' })
   @Use('auth')
   update(@Body(PostChanges) changes: PostChanges): Post {
     return Object.assign(this.show(), changes);
   }
 
-  @Delete('/', { name: 'delete', openapi: { responses: { 204: { description: 'The post is gone' } } } })
+  /** Delete a post */
+  @Delete('/', { name: 'delete' })
   @Use('auth')
   remove(): void {
     this.posts.remove(this.show());

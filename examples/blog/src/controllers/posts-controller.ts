@@ -10,12 +10,14 @@ export class PostsController {
     private readonly posts: PostStore,
   ) {}
 
+  /** List a user's posts */
   @Get('/', { name: 'list' })
   list(@QueryParam('draft', { default: false }) draft: boolean): StoredPost[] {
     return this.posts.list(this.userId, draft);
   }
 
-  @Post('/', { name: 'create', openapi: { responses: { 201: { description: 'The new post' } } } })
+  /** Write a post */
+  @Post('/', { name: 'create' })
   @Use('auth')
   create(@Body(NewPost) body: NewPost, ctx: Context): Reply {
     const post = this.posts.add({ userId: this.userId, ...body });

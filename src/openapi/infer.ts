@@ -1,0 +1,49 @@
+import type { App } from '../app/app';
+import type { Compiler } from '../compiler/compiler';
+import { Declarations } from '../compiler/declarations';
+import { withCompiler } from '../compiler/with-compiler';
+import { buildDocument, findInfo, type OpenApiDocument } from './document';
+import type { Inference } from './inference';
+import { SentReplies } from './sent-replies';
+import { SentSchema } from './sent-schema';
+
+/**
+ * The app's document, with what the project's compiler knows of it.
+ * @param info stands over the app's own
+ */
+export async function inferOpenApi(app: App, info: object = {}): Promise<OpenApiDocument> {
+  await app.preload();
+  return withCompiler(app, 'return types and JSDoc are left out of the document', (compiler) =>
+    buildDocument(app, { ...findInfo(app), ...info }, {}, compiler && createInference(compiler)),
+  );
+}
+
+function createInference(compiler: Compiler): Inference {
+  const declarations = new Declarations(compiler);
+  return {
+    describeHandler(plan) {
+      const symbol = declarations.findHandler(plan)?.symbol;
+      if (!symbol) return {};
+      const [summary = '', ...paragraphs] = compiler
+        .readDocumentation(symbol)
+        .trim()
+        .split(/\r?\n\s*\n/);
+      return {
+        ...(summary && { summary: summary.replace(/\s+/g, ' ') }),
+        ...(paragraphs.length > 0 && { description: paragraphs.join('\n\n') }),
+        ...(symbol.getJsDocTags(compiler.checker).some(({ name }) => name === 'deprecated') && { deprecated: true }),
+      };
+    },
+
+    describeResponses(plan, output) {
+      const handler = declarations.findHandler(plan);
+      if (!handler) return {};
+      return new SentReplies(compiler, new SentSchema(compiler, declarations, output), output.warn).describe(handler);
+    },
+
+    describeMember(type, name) {
+      const symbol = declarations.findInstanceType(type)?.getProperty(name);
+      return (symbol && compiler.readDocumentation(symbol).trim()) || undefined;
+    },
+  };
+}

@@ -1,0 +1,14 @@
+import type { RoutePlan } from '../controllers/planner';
+import type { Json } from '../models/schema/json-schema';
+import type { Class } from '../support/classes';
+import type { SchemaOutput } from './schemas';
+
+/** What only a compiler can tell. */
+export interface Inference {
+  /** `summary`, `description` and `deprecated`, from the handler's JSDoc. */
+  describeHandler(plan: RoutePlan): Json;
+  /** By status. Empty if the handler is not in the sources. */
+  describeResponses(plan: RoutePlan, output: SchemaOutput): Json;
+  /** The JSDoc of a member of a class. */
+  describeMember(type: Class, name: string): string | undefined;
+}

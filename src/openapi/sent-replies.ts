@@ -1,0 +1,175 @@
+import type ts from 'typescript';
+import type { Compiler } from '../compiler/compiler';
+import type { TypedHandler } from '../compiler/declarations';
+import { findSymbol, isOurs, listNodes } from '../compiler/syntax';
+import {
+  findBuiltInName,
+  findScalar,
+  isAbsent,
+  isAnything,
+  listAlternatives,
+  readLiteral,
+} from '../compiler/type-queries';
+import { statusText } from '../errors/http-errors';
+import type { Json, Warn } from '../models/schema/json-schema';
+import { combineAlternatives, type SentSchema } from './sent-schema';
+
+const JSON_TYPE = 'application/json';
+const ANY_TYPE = '*/*';
+const BYTES = ['Buffer', 'Uint8Array', 'ArrayBuffer', 'Blob', 'File', 'ReadableStream'];
+const BODILESS = ['204', '205', '304'];
+/** How many functions deep a reply is followed to where it is made. */
+const MAX_CALLS = 4;
+
+/** The responses of one handler, from its return type. A `Reply` has no type of its own, so it is followed to its making. */
+export class SentReplies {
+  readonly #compiler: Compiler;
+  readonly #schema: SentSchema;
+  readonly #warn: Warn;
+  /** Schemas by status, then by media type. */
+  readonly #found = new Map<string, Map<string, Json[]>>();
+
+  constructor(compiler: Compiler, schema: SentSchema, warn: Warn) {
+    this.#compiler = compiler;
+    this.#schema = schema;
+    this.#warn = warn;
+  }
+
+  describe({ signature, symbol }: TypedHandler): Json {
+    const hasReplies = this.#addValues(this.#compiler.checker.getReturnTypeOfSignature(signature));
+    if (hasReplies) this.#followFunction(symbol, 0);
+    const responses = [...this.#found].map(([status, byType]) => {
+      const types = [...byType.keys()].sort();
+      const content = types.map((type) => [type, { schema: combineAlternatives(byType.get(type)!) }]);
+      const description = /^\d+$/.test(status) ? statusText(Number(status)) : 'A status that the code chooses';
+      return [status, { description, ...(content.length > 0 && { content: Object.fromEntries(content) }) }];
+    });
+    return Object.fromEntries(responses) as Json;
+  }
+
+  /** Gives whether the type also has a `Reply`. */
+  #addValues(returned: ts.Type): boolean {
+    const compiler = this.#compiler;
+    const type = compiler.checker.getAwaitedType(returned) ?? returned;
+    if (isAnything(compiler, type)) {
+      this.#addUnknown('its return type is any or unknown');
+      return false;
+    }
+    const members = listAlternatives(compiler, type).filter(({ flags }) => !(flags & compiler.enums.TypeFlags.Never));
+    const texts = members.filter((member) => findScalar(compiler, member) === String);
+    const data: ts.Type[] = [];
+    for (const member of members.filter((each) => !texts.includes(each) && !this.#isOur(each, 'Reply'))) {
+      if (isAbsent(compiler, member)) this.#add('204');
+      else if (this.#isOur(member, 'Html')) this.#add('200', 'text/html', { type: 'string' });
+      else if (this.#isBytes(member)) this.#add('200', 'application/octet-stream', {});
+      else if (findBuiltInName(compiler, member) === 'Response') this.#addUnknown('it returns a fetch Response');
+      else data.push(member);
+    }
+    // The type as a whole may have a name, which its members lack.
+    const present = members.filter((member) => !isAbsent(compiler, member));
+    const describe = (part: readonly ts.Type[]): Json =>
+      part.length === present.length ? this.#schema.describe(type) : this.#schema.describeUnion(part);
+    if (texts.length > 0) this.#add('200', 'text/plain', describe(texts));
+    if (data.length > 0) this.#add('200', JSON_TYPE, describe(data));
+    return members.some((member) => this.#isOur(member, 'Reply'));
+  }
+
+  #followFunction(symbol: ts.Symbol | undefined, depth: number): void {
+    const { SyntaxKind } = this.#compiler.enums;
+    const declaration = this.#compiler.findDeclaration(symbol) as { initializer?: ts.Node } | undefined;
+    const { body } = (declaration?.initializer ?? declaration ?? {}) as { body?: ts.Node };
+    if (!body || depth > MAX_CALLS) return this.#addUnknown('it returns a Reply whose making cannot be seen');
+    if (body.kind !== SyntaxKind.Block) return this.#followExpression(body, depth);
+    const isSameFunction = (node: ts.Node): boolean => !(node as { parameters?: unknown }).parameters;
+    for (const { expression } of listNodes<ts.ReturnStatement>(body, SyntaxKind.ReturnStatement, isSameFunction)) {
+      if (expression) this.#followExpression(expression, depth);
+    }
+  }
+
+  #followExpression(node: ts.Node, depth: number): void {
+    const compiler = this.#compiler;
+    const { checker, enums } = compiler;
+    const type = checker.getTypeAtLocation(node);
+    if (!listAlternatives(compiler, checker.getAwaitedType(type) ?? type).some((each) => this.#isOur(each, 'Reply'))) {
+      return;
+    }
+    switch (node.kind) {
+      case enums.SyntaxKind.AwaitExpression:
+      case enums.SyntaxKind.ParenthesizedExpression:
+        return this.#followExpression((node as ts.AwaitExpression).expression, depth);
+      case enums.SyntaxKind.ConditionalExpression:
+        this.#followExpression((node as ts.ConditionalExpression).whenTrue, depth);
+        return this.#followExpression((node as ts.ConditionalExpression).whenFalse, depth);
+      case enums.SyntaxKind.BinaryExpression:
+        this.#followExpression((node as ts.BinaryExpression).left, depth);
+        return this.#followExpression((node as ts.BinaryExpression).right, depth);
+      case enums.SyntaxKind.CallExpression:
+      case enums.SyntaxKind.NewExpression:
+        return this.#followCall(node as ts.CallExpression, depth);
+      default:
+        return this.#followConstant(node, depth);
+    }
+  }
+
+  #followConstant(node: ts.Node, depth: number): void {
+    const declaration = this.#compiler.findDeclaration(findSymbol(this.#compiler, node));
+    const { initializer } = (declaration ?? {}) as { initializer?: ts.Node };
+    const isConstant = /^const\b/.test(declaration?.parent.getText() ?? '');
+    if (initializer && isConstant && depth <= MAX_CALLS) this.#followExpression(initializer, depth + 1);
+    else this.#addUnknown('it returns a Reply whose making cannot be seen');
+  }
+
+  #followCall(call: ts.CallExpression, depth: number): void {
+    const { checker } = this.#compiler;
+    const symbol = findSymbol(this.#compiler, call.expression);
+    if (!isOurs(this.#compiler, symbol)) return this.#followFunction(symbol, depth + 1);
+    const [first, second] = [...(call.arguments ?? [])].map((argument) => checker.getTypeAtLocation(argument));
+    const addAll = (status: ts.Type | undefined, fallback: string, type?: string, schema?: Json): void => {
+      for (const each of this.#listStatuses(status, fallback)) this.#add(each, type, schema);
+    };
+    switch (symbol?.name) {
+      case 'json':
+        if (!first || isAnything(this.#compiler, first)) this.#warn('it gives json() a value of type any or unknown');
+        return addAll(second, '200', JSON_TYPE, first ? this.#schema.describe(first) : {});
+      case 'text':
+        return addAll(second, '200', 'text/plain', { type: 'string' });
+      case 'redirect':
+        return addAll(second, '302');
+      case 'sse':
+        return this.#add('200', 'text/event-stream', { type: 'string' });
+      case 'file':
+        return this.#add('200', ANY_TYPE, {});
+      default:
+        return addAll(first, '200', second && ANY_TYPE, {});
+    }
+  }
+
+  #listStatuses(type: ts.Type | undefined, fallback: string): string[] {
+    if (!type) return [fallback];
+    return listAlternatives(this.#compiler, type).map((member) => {
+      if (isAbsent(this.#compiler, member)) return fallback;
+      return String(readLiteral(this.#compiler, member) ?? `${fallback[0]}XX`);
+    });
+  }
+
+  #isOur(type: ts.Type, name: string): boolean {
+    const symbol = type.getSymbol();
+    return symbol?.name === name && isOurs(this.#compiler, symbol);
+  }
+
+  #isBytes(type: ts.Type): boolean {
+    if (BYTES.includes(findBuiltInName(this.#compiler, type) ?? '')) return true;
+    return type.getProperties().some(({ name }) => name.startsWith('__@asyncIterator'));
+  }
+
+  #addUnknown(reason: string): void {
+    this.#warn(`${reason}, so its response is any content`);
+    this.#add('200', ANY_TYPE, {});
+  }
+
+  #add(status: string, mediaType?: string, schema: Json = {}): void {
+    const byType = this.#found.get(status) ?? new Map<string, Json[]>();
+    this.#found.set(status, byType);
+    if (mediaType && !BODILESS.includes(status)) byType.set(mediaType, [...(byType.get(mediaType) ?? []), schema]);
+  }
+}

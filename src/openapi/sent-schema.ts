@@ -1,0 +1,280 @@
+import type ts from 'typescript';
+import type { Compiler } from '../compiler/compiler';
+import type { Declarations } from '../compiler/declarations';
+import {
+  compareLiterals,
+  findBuiltInName,
+  findScalar,
+  isAbsent,
+  isAnything,
+  isCallable,
+  isFromLibrary,
+  listAlternatives,
+  listTypeArguments,
+  readLiteral,
+  type Literal,
+} from '../compiler/type-queries';
+import { capitalize } from '../models/schema/input-schema';
+import { describeOutputScalar, orNull, SCALAR_SCHEMAS, type Json } from '../models/schema/json-schema';
+import { View, type ViewProperty } from '../models/writer/view';
+import type { SchemaOutput } from './schemas';
+
+/** A generic type may grow with each level of itself, and never meet itself again. */
+const MAX_DEPTH = 40;
+const LISTS = [
+  'Set',
+  'ReadonlySet',
+  'Iterable',
+  'IterableIterator',
+  'ArrayIterator',
+  'MapIterator',
+  'SetIterator',
+  'Generator',
+];
+const MAPS = ['Map', 'ReadonlyMap'];
+/** What the compiler calls a `#private` member, and one whose key is a symbol. */
+const UNSENT_NAME = /^(?:#|__#|__@)/;
+const EMPTY_VIEW = new View([], []);
+
+/** The JSON Schema of what the writer makes of a value of some type. */
+export class SentSchema {
+  readonly #compiler: Compiler;
+  readonly #declarations: Declarations;
+  readonly #output: SchemaOutput;
+  readonly #open: ts.Type[] = [];
+
+  constructor(compiler: Compiler, declarations: Declarations, output: SchemaOutput) {
+    this.#compiler = compiler;
+    this.#declarations = declarations;
+    this.#output = output;
+  }
+
+  /** `undefined` is left out of it: whoever holds the value knows what becomes of that. */
+  describe(type: ts.Type): Json {
+    const { checker, enums } = this.#compiler;
+    if (isAnything(this.#compiler, type)) return {};
+    const isNullable = listAlternatives(this.#compiler, type).some(({ flags }) => flags & enums.TypeFlags.Null);
+    const known = type.flags & enums.TypeFlags.TypeParameter ? checker.getBaseConstraintOfType(type) : type;
+    if (!known || isAnything(this.#compiler, known)) return {};
+    const present = checker.getNonNullableType(known);
+    if (present.flags & enums.TypeFlags.Never) return isNullable ? { type: 'null' } : { not: {} };
+    const schema = this.#refer(present);
+    return isNullable ? orNull(schema) : schema;
+  }
+
+  #refer(type: ts.Type): Json {
+    const { schemas, warn } = this.#output;
+    if (this.#open.length > MAX_DEPTH) {
+      warn('its return type has no end, and is any value from some depth on');
+      return {};
+    }
+    const build = (): Json => {
+      this.#open.push(type);
+      const schema = this.#describePresent(type);
+      this.#open.pop();
+      return schema;
+    };
+    const name = this.#findName(type) ?? (this.#open.includes(type) ? 'Schema' : undefined);
+    if (name === undefined) return build();
+    const symbol = this.#compiler.findAlias(type)?.symbol ?? type.getSymbol();
+    return schemas.refer(type, [name, `${name}Output`], () => ({ ...build(), ...this.#document(symbol) }));
+  }
+
+  /** `Page<User>` is `PageOfUser`. The language's own types, such as `Partial`, have none. */
+  #findName(type: ts.Type): string | undefined {
+    const compiler = this.#compiler;
+    const { Class, Enum, Interface, TypeAlias } = compiler.enums.SymbolFlags;
+    const alias = compiler.findAlias(type);
+    const symbol = alias?.symbol ?? type.getSymbol();
+    if (!symbol || !(symbol.flags & (Class | Enum | Interface | TypeAlias))) return undefined;
+    if (isFromLibrary(compiler, symbol)) return undefined;
+    const typeArguments = (alias?.typeArguments ?? listTypeArguments(compiler, type)).filter(
+      // The last one of a class is its `this`.
+      ({ flags }) => !(flags & compiler.enums.TypeFlags.TypeParameter),
+    );
+    const suffix = typeArguments.map((argument) => this.#nameArgument(argument)).join('And');
+    return suffix ? `${symbol.name}Of${suffix}` : symbol.name;
+  }
+
+  #nameArgument(type: ts.Type): string {
+    const compiler = this.#compiler;
+    if (compiler.checker.isArrayType(type)) return `${this.#nameArgument(listTypeArguments(compiler, type)[0]!)}List`;
+    const scalar = findScalar(compiler, type) as { name: string } | undefined;
+    return capitalize(this.#findName(type) ?? scalar?.name ?? 'Object');
+  }
+
+  #describePresent(type: ts.Type): Json {
+    const compiler = this.#compiler;
+    const { checker, enums } = compiler;
+    if (type.flags & enums.TypeFlags.Union || readLiteral(compiler, type) !== undefined) {
+      return this.describeUnion(listAlternatives(compiler, type));
+    }
+    const scalar = findScalar(compiler, type);
+    if (scalar) return describeOutputScalar(scalar);
+    if (checker.isTupleType(type)) return this.#describeTuple(type);
+
+    const builtIn = findBuiltInName(compiler, type) ?? '';
+    const [first, second] = listTypeArguments(compiler, type);
+    if (first && (checker.isArrayType(type) || LISTS.includes(builtIn))) {
+      return { type: 'array', items: this.#describeItem(first) };
+    }
+    if (second && MAPS.includes(builtIn)) return { type: 'object', additionalProperties: this.describe(second) };
+    const item = checker.isArrayLikeType(type) ? type.getNumberIndexType() : undefined;
+    return item ? { type: 'array', items: this.#describeItem(item) } : this.#describeInstance(type);
+  }
+
+  describeUnion(members: readonly ts.Type[]): Json {
+    const literals: Literal[] = [];
+    const others: Json[] = [];
+    for (const member of members.filter((each) => !this.#isUnsent(each))) {
+      const literal = readLiteral(this.#compiler, member);
+      if (literal === undefined) others.push(this.describe(member));
+      else literals.push(literal);
+    }
+    for (const kind of ['string', 'number', 'boolean']) {
+      const values = [...new Set(literals.filter((each) => typeof each === kind))].sort(compareLiterals);
+      if (kind === 'boolean' && values.length > 1) others.push({ type: kind });
+      else if (values.length > 0) others.push({ type: kind, enum: values });
+    }
+    return combineAlternatives(others);
+  }
+
+  /** In a list, what JSON cannot hold becomes `null`. */
+  #describeItem(type: ts.Type): Json {
+    const schema = this.describe(type);
+    return this.#mayBeUnsent(type) && !this.#takesNull(type) ? orNull(schema) : schema;
+  }
+
+  #describeTuple(type: ts.Type): Json {
+    const { Required, Variable } = this.#compiler.enums.ElementFlags;
+    const flags = this.#compiler.listTupleFlags(type);
+    const items = listTypeArguments(this.#compiler, type)
+      .slice(0, flags.length)
+      .map((item) => this.#describeItem(item));
+    const restAt = flags.findIndex((each) => each & Variable);
+    const prefixItems = restAt < 0 ? items : items.slice(0, restAt);
+    return {
+      type: 'array',
+      ...(prefixItems.length > 0 && { prefixItems }),
+      minItems: flags.filter((each) => each & Required).length,
+      ...(restAt < 0 ? { maxItems: items.length } : { items: combineAlternatives(items.slice(restAt)) }),
+    };
+  }
+
+  #describeInstance(type: ts.Type): Json {
+    const { checker, enums } = this.#compiler;
+    const view = this.#findView(type);
+    const toJson = type.getProperty('toJSON');
+    const signature = toJson && checker.getTypeOfSymbol(toJson).getCallSignatures().at(-1);
+    if (!signature) return this.#describeRecord(type, view, false);
+    const made = checker.getReturnTypeOfSignature(signature);
+    const isRecord = made.flags & enums.TypeFlags.Object && !checker.isArrayLikeType(made);
+    // A toJSON cannot bring back what its class hides.
+    if (made === type || (isRecord && !view.isPlain)) return this.#describeRecord(made, view, made !== type);
+    return this.describe(made);
+  }
+
+  #findView(type: ts.Type): View {
+    const { TypeFlags } = this.#compiler.enums;
+    const parts = type.flags & TypeFlags.Intersection ? this.#compiler.listMembers(type) : [type];
+    const classes = parts
+      .flatMap((part) => this.#listOwners(part))
+      .flatMap((owner) => this.#declarations.listRuntimeClasses(owner));
+    return classes.reduce((view, each) => view.with(each), EMPTY_VIEW);
+  }
+
+  /** A value of a type such as `Readonly<User>` is most likely still a User. */
+  #listOwners(type: ts.Type): ts.Type[] {
+    const { checker, enums } = this.#compiler;
+    if (!((type as ts.ObjectType).objectFlags & enums.ObjectFlags.Mapped)) return [type];
+    const owners = checker
+      .getPropertiesOfType(type)
+      .flatMap((each) => this.#compiler.findDeclaration(each)?.parent ?? []);
+    const classes = new Set(owners.filter(({ kind }) => kind === enums.SyntaxKind.ClassDeclaration));
+    return [...classes].map((owner) => checker.getTypeAtLocation(owner));
+  }
+
+  /** @param isCopy it is what a `toJSON` made, whose keys stand as they are */
+  #describeRecord(type: ts.Type, view: View, isCopy: boolean): Json {
+    const { checker, enums } = this.#compiler;
+    const properties = new Map<string, Json>();
+    const required: string[] = [];
+    for (const symbol of checker.getPropertiesOfType(type)) {
+      const property = view.properties.get(symbol.name);
+      const isHidden = isCopy ? property?.isHidden : view.hides(symbol.name);
+      const value = isHidden || UNSENT_NAME.test(symbol.name) ? undefined : this.#findValueType(symbol, property);
+      if (!value) continue;
+      const key = isCopy ? symbol.name : (property?.key ?? symbol.name);
+      properties.set(key, { ...this.#describeProperty(key, value, property), ...this.#document(symbol) });
+      const isOptional = symbol.flags & enums.SymbolFlags.Optional || this.#mayBeUnsent(value);
+      if (!isOptional && !property?.transforms.length) required.push(key);
+    }
+    const rest = type.getStringIndexType() ?? type.getNumberIndexType();
+    return {
+      type: 'object',
+      ...(properties.size > 0 && { properties: Object.fromEntries(properties) }),
+      ...(required.length > 0 && { required: required.sort() }),
+      ...(rest && { additionalProperties: this.describe(rest) }),
+    };
+  }
+
+  /** Nothing for what is never sent. A getter or a method of a class is sent only if it is exposed. */
+  #findValueType(symbol: ts.Symbol, property: ViewProperty | undefined): ts.Type | undefined {
+    const { checker, enums } = this.#compiler;
+    const type = checker.getTypeOfSymbol(symbol);
+    const [method] = type.getCallSignatures();
+    if (property?.isExposed) return method ? checker.getReturnTypeOfSignature(method) : type;
+    const declaration = this.#compiler.findDeclaration(symbol);
+    const isOnPrototype =
+      declaration?.kind === enums.SyntaxKind.GetAccessor &&
+      declaration.parent.kind !== enums.SyntaxKind.ObjectLiteralExpression;
+    const isNeverThere = listAlternatives(this.#compiler, type).every((each) => this.#isUnsent(each));
+    return isOnPrototype || isNeverThere ? undefined : type;
+  }
+
+  #describeProperty(key: string, type: ts.Type, property: ViewProperty | undefined): Json {
+    const decorator = property?.typeDecorators.find(({ isFixed, discriminator }) => isFixed && !discriminator);
+    const converted = decorator?.choose({ newObject: {}, object: {}, property: key });
+    const isConverted = SCALAR_SCHEMAS.has(converted) && converted !== BigInt;
+    if (isConverted) {
+      const item = describeOutputScalar(converted);
+      const isList = this.#compiler.checker.isArrayType(this.#compiler.checker.getNonNullableType(type));
+      const schema = isList ? { type: 'array', items: item } : item;
+      return this.#takesNull(type) ? orNull(schema) : schema;
+    }
+    if (!property?.transforms.length) return this.describe(type);
+    this.#output.warn(`"${key}" has a @Transform, so it is described as any value. Name what it gives with @Type`);
+    return {};
+  }
+
+  #isUnsent(type: ts.Type): boolean {
+    const { ESSymbolLike, Never } = this.#compiler.enums.TypeFlags;
+    return isAbsent(this.#compiler, type) || Boolean(type.flags & (ESSymbolLike | Never)) || isCallable(type);
+  }
+
+  #mayBeUnsent(type: ts.Type): boolean {
+    return listAlternatives(this.#compiler, type).some(
+      (each) => this.#isUnsent(each) || isAnything(this.#compiler, each),
+    );
+  }
+
+  #takesNull(type: ts.Type): boolean {
+    return listAlternatives(this.#compiler, type).some(({ flags }) => flags & this.#compiler.enums.TypeFlags.Null);
+  }
+
+  #document(symbol: ts.Symbol | undefined): Json {
+    const description = symbol && this.#compiler.readDocumentation(symbol).trim();
+    return description ? { description } : {};
+  }
+}
+
+/** In an order that does not depend on the compiler's. */
+export function combineAlternatives(schemas: readonly Json[]): Json {
+  const flat = schemas.flatMap<Json>((schema) =>
+    Object.keys(schema).join() === 'anyOf' ? (schema.anyOf as Json[]) : schema,
+  );
+  const byText = new Map(flat.map((schema) => [JSON.stringify(schema), schema]));
+  if (byText.has('{}')) return {};
+  const distinct = [...byText.keys()].sort().map((text) => byText.get(text)!);
+  return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? { not: {} });
+}
