@@ -1,0 +1,120 @@
+import type ts from 'typescript';
+import type { App } from '../app/app';
+import type { Compiler } from '../compiler/compiler';
+import { Declarations } from '../compiler/declarations';
+import { findSymbol, followAlias, isOurs, listDecorators, listExports, locate } from '../compiler/syntax';
+import { isAnything, listAlternatives } from '../compiler/type-queries';
+import { withCompiler } from '../compiler/with-compiler';
+import type { RoutePlan } from '../controllers/planner';
+import { ownMetadata, type ValueDeclaration } from '../decorators/metadata';
+import { Context } from '../http/context';
+import { isUpgradeRoute } from '../routing/fields';
+import { classChain, findClassName, type Class } from '../support/classes';
+import type { Finding } from './findings';
+import { checkValueType } from './value-findings';
+
+const CONTEXT_FIELDS = ['method', 'params', 'route', 'notFoundMode'];
+const TEST_FILE = /\.(?:test|spec)\.\w+$|\/(?:tests?|__tests__)\//;
+
+/** Where a declared type and the run time disagree. Empty without a compiler. */
+export function collectTypedFindings(app: App): Promise<Finding[]> {
+  return withCompiler(app, 'declared types are not checked', (compiler) => {
+    if (!compiler) return [];
+    const declarations = new Declarations(compiler);
+    const { plans } = app.parts;
+    const routes = plans.table.records.flatMap((record) => plans.get(record) ?? []);
+    const findings = [
+      ...routes.flatMap((plan) => checkValues(plan, compiler, declarations)),
+      ...routes.flatMap((plan) => checkContextParameters(plan, compiler, declarations)),
+      ...findUnexportedClasses(routes, compiler, declarations),
+    ];
+    // The routes of one controller share its constructor.
+    return [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()];
+  });
+}
+
+function checkValues(plan: RoutePlan, compiler: Compiler, declarations: Declarations): Finding[] {
+  const { handler, middleware, route } = plan;
+  const classes = [handler, ...middleware].flatMap(({ type }) => (type ? classChain(type) : []));
+  const nodes = new Map(classes.flatMap((type) => listValueNodes(type, compiler, declarations)));
+  const values = [handler.instance?.values, handler.parameters, ...middleware.map((each) => each.values)];
+  return values.flat().flatMap((value) => {
+    const node = value && nodes.get(value.declaration);
+    return node ? checkValueType(value, node, { route, compiler, declarations }) : [];
+  });
+}
+
+/** The parameter or property that each value decorator of a class stands on. */
+function listValueNodes(type: Class, compiler: Compiler, declarations: Declarations): [ValueDeclaration, ts.Node][] {
+  const metadata = ownMetadata(type);
+  const members = metadata && declarations.findClass(type)?.members;
+  if (!members) return [];
+  return [...members].flatMap((member): [ValueDeclaration, ts.Node][] => {
+    const name = member.name?.getText() ?? '';
+    const { parameters, body } = member as Partial<ts.MethodDeclaration>;
+    const property = metadata.properties.get(name);
+    if (property) return [[property, member]];
+    const isConstructor = member.kind === compiler.enums.SyntaxKind.Constructor;
+    const params = isConstructor ? metadata.params : metadata.methods.get(name)?.params;
+    return [...(params ?? [])].flatMap(([index, value]) =>
+      body && parameters?.[index] ? [[value, parameters[index]]] : [],
+    );
+  });
+}
+
+function checkContextParameters(plan: RoutePlan, compiler: Compiler, declarations: Declarations): Finding[] {
+  const { type, method = '' } = plan.handler;
+  if (!type) return [];
+  const node = compiler.findDeclaration(declarations.findHandler(plan)?.symbol) as ts.MethodDeclaration | undefined;
+  const decorated = classChain(type).flatMap((each) => [
+    ...(ownMetadata(each)?.methods.get(method)?.params.keys() ?? []),
+  ]);
+  const bare = [...(node?.parameters ?? [])].filter(
+    (each, index) => !decorated.includes(index) && !each.dotDotDotToken,
+  );
+  // The first one of an upgrade gets the socket.
+  return bare.slice(isUpgradeRoute(plan.route.record) ? 1 : 0).flatMap((parameter) => {
+    const declared = compiler.checker.getTypeAtLocation(parameter);
+    if (listAlternatives(compiler, declared).some((each) => takesContext(each, compiler))) return [];
+    const name = parameter.name.getText();
+    return {
+      problem: `The parameter ${name} gets the Context, but its type is ${parameter.type?.getText() ?? 'another'}`,
+      places: [{ label: `${findClassName(type)}.${method}`, source: locate(parameter) }],
+      fix: `Write @Body(), @Query(), @RouteParam('${name}') or @QueryParam('${name}') before it. A service goes in the constructor.`,
+    };
+  });
+}
+
+function takesContext(type: ts.Type, compiler: Compiler): boolean {
+  const { Object: ObjectType, Intersection, TypeParameter, NonPrimitive } = compiler.enums.TypeFlags;
+  if (isAnything(compiler, type) || type.flags & (Intersection | TypeParameter | NonPrimitive)) return true;
+  if (!(type.flags & ObjectType) || type.getStringIndexType()) return false;
+  return type
+    .getProperties()
+    .every(({ name }) => name in Context.prototype || CONTEXT_FIELDS.includes(name) || name.includes('#'));
+}
+
+function findUnexportedClasses(
+  routes: readonly RoutePlan[],
+  compiler: Compiler,
+  declarations: Declarations,
+): Finding[] {
+  const served = new Set(routes.flatMap(({ handler }) => (handler.type ? classChain(handler.type) : [])));
+  const servedNames = new Set([...served].map(findClassName));
+  const isRouteDecorator = ({ expression }: ts.Decorator): boolean =>
+    isOurs(compiler, findSymbol(compiler, (expression as ts.CallExpression).expression ?? expression));
+
+  return declarations.classes.flatMap((node) => {
+    const file = node.getSourceFile();
+    const name = node.name?.text;
+    if (!name || node.parent !== file || servedNames.has(name) || TEST_FILE.test(file.fileName)) return [];
+    if (!node.members.some((member) => listDecorators(compiler, member).some(isRouteDecorator))) return [];
+    const exported = listExports(compiler, file).map((each) => compiler.findDeclaration(followAlias(compiler, each)));
+    if (exported.includes(node)) return [];
+    return {
+      problem: `${name} has routes, but is not exported, so none of them is served`,
+      places: [{ label: name, source: locate(node.name!) }],
+      fix: `Write: export class ${name}`,
+    };
+  });
+}
