@@ -1,1 +1,2 @@
 export { openApi, type OpenApiDocument, type OpenApiInfo } from './document';
+export { serveDocs, type DocsOptions } from './serve-docs';

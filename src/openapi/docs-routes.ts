@@ -1,0 +1,40 @@
+import type { Context } from '../http/context';
+import { file } from '../http/response/file';
+import { jsonText, Reply } from '../http/response/reply';
+import type { RouteFields } from '../routing/fields';
+import type { OpenApiDocument } from './document';
+import { ASSETS, PAGE_POLICY, renderDocsPage, START_SCRIPT } from './swagger-ui';
+
+/** @param base the path of the docs, without a trailing slash */
+export function createDocumentRoute(base: string, loadDocument: () => Promise<object>): RouteFields {
+  return createRoute(`${base}/openapi.json`, async function sendDocument(ctx) {
+    const document: Partial<OpenApiDocument> = await loadDocument();
+    // Without a server, "Try it out" would send its requests past the prefix.
+    const hasServers = Array.isArray(document.servers) && document.servers.length > 0;
+    const sent = ctx.prefix && !hasServers ? { ...document, servers: [{ url: ctx.prefix }] } : document;
+    ctx.setHeader('cache-control', 'no-cache');
+    return jsonText(JSON.stringify(sent), 200);
+  });
+}
+
+/** The page, and the files that it loads. */
+export function createPageRoutes(base: string, assetFolder: string): RouteFields[] {
+  const page = createRoute(base || '/', function sendDocsPage(ctx) {
+    ctx.setHeader('content-security-policy', PAGE_POLICY);
+    ctx.setHeader('cache-control', 'no-cache');
+    return renderDocsPage(ctx.prefix + base, 'API docs');
+  });
+  const script = createRoute(`${base}/start.js`, function sendDocsScript() {
+    return new Reply(200, START_SCRIPT, { 'content-type': 'text/javascript; charset=utf-8' });
+  });
+  const assets = ASSETS.map((name) =>
+    createRoute(`${base}/${name}`, function sendDocsAsset() {
+      return file(name, { root: assetFolder });
+    }),
+  );
+  return [page, script, ...assets];
+}
+
+function createRoute(path: string, handler: (ctx: Context) => unknown): RouteFields {
+  return { method: 'GET', path, handler, openapi: false };
+}

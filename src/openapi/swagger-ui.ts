@@ -1,0 +1,73 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { html, type Html } from '../http/response/html';
+
+/** The files of swagger-ui-dist that are served. Its own index.html is not: it loads a sample from another host. */
+export const ASSETS = [
+  'swagger-ui.css',
+  'swagger-ui-bundle.js',
+  'favicon-32x32.png',
+  'oauth2-redirect.html',
+  'oauth2-redirect.js',
+];
+
+/** Keeps a description from loading images of other hosts. "Try it out" may call any of the document's servers. */
+export const PAGE_POLICY =
+  "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; connect-src *; base-uri 'none'";
+
+/** A file of its own, so that the page needs no inline script. */
+export const START_SCRIPT = `{
+  const beside = (name) => new URL(name, document.currentScript.src).href;
+  const dark = matchMedia('(prefers-color-scheme: dark)');
+  const applyScheme = () => document.documentElement.classList.toggle('dark-mode', dark.matches);
+  dark.addEventListener('change', applyScheme);
+  applyScheme();
+  SwaggerUIBundle({
+    dom_id: '#docs',
+    url: beside('openapi.json'),
+    oauth2RedirectUrl: beside('oauth2-redirect.html'),
+    validatorUrl: null,
+    queryConfigEnabled: false,
+    deepLinking: true,
+  });
+}
+`;
+
+/** The folder of swagger-ui-dist, if it is installed. */
+export function findAssetFolder(): string | undefined {
+  for (const from of [__filename, join(process.cwd(), 'index.js')]) {
+    try {
+      return dirname(createRequire(from).resolve('swagger-ui-dist/package.json'));
+    } catch {
+      // A linked routemark does not see the project's packages, so the next place may have it.
+    }
+  }
+  return undefined;
+}
+
+/** @param base the page's path as the browser sees it, without a trailing slash */
+export function renderDocsPage(base: string, title: string): Html {
+  return html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>${title}</title>
+        <link rel="icon" href="${base}/favicon-32x32.png" />
+        <link rel="stylesheet" href="${base}/swagger-ui.css" />
+        <style>
+          body {
+            margin: 0;
+          }
+        </style>
+      </head>
+      <body>
+        <noscript
+          >This page needs JavaScript. The document is <a href="${base}/openapi.json">openapi.json</a>.</noscript
+        >
+        <div id="docs"></div>
+        <script src="${base}/swagger-ui-bundle.js"></script>
+        <script src="${base}/start.js"></script>
+      </body>
+    </html>`;
+}
