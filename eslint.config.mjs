@@ -24,6 +24,7 @@ const layers = [
   'register',
   'openapi',
   'otel',
+  'dev',
   'cli',
 ];
 const extensions = ['.ts', '.mts', '.js', '.json'];

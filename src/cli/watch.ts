@@ -47,7 +47,7 @@ export function waitForSupervisedStop(): Promise<void> {
 }
 
 /** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
-export async function supervise(source: string, firstPort: number, host: string | undefined): Promise<number> {
+export async function supervise(source: string, firstPort: number, serverFlags: readonly string[]): Promise<number> {
   const root = findFolderToWatch(resolve(source));
   let port = firstPort;
   // Known only while the server is up.
@@ -62,8 +62,7 @@ export async function supervise(source: string, firstPort: number, host: string 
     watchers = watchTree(root, onChange);
     for (const watcher of staleWatchers) watcher.close();
 
-    const hostFlags = host ? [`--host=${host}`] : [];
-    const args = ['serve', `--port=${port}`, ...hostFlags, '--', source];
+    const args = ['serve', `--port=${port}`, ...serverFlags, '--', source];
     const env = { ...process.env, [SUPERVISOR_PID_VARIABLE]: String(process.pid) };
     const child = fork(join(__dirname, 'bin.js'), args, { env });
     child.on('message', (message) => {

@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
 import type { App } from '../../app/app';
+import { isLoopbackAddress } from '../../dev/loopback';
+import { DOCS_PATH, EXPLORER_PATH } from '../../dev/names';
 import { JSON_FILE } from '../../project/files';
 import { toList } from '../../support/lists';
 import { EXIT_SUCCESS, UsageError, type Command } from '../command';
@@ -25,6 +27,7 @@ export const serve: Command = {
     port: { valueName: 'number', description: `$PORT by default, or else ${DEFAULT_PORT}. 0 takes a free one` },
     host: { valueName: 'address', description: '127.0.0.1 by default. 0.0.0.0 lets other machines in' },
     watch: { description: 'Restart when a file changes' },
+    dev: { description: `--watch, with a route explorer at ${EXPLORER_PATH}, API docs and error pages` },
   },
   example: 'routemark serve src/controllers --watch',
 
@@ -33,18 +36,29 @@ export const serve: Command = {
     const host = flags.host as string | undefined;
     // To Node, an empty host is every address.
     if (host === '') throw new UsageError('--host needs an address.');
-    if (flags.watch) return supervise(source, port, host);
+    if (flags.dev && host !== undefined && !isLoopbackAddress(host)) {
+      throw new UsageError(`--dev shows source code, so it listens on loopback only, not on ${host}. Use --watch.`);
+    }
+    const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
+    if (flags.watch || (flags.dev && !isSupervised)) {
+      const hostFlags = host ? [`--host=${host}`] : [];
+      return supervise(source, port, flags.dev ? [...hostFlags, '--dev'] : hostFlags);
+    }
 
     // A served app keeps its cache and its logger.
     const app = await loadApp(source, (options) => options);
+    if (flags.dev) {
+      const { addDevPages } = require('../../dev/dev-pages') as typeof import('../../dev/dev-pages');
+      await addDevPages(app);
+    }
     const server = await app.listen(port, host).catch(async (error: unknown) => {
       // The hooks may have started before the port turned out to be taken.
       await app.close();
       throw error;
     });
-    const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
     const stopped = isSupervised ? waitForSupervisedStop() : waitForStopSignal();
     print(`Serving ${formatCount(app.router.routes.length, 'route')} at ${server.url}`);
+    if (flags.dev) print(`Routes:   ${server.url}${EXPLORER_PATH}\nAPI docs: ${server.url}${DOCS_PATH}`);
     if (isSupervised) {
       const message: ReadyMessage = { port: server.port, jsonFiles: listLoadedJsonFiles(app) };
       // The supervisor forks this process, which gives it `send`.

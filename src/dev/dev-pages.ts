@@ -1,0 +1,55 @@
+import type { App } from '../app/app';
+import { createApp } from '../app/create-app';
+import type { Next } from '../http/chain';
+import type { Context } from '../http/context';
+import { html } from '../http/response/html';
+import { Reply } from '../http/response/reply';
+import { createDocumentRoute, createPageRoutes } from '../openapi/docs-routes';
+import type { OpenApiDocument } from '../openapi/document';
+import { inferOpenApi } from '../openapi/infer';
+import { findAssetFolder } from '../openapi/swagger-ui';
+import { respondWithErrorPages } from './error-pages';
+import { FILTER_SCRIPT, FILTER_SCRIPT_PATH, renderExplorer } from './explorer';
+import { sendPage, type Page } from './layout';
+import { isLocalRequest } from './loopback';
+import { DEV_MIDDLEWARE, DOCS_PATH, EXPLORER_PATH } from './names';
+
+/** Puts the pages of `serve --dev` in front of the app, so that its own middleware neither guards nor exposes them. */
+export async function addDevPages(app: App): Promise<void> {
+  const tools = await createToolsApp(app);
+  const run = (ctx: Context, next: Next): unknown => {
+    if (!isLocalRequest(ctx)) return next();
+    if (`${ctx.path}/`.startsWith(`${EXPLORER_PATH}/`)) return tools.fetch(ctx.request);
+    const isBrowser = ctx.header('accept')?.includes('text/html');
+    return isBrowser ? respondWithErrorPages(app, ctx, next) : next();
+  };
+  app.middleware.before = [{ label: DEV_MIDDLEWARE, run }, ...app.middleware.before];
+}
+
+/** The explorer and the docs are an app of their own, which keeps their routes out of the table that they show. */
+async function createToolsApp(app: App): Promise<App> {
+  const { logger, options } = app.parts;
+  const tools = await createApp({ logger, forwardedPrefix: options.forwardedPrefix });
+  const { router } = tools;
+  router.get(EXPLORER_PATH, async (ctx: Context) => sendPage(ctx, await renderExplorer(app, ctx)));
+  router.get(FILTER_SCRIPT_PATH, () => new Reply(200, FILTER_SCRIPT, { 'content-type': 'text/javascript' }));
+
+  let document: Promise<OpenApiDocument> | undefined;
+  router.add(
+    createDocumentRoute(DOCS_PATH, () => {
+      document ??= app.preload().then(() => inferOpenApi(app));
+      return document;
+    }),
+  );
+  const assetFolder = findAssetFolder();
+  if (assetFolder) router.add(createPageRoutes(DOCS_PATH, assetFolder));
+  else router.get(DOCS_PATH, (ctx: Context) => sendPage(ctx, renderMissingAssets(ctx)));
+  return tools;
+}
+
+function renderMissingAssets(ctx: Context): Page {
+  const content = html`<h1>The API docs need swagger-ui-dist</h1>
+    <pre class="card padded">npm install -D swagger-ui-dist</pre>
+    <p>The document needs nothing: <a href="${ctx.prefix + DOCS_PATH}/openapi.json">openapi.json</a>.</p>`;
+  return { status: 501, title: 'API docs', content };
+}

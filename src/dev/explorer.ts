@@ -1,0 +1,84 @@
+import type { App } from '../app/app';
+import { MatchError } from '../errors/http-errors';
+import { explainRequest } from '../explain/request';
+import { describeRoutes } from '../explain/route';
+import type { Context } from '../http/context';
+import { html, type Html } from '../http/response/html';
+import { METHODS, UPGRADE } from '../routing/fields';
+import { splitTarget } from '../routing/target';
+import type { Page } from './layout';
+import { DEV_MIDDLEWARE, EXPLORER_PATH } from './names';
+import { renderRivals, renderRouteTable, renderWinner } from './route-views';
+
+const METHOD_NAME = /^[A-Z][\w-]*$/;
+
+export const FILTER_SCRIPT_PATH = `${EXPLORER_PATH}/filter.js`;
+export const FILTER_SCRIPT = `{
+  const filter = document.querySelector('#filter');
+  const rows = [...document.querySelectorAll('#routes tbody tr')];
+  filter.addEventListener('input', () => {
+    const words = filter.value.toLowerCase().split(/\\s+/);
+    for (const row of rows) {
+      const text = [...row.cells].map((cell) => cell.textContent).join(' ').toLowerCase();
+      row.hidden = !words.every((word) => text.includes(word));
+    }
+    const isEmpty = rows.every((row) => row.hidden);
+    document.querySelector('#routes').hidden = isEmpty;
+    document.querySelector('#no-routes').hidden = !isEmpty;
+  });
+}
+`;
+
+/** The route table, and the explanation of the request that the query names. */
+export async function renderExplorer(app: App, ctx: Context): Promise<Page> {
+  const method = ctx.query.get('method')?.trim().toUpperCase() || 'GET';
+  const url = ctx.query.get('url')?.trim() ?? '';
+  const routes = await describeRoutes(app);
+  const explanation = url && (await renderExplanation(app, method, url));
+  const content = html`<h1>Route explorer</h1>
+    <form>
+      <input name="method" aria-label="Method" list="methods" value="${method}" autocomplete="off" />
+      <datalist id="methods">${[...METHODS, UPGRADE].map((name) => html`<option value="${name}"></option>`)}</datalist>
+      <input
+        name="url"
+        aria-label="URL"
+        placeholder="/path?query, or a full URL"
+        value="${url}"
+        spellcheck="false"
+        required
+      />
+      <button>Explain</button>
+    </form>
+    <section id="explanation">${explanation}</section>
+    <div class="toolbar">
+      <h2>Routes <span class="soft">· ${routes.length}, in rank order</span></h2>
+      <input id="filter" type="search" aria-label="Filter" placeholder="Filter" autocomplete="off" />
+    </div>
+    <div id="routes" ${routes.length === 0 && 'hidden'}>${renderRouteTable(routes)}</div>
+    <p id="no-routes" class="card padded soft" ${routes.length > 0 && 'hidden'}>No routes to show.</p>
+    <script src="${ctx.prefix + FILTER_SCRIPT_PATH}"></script>`;
+  return { status: 200, title: 'Route explorer', content };
+}
+
+async function renderExplanation(app: App, method: string, url: string): Promise<Html> {
+  if (!METHOD_NAME.test(method) || !splitTarget(url).path.startsWith('/')) {
+    return renderProblem('Give a method, then a path or an absolute URL, as in GET /users/7.');
+  }
+  try {
+    const explanation = await explainRequest(app, method, url, undefined);
+    const { match } = explanation;
+    const hasBefore = app.middleware.before.some(({ label }) => label !== DEV_MIDDLEWARE);
+    const note = html`<p class="soft">
+      The app has "before" middleware, which may change the request and did not run.
+    </p>`;
+    const verdict = match ? renderWinner(match) : renderProblem(`No route takes ${method} ${url}`);
+    return html`${verdict}${renderRivals(explanation)}${hasBefore && note}`;
+  } catch (error) {
+    if (error instanceof MatchError) return renderProblem(error.message);
+    throw error;
+  }
+}
+
+function renderProblem(problem: string): Html {
+  return html`<h2 class="problem">${problem}</h2>`;
+}

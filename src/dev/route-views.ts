@@ -1,0 +1,95 @@
+import { inspect } from 'node:util';
+import type { Argument } from '../explain/arguments';
+import type { RequestExplanation, WinningRoute } from '../explain/request';
+import type { RouteDescription } from '../explain/route';
+import { html, type Html } from '../http/response/html';
+import { renderCode, renderTable } from './layout';
+import { DEV_MIDDLEWARE } from './names';
+
+export function renderRouteTable(routes: readonly RouteDescription[]): Html {
+  const rows = routes.map((route) => [
+    renderTitle(route),
+    renderHandler(route),
+    renderCode(route.name),
+    renderCode(listMiddleware(route)),
+    route.priority,
+  ]);
+  return renderTable(['Route', 'Handler', 'Name', 'Middleware', 'Priority'], rows);
+}
+
+/** One route, with the parameters that a request gave it. */
+export function renderRouteFacts(route: RouteDescription, params: object): Html {
+  const facts = Object.entries({
+    Handler: route.handler,
+    Name: route.name,
+    Source: route.source,
+    Middleware: listMiddleware(route) || 'none',
+    Parameters: Object.entries(params)
+      .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
+      .join(', '),
+  }).filter(([, text]) => text);
+  return html`${renderTitle(route)}
+    <dl>
+      ${facts.map(
+        ([label, text]) =>
+          html`<dt>${label}</dt>
+            <dd>${renderCode(text)}</dd>`,
+      )}
+    </dl>`;
+}
+
+export function renderWinner(winner: WinningRoute): Html {
+  const argumentRows = winner.constructorArguments.map((argument, index) => toRow(argument, `${index + 1}. `));
+  const propertyRows = winner.properties.map((property) => toRow(property, ''));
+  return html`<h2>Winner</h2>
+    <div class="card padded winner">${renderRouteFacts(winner, winner.params)}</div>
+    ${renderSection('Constructor arguments', ['Argument', 'From', 'Value'], argumentRows)}
+    ${renderSection('Properties', ['Property', 'From', 'Value'], propertyRows)}`;
+}
+
+export function renderRivals({ alsoMatched, nearMisses }: RequestExplanation): Html {
+  const loserRows = alsoMatched.map((route) => [
+    renderTitle(route),
+    renderHandler(route),
+    renderReason(route.lostOn, route.why),
+  ]);
+  const nearMissRows = nearMisses.map((route) => [
+    renderTitle(route),
+    renderHandler(route),
+    route.refusals.map(({ reason, why }) => renderReason(reason, why)),
+  ]);
+  return html`${renderSection('Also matched', ['Route', 'Handler', 'Lost on'], loserRows)}
+  ${renderSection('Near misses', ['Route', 'Handler', 'Refused on'], nearMissRows)}`;
+}
+
+function renderSection(heading: string, columns: readonly string[], rows: readonly unknown[][]): Html | undefined {
+  if (rows.length === 0) return undefined;
+  return html`<h2>${heading}</h2>
+    ${renderTable(columns, rows)}`;
+}
+
+function renderTitle({ method, path, host }: RouteDescription): Html {
+  const hosts = host && html`<small>on ${host.join(', ')}</small>`;
+  return html`<span class="method" data-method="${method}">${method}</span> <code>${path}</code> ${hosts}`;
+}
+
+function renderHandler({ handler, source }: RouteDescription): Html {
+  return html`<code>${handler}</code> <small>${source}</small>`;
+}
+
+function renderReason(reason: string, why: string): Html {
+  return html`<div><strong>${reason}</strong>: ${why}</div>`;
+}
+
+function toRow(argument: Argument, position: string): unknown[] {
+  return [renderCode(position + argument.name), argument.from, renderValue(argument)];
+}
+
+function renderValue(argument: Argument): Html | undefined {
+  if (argument.error) return html`<span class="problem">400: ${argument.error}</span>`;
+  return 'value' in argument ? renderCode(inspect(argument.value, { breakLength: Infinity })) : undefined;
+}
+
+function listMiddleware({ middleware }: RouteDescription): string {
+  return middleware.filter((label) => label !== DEV_MIDDLEWARE).join(', ');
+}
