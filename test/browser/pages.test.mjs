@@ -1,0 +1,206 @@
+/* global document */
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { after, before, test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import express from 'express';
+import helmet from 'helmet';
+import { chromium } from 'playwright-core';
+import { createApp } from 'routemark';
+import { serveDocs } from 'routemark/openapi';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const MARKUP = '<script>document.title="ran"</script>';
+
+const TSCONFIG = {
+  compilerOptions: {
+    target: 'ES2022',
+    module: 'node16',
+    strict: true,
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+    skipLibCheck: true,
+  },
+};
+const ODD_CONTROLLER = `import { Get, type Context } from 'routemark';
+
+export class OddController {
+  @Get('/fail/{reason}')
+  fail(ctx: Context) {
+    throw new Error('Cannot load ' + ctx.params.reason);
+  }
+
+  @Get('/users/{name}/posts/{rest}')
+  rival() {
+    return 'rival';
+  }
+
+  @Get('/odd/<script>')
+  odd() {
+    return 'odd';
+  }
+}
+`;
+
+let folder, server, origin, browser;
+
+/** examples/blog as a project of its own, with one more controller. */
+function createProject() {
+  const cwd = mkdtempSync(join(tmpdir(), 'routemark-browser-'));
+  cpSync(join(ROOT, 'examples/blog/src'), join(cwd, 'src'), { recursive: true });
+  writeFileSync(join(cwd, 'src/controllers/odd-controller.ts'), ODD_CONTROLLER);
+  writeFileSync(join(cwd, 'package.json'), '{"name":"blog","version":"1.0.0"}');
+  writeFileSync(join(cwd, 'tsconfig.json'), JSON.stringify(TSCONFIG));
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(ROOT, join(cwd, 'node_modules/routemark'));
+  for (const name of ['@swc', '@types', 'class-transformer', 'class-validator', 'tsyringe', 'typescript']) {
+    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
+  }
+  return cwd;
+}
+
+before(
+  async () => {
+    folder = createProject();
+    const args = [join(ROOT, 'dist/cli/bin.js'), 'serve', 'src/app.ts', '--dev', '--port=0'];
+    server = spawn(process.execPath, args, { cwd: folder });
+    origin = await new Promise((resolve, reject) => {
+      let output = '';
+      const read = (chunk) => {
+        output += chunk;
+        const [, url] = /Serving .* at (\S+)\n/.exec(output) ?? [];
+        if (url) resolve(url);
+        if (output.includes('Waiting for a change')) reject(new Error(output));
+      };
+      server.stdout.on('data', read);
+      server.stderr.on('data', read);
+    });
+    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  },
+  { timeout: 60_000 },
+);
+
+after(async () => {
+  await browser?.close();
+  if (server?.kill()) await once(server, 'exit');
+  rmSync(folder, { recursive: true, force: true });
+});
+
+/** Fails if the page throws, breaks its own policy or asks another host for anything. */
+async function visit(url, work) {
+  const page = await browser.newPage();
+  const problems = [];
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => /Content Security Policy/.test(message.text()) && problems.push(message.text()));
+  await page.route(
+    (asked) => asked.origin !== new URL(url).origin,
+    (route) => {
+      problems.push(route.request().url());
+      return route.abort();
+    },
+  );
+  await work(page, await page.goto(url));
+  await page.close();
+  assert.deepEqual(problems, []);
+}
+
+async function sendFromDocs(page, path, params = {}) {
+  const operation = page.locator('.opblock-get', { has: page.locator(`[data-path="${path}"]`) });
+  await operation.locator('.opblock-summary-control').click();
+  await operation.getByRole('button', { name: 'Try it out' }).click();
+  for (const [name, value] of Object.entries(params)) await operation.getByPlaceholder(name).fill(value);
+  await operation.getByRole('button', { name: 'Execute' }).click();
+  const reply = operation.locator('.live-responses-table tbody');
+  return {
+    status: await reply.locator('.response-col_status').innerText(),
+    body: JSON.parse(await reply.locator('pre').first().innerText()),
+    url: await operation.locator('.request-url pre').innerText(),
+  };
+}
+
+test('the docs page sends a request', () =>
+  visit(`${origin}/_routemark/docs`, async (page) => {
+    const sent = await sendFromDocs(page, '/users/{userId}/posts', { userId: '1' });
+    assert.equal(sent.status, '200');
+    assert.equal(sent.body[0].title, 'Hello, world');
+  }));
+
+test('the document of --dev has inferred types', async () => {
+  const { components } = await (await fetch(`${origin}/_routemark/docs/openapi.json`)).json();
+  assert.equal(components.schemas.Post.properties.draft.type, 'boolean');
+});
+
+test('serveDocs sends a request under a mount, behind helmet', async (t) => {
+  const app = await createApp();
+  app.router.get('/ping', () => ({ pong: true }));
+  serveDocs(app);
+  const outer = express().use(helmet()).use('/api', app.handler).listen(0, '127.0.0.1');
+  t.after(() => outer.close());
+  await once(outer, 'listening');
+  const base = `http://127.0.0.1:${outer.address().port}/api`;
+  await visit(`${base}/docs`, async (page) => {
+    assert.deepEqual(await sendFromDocs(page, '/ping'), { status: '200', body: { pong: true }, url: `${base}/ping` });
+  });
+});
+
+test('the explorer explains a URL', () =>
+  visit(`${origin}/_routemark`, async (page) => {
+    await page.getByLabel('URL').fill('/users/7/posts/hello');
+    await page.getByRole('button', { name: 'Explain' }).click();
+    assert.match(await page.locator('.winner').innerText(), /PostController\.show/);
+    const text = await page.locator('#explanation').innerText();
+    assert.match(text, /1\. userId\s+route\s+7\s+2\. slug\s+route\s+'hello'\s+3\. PostStore\s+service/);
+    assert.match(text, /OddController\.rival[^]*specificity: in segment 2/);
+    assert.match(text, /method: it takes PATCH/);
+  }));
+
+test('the explorer filters the table', () =>
+  visit(`${origin}/_routemark`, async (page) => {
+    const rows = page.locator('#routes tbody tr:visible');
+    assert.equal(await rows.count(), 8);
+    await page.getByLabel('Filter').fill('AUTH patch');
+    assert.match(await rows.innerText(), /PostController\.update/);
+    await page.getByLabel('Filter').fill('nothing-like-it');
+    assert.equal(await rows.count(), 0);
+    assert.ok(await page.getByText('No routes to show').isVisible());
+  }));
+
+for (const [name, path, status, shown] of [
+  ['the table', '/_routemark', 200, '/odd/<script>'],
+  ['an explanation', `/_routemark?url=${encodeURIComponent(`/">${MARKUP}`)}`, 200, MARKUP],
+  ['the 404 page', `/users/${encodeURIComponent('<script>')}/posts`, 404, '<script>'],
+  ['the 500 page', `/fail/${encodeURIComponent(MARKUP)}`, 500, MARKUP],
+]) {
+  test(`a path that holds <script> stays text in ${name}`, () =>
+    visit(origin + path, async (page, response) => {
+      assert.equal(response.status(), status);
+      assert.ok((await page.locator('main').innerText()).includes(shown));
+      assert.equal(await page.locator('script:not([src])').count(), 0);
+    }));
+}
+
+for (const [name, path, ready] of [
+  ['explorer', '/_routemark?url=/users/7/posts/hello', '.winner'],
+  ['docs', '/_routemark/docs', '.opblock'],
+  ['404', '/users/me/posts', 'table'],
+  ['500', '/fail/avatar', 'mark:has-text("throw new Error")'],
+]) {
+  test(`the ${name} page fits wide and narrow screens, in light and dark`, () =>
+    visit(origin + path, async (page) => {
+      await page.locator(ready).first().waitFor();
+      for (const colorScheme of ['light', 'dark']) {
+        await page.emulateMedia({ colorScheme });
+        for (const width of [1200, 375]) {
+          await page.setViewportSize({ width, height: 700 });
+          assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
+          if (!process.env.SCREENSHOTS) continue;
+          const file = join(process.env.SCREENSHOTS, `${name}-${width}-${colorScheme}.png`);
+          await page.screenshot({ path: file, fullPage: true });
+        }
+      }
+    }));
+}
