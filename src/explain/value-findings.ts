@@ -31,6 +31,8 @@ interface Setting {
 interface Declared {
   readonly isOptional: boolean;
   readonly isList: boolean;
+  /** The type itself, or that of its items. */
+  readonly item: ts.Type;
   readonly scalar: unknown;
   /** The values of an enum or a union of literals. */
   readonly members: readonly Literal[] | undefined;
@@ -60,7 +62,10 @@ export function checkValueType(value: ValuePlan, node: ts.Node, setting: Setting
   if (!TEXT_DECORATORS.includes(decorator)) {
     const reader = [value.type].flat()[0];
     return reader instanceof ClassReader
-      ? [...findings, ...checkClass(reader.type, 'partial' in options && options.partial === true, setting)]
+      ? [
+          ...findings,
+          ...checkClass(reader.type, declared.item, 'partial' in options && options.partial === true, setting),
+        ]
       : findings;
   }
 
@@ -88,18 +93,25 @@ function isConvertedAs({ type, declaration, initial }: ValuePlan, { scalar, isLi
 }
 
 /** The class of a body or a query, and those that it holds. */
-function checkClass(root: Class, isPartial: boolean, { compiler, declarations }: Setting): Finding[] {
+function checkClass(
+  root: Class,
+  rootType: ts.Type,
+  isPartial: boolean,
+  { compiler, declarations }: Setting,
+): Finding[] {
   const findings: Finding[] = [];
-  const classes = new Set([root]);
-  for (const type of classes) {
-    const instance = declarations.findInstanceType(type);
+  const classes = new Map([[root, rootType]]);
+  for (const [type, written] of classes) {
+    // Several classes may share a name, and the type that was written tells which is meant.
+    const instance = written.getSymbol()?.name === type.name ? written : declarations.findInstanceType(type);
     for (const field of listInputFields(readModel(type, 'input'))) {
-      for (const inner of listItemClasses(field)) classes.add(inner);
       const symbol = instance?.getProperty(field.name);
       const node = compiler.findDeclaration(symbol);
       if (!symbol || !node) continue;
+      const declared = readDeclared(compiler.checker.getTypeOfSymbol(symbol), compiler);
+      for (const inner of listItemClasses(field)) classes.set(inner, declared.item);
       const places = [{ label: `${type.name}.${field.name}`, source: locate(node) }];
-      const problems = checkField(field, readDeclared(compiler.checker.getTypeOfSymbol(symbol), compiler), isPartial);
+      const problems = checkField(field, declared, isPartial);
       findings.push(...problems.map(([problem, fix]) => ({ problem: `${places[0]!.label} ${problem}`, places, fix })));
     }
   }
@@ -145,6 +157,7 @@ function readDeclared(type: ts.Type, compiler: Compiler): Declared {
   return {
     isOptional: listAlternatives(compiler, type).some((each) => isAbsent(compiler, each)),
     isList,
+    item,
     scalar: scalars.size === 1 ? [...scalars][0] : undefined,
     members: isChoice ? literals.sort(compareLiterals) : undefined,
     enumName: symbol && symbol.flags & enums.SymbolFlags.RegularEnum ? symbol.name : undefined,

@@ -131,7 +131,7 @@ test('check finds where types and the run time disagree, and nothing else', asyn
           ) {}
         }
         class Forgotten { @Get('/8') show() {} }`,
-      'src/types.ts': 'export type Count = number;',
+      'src/types.ts': 'export type Count = number; export class Filter {}',
     },
     PACKAGES,
   );
