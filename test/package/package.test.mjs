@@ -3,6 +3,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import './inference.test.mjs';
 import { APP_TEST, EXPECTED, sample } from './sample.mjs';
 import { checkout, exec, installed, project, run, tarball } from './workspace.mjs';
 
