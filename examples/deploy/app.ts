@@ -9,6 +9,7 @@ class Order {
 class OrderController {
   constructor(@ConstructorParam('id') private readonly id: string) {}
 
+  /** Read or place an order */
   @Route('/orders/{id}', { name: 'order', method: 'GET|POST' })
   async show(@Body(Order, { optional: true }) order: Order | undefined, ctx: Context): Promise<Reply> {
     // Stands for a database, so that a restart always finds requests under way.
@@ -18,6 +19,7 @@ class OrderController {
 }
 
 class ClientController {
+  /** Show who is asking */
   @Get('/client')
   show(ctx: Context): object {
     return { ip: ctx.ip, origin: ctx.origin };
@@ -25,4 +27,8 @@ class ClientController {
 }
 
 // nginx is the one proxy in front of the app.
-export default discoverControllers([OrderController, ClientController], { forwardedPrefix: true, trustProxy: 1 });
+export default discoverControllers([OrderController, ClientController], {
+  forwardedPrefix: true,
+  trustProxy: 1,
+  openapi: { servers: [{ url: '/' }], security: [] },
+});

@@ -153,3 +153,9 @@ test(
   },
   TIMEOUT,
 );
+
+test(
+  "Redocly finds no error in the deployment example's document",
+  async () => expect(await lintOpenApi(await writeDocument(copyExample('deploy')))).toEqual([]),
+  TIMEOUT,
+);
