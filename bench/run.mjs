@@ -1,4 +1,6 @@
-// npm run bench -- [match] [http] [start] [worst-case] [--table routes.tsv] [--peer name]
+// npm run bench -- [match] [http] [start] [worst-case] [--table routes.tsv]
+// For http: [--rows regex] [--rounds 3] [--seconds 2] [--warm-up 4] [--quick] [--fresh] [--cpu-prof folder]
+// ROUTEMARK_DIST=../other/dist node bench/run.mjs http --quick --rows '^list$' takes a short look at another build.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -12,16 +14,42 @@ import { benchWorstCase } from './worst-case.mjs';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { table: { type: 'string' }, peer: { type: 'string' } },
+  options: {
+    table: { type: 'string' },
+    rows: { type: 'string' },
+    rounds: { type: 'string' },
+    seconds: { type: 'string' },
+    'warm-up': { type: 'string' },
+    quick: { type: 'boolean' },
+    fresh: { type: 'boolean' },
+    'cpu-prof': { type: 'string' },
+  },
 });
+const resolveArgument = (path) => path && resolve(process.env.INIT_CWD ?? '', path);
+
+function readCount(name, usual, quick) {
+  const count = Number(values[name] ?? (values.quick ? quick : usual));
+  if (!Number.isInteger(count) || count < 1) throw new Error(`--${name} takes a whole number above 0`);
+  return count;
+}
+
+const httpOptions = {
+  only: new RegExp(values.rows ?? '', 'i'),
+  rounds: readCount('rounds', 3, 1),
+  seconds: readCount('seconds', 2, 1),
+  warmUp: readCount('warm-up', 4, 3),
+  fresh: values.fresh,
+  profiles: resolveArgument(values['cpu-prof']),
+  dist: resolveArgument(process.env.ROUTEMARK_DIST) || join(import.meta.dirname, '../dist'),
+};
 const table = () =>
   values.table
-    ? readFileSync(resolve(process.env.INIT_CWD ?? '', values.table), 'utf8')
+    ? readFileSync(resolveArgument(values.table), 'utf8')
     : execFileSync(process.execPath, [join(import.meta.dirname, 'github-table.mjs')], { encoding: 'utf8' });
 const PARTS = {
   'worst-case': benchWorstCase,
   match: () => benchMatch(table()),
-  http: () => benchHttp(values.peer),
+  http: () => benchHttp(httpOptions),
   start: benchStart,
 };
 
@@ -41,5 +69,5 @@ if (chosen.includes('http') || chosen.includes('start')) {
 console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}`);
 const sections = [];
 for (const part of chosen) sections.push(await PARTS[part]());
-if (process.argv.length === 2)
+if (process.argv.length === 2 && !process.env.ROUTEMARK_DIST)
   writeFileSync(join(import.meta.dirname, '../docs/performance.svg'), chartOf(sections.filter(Boolean)));

@@ -1,77 +1,92 @@
-import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { median, printTable, worker } from '../support.mjs';
+import { compareAnswers } from './compare.mjs';
 import { load, PINNED } from './load.mjs';
+import { REQUESTS, ROWS } from './rows.mjs';
 
-const [ROUNDS, WARM_UP_SECONDS, SECONDS] = [5, 3, 3];
-const items = Array.from({ length: 14 }, (_, index) => ({
-  sku: `SKU-${1000 + index}`,
-  title: `Item number ${index}`,
-  count: index,
-  price: 9.95,
-}));
-const ORDER = JSON.stringify({ customer: 'someone@example.com', note: 'Leave it at the door', items });
+export async function benchHttp(options) {
+  const chosen = ROWS.filter(({ name }) => options.only.test(name));
+  if (chosen.length === 0) throw new Error(`The rows are: ${ROWS.map(({ name }) => name).join(', ')}`);
 
-const PEERS = [
-  { label: 'bare node:http', file: 'bare' },
-  { label: 'bare node:http, in one write', file: 'bare', args: ['one-write'] },
-  { label: 'Fastify', file: 'fastify' },
-  { label: 'Fastify with a response schema', file: 'fastify', args: ['schema'] },
-  { label: 'Hono', file: 'hono' },
-  { label: 'Nest, request-scoped', file: 'nest' },
-  { label: 'routing-controllers', file: 'routing-controllers' },
-  { label: 'Fastify, POST of 1 KB', file: 'fastify', body: ORDER },
-];
-
-export async function benchHttp(only = '') {
-  const rows = [['Against', 'routemark', 'The peer', 'Ratio', 'Lowest and highest']];
+  const table = [['Row', 'Against', 'routemark', 'The peer', 'Ratio', 'Lowest and highest']];
   const ratios = [];
-  for (const peer of PEERS.filter(({ label }) => new RegExp(only, 'i').test(label))) {
-    const rounds = [];
-    for (let round = 0; round < ROUNDS; round++)
-      rounds.push(await sideBySide([{ file: 'routemark' }, peer], peer.body));
+  for (const row of chosen) {
+    const rounds = await measureRow(row, options);
     const each = rounds.map(([ours, theirs]) => ours / theirs);
-    const rates = [0, 1].map((side) =>
-      (Math.round(median(rounds.map((pair) => pair[side])) / 100) * 100).toLocaleString('en'),
-    );
-    rows.push([
-      peer.label,
+    const ratio = `${median(each).toFixed(2)}x`;
+    const rates = [0, 1].map((side) => formatRate(median(rounds.map((pair) => pair[side]))));
+    table.push([
+      row.name,
+      row.peer,
       ...rates,
-      `${median(each).toFixed(2)}x`,
+      ratio,
       `${Math.min(...each).toFixed(2)} to ${Math.max(...each).toFixed(2)}`,
     ]);
-    ratios.push({ label: peer.label, ratio: median(each) });
+    ratios.push({ label: `${row.peer}: ${row.name}`, ratio: median(each) });
+    console.error(`${row.name}: ${ratio}`);
   }
-  printTable('HTTP, in requests per second of server CPU time', rows);
+  printTable('HTTP, in requests per second of server CPU time', table);
   return { title: 'HTTP requests per CPU second, against', ratios };
 }
 
+const formatRate = (rate) => (Math.round(rate / 100) * 100).toLocaleString('en');
+
+/**
+ * Rounds share their processes, which saves a warm-up each. Their range then leaves out how one process differs from
+ * the next, as in what the compiler chose to inline. With `fresh`, it includes that.
+ */
+async function measureRow(row, options) {
+  if (!options.fresh) return measurePair(row, options);
+  const rounds = [];
+  while (rounds.length < options.rounds) rounds.push(...(await measurePair(row, { ...options, rounds: 1 })));
+  return rounds;
+}
+
 /** Both run at once on one core, so whatever slows the machine slows both. */
-async function sideBySide(contenders, body) {
-  const servers = contenders.map(({ file, args }) =>
-    worker(new URL(`servers/${file}.mjs`, import.meta.url), args, PINNED),
-  );
+async function measurePair(row, { rounds, seconds, warmUp, dist, profiles }) {
+  const request = REQUESTS[row.work];
+  const profiling = profiles
+    ? ['--cpu-prof', `--cpu-prof-dir=${profiles}`, `--cpu-prof-name=${row.name}.cpuprofile`]
+    : [];
+  const servers = [startServer('routemark', row, dist, profiling), startServer(row.file, row, dist, [])];
   try {
     const ports = (await Promise.all(servers.map((server) => server.next()))).map(({ port }) => port);
-    for (const port of ports) await check(`http://127.0.0.1:${port}`, body);
-    await Promise.all(ports.map((port) => load(port, WARM_UP_SECONDS, body)));
-    return await Promise.all(
-      servers.map(async (server, index) => {
-        const before = await server.ask({});
-        const replies = await load(ports[index], SECONDS, body);
-        return replies / ((await server.ask({})).seconds - before.seconds);
-      }),
-    );
+    await compareAnswers(ports, request);
+    await Promise.all(ports.map((port) => load(port, warmUp, request)));
+    const results = [];
+    while (results.length < rounds) {
+      results.push(
+        await Promise.all(servers.map((server, side) => measureRate(server, ports[side], seconds, request))),
+      );
+    }
+    return results;
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }
 }
 
-async function check(url, body) {
-  const response = await (body
-    ? fetch(`${url}/orders`, { method: 'POST', body, headers: { 'content-type': 'application/json' } })
-    : fetch(`${url}/users/42`));
-  assert.deepEqual(
-    await response.json(),
-    body ? { items: items.length, first: 1, second: 2 } : { id: 42, name: 'User 42', active: true },
-  );
+async function measureRate(server, port, seconds, request) {
+  const before = await server.ask({});
+  const replies = await load(port, seconds, request);
+  const after = await server.ask({});
+  return replies / (after.seconds - before.seconds);
+}
+
+function startServer(file, { work, variant = '', bun }, dist, flags) {
+  const pinned = bun ? PINNED.execArgv.with(-1, findBun()) : PINNED.execArgv;
+  return worker(new URL(`servers/${file}.mjs`, import.meta.url), [work, variant], {
+    ...PINNED,
+    execArgv: [...pinned, ...flags],
+    env: { ...process.env, NODE_ENV: 'production', ROUTEMARK_DIST: dist },
+  });
+}
+
+/** The install script of the package `bun` moves the program. Without scripts, it stays in the platform's package. */
+function findBun() {
+  const platform = `linux-${process.arch === 'arm64' ? 'aarch64' : process.arch}`;
+  const places = [`@oven/bun-${platform}/bin/bun`, 'bun/bin/bun.exe'];
+  const found = places.map((place) => join(import.meta.dirname, '../node_modules', place)).find(existsSync);
+  if (!found) throw new Error('Bun is missing: npm ci --prefix bench');
+  return found;
 }

@@ -6,17 +6,17 @@ import { promisify } from 'node:util';
 export const PINNED = { execPath: 'taskset', execArgv: ['-c', '0', process.execPath] };
 
 /** Loads a loopback port with wrk, and gives the number of replies. */
-export async function load(port, seconds, body) {
-  const wrk = [
-    'wrk',
-    '-t1',
-    '-c32',
-    `-d${seconds}s`,
-    '-s',
-    join(import.meta.dirname, 'requests.lua'),
-    `http://127.0.0.1:${port}`,
-  ];
-  const { stdout } = await promisify(execFile)('taskset', ['-c', '1', ...wrk, ...(body ? ['--', body] : [])]);
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Some requests failed:\n${stdout}`);
-  return Number(/(\d+) requests in/.exec(stdout)[1]);
+export async function load(port, seconds, { targets = ['/users/{id}'], headers = {}, body, status = 200 } = {}) {
+  const script = join(import.meta.dirname, 'requests.lua');
+  const wrk = ['wrk', '-t1', '-c32', `-d${seconds}s`, '--timeout', '30s', '-s', script, `http://127.0.0.1:${port}`];
+  const headerLines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
+  const request = [body ? JSON.stringify(body) : '', headerLines.join('\n'), ...targets];
+  const { stdout } = await promisify(execFile)('taskset', ['-c', '1', ...wrk, '--', ...request]);
+
+  const replies = Number(/(\d+) requests in/.exec(stdout)[1]);
+  const refusals = Number(/Non-2xx or 3xx responses: (\d+)/.exec(stdout)?.[1] ?? 0);
+  if (replies === 0 || refusals !== (status < 400 ? 0 : replies) || stdout.includes('Socket errors')) {
+    throw new Error(`Some requests failed:\n${stdout}`);
+  }
+  return replies;
 }

@@ -1,11 +1,14 @@
--- With a body as its argument, posts that. Without one, asks for users in random order.
+-- Arguments: a body to post (or nothing), headers as lines, then targets. Each {id} becomes a random number.
+local REQUEST_COUNT = 20000
 local requests, at = {}, 0
 
 function init(args)
-  if args[1] then
-    requests[1] = wrk.format("POST", "/orders", { ["Content-Type"] = "application/json" }, args[1])
-  else
-    for index = 1, 50000 do requests[index] = wrk.format("GET", "/users/" .. math.random(1, 9999999)) end
+  local body = args[1] ~= "" and args[1] or nil
+  local headers = {}
+  for name, value in args[2]:gmatch("([^:\n]+): ([^\n]+)") do headers[name] = value end
+  for index = 1, body and 1 or REQUEST_COUNT do
+    local target = args[math.random(3, #args)]:gsub("{id}", math.random(1, 9999999))
+    requests[index] = wrk.format(body and "POST" or "GET", target, headers, body)
   end
 end
 

@@ -2,15 +2,21 @@ import { createServer } from 'node:http';
 import { ready, Users } from './shared.mjs';
 
 // How routemark writes. Against this, the ratio shows what routing and controllers cost.
-const inOneWrite = process.argv[2] === 'one-write';
+const inOneWrite = process.argv[3] === 'one-write';
 const users = new Users();
+
+// It has no table: whatever the path, the id is its second segment.
 const server = createServer((req, res) => {
-  const body = JSON.stringify(users.find(Number(req.url.slice('/users/'.length))));
+  const id = Number.parseInt(req.url.slice(req.url.indexOf('/', 1) + 1), 10);
+  const body = JSON.stringify(users.find(id));
   res.writeHead(200, {
     'content-type': 'application/json; charset=utf-8',
     'content-length': `${Buffer.byteLength(body)}`,
   });
-  if (!inOneWrite) return void res.end(body);
+  if (!inOneWrite) {
+    res.end(body);
+    return;
+  }
   res.cork();
   res.write(body);
   res.uncork();

@@ -1,38 +1,168 @@
 import { createRequire } from 'node:module';
-import { ConstructorParam, discoverControllers, Get, Post } from '../../../dist/index.js';
-import { decorate, ready, summary, Users } from './shared.mjs';
+import { join } from 'node:path';
+import { Article, Author, createList, decorateLists } from './lists.mjs';
+import { decorateOrder, Order } from './orders.mjs';
+import {
+  confirm,
+  CORS,
+  decorate,
+  decorateProperties,
+  ENDINGS,
+  parameter,
+  ready,
+  RESOURCES,
+  summary,
+  Users,
+} from './shared.mjs';
 
-createRequire(import.meta.url)('../../../node_modules/tsyringe').container.registerSingleton(Users);
+// The decorators, tsyringe and the two class libraries keep their state in modules, so all come from the build's own copy.
+const requireFromBuild = createRequire(join(process.env.ROUTEMARK_DIST, 'index.js'));
+const {
+  Body,
+  ConstructorParam,
+  discoverControllers,
+  fromConnect,
+  Get,
+  Post,
+  QueryParam,
+  Returns,
+  RouteGroup,
+  RouteParam,
+} = requireFromBuild('./index.js');
+const { container, Lifecycle, scoped } = requireFromBuild('tsyringe');
+const [work, variant] = process.argv.slice(2);
 
-class UserController {
-  constructor(id, users) {
-    this.id = id;
-    this.users = users;
+container.registerSingleton(Users);
+
+function defineResource(name) {
+  class ResourceController {
+    constructor(id, users) {
+      this.id = id;
+      this.users = users;
+    }
   }
-  show() {
-    return this.users.find(this.id);
+  for (const [method, ending] of Object.entries(ENDINGS)) {
+    ResourceController.prototype[method] = function () {
+      return this.users.find(this.id);
+    };
+    decorate(ResourceController, method, [Get(`/{id}${ending}`)], []);
   }
+  Object.defineProperty(ResourceController, 'name', { value: `${name}Controller` });
+  decorate(
+    ResourceController,
+    undefined,
+    [RouteGroup(`/${name}`), parameter(0, ConstructorParam('id'))],
+    [Number, Users],
+  );
+  return ResourceController;
 }
-ConstructorParam('id')(UserController, undefined, 0);
-decorate(UserController, undefined, [], [Number, Users]);
-decorate(UserController, 'show', [Get('/users/{id}')], []);
 
-class OrderController {
-  async create(ctx) {
-    return summary(await ctx.body(), ctx.state.first, ctx.state.second);
+function defineList(shape, decorators = []) {
+  decorateLists(requireFromBuild('class-transformer'));
+  const { list } = createList(shape);
+  class ArticleController {
+    list() {
+      return list;
+    }
   }
+  decorate(ArticleController, 'list', [Get('/articles'), ...decorators], []);
+  return ArticleController;
 }
-const middleware = [
-  async (ctx, next) => {
-    ctx.state.first = 1;
-    await next();
-  },
-  async (ctx, next) => {
-    ctx.state.second = 2;
-    await next();
-  },
-];
-decorate(OrderController, 'create', [Post('/orders', { middleware })], [Object]);
 
-const app = await discoverControllers([UserController, OrderController]);
-ready((await app.listen(0)).port);
+function defineDeclaredList() {
+  const { Expose } = requireFromBuild('class-transformer');
+  decorateProperties(Author, { id: [Number, Expose()], name: [String, Expose()] });
+  decorateProperties(Article, {
+    id: [Number, Expose()],
+    title: [String, Expose()],
+    views: [Number, Expose()],
+    published: [Boolean, Expose()],
+    createdAt: [Date, Expose()],
+    tags: [Array, Expose()],
+  });
+  return defineList('instances', [Returns([Article])]);
+}
+
+function defineValidated() {
+  decorateOrder(requireFromBuild('class-transformer'), requireFromBuild('class-validator'));
+  class OrderController {
+    create(order) {
+      return confirm(order);
+    }
+  }
+  decorate(OrderController, 'create', [Post('/orders'), parameter(0, Body())], [Order]);
+  return OrderController;
+}
+
+function defineUnchecked() {
+  class OrderController {
+    async create(ctx) {
+      return summary(await ctx.body(), ctx.state.first, ctx.state.second);
+    }
+  }
+  const middleware = [
+    async (ctx, next) => {
+      ctx.state.first = 1;
+      await next();
+    },
+    async (ctx, next) => {
+      ctx.state.second = 2;
+      await next();
+    },
+  ];
+  decorate(OrderController, 'create', [Post('/orders', { middleware })], [Object]);
+  return OrderController;
+}
+
+function defineScoped(registrations) {
+  class Session extends Users {}
+  decorate(Session, undefined, [scoped(Lifecycle.ContainerScoped)], []);
+  for (let count = 1; count < Number(registrations); count++) container.registerSingleton(class Service {});
+
+  class SessionController {
+    constructor(session) {
+      this.session = session;
+    }
+    show(id) {
+      return this.session.find(id);
+    }
+  }
+  decorate(SessionController, 'show', [Get('/sessions/{id}'), parameter(0, RouteParam('id'))], [Number]);
+  decorate(SessionController, undefined, [], [Session]);
+  return SessionController;
+}
+
+function defineSearch() {
+  class SearchController {
+    search(term, page, exact) {
+      return { term, page, exact };
+    }
+  }
+  const values = ['term', 'page', 'exact'].map((name, index) => parameter(index, QueryParam(name)));
+  decorate(SearchController, 'search', [Get('/search'), ...values], [String, Number, Boolean]);
+  return SearchController;
+}
+
+const CONTROLLERS = {
+  list: defineList,
+  returns: defineDeclaredList,
+  validate: defineValidated,
+  post: defineUnchecked,
+  scoped: defineScoped,
+  query: defineSearch,
+};
+const controllers = RESOURCES.map(defineResource);
+if (work in CONTROLLERS) controllers.push(CONTROLLERS[work](variant));
+
+const app = await discoverControllers(controllers);
+if (work === 'stack') {
+  const { default: helmet } = await import('helmet');
+  const { default: cors } = await import('cors');
+  app.use(fromConnect(helmet()));
+  app.use(fromConnect(cors(CORS)));
+}
+
+// A CPU profile is written only on an orderly exit.
+process.on('SIGTERM', () => process.exit());
+const server = globalThis.Bun?.serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' }) ?? (await app.listen(0));
+ready(server.port);

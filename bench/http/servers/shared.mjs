@@ -1,4 +1,17 @@
-// What every server does: GET /users/{id} asks a service for a user, and POST /orders passes two async middleware.
+// What every server has: a table of 64 routes that ask a service for a user. A row's own route comes on top of those.
+
+export const RESOURCES = [
+  ...['users', 'teams', 'projects', 'issues', 'comments', 'labels', 'releases', 'invoices'],
+  ...['payments', 'products', 'reviews', 'carts', 'shipments', 'coupons', 'events', 'files'],
+];
+export const ENDINGS = { show: '', summary: '/summary', history: '/history', owner: '/owner' };
+
+/** The table's paths, with `parameter` for the id. */
+export function listPaths(parameter) {
+  return RESOURCES.flatMap((name) => Object.values(ENDINGS).map((ending) => `/${name}/${parameter}${ending}`));
+}
+
+export const CORS = { origin: 'https://app.example.com', credentials: true };
 
 export class Users {
   find(id) {
@@ -8,11 +21,24 @@ export class Users {
 
 export const summary = (order, first, second) => ({ items: order.items.length, first, second });
 
+export const confirm = (order) => ({
+  customer: order.customer,
+  items: order.items.length,
+  last: order.items.at(-1).sku,
+});
+
 /** What tsc would emit for these decorators. */
 export function decorate(type, member, decorators, types) {
   const all = [...decorators, Reflect.metadata('design:paramtypes', types)];
   if (member) Reflect.decorate(all, type.prototype, member, Object.getOwnPropertyDescriptor(type.prototype, member));
   else Reflect.decorate(all, type);
+}
+
+/** What tsc would emit for a class's properties, each given as its type and then its decorators. */
+export function decorateProperties(type, properties) {
+  for (const [name, [declared, ...decorators]] of Object.entries(properties)) {
+    Reflect.decorate([...decorators, Reflect.metadata('design:type', declared)], type.prototype, name, undefined);
+  }
 }
 
 export const parameter = (index, decorator) => (target, member) => void decorator(target, member, index);

@@ -1,0 +1,33 @@
+import assert from 'node:assert/strict';
+
+const REFUSALS = [400, 422];
+
+/** Throws unless both servers give the same answers, and both refuse what is wrong. */
+export async function compareAnswers(ports, request) {
+  const { targets, status = 200, sameHeaders = [], refused = [] } = request;
+  for (const target of targets) {
+    const [ours, theirs] = await Promise.all(ports.map((port) => send(port, { ...request, target })));
+    assert.deepEqual([ours.status, theirs.status], [status, status], `${target}: ${ours.text} and ${theirs.text}`);
+    // Each framework words its errors in its own way.
+    if (status === 200) assert.deepEqual(JSON.parse(ours.text), JSON.parse(theirs.text));
+    for (const name of sameHeaders) {
+      assert(ours.headers.has(name), `${target} lacks ${name}`);
+      assert.equal(ours.headers.get(name), theirs.headers.get(name));
+    }
+  }
+  for (const fault of refused) {
+    for (const port of ports) {
+      const reply = await send(port, { ...request, target: targets[0], ...fault });
+      assert(REFUSALS.includes(reply.status), `Got ${reply.status} for ${JSON.stringify(fault)}`);
+    }
+  }
+}
+
+async function send(port, { target, headers, body }) {
+  const response = await fetch(`http://127.0.0.1:${port}${target.replace('{id}', '42')}`, {
+    method: body ? 'POST' : 'GET',
+    headers,
+    body: JSON.stringify(body),
+  });
+  return { status: response.status, headers: response.headers, text: await response.text() };
+}
