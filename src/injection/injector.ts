@@ -14,6 +14,7 @@ import { planPropertyRules } from '../values/property-rules';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
 import { createBuilder, type Builder } from './builder';
 import { planClassValues } from './class-values';
+import { DirectPlan } from './direct-plan';
 import { listHooks } from './hooks';
 import { warnOfUndeclaredPromise } from './promise-warning';
 import type { RequestScope } from './request-scope';
@@ -248,7 +249,7 @@ export class Injector {
     const { services, reach, own } = recipe;
     const finish = (values: readonly unknown[], resolved: readonly unknown[], ctx: Context): object => {
       const instance = build(values, resolved);
-      if (own && isDisposable(instance)) scopes.forRequest(ctx).container.built.add(instance);
+      if (own && isDisposable(instance)) scopes.forRequest(ctx).addDisposable(instance);
       return instance;
     };
 
@@ -267,7 +268,8 @@ export class Injector {
         );
     }
     if (reach.factories.size === 0) {
-      return (values, ctx) => finish(values, scopes.forRequest(ctx).container.resolveArguments(services), ctx);
+      const plan = new DirectPlan(scopes.app, services, reach.parametersByClass);
+      return (values, ctx) => finish(values, plan.resolveArguments(scopes.forRequest(ctx)), ctx);
     }
     // A factory may bring up a singleton with hooks that nothing had shown at start.
     return (values, ctx) => {

@@ -28,7 +28,6 @@ export class NeedsRequest extends Error {}
  */
 export class RequestScope implements LifetimePolicy {
   readonly ctx: Context | undefined;
-  readonly container: ManagedContainer;
   /** Set in a trial, even if the factory catches the error. */
   needsRequest = false;
   /** In a trial, the `delay` tokens that were met. What they stand for is built only when it is used. */
@@ -38,7 +37,11 @@ export class RequestScope implements LifetimePolicy {
   readonly #services: ScopeServices;
   readonly #parent: RequestScope | undefined;
   readonly #scoped = new Map<Registration, unknown>();
+  #container: ManagedContainer | undefined;
+  /** What has `dispose()`, until there is a container to hold it. */
+  #disposables: Set<object> | undefined;
   #isKept = false;
+  #isDisposed = false;
   /** While `observe` runs, each scoped registration that is asked for, and the Context. */
   #used: (Registration | Context)[] | undefined;
 
@@ -46,8 +49,34 @@ export class RequestScope implements LifetimePolicy {
     this.ctx = ctx;
     this.#services = services;
     this.#parent = parent;
-    this.container = new ManagedContainer((parent ?? services.app).container.asPublic, this);
-    if (!parent) this.container.register(Context, { useValue: ctx ?? NO_CONTEXT });
+  }
+
+  /** Made on first use: most requests get their services from a `DirectPlan`. */
+  get container(): ManagedContainer {
+    this.#container ??= this.#createContainer();
+    return this.#container;
+  }
+
+  /** It is open and has no container, so nothing can have been registered for this request alone. */
+  get isPlain(): boolean {
+    return this.#container === undefined && !this.hasEnded;
+  }
+
+  /** What it has built that has `dispose()`, oldest first. */
+  get disposables(): Iterable<object> {
+    return this.#container?.built ?? this.#disposables ?? [];
+  }
+
+  addDisposable(instance: object): void {
+    this.#disposables ??= new Set();
+    (this.#container?.built ?? this.#disposables).add(instance);
+  }
+
+  /** Resolving then throws. */
+  markDisposed(): void {
+    this.#isDisposed = true;
+    this.#disposables = undefined;
+    this.#container?.markDisposed();
   }
 
   get hasScopedServices(): boolean {
@@ -133,6 +162,14 @@ export class RequestScope implements LifetimePolicy {
       this.container.built.delete(disposable);
       this.#services.app.container.built.add(disposable);
     }
+  }
+
+  #createContainer(): ManagedContainer {
+    const container = new ManagedContainer((this.#parent ?? this.#services.app).container.asPublic, this);
+    if (!this.#parent) container.register(Context, { useValue: this.ctx ?? NO_CONTEXT });
+    for (const disposable of this.#disposables ?? []) container.built.add(disposable);
+    if (this.#isDisposed) container.markDisposed();
+    return container;
   }
 
   #provideScoped(registration: Registration, create: () => unknown): unknown {

@@ -20,7 +20,8 @@ export class Scopes implements ScopeServices, FactoryHost {
   readonly logger: Logger;
   readonly #container: DependencyContainer;
   readonly #onFactoryResult: OnFactoryResult;
-  readonly #byRequest = new WeakMap<Context, RequestScope>();
+  /** Where a Context keeps its scope. A WeakMap would cost the garbage collector more than the scope itself does. */
+  readonly #scopeKey = Symbol('routemark.scope');
   readonly #names = new Map<Registration, string>();
   /** Scopes that are open, and disposals that are running. */
   #busy = 0;
@@ -39,11 +40,9 @@ export class Scopes implements ScopeServices, FactoryHost {
 
   /** Made on first use, and disposed when the reply ends. */
   forRequest(ctx: Context): RequestScope {
-    let scope = this.#byRequest.get(ctx);
-    if (!scope) {
-      scope = this.#open(ctx);
-      this.#byRequest.set(ctx, scope);
-    }
+    const holder = ctx as unknown as Record<symbol, RequestScope | undefined>;
+    const scope = holder[this.#scopeKey] ?? this.#open(ctx);
+    holder[this.#scopeKey] = scope;
     return scope;
   }
 
@@ -58,8 +57,8 @@ export class Scopes implements ScopeServices, FactoryHost {
   /** Disposes each in the order in which it was built, as tsyringe does. One that fails does not stop the rest. */
   end(scope: RequestScope): void {
     scope.hasEnded = true;
-    for (const disposable of scope.container.built) this.#dispose(disposable);
-    scope.container.markDisposed();
+    for (const disposable of scope.disposables) this.#dispose(disposable);
+    scope.markDisposed();
   }
 
   /** Settles when every request has disposed its services. */

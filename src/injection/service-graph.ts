@@ -37,6 +37,8 @@ export interface Reach {
   readonly hookedClasses: Set<Class>;
   /** What outlives requests and is or holds something with hooks, dependencies first. */
   readonly hookedTokens: Map<Registration, unknown>;
+  /** What tsyringe resolves for the constructor of each class, where that is certain. */
+  readonly parametersByClass: Map<Class, unknown[]>;
 }
 
 /** What the walks of one app have in common. */
@@ -80,6 +82,7 @@ export class ServiceGraph {
     factories: new Set(),
     hookedClasses: new Set(),
     hookedTokens: new Map(),
+    parametersByClass: new Map(),
   };
 
   constructor(container: DependencyContainer, findings: GraphFindings, place: () => Place) {
@@ -215,6 +218,9 @@ export class ServiceGraph {
       return [];
     }
     if (positions.length > 0) declareInjectable(type, parameters);
+    // For a constructor without parameters, tsyringe may have noted those of a base class.
+    const recorded = Reflect.getMetadata('design:paramtypes', type) as unknown[] | undefined;
+    if (positions.length > 0 || !recorded?.length) this.#reach.parametersByClass.set(type, parameters);
     return parameters;
   }
 

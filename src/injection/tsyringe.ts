@@ -27,7 +27,7 @@ export interface Dependency {
 }
 
 /** Holds the `ResolutionScoped` services of one call to `resolve`. */
-interface Resolution {
+export interface Resolution {
   readonly scopedResolutions: Map<Registration, unknown>;
 }
 
@@ -189,6 +189,17 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
     return !this.#isEmpty && [...this._registry.entries()].some(([, own]) => own.includes(registration));
   }
 
+  /** Whether the token still leads to this registration, or to none, and no interceptor watches it. */
+  resolvesPlainly(token: unknown, registration: Registration | null): boolean {
+    const parent = this.#parent;
+    return (
+      this.#isEmpty &&
+      !parent.disposed &&
+      parent.getRegistration(token) === registration &&
+      !isIntercepted(parent as unknown as DependencyContainer, token)
+    );
+  }
+
   /** The arguments for a constructor with these parameters. */
   resolveArguments(parameters: readonly unknown[]): unknown[] {
     return parameters.map(this.resolveParams(newResolution()));
@@ -268,6 +279,6 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
   }
 }
 
-function newResolution(): Resolution {
+export function newResolution(): Resolution {
   return { scopedResolutions: new Map() };
 }
