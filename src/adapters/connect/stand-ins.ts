@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { IncomingMessage, ServerResponse } from 'node:http';
 import { statusText } from '../../errors/http-errors';
 import { RouterError } from '../../errors/router-error';
 import type { Context } from '../../http/context';
@@ -105,6 +105,9 @@ const RESPONSE_METHODS = {
   },
 };
 
+const LATE_REQUEST_FIELDS = ['_eventsCount'];
+const LATE_RESPONSE_FIELDS = ['statusMessage', 'statusCode'];
+
 /** For each prototype, the one that adds the stand-ins to it. */
 const extended = new WeakMap<object, object>();
 const standInPrototypes = new WeakSet<object>();
@@ -115,8 +118,22 @@ export function addStandIns(ctx: Context, done: Done): void {
   (req as Request)[CURRENT] = { ctx, done };
   // Express has been here, and has brought the real ones.
   if (!isFirst || 'app' in req) return;
+  if (req instanceof IncomingMessage) makeOwn(req, LATE_REQUEST_FIELDS);
+  if (res instanceof ServerResponse) makeOwn(res, LATE_RESPONSE_FIELDS);
   extend(req, REQUEST_METHODS, REQUEST_GETTERS);
   extend(res, RESPONSE_METHODS, {});
+}
+
+/**
+ * Once an object has a new prototype, V8 gives it a hidden class of its own for each property that is added, which
+ * slows all code that handles it. So what node:http would add later is added first, with the value that it inherits.
+ */
+function makeOwn(target: object, names: readonly string[]): void {
+  const fields = target as Record<string, unknown>;
+  for (const name of names) {
+    const inherited = fields[name];
+    fields[name] = inherited;
+  }
 }
 
 export function isStandInPrototype(prototype: object): boolean {
