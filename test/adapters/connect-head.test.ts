@@ -1,0 +1,45 @@
+import fc from 'fast-check';
+import { once } from 'node:events';
+import { createServer, get, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { fromConnect } from 'routemark';
+import { atEnd, serve } from '../support/serve';
+
+const script = fc.record({
+  status: fc.option(fc.constantFrom(201, 202, 404, 503), { nil: undefined }),
+  message: fc.option(fc.constantFrom('Fine', 'Not now'), { nil: undefined }),
+  writesHead: fc.boolean(),
+  waitsForBody: fc.boolean(),
+});
+
+async function ask(port: number) {
+  const response = await new Promise<IncomingMessage>((resolve) =>
+    get({ host: '127.0.0.1', port, agent: false }, resolve),
+  );
+  return [response.statusCode, response.statusMessage, (await response.toArray()).join('')];
+}
+
+test('middleware sees and sends the status line as it does on bare node:http', async () => {
+  let current: typeof script extends fc.Arbitrary<infer T> ? T : never;
+  const middleware = (req: IncomingMessage, res: ServerResponse) => {
+    const seen = `${res.statusCode} ${res.statusMessage}`;
+    const answer = () => {
+      if (current.status) res.statusCode = current.status;
+      if (current.message) res.statusMessage = current.message;
+      if (current.writesHead) res.writeHead(res.statusCode);
+      res.end(seen);
+    };
+    if (current.waitsForBody) req.once('end', answer).resume();
+    else answer();
+  };
+  const { server } = await serve({}, (app) => app.use(fromConnect(middleware)));
+  const bare = createServer(middleware).listen(0, '127.0.0.1');
+  atEnd(() => bare.close());
+  await once(bare, 'listening');
+
+  const property = fc.asyncProperty(script, async (each) => {
+    current = each;
+    expect(await ask(server.port)).toEqual(await ask((bare.address() as AddressInfo).port));
+  });
+  await fc.assert(property, { seed: 19, numRuns: 60 });
+});
