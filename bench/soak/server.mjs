@@ -1,12 +1,23 @@
 // The app under soak. It counts what it opens and closes, and reports that with its heap.
+import { createRequire } from 'node:module';
 import { setImmediate as turn } from 'node:timers/promises';
 import { Body, ConstructorParam, Context, discoverControllers, Get, Post, RouteGroup } from '../../dist/index.js';
+import { LIMITS } from '../../dist/http/limits.js';
+import { MODEL_LIMITS } from '../../dist/models/limits.js';
 import { decorate, parameter } from '../http/servers/shared.mjs';
 
-const { Lifecycle, scoped } = await import('tsyringe');
-const { Type } = await import('class-transformer');
+// The benchmark's peers install a class-transformer of their own, whose decorators routemark would not see.
+const requireFromBuild = createRequire(new URL('../../dist/index.js', import.meta.url));
+const { Lifecycle, scoped } = requireFromBuild('tsyringe');
+const { Type } = requireFromBuild('class-transformer');
 const counts = { services: 0, disposed: 0, streams: 0, closed: 0, unexpected: 0 };
 let held;
+
+// Users cannot raise these. The soak does, to measure at sizes where growth shows.
+const lift = Number(process.argv[2]);
+for (const limits of [LIMITS, MODEL_LIMITS]) {
+  for (const name of Object.keys(limits)) limits[name] *= lift;
+}
 
 class Session {
   constructor(ctx) {
@@ -99,9 +110,20 @@ class Nested {
 Type(() => Object)(Nested.prototype, 'data');
 
 const keep = (value) => void held?.push(value);
+
+async function keepRefusal(_ctx, next) {
+  try {
+    keep(await next());
+  } catch (refusal) {
+    keep(refusal);
+    throw refusal;
+  }
+}
+
 class Limits {
-  one(note) {
-    keep(note);
+  // The instance drops the unknown keys, which stay in the parsed body.
+  async one(note, ctx) {
+    keep([note, await ctx.body()]);
   }
   nested(data) {
     keep(data);
@@ -110,9 +132,9 @@ class Limits {
     keep(notes);
   }
 }
-decorate(Limits, 'one', [Post('/note'), parameter(0, Body(Note))], [Note]);
+decorate(Limits, 'one', [Post('/note'), parameter(0, Body(Note))], [Note, Context]);
 decorate(Limits, 'nested', [Post('/nested'), parameter(0, Body(Nested))], [Nested]);
-decorate(Limits, 'many', [Post('/notes'), parameter(0, Body([Note]))], [Array]);
+decorate(Limits, 'many', [Post('/notes', { middleware: keepRefusal }), parameter(0, Body([Note]))], [Array]);
 
 const error = (thrown) => thrown.message === 'expected' || (counts.unexpected++, console.error(thrown));
 const app = await discoverControllers([Items, Limits, ...baskets], { logger: { ...console, error } });
