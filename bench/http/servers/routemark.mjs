@@ -17,18 +17,8 @@ import {
 
 // The decorators, tsyringe and the two class libraries keep their state in modules, so all come from the build's own copy.
 const requireFromBuild = createRequire(join(process.env.ROUTEMARK_DIST, 'index.js'));
-const {
-  Body,
-  ConstructorParam,
-  discoverControllers,
-  fromConnect,
-  Get,
-  Post,
-  QueryParam,
-  Returns,
-  RouteGroup,
-  RouteParam,
-} = requireFromBuild('./index.js');
+const { Body, ConstructorParam, discoverControllers, fromConnect, Get, Post, QueryParam, Returns, RouteGroup } =
+  requireFromBuild('./index.js');
 const { container, Lifecycle, scoped } = requireFromBuild('tsyringe');
 const [work, variant] = process.argv.slice(2);
 
@@ -115,20 +105,28 @@ function defineUnchecked() {
 }
 
 function defineScoped(registrations) {
-  class Session extends Users {}
+  class Session extends Users {
+    isUsed = false;
+    find(id) {
+      if (this.isUsed) throw new Error('Two requests share a scoped service');
+      this.isUsed = true;
+      return super.find(id);
+    }
+  }
   decorate(Session, undefined, [scoped(Lifecycle.ContainerScoped)], []);
   for (let count = 1; count < Number(registrations); count++) container.registerSingleton(class Service {});
 
   class SessionController {
-    constructor(session) {
+    constructor(id, session) {
+      this.id = id;
       this.session = session;
     }
-    show(id) {
-      return this.session.find(id);
+    show() {
+      return this.session.find(this.id);
     }
   }
-  decorate(SessionController, 'show', [Get('/sessions/{id}'), parameter(0, RouteParam('id'))], [Number]);
-  decorate(SessionController, undefined, [], [Session]);
+  decorate(SessionController, 'show', [Get('/sessions/{id}')], []);
+  decorate(SessionController, undefined, [parameter(0, ConstructorParam('id'))], [Number, Session]);
   return SessionController;
 }
 
