@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { Context, createApp, Get, RouteGroup } from 'routemark';
-import { container, inject, injectable, injectAll, Lifecycle, type DependencyContainer } from 'tsyringe';
+import { container, inject, injectable, injectAll, Lifecycle } from 'tsyringe';
 import { recorder } from '../support/serve';
 
-// A request builds plain services without a container. An interceptor on every token forces the container's way.
+// A request builds plain services without a container. One factory among them forces the container's way.
 
 const LIFECYCLES = {
   transient: Lifecycle.Transient,
@@ -28,6 +28,10 @@ const scenario = fc.record({
 });
 type Scenario = typeof scenario extends fc.Arbitrary<infer T> ? T : never;
 
+class Switch {
+  id = 'switch';
+}
+
 /** Every construction with its arguments, every disposal and every status, in order. */
 async function trace({ services, controller, changes }: Scenario, forcesContainer: boolean): Promise<string[]> {
   const events: string[] = [];
@@ -46,8 +50,9 @@ async function trace({ services, controller, changes }: Scenario, forcesContaine
     list.forEach(({ to, isList }, position) => (isList ? injectAll : inject)(tokens[to])(type, undefined, position));
     injectable()(type);
   };
-  const watch = (target: DependencyContainer) => {
-    if (forcesContainer) for (const token of [...tokens, Context]) target.beforeResolution(token, () => {});
+  const registerSwitch = () => {
+    if (forcesContainer) home.register('switch', { useFactory: () => ({ id: 'switch' }) });
+    else home.register('switch', { useClass: Switch });
   };
 
   services.forEach(({ kind, edges, takesContext, isDisposable, failsInRequest }, index) => {
@@ -78,23 +83,21 @@ async function trace({ services, controller, changes }: Scenario, forcesContaine
     show() {}
   }
   const roots = controller.map((edge) => ({ ...edge, to: edge.to % services.length }));
-  takes(Controller, roots, true);
+  takes(Controller, [...roots, { to: tokens.push('switch') - 1, isList: false }], true);
+  registerSwitch();
   Get('/{id}')(Controller.prototype, 'show', { value() {} });
   RouteGroup('')(Controller);
 
   const app = await createApp({ controllers: Controller, container: home, logger: recorder().logger });
-  watch(home);
   for (const { change, to } of [{ change: 'none', to: 0 }, ...changes]) {
-    const [token, type] = [tokens[to % tokens.length], types[to % tokens.length]];
+    const [token, type] = [tokens[to % types.length], types[to % types.length]];
     if (change === 'value') home.registerInstance(token, { id: 'replacement' });
     if (change === 'factory') home.register(token, { useFactory: () => ({ id: `made#${serial++}` }) });
     if (change === 'transient' || change === 'scoped') home.register(token, type, { lifecycle: LIFECYCLES[change] });
     if (change === 'intercept') home.afterResolution(token, (_, result) => void events.push(`saw ${show(result)}`));
     if (change === 'clearInstances') home.clearInstances();
-    if (change === 'reset') {
-      home.reset();
-      watch(home);
-    }
+    if (change === 'reset') home.reset();
+    if (!home.isRegistered('switch')) registerSwitch();
     request++;
     const response = await app.fetch(new Request(`http://localhost/${request}`));
     await response.text();
