@@ -1,34 +1,50 @@
 import { RouterError } from '../../errors/router-error';
 import { isPlainObject } from '../../support/type-guards';
 import type { ReplyShape } from '../reply-type';
+import { Slot } from './layouts';
+import { QuickWriter } from './quick-writer';
 import { Writer } from './writer';
 
 // Deeper data may be circular, and takes the slow way, which finds out.
 const MAX_QUICK_DEPTH = 64;
-const defaultWriter = new Writer([]);
+/** In Bun, and from Node 25 on, the engine writes plain data faster than any JavaScript can. */
+const HAS_FAST_STRINGIFY = Boolean(process.versions.bun) || Number.parseInt(process.versions.node) >= 25;
+
+type Write = (value: unknown) => string;
 
 /** JSON in which class-transformer's decorators hold at any depth. */
-export function toJson(value: unknown): string {
-  return stringify(isPlainData(value, 0) ? value : defaultWriter.toData(value), value);
-}
+export const toJson: Write = createShapeWriter(undefined, []);
 
 /** Makes JSON that holds only what the shape declares. Its schemas must have been applied. */
-export function createShapeWriter(shape: ReplyShape, groups: readonly string[]): (value: unknown) => string {
-  const writer = groups.length > 0 ? new Writer(groups) : defaultWriter;
-  return (value) => stringify(writer.toData(value, shape), value);
+export function createShapeWriter(shape: ReplyShape | undefined, groups: readonly string[]): Write {
+  const plain = new Writer(groups);
+  const quick = new QuickWriter(plain, groups);
+  const root = new Slot('', '', undefined, shape);
+  return (value) => {
+    if (HAS_FAST_STRINGIFY && !shape && typeof value === 'object' && isPlainData(value, 0)) {
+      return JSON.stringify(value);
+    }
+    const text = isPrototypePolluted()
+      ? JSON.stringify(plain.toData(value, shape))
+      : quick.write(value, root, undefined, 0);
+    if (text === undefined) {
+      throw new RouterError('ERR_REPLY', `A value of type ${typeof value} cannot be sent as JSON.`);
+    }
+    return text;
+  };
 }
 
-function stringify(data: unknown, value: unknown): string {
-  const text = JSON.stringify(data) as string | undefined;
-  if (text === undefined) throw new RouterError('ERR_REPLY', `A value of type ${typeof value} cannot be sent as JSON.`);
-  return text;
+/** The quick writer's `for in` would then send what an object only inherits. */
+function isPrototypePolluted(): boolean {
+  for (const _key in {}) return true;
+  return false;
 }
 
-/** Whether `JSON.stringify` alone does right by it. */
+/** Whether `JSON.stringify` alone does right by it, and quickly: it is slow for a Date. */
 function isPlainData(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return typeof value !== 'bigint';
   if (depth > MAX_QUICK_DEPTH) return false;
-  if ('toJSON' in value) return Object.getPrototypeOf(value) === Date.prototype;
+  if ('toJSON' in value) return false;
   if (Array.isArray(value)) {
     for (let index = 0; index < value.length; index++) {
       if (!isPlainData(value[index], depth + 1)) return false;

@@ -63,8 +63,17 @@ export class Writer {
     this.#options = groups.length > 0 ? { groups: [...groups] } : {};
   }
 
-  toData(value: unknown, allowed?: Allowed): unknown {
-    return this.#write(value, { key: '', depth: 0, declared: NONE, allowed, sources: NONE, origins: undefined });
+  /** @param inside for a value that is part of a reply */
+  toData(value: unknown, allowed?: Allowed, inside?: Pick<Place, 'key' | 'depth' | 'declared'>): unknown {
+    const root = { key: '', depth: 0, declared: NONE, allowed, sources: NONE, origins: undefined };
+    return this.#write(value, { ...root, ...inside });
+  }
+
+  /** What is written for a decorated member of an object. */
+  prepare(data: Data, name: string, property: ViewProperty, stored: unknown): unknown {
+    const isUntouched =
+      property.transforms.length + property.typeDecorators.length === 0 && typeof stored !== 'function';
+    return isUntouched ? stored : this.#prepare({ data, source: data, isCopy: false }, name, property, stored);
   }
 
   #write(value: unknown, place: Place): unknown {
@@ -218,7 +227,12 @@ export class Writer {
   }
 
   /** Calls an exposed method, and runs the `@Transform`s and the conversion of `@Type`. */
-  #prepare({ data, source, isCopy }: Holder, name: string, property: ViewProperty, stored: unknown): unknown {
+  #prepare(
+    { data, source, isCopy }: Pick<Holder, 'data' | 'source' | 'isCopy'>,
+    name: string,
+    property: ViewProperty,
+    stored: unknown,
+  ): unknown {
     const transform = (first: unknown): unknown =>
       property.transforms.reduce(
         (value, run) =>

@@ -1,0 +1,56 @@
+// JSON.stringify's own text for a string and a date, without the cost of calling it.
+
+/** Surrogates too, since a lone one is escaped. */
+// eslint-disable-next-line no-control-regex
+const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
+/** Up to here a loop is faster than starting the regex. */
+const SHORT_TEXT = 12;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const FIRST_SURROGATE = 0xd800;
+const DAY_MS = 86_400_000;
+const END_OF_YEAR_9999 = 253_402_300_800_000;
+const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => String(value).padStart(2, '0'));
+const THREE_DIGITS = Array.from({ length: 1000 }, (_, value) => String(value).padStart(3, '0'));
+
+export function quote(text: string): string {
+  return needsEscape(text) ? JSON.stringify(text) : `"${text}"`;
+}
+
+export function needsEscape(text: string): boolean {
+  if (text.length > SHORT_TEXT) return NEEDS_ESCAPE.test(text);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < SPACE || code === QUOTE || code === BACKSLASH || code >= FIRST_SURROGATE) return true;
+  }
+  return false;
+}
+
+/** As `toISOString`. Nothing for a time before 1970 or after 9999, or one that is not valid. */
+export function formatTime(time: number): string | undefined {
+  if (!(time >= 0 && time < END_OF_YEAR_9999)) return undefined;
+  const days = Math.floor(time / DAY_MS);
+  const milliseconds = (time - days * DAY_MS) | 0;
+  const seconds = (milliseconds / 1000) | 0;
+  const clock = `${TWO_DIGITS[(seconds / 3600) | 0]}:${TWO_DIGITS[((seconds / 60) | 0) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+  return `${formatDay(days)}T${clock}.${THREE_DIGITS[milliseconds % 1000]}Z`;
+}
+
+/** The Gregorian calendar repeats in eras of 400 years. Counting from March puts each leap day at the end of its year. */
+function formatDay(daysSince1970: number): string {
+  const DAYS_FROM_MARCH_OF_YEAR_0 = 719_468;
+  const DAYS_PER_ERA = 146_097;
+  const days = (daysSince1970 + DAYS_FROM_MARCH_OF_YEAR_0) | 0;
+  const era = (days / DAYS_PER_ERA) | 0;
+  const dayOfEra = days - era * DAYS_PER_ERA;
+  const leapDays = ((dayOfEra / 1460) | 0) - ((dayOfEra / 36_524) | 0) + ((dayOfEra / 146_096) | 0);
+  const yearOfEra = ((dayOfEra - leapDays) / 365) | 0;
+  const dayOfYear = dayOfEra - (365 * yearOfEra + (yearOfEra >> 2) - ((yearOfEra / 100) | 0));
+  // Five months take 153 days, from March on.
+  const monthFromMarch = ((5 * dayOfYear + 2) / 153) | 0;
+  const day = dayOfYear - (((153 * monthFromMarch + 2) / 5) | 0) + 1;
+  const month = monthFromMarch < 10 ? monthFromMarch + 3 : monthFromMarch - 9;
+  const year = era * 400 + yearOfEra + (month <= 2 ? 1 : 0);
+  return `${year}-${TWO_DIGITS[month]}-${TWO_DIGITS[day]}`;
+}
