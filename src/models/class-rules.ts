@@ -69,6 +69,12 @@ export function listConstraints({ constraintCls }: ClassRule): ConstraintRecord[
   return findStorage()?.getTargetValidatorConstraints(constraintCls) ?? [];
 }
 
+/** The wrapper that class-validator makes for each use of a built-in rule. Nothing for any other constraint. */
+export function buildWrapper({ target }: ConstraintRecord): Constraint | undefined {
+  const isWrapper = target.name === 'CustomConstraint' && target.length === 0 && 'defaultMessage' in target.prototype;
+  return isWrapper ? (new target() as Constraint) : undefined;
+}
+
 /** Whether the rule judges a value, as opposed to saying when or where to look. */
 export function isCheck({ type }: ClassRule): boolean {
   return type === RuleType.check || type === RuleType.defined;

@@ -1,6 +1,6 @@
 import type { Place } from '../errors/faults';
 import type { Context } from '../http/context';
-import type { Constraint, ConstraintRecord } from '../models/class-rules';
+import { buildWrapper, type Constraint, type ConstraintRecord } from '../models/class-rules';
 import type { Class } from '../support/classes';
 import { getMessage } from '../support/thrown';
 
@@ -41,11 +41,8 @@ export class Constraints {
 
   #plan(record: ConstraintRecord, place: () => Place): GetConstraint {
     const { target } = record;
-    // The wrapper that class-validator makes for each use of a built-in rule.
-    if (target.name === 'CustomConstraint' && target.length === 0 && 'defaultMessage' in target.prototype) {
-      const instance = new target() as Constraint;
-      return () => instance;
-    }
+    const wrapper = buildWrapper(record);
+    if (wrapper) return () => wrapper;
     const takesServices =
       target.length > 0 || 'inject' in target || Reflect.getMetadata('design:paramtypes', target)?.length > 0;
     if (!takesServices || hasUserContainer()) return () => record.instance;

@@ -1,7 +1,15 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import type { Class } from '../../support/classes';
 import { readModel, type ClassModel, type PropertyModel } from '../class-model';
-import { hasRule, listConstraints, RuleType, type ClassRule, type ConstraintRecord } from '../class-rules';
+import {
+  buildWrapper,
+  hasRule,
+  listConstraints,
+  RuleType,
+  type ClassRule,
+  type Constraint,
+  type ConstraintRecord,
+} from '../class-rules';
 import { allowsNestedLists, listInputFields, refusesNullInstance, type Field } from '../fields';
 
 /** A field, with all that reading it needs worked out. */
@@ -9,6 +17,8 @@ export interface FieldPlan extends Field {
   /** The keys that it is sent under, best first. */
   readonly keys: readonly string[];
   readonly isList: boolean;
+  /** What `typeof` says of a value of JSON that is stored as it is. */
+  readonly plainType: string | undefined;
   readonly holdsInstances: boolean;
   /** It takes a JSON part of a multipart form as data, not as a file. */
   readonly wantsData: boolean;
@@ -21,6 +31,8 @@ export interface FieldPlan extends Field {
 export interface Check {
   readonly rule: ClassRule;
   readonly constraint: ConstraintRecord;
+  /** Set for a rule that has no class of the user's, and so needs no lookup in a request. */
+  readonly wrapper: Constraint | undefined;
 }
 
 /** The rules of one property, sorted as class-validator runs them. */
@@ -40,6 +52,11 @@ export interface ClassPlan {
   readonly needsLibrary: boolean;
 }
 
+const PLAIN_TYPES = new Map<unknown, string>([
+  [String, 'string'],
+  [Number, 'number'],
+  [Boolean, 'boolean'],
+]);
 const KNOWN_RULE_TYPES: readonly string[] = Object.values(RuleType);
 
 /** The plans of classes for one choice of groups, each made when it is first needed. */
@@ -87,12 +104,18 @@ function planField(field: Field): FieldPlan {
     // class-transformer reads a name that is meant for output alone beside the property's own.
     keys: access === 'plain' && key !== name ? [name, key] : [key],
     isList: collection === 'list' || collection === 'set',
+    plainType: findPlainType(field),
     holdsInstances,
     wantsData: item.kind !== 'file' && item.kind !== 'unknown',
     refusesNull: holdsInstances && refusesNullInstance(field),
     allowsNestedLists: allowsNestedLists(field),
     checksNested: hasRule(rules, RuleType.nested),
   };
+}
+
+function findPlainType({ item, collection, transforms }: Field): string | undefined {
+  if (item.kind !== 'scalar' || collection !== 'none' || transforms.length > 0) return undefined;
+  return PLAIN_TYPES.get(item.type);
 }
 
 export function planRules({ name, key, access, rules }: PropertyModel): RuledProperty {
@@ -102,7 +125,9 @@ export function planRules({ name, key, access, rules }: PropertyModel): RuledPro
     name,
     key: access === 'exposed' ? key : name,
     conditions: ofType(RuleType.condition).map(({ constraints }) => constraints![0] as RuledProperty['conditions'][0]),
-    checks: checks.flatMap((rule) => listConstraints(rule).map((constraint) => ({ rule, constraint }))),
+    checks: checks.flatMap((rule) =>
+      listConstraints(rule).map((constraint) => ({ rule, constraint, wrapper: buildWrapper(constraint) })),
+    ),
     nested: ofType(RuleType.nested).at(-1),
   };
 }

@@ -69,10 +69,12 @@ export class Reading {
     const sent = isPartial ? new Set<string>() : undefined;
 
     for (const field of plan.inputFields) {
-      const slot = { field, data, instance, isLenient: field.transforms.length > 0 };
-      if (this.#assign(slot, path, isPartial)) sent?.add(field.name);
+      const isSent =
+        this.#assignPlain(field, data, instance, path) ||
+        this.#assign({ field, data, instance, isLenient: field.transforms.length > 0 }, path, isPartial);
+      if (isSent) sent?.add(field.name);
     }
-    for (const name of Object.keys(instance)) {
+    for (const name in instance) {
       const value = instance[name];
       const isUnsent = sent && !sent.has(name) && value === initial![name] && typeof value !== 'function';
       // Class fields exist as `undefined`, and spreading those over a stored record would erase what was not sent.
@@ -85,6 +87,19 @@ export class Reading {
     }
     if (!isCovered && plan.ruledProperties.length > 0) this.roots.push({ instance, plan, path });
     return instance;
+  }
+
+  /** The usual case: a string, number or boolean that has the declared type already. False for any other. */
+  #assignPlain({ name, keys, plainType }: FieldPlan, data: Data, instance: Data, holderPath: string): boolean {
+    const key = keys[0]!;
+    const value = data[key];
+    if (typeof value !== plainType || !Object.hasOwn(data, key)) return false;
+    try {
+      instance[name] = value;
+    } catch (error) {
+      this.#refuseValue(error, joinPath(holderPath, key));
+    }
+    return true;
   }
 
   /** Sets one property. True if the client sent it. */

@@ -43,41 +43,51 @@ export class Validation {
   checkInstance(instance: object, plan: ClassPlan, path: string): void {
     const sent = this.#sentProperties?.get(instance);
     if (plan.needsLibrary) return this.#wait(this.#askLibrary(instance, path, sent));
+    const targetName = instance.constructor.name;
     for (const property of plan.ruledProperties) {
       if (this.#issues && this.#issues.size >= MODEL_LIMITS.issues) return;
-      if (!sent || sent.has(property.name)) this.checkProperty(instance, property, path);
+      if (!sent || sent.has(property.name)) this.checkProperty(instance, property, path, targetName);
     }
   }
 
-  checkProperty(object: object, property: RuledProperty, holderPath: string): void {
+  checkProperty(
+    object: object,
+    property: RuledProperty,
+    holderPath: string,
+    targetName = object.constructor.name,
+  ): void {
     const value = (object as Record<string, unknown>)[property.name];
     for (const applies of property.conditions) {
       if (!applies(object, value)) return;
     }
     for (const check of property.checks) {
-      if (check.rule.validateIf && !check.rule.validateIf(object, value)) continue;
-      const args: RuleArguments = {
-        targetName: object.constructor.name,
-        property: property.name,
-        object,
-        value,
-        constraints: check.rule.constraints,
-      };
-      const outcome = andThen(this.#findConstraint(check.constraint), (constraint) =>
-        andThen(runConstraint(constraint, check, args), (isValid) => {
-          if (isValid) return;
-          const message = formatRuleMessage(check.rule, constraint, args);
-          this.#report(joinPath(holderPath, property.key), check.constraint.name, message);
-        }),
-      );
-      if (outcome) this.#wait(outcome);
+      const { rule, wrapper } = check;
+      if (rule.validateIf && !rule.validateIf(object, value)) continue;
+      const args = { targetName, property: property.name, object, value, constraints: rule.constraints };
+      const verdict = wrapper && runConstraint(wrapper, check, args);
+      // Nearly every rule holds at once, and then neither a path nor a callback is needed.
+      if (verdict !== true) this.#settle(check, args, verdict, joinPath(holderPath, property.key));
     }
     if (property.nested) this.#checkNested(value, property, joinPath(holderPath, property.key));
   }
 
+  /** @param verdict what the check's wrapper has said, if it has one */
+  #settle(check: Check, args: RuleArguments, verdict: unknown, path: string): void {
+    const outcome = andThen(check.wrapper ?? this.#findConstraint(check.constraint), (constraint) =>
+      andThen(check.wrapper ? verdict : runConstraint(constraint, check, args), (isValid) => {
+        if (!isValid) this.#report(path, check.constraint.name, formatRuleMessage(check.rule, constraint, args));
+      }),
+    );
+    if (outcome) this.#wait(outcome);
+  }
+
   #checkNested(value: unknown, property: RuledProperty, path: string): void {
     if (value === undefined) return;
-    if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
+    if (Array.isArray(value)) {
+      for (let index = 0; index < value.length; index++) {
+        this.#checkNested(value[index], property, joinPath(path, index));
+      }
+    } else if (value instanceof Set || value instanceof Map) {
       const entries = value instanceof Map ? value : [...value].entries();
       for (const [key, item] of entries) this.#checkNested(item, property, joinPath(path, String(key)));
     } else if (typeof value === 'object' && value !== null) {
