@@ -9,6 +9,7 @@ import { splitTarget } from '../routing/target';
 import type { RequestDispatcher } from './request-dispatcher';
 
 const IS_NODE = !process.versions.bun && !process.versions.deno;
+const NOT_ASCII = /[\x80-\xff]/;
 const NO_BYTES = Buffer.alloc(0);
 
 /** Writes a reply, unless Connect middleware has answered already. Never throws. */
@@ -64,9 +65,10 @@ function endWithText(res: ServerResponse, text: string, headers: HeaderFields): 
 }
 
 function hasAsciiHead(res: ServerResponse, headers: HeaderFields): boolean {
-  return [...Object.values(headers), ...Object.values(res.getHeaders())].every(
-    (value) => !/[\x80-\xff]/.test(String(value)),
-  );
+  for (const name in headers) {
+    if (NOT_ASCII.test(String(headers[name]))) return false;
+  }
+  return res.getHeaderNames().every((name) => !NOT_ASCII.test(String(res.getHeader(name))));
 }
 
 function keepEarlier(res: NodeResponse, name: string, value: string | string[]): string[] {

@@ -1,8 +1,8 @@
 import { HandshakeExchange } from '../adapters/node/handshake-exchange';
-import { HttpError, MethodNotAllowedError, RouteNotFoundError } from '../errors/http-errors';
+import { describeMiss, HttpError, MethodNotAllowedError, RouteNotFoundError } from '../errors/http-errors';
 import { chain, runMiddleware, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
-import { errorReply } from '../http/response/error-reply';
+import { errorReply, statusReply } from '../http/response/error-reply';
 import { redirect, Reply, type ReplyBody } from '../http/response/reply';
 import type { RouteMatch } from '../routing/matcher/scan';
 import type { Table } from '../routing/table';
@@ -43,7 +43,12 @@ export class RequestRouter {
 
   /** True for a 404 that is to be passed on, unless middleware has replaced it. */
   isPassedOn(reply: Reply, ctx: Context): boolean {
-    return reply.status === 404 && reply.body !== undefined && reply.body === this.#passedOnBodies.get(ctx);
+    return (
+      ctx.exchange.passesOn &&
+      reply.status === 404 &&
+      reply.body !== undefined &&
+      reply.body === this.#passedOnBodies.get(ctx)
+    );
   }
 
   takesUpgrade(ctx: Context): boolean {
@@ -64,7 +69,8 @@ export class RequestRouter {
     const ownMatch = upgradeMatch ?? table.match(ctx.method, ctx.target, host);
     const preflightMatch = ctx.method === 'OPTIONS' ? matchPreflight(ctx, ownMatch, table, host) : null;
     const match = preflightMatch ?? ownMatch;
-    if (!match && ['GET', 'HEAD'].includes(ctx.method) && table.matchUpgrade(ctx.target, host)) return requireUpgrade;
+    const mayWantUpgrade = !match && table.hasUpgradeRoutes && ['GET', 'HEAD'].includes(ctx.method);
+    if (mayWantUpgrade && table.matchUpgrade(ctx.target, host)) return requireUpgrade;
     if (!match) return () => this.#answerMiss(ctx, table.allowedMethods(ctx.target, host));
 
     const plan = this.#plans.get(match.route);
@@ -89,13 +95,17 @@ export class RequestRouter {
     if (method === 'OPTIONS' && allowed.length > 0) return answerOptions(allowed);
 
     const isKnownPath = allowed.length > 0;
-    const error = isKnownPath
-      ? new MethodNotAllowedError(path, method, allowed)
-      : new RouteNotFoundError(path, method, this.#notFound.message);
     const passesOn = !isKnownPath && ctx.exchange.passesOn;
-    if (!passesOn && (ctx.notFoundMode ?? this.#notFound.mode) === 'throw') throw error;
+    const throws = !passesOn && (ctx.notFoundMode ?? this.#notFound.mode) === 'throw';
+    if (isKnownPath) {
+      const error = new MethodNotAllowedError(path, method, allowed);
+      if (throws) throw error;
+      return errorReply(error, path, method);
+    }
+    if (throws) throw new RouteNotFoundError(path, method, this.#notFound.message);
 
-    const reply = errorReply(error, path, method);
+    // An error that is never thrown would cost more than the rest of the request.
+    const reply = statusReply(404, this.#notFound.message ?? describeMiss(path, method), path, method);
     if (passesOn) this.#passedOnBodies.set(ctx, reply.body);
     return reply;
   }

@@ -3,9 +3,12 @@ import { warnOfCall } from '../support/call-warning';
 import { isPlainObject } from '../support/type-guards';
 import { RouterError } from './router-error';
 
+let statusTexts: Readonly<Record<number, string | undefined>> | undefined;
+
 export function statusText(status: number): string {
   // A Router used alone should not pay for loading node:http.
-  return (require('node:http') as typeof import('node:http')).STATUS_CODES[status] ?? 'Error';
+  statusTexts ??= (require('node:http') as typeof import('node:http')).STATUS_CODES;
+  return statusTexts[status] ?? 'Error';
 }
 
 /** One thing wrong with a request's data. `path` is dotted: `items.0.name`. */
@@ -56,6 +59,11 @@ export class MatchError extends HttpError {
   }
 }
 
+/** @internal */
+export function describeMiss(path: string, method: string): string {
+  return `No route for ${method} ${path}`;
+}
+
 /** No route has the request's path. Answered with 404. */
 export class RouteNotFoundError extends HttpError {
   override name = 'RouteNotFoundError';
@@ -64,7 +72,7 @@ export class RouteNotFoundError extends HttpError {
   constructor(
     readonly path: string,
     readonly requestMethod: string,
-    message = `No route for ${requestMethod} ${path}`,
+    message = describeMiss(path, requestMethod),
   ) {
     super(404, message);
   }

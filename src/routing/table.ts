@@ -22,6 +22,7 @@ export class Table {
   readonly #otherMethods: Tree;
   readonly #getTree: Tree;
   readonly #upgradeTree: Tree;
+  #distinctTrees: readonly Tree[] | undefined;
 
   /** Leaves out the records that do not parse, and adds every fault to `faults`. */
   constructor(
@@ -86,6 +87,10 @@ export class Table {
   }
 
   allowedMethods(target: string, host: string | undefined): string[] {
+    // Most misses are of every method, and several methods share a tree.
+    this.#distinctTrees ??= [...new Set([...this.#trees.values(), this.#otherMethods, this.#upgradeTree])];
+    if (this.#distinctTrees.every((tree) => this.#find(tree, target, host, undefined) === null)) return [];
+
     const methods = [...new Set([...METHODS, ...this.#trees.keys()])];
     // A handshake is a GET.
     const implied = this.matchUpgrade(target, host) ? ['GET', 'HEAD'] : [];

@@ -1,4 +1,4 @@
-import type { Outgoing } from '../../http/response/outgoing';
+import type { HeaderFields, Outgoing } from '../../http/response/outgoing';
 import { ChunkReader } from '../../http/response/stream';
 import type { RequestDispatcher } from '../request-dispatcher';
 import { send } from '../send';
@@ -11,15 +11,25 @@ export type FetchHandler = (request: Request, options?: FetchOptions | object) =
 export function fetchHandler(dispatcher: RequestDispatcher): FetchHandler {
   return async (request, options) => {
     const exchange = new FetchExchange(request, options);
-    const outgoing = (await dispatcher.dispatch(exchange))!;
+    const result = dispatcher.dispatch(exchange);
+    // Awaiting what is there already would cost a turn.
+    const outgoing = (result instanceof Promise ? await result : result)!;
     if (exchange.writer) return throughWriter(outgoing, exchange.writer, exchange, dispatcher);
     const { status, body } = outgoing;
-    const headers = toHeaders(Object.entries(outgoing.headers));
+    const headers = toHeadersInit(outgoing.headers);
     exchange.sentStatus = status;
     if (body instanceof ChunkReader) return new Response(toStream(body, exchange, dispatcher), { status, headers });
     exchange.end();
     return new Response(body, { status, headers });
   };
+}
+
+/** A Response copies its headers anyway, so only a repeated one is worth a Headers object. */
+function toHeadersInit(fields: HeaderFields): Headers | Record<string, string> {
+  for (const name in fields) {
+    if (typeof fields[name] !== 'string') return toHeaders(Object.entries(fields));
+  }
+  return fields as Record<string, string>;
 }
 
 function toStream(

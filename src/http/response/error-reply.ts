@@ -1,18 +1,24 @@
 import { toHttpError } from '../../errors/foreign-errors';
-import { statusText, type HttpError } from '../../errors/http-errors';
+import { statusText, type HttpError, type Issue } from '../../errors/http-errors';
+import { formatTime } from '../../models/writer/json-text';
 import { json, type Reply } from './reply';
 
 /** The JSON reply for an error. Of an unexpected one it tells nothing. */
 export function errorReply(thrown: unknown, path: string, method: string): Reply {
   const known = toHttpError(thrown);
   const code = known?.status ?? 500;
-  const error = statusText(code);
-  const timestamp = new Date().toISOString();
-  const reply = json(
-    { error, code, message: known?.message ?? error, path, method, timestamp, issues: known?.issues },
-    code,
-  );
-  return withRequiredHeaders(reply, known);
+  return withRequiredHeaders(statusReply(code, known?.message ?? statusText(code), path, method, known?.issues), known);
+}
+
+export function statusReply(
+  code: number,
+  message: string,
+  path: string,
+  method: string,
+  issues?: readonly Issue[],
+): Reply {
+  const timestamp = formatTime(Date.now()) ?? new Date().toISOString();
+  return json({ error: statusText(code), code, message, path, method, timestamp, issues }, code);
 }
 
 /** A 405 says what is allowed, whoever has written its body. */

@@ -20,7 +20,8 @@ const BODY_HEADER = /^content-(?:type|length|encoding|disposition|range)$/;
 export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoing {
   const { status, body, type } = reply;
   const isHead = ctx.exchange.method === 'HEAD';
-  if (status === 200 && typeof body === 'string' && type && !reply.madeHeaders && !ctx.addedHeaders) {
+  const isUsualStatus = status === 200 || status === 201 || status === 404;
+  if (isUsualStatus && typeof body === 'string' && type && !reply.madeHeaders && !ctx.addedHeaders) {
     const headers = { 'content-type': type, 'content-length': `${Buffer.byteLength(body)}` };
     return { status, headers, body: isHead ? undefined : body };
   }
