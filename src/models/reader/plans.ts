@@ -46,6 +46,8 @@ export interface RuledProperty {
 
 export interface ClassPlan {
   readonly model: ClassModel;
+  /** Reading the name of a class is slow. */
+  readonly className: string;
   readonly inputFields: readonly FieldPlan[];
   readonly ruledProperties: readonly RuledProperty[];
   /** It has a kind of rule that only class-validator itself can run. */
@@ -86,6 +88,7 @@ function planClass(model: ClassModel): ClassPlan {
   let inputFields: FieldPlan[] | undefined;
   return {
     model,
+    className: model.type.name,
     // A class that a @Transform builds is only checked, and may need arguments.
     get inputFields() {
       inputFields ??= listInputFields(model).map(planField);

@@ -43,10 +43,9 @@ export class Validation {
   checkInstance(instance: object, plan: ClassPlan, path: string): void {
     const sent = this.#sentProperties?.get(instance);
     if (plan.needsLibrary) return this.#wait(this.#askLibrary(instance, path, sent));
-    const targetName = instance.constructor.name;
     for (const property of plan.ruledProperties) {
       if (this.#issues && this.#issues.size >= MODEL_LIMITS.issues) return;
-      if (!sent || sent.has(property.name)) this.checkProperty(instance, property, path, targetName);
+      if (!sent || sent.has(property.name)) this.checkProperty(instance, property, path, plan.className);
     }
   }
 
