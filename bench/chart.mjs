@@ -12,7 +12,7 @@ export function chartOf(sections) {
       const width = Math.round(ratio * unit);
       marks.push(
         `<text x="${LEFT - 8}" y="${(y += ROW)}" text-anchor="end">${label}</text>`,
-        `<rect x="${LEFT}" y="${y - 12}" width="${width}" height="15" fill="#2a78d6"/>`,
+        `<rect x="${LEFT}" y="${y - 12}" width="${width}" height="15" fill="${ratio < 1 ? '#d9772a' : '#2a78d6'}"/>`,
         `<text x="${LEFT + Math.max(width, Math.round(unit)) + 6}" y="${y}">${ratio.toFixed(2)}x</text>`,
       );
     }
