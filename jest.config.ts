@@ -12,6 +12,9 @@ const config: Config = {
   // Tests write projects to temporary folders; their files find packages here.
   modulePaths: ['<rootDir>/node_modules'],
   globalSetup: '<rootDir>/test/support/build.ts',
+  coverageProvider: 'v8',
+  // Tests run these folders in child processes, which jest does not see.
+  collectCoverageFrom: ['src/**/*.ts', '!src/{cli,compiler,dev,register}/**'],
   testTimeout: 30_000,
 };
 

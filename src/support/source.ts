@@ -1,4 +1,4 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** Where something was declared. */
@@ -33,10 +33,12 @@ export function captureSource(): LazySource {
 /** The nearest place in the user's own files from which an error was thrown. */
 export function findThrowSource(error: unknown): Source | undefined {
   const lines = String((error as Error | undefined)?.stack).split('\n');
-  const library = __filename.replace(THIS_FILE, '');
+  // With source maps on, the library's frames name its sources.
+  const folders = ['dist', 'src'].map((name) => join(__dirname, '../..', name, sep));
+  const isOurs = (file: string): boolean => folders.some((folder) => file.startsWith(folder));
   // Node puts the place of a syntax error above the message.
   const frames = [`at ${lines[0]}:0`, ...lines].flatMap(readFrame);
-  return frames.find(({ file }) => isAbsolute(file) && !file.startsWith(library) && !DEPENDENCY.test(file));
+  return frames.find(({ file }) => isAbsolute(file) && !isOurs(file) && !DEPENDENCY.test(file));
 }
 
 function readFrame(text: string): Source[] {
