@@ -22,3 +22,15 @@ test.each(['index', 'openapi/index', 'otel/index'])('the public names of %s', (e
   });
   expect(lines.sort().join('\n')).toMatchSnapshot();
 });
+
+test.each(['index', 'openapi/index', 'otel/index'])('each public function of %s has an example', (entry) => {
+  const file = join(ROOT, 'dist', `${entry}.d.ts`);
+  const program = ts.createProgram([file], { module: ts.ModuleKind.Node16, target: ts.ScriptTarget.ES2022 });
+  const checker = program.getTypeChecker();
+  const functions = checker
+    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!)
+    .map((each) => (each.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(each) : each))
+    .filter(({ flags }) => flags & (ts.SymbolFlags.Function | ts.SymbolFlags.Variable));
+  const bare = functions.filter((each) => !each.getJsDocTags(checker).some(({ name }) => name === 'example'));
+  expect([functions.length > 0, bare.map(({ name }) => name)]).toEqual([true, []]);
+});

@@ -54,12 +54,19 @@ export function Route(
   return createRouteDecorator('Route', second, { ...fields, name: first, method: methods ?? fields?.method }, mistake);
 }
 
+/** @example @Get('/posts/{id}') show() {} */
 export const Get = createVerbDecorator('Get');
+/** @example @Post('/posts') create(@Body() post: NewPost) {} */
 export const Post = createVerbDecorator('Post');
+/** @example @Put('/posts/{id}') replace(@Body() post: NewPost) {} */
 export const Put = createVerbDecorator('Put');
+/** @example @Patch('/posts/{id}') update(@Body(NewPost, { partial: true }) changes: Partial<NewPost>) {} */
 export const Patch = createVerbDecorator('Patch');
+/** @example @Delete('/posts/{id}') remove() {} */
 export const Delete = createVerbDecorator('Delete');
+/** @example @Head('/posts/{id}') exists() {} */
 export const Head = createVerbDecorator('Head');
+/** @example @Options('/posts') describe() {} */
 export const Options = createVerbDecorator('Options');
 
 /**
@@ -103,7 +110,10 @@ function createRouteDecorator(
   };
 }
 
-/** A path, a name prefix and fields for all the routes of a class. */
+/**
+ * A path, a name prefix and fields for all the routes of a class.
+ * @example @RouteGroup('/admin', { name: 'admin', middleware: 'auth' }) class AdminController {}
+ */
 export function RouteGroup(path?: string | null, fields?: RouteOptions): GroupDecorator;
 export function RouteGroup(fields: RouteOptions): GroupDecorator;
 export function RouteGroup(...given: unknown[]): GroupDecorator {
@@ -122,7 +132,10 @@ export function RouteGroup(...given: unknown[]): GroupDecorator {
   };
 }
 
-/** Middleware for a class or a method. It also runs when code or a route file names the method as a handler. */
+/**
+ * Middleware for a class or a method. It also runs when code or a route file names the method as a handler.
+ * @example @Use(auth) @Delete('/posts/{id}') remove() {}
+ */
 export function Use(...middleware: (Middleware | readonly Middleware[])[]): RouteDecorator & GroupDecorator {
   const source = captureSource();
   return (...args: unknown[]) => {

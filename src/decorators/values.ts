@@ -47,7 +47,10 @@ export function ConstructorParam(
   return createValueDecorator('ConstructorParam', name, options, (order ?? undefined) as number | undefined);
 }
 
-/** A route parameter or default, converted to the declared type. */
+/**
+ * A route parameter or default, converted to the declared type.
+ * @example show(@RouteParam('id') id: number) {}
+ */
 export function RouteParam(name?: string, options?: ValueOptions): ValueDecorator {
   return createValueDecorator('RouteParam', name, options);
 }
@@ -57,12 +60,18 @@ export function QueryParam(name?: string, options?: ValueOptions): ValueDecorato
   return createValueDecorator('QueryParam', name, options);
 }
 
-/** A request header, converted to the declared type. */
+/**
+ * A request header, converted to the declared type.
+ * @example show(@Header('x-page', { default: 1 }) page: number) {}
+ */
 export function Header(name: string, options?: ValueOptions): ValueDecorator {
   return createValueDecorator('Header', name, options);
 }
 
-/** The request body, built into a class or checked by a schema. Without an argument, the declared type. */
+/**
+ * The request body, built into a class or checked by a schema. Without an argument, the declared type.
+ * @example create(@Body() post: NewPost) {}
+ */
 export function Body(type?: BodyType, options?: BodyOptions): ValueDecorator;
 export function Body(options: BodyOptions): ValueDecorator;
 export function Body(type?: BodyType | BodyOptions, options?: BodyOptions): ValueDecorator {

@@ -32,7 +32,10 @@ function byName({ name: a = '' }: ValueDeclaration, { name: b = '' }: ValueDecla
   return a < b ? -1 : 1;
 }
 
-/** The `@ConstructorParam`s of a class, in the order in which its constructor and `construct` take them. */
+/**
+ * The `@ConstructorParam`s of a class, in the order in which its constructor and `construct` take them.
+ * @example constructorParams(PostController).map(({ name }) => name)
+ */
 export function constructorParams(type: Class): ConstructorParamInfo[] {
   if (typeof type !== 'function') {
     throw new RouterError('ERR_CONSTRUCTOR', 'constructorParams takes a class, not an instance or a name.');

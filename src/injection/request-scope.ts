@@ -20,7 +20,7 @@ export interface ScopeServices {
 }
 
 /** Thrown through a factory at start, when it asks for something that only a request has. */
-export class NeedsRequest extends Error {}
+class NeedsRequest extends Error {}
 
 /**
  * The services of one request. Without a Context it is a trial at start, which finds out whether the factories behind

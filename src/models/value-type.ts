@@ -83,7 +83,7 @@ export function isUserClass(type: unknown): type is Class {
 }
 
 /** By name: reading the global `File` would load all of fetch. */
-export function isFileClass(type: unknown): boolean {
+function isFileClass(type: unknown): boolean {
   return (
     isClass(type) && (type.name === 'File' || type.name === 'Blob') && Symbol.toStringTag in (type.prototype as object)
   );

@@ -48,7 +48,10 @@ export function html(strings: TemplateStringsArray, ...values: unknown[]): Html 
   );
 }
 
-/** Markup that you trust, to be written unescaped. */
+/**
+ * Markup that you trust, to be written unescaped.
+ * @example html`<main>${raw(renderedMarkdown)}</main>`
+ */
 export function raw(markup: string): Html {
   if (markup === undefined || markup === null) warnOfCall(`raw takes a string, and writes "${markup}" for this value.`);
   return new Html(String(markup));

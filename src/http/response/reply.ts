@@ -70,7 +70,10 @@ export function jsonText(written: string, status: number): Reply {
   return reply;
 }
 
-/** Plain text, never HTML. */
+/**
+ * Plain text, never HTML.
+ * @example return text('Gone', 410);
+ */
 export function text(value: string, status?: number): Reply;
 export function text(value: string, status = 200, headers?: unknown): Reply {
   warnOfHeaders('text', headers);
@@ -78,7 +81,10 @@ export function text(value: string, status = 200, headers?: unknown): Reply {
   return new Reply(status, String(value));
 }
 
-/** Characters that no URL may hold are percent-encoded; escapes that are there already stay. */
+/**
+ * Characters that no URL may hold are percent-encoded; escapes that are there already stay.
+ * @example return redirect('/login', 303);
+ */
 export function redirect(to: string | URL, status?: number): Reply;
 export function redirect(to: string | URL, status = 302, headers?: unknown): Reply {
   warnOfHeaders('redirect', headers);
