@@ -1,4 +1,4 @@
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** Where something was declared. */
@@ -25,20 +25,22 @@ export function captureSource(): LazySource {
     const [own, ...callers] = String(trace.stack).split('\n').flatMap(readFrame);
     // In a bundle the library and its user share one file, and no frame tells them apart.
     if (!own || !THIS_FILE.test(own.file)) return undefined;
-    const library = own.file.replace(THIS_FILE, '');
-    return callers.find(({ file }) => !file.startsWith(library) && !file.startsWith('node:'));
+    return callers.find(({ file }) => !isInLibrary(file, own.file) && !file.startsWith('node:'));
   };
 }
 
 /** The nearest place in the user's own files from which an error was thrown. */
 export function findThrowSource(error: unknown): Source | undefined {
   const lines = String((error as Error | undefined)?.stack).split('\n');
-  // With source maps on, the library's frames name its sources.
-  const folders = ['dist', 'src'].map((name) => join(__dirname, '../..', name, sep));
-  const isOurs = (file: string): boolean => folders.some((folder) => file.startsWith(folder));
   // Node puts the place of a syntax error above the message.
   const frames = [`at ${lines[0]}:0`, ...lines].flatMap(readFrame);
-  return frames.find(({ file }) => isAbsolute(file) && !isOurs(file) && !DEPENDENCY.test(file));
+  return frames.find(({ file }) => isAbsolute(file) && !isInLibrary(file, __filename) && !DEPENDENCY.test(file));
+}
+
+/** A frame names the build, or its source if the file was loaded while source maps were on. One trace may have both. */
+function isInLibrary(file: string, thisFile: string): boolean {
+  const folder = thisFile.replace(THIS_FILE, '');
+  return ['dist', 'src'].some((name) => file.startsWith(folder.replace(/(?:dist|src)(?=[\\/]$)/, name)));
 }
 
 function readFrame(text: string): Source[] {
