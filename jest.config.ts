@@ -14,7 +14,7 @@ const config: Config = {
   globalSetup: '<rootDir>/test/support/build.ts',
   coverageProvider: 'v8',
   // Tests run these folders in child processes, which jest does not see.
-  collectCoverageFrom: ['src/**/*.ts', '!src/{cli,compiler,dev,register}/**'],
+  collectCoverageFrom: ['src/**/*.ts', '!src/{cli,compiler,dev,explain,register}/**', '!src/openapi/{infer,sent-*}.ts'],
   testTimeout: 30_000,
 };
 

@@ -120,3 +120,14 @@ test.each([
   const { stdout } = await startNode([...flags, '-e', script], ROOT).exited;
   expect(JSON.parse(stdout)).toEqual(Array(9).fill([{ id: 1 }, {}]));
 });
+
+test('where plain data is left to the engine, an instance or a bigint inside it still is not', async () => {
+  const script = `Object.defineProperty(process.versions, 'node', { value: '26.0.0' });
+    const { json } = require('./dist');
+    class User { id = 1; password = 'secret' }
+    require('class-transformer').Exclude()(User.prototype, 'password');
+    const values = [{ a: [1] }, { a: [{ user: new User() }] }, [1n], { toJSON: () => new User() }];
+    console.log(values.map((value) => json(value).body).join(' '));`;
+  const { stdout } = await startNode(['-e', script], ROOT).exited;
+  expect(stdout).toBe('{"a":[1]} {"a":[{"user":{"id":1}}]} ["1"] {"id":1}\n');
+});
