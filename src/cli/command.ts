@@ -8,6 +8,8 @@ export interface Flag {
 export type FlagValues = Readonly<Record<string, string | boolean | undefined>>;
 
 export interface Command {
+  /** A command that has one takes no source from the command line. */
+  readonly fixedSource?: string;
   /** What follows the source: `<required>` or `[optional]`. */
   readonly operands: readonly string[];
   readonly summary: string;

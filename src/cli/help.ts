@@ -4,16 +4,17 @@ import { indentColumns } from './output';
 const SOURCE_HELP = `<source> is a folder of controllers, or a module whose default export is an app,
 the options of createApp, or a function that gives either.`;
 
-export function formatUsage(name: string, { operands, flags }: Command): string {
+export function formatUsage(name: string, { fixedSource, operands, flags }: Command): string {
   const flagUsages = Object.entries(flags).map(([flag, { valueName }]) =>
     valueName ? `[--${flag} <${valueName}>]` : `[--${flag}]`,
   );
-  return ['routemark', name, '<source>', ...operands, ...flagUsages].join(' ');
+  const sourceUsage = fixedSource ? [] : ['<source>'];
+  return ['routemark', name, ...sourceUsage, ...operands, ...flagUsages].join(' ');
 }
 
 export function formatOverview(commands: ReadonlyMap<string, Command>): string {
   return [
-    'Usage: routemark <command> <source> [flags]',
+    'Usage: routemark <command> <source> [flags]\n       routemark init',
     indentColumns([...commands].map(([name, { summary }]) => [name, summary])),
     SOURCE_HELP,
     `Examples:\n${[...commands.values()].map(({ example }) => `  ${example}`).join('\n')}`,
@@ -27,7 +28,7 @@ export function formatCommandHelp(name: string, command: Command): string {
     `Usage: ${formatUsage(name, command)}`,
     `${command.summary}.`,
     indentColumns(flags),
-    SOURCE_HELP,
+    command.fixedSource ? '' : SOURCE_HELP,
     `Example:\n  ${command.example}`,
   ]
     .filter(Boolean)

@@ -4,6 +4,7 @@ import { getMessage } from '../support/thrown';
 import { EXIT_FAILURE, EXIT_SUCCESS, EXIT_USAGE, UsageError, type Command, type FlagValues } from './command';
 import { cache } from './commands/cache';
 import { check } from './commands/check';
+import { init } from './commands/init';
 import { match } from './commands/match';
 import { openapi } from './commands/openapi';
 import { routes } from './commands/routes';
@@ -12,7 +13,7 @@ import { types } from './commands/types';
 import { formatCommandHelp, formatOverview, formatUsage } from './help';
 import { complain, exit, keepStdoutForData, print } from './output';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ serve, routes, match, check, cache, openapi, types }));
+const COMMANDS = new Map<string, Command>(Object.entries({ init, serve, routes, match, check, cache, openapi, types }));
 
 export function main(args: readonly string[]): void {
   run(args).catch(reportFailure).then(exit, exit);
@@ -57,7 +58,7 @@ async function runCommand(name: string, command: Command, args: readonly string[
     return EXIT_SUCCESS;
   }
 
-  const [source, ...operands] = positionals;
+  const [source, ...operands] = command.fixedSource ? [command.fixedSource, ...positionals] : positionals;
   if (source === undefined) throw new UsageError(`<source> is missing.\n${usage}`);
   const firstMissing = command.operands[operands.length];
   if (firstMissing?.startsWith('<')) throw new UsageError(`${firstMissing} is missing.\n${usage}`);

@@ -1,0 +1,115 @@
+// The app that `routemark init` writes. Imports end in .js and nothing is awaited at the top level,
+// so that the same text serves as CommonJS and as ES modules.
+
+const TSCONFIG = `{
+  "compilerOptions": {
+    "target": "ES2022",
+    "module": "node16",
+    "rootDir": "src",
+    "outDir": "dist",
+    "types": ["node"],
+    "strict": true,
+    "skipLibCheck": true,
+    "sourceMap": true,
+    "experimentalDecorators": true,
+    "emitDecoratorMetadata": true
+  },
+  "include": ["src"]
+}
+`;
+
+const APP = `import { discoverControllers } from 'routemark';
+
+export default function buildApp() {
+  return discoverControllers('src/controllers');
+}
+`;
+
+const MAIN = `import buildApp from './app.js';
+
+async function main() {
+  const app = await buildApp();
+  // In a container, set HOST to 0.0.0.0.
+  const server = await app.listen(Number(process.env.PORT || 3000), process.env.HOST || '127.0.0.1');
+  process.once('SIGTERM', () => app.close());
+  process.once('SIGINT', () => app.close());
+  console.log(\`Listening at \${server.url}\`);
+}
+
+main().catch((error) => {
+  console.error(error);
+  process.exit(1);
+});
+`;
+
+const CONTROLLER = `import { ConstructorParam, Get, RouteGroup } from 'routemark';
+import { Greeter } from '../services/greeter.js';
+
+@RouteGroup('/hello/{name}')
+export class HelloController {
+  constructor(
+    @ConstructorParam('name') private name: string,
+    private greeter: Greeter,
+  ) {}
+
+  @Get()
+  show() {
+    return { message: this.greeter.greet(this.name) };
+  }
+}
+`;
+
+const SERVICE = `import { singleton } from 'tsyringe';
+
+@singleton()
+export class Greeter {
+  greet(name: string) {
+    return \`Hello, \${name}!\`;
+  }
+}
+`;
+
+const TEST = `import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import buildApp from '../src/app.js';
+
+test('greets by name', async (t) => {
+  const app = await buildApp();
+  t.after(() => app.close());
+
+  const response = await app.fetch(new Request('http://localhost/hello/Ada'));
+
+  assert.equal(response.status, 200);
+  assert.deepEqual(await response.json(), { message: 'Hello, Ada!' });
+});
+`;
+
+// Editors and `tsc -p test` check the tests, which stay out of the build.
+const TEST_TSCONFIG = `{
+  "extends": "../tsconfig.json",
+  "compilerOptions": { "rootDir": "..", "noEmit": true },
+  "include": [".", "../src"]
+}
+`;
+
+export const STARTER_FILES: Readonly<Record<string, string>> = {
+  '.gitignore': 'node_modules\ndist\n',
+  'tsconfig.json': TSCONFIG,
+  'src/app.ts': APP,
+  'src/main.ts': MAIN,
+  'src/controllers/hello-controller.ts': CONTROLLER,
+  'src/services/greeter.ts': SERVICE,
+  'test/app.test.ts': TEST,
+  'test/tsconfig.json': TEST_TSCONFIG,
+};
+
+export const STARTER_SCRIPTS = {
+  dev: 'routemark serve src/app.ts --dev',
+  build: 'tsc',
+  start: 'node --enable-source-maps dist/main.js',
+  // Node 20 expands no globs, so this one is left to the shell.
+  test: 'node --import routemark/register --test test/*.test.ts',
+} as const;
+
+export const STARTER_PACKAGES = ['tsyringe'];
+export const STARTER_DEV_PACKAGES = ['typescript', '@types/node', '@swc/core'];
