@@ -3,10 +3,11 @@ import { dirname, join } from 'node:path';
 import { installed, ROOT, startNode } from './support/child';
 import { routemark, typeScriptProject } from './support/cli';
 
-const PAGES = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
-];
+const listPages = (folder: string) =>
+  readdirSync(join(ROOT, folder)).flatMap((name) => (name.endsWith('.md') ? [join(folder, name)] : []));
+const PAGES = ['.', 'docs', 'docs/recipes'].flatMap(listPages);
+// These have tests of their own, which also run them.
+const RUN_ELSEWHERE = /tutorial|recipes/;
 const read = (page: string) => readFileSync(join(ROOT, page), 'utf8');
 const blocks = (page: string, language: string) =>
   [...read(page).matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, 'g'))].map(([, code]) => code!);
@@ -17,12 +18,8 @@ const GIVEN = `const app: import('routemark').App, router: import('routemark').R
   class PostStore { find(id: number): object; list(userId: number, page: number): object[] }`;
 
 test('every sample compiles, with the tsconfig of the set-up page', async () => {
-  const names = [...Object.keys(require('routemark')), 'type Next'].join();
-  const samples = PAGES.flatMap((page) =>
-    blocks(page, 'ts').map((code, index) => [
-      `src/${page}-${index + 1}.ts`,
-      /from 'routemark';/.test(code) ? code : `import { ${names} } from 'routemark'; ${code}`,
-    ]),
+  const samples = PAGES.filter((page) => !RUN_ELSEWHERE.test(page)).flatMap((page) =>
+    blocks(page, 'ts').map((code, index) => [`src/${page}-${index + 1}.ts`, code]),
   );
   expect(samples.length).toBeGreaterThan(12);
   const cwd = installed(
