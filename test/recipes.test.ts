@@ -80,6 +80,8 @@ test('validation', async () => {
   const order = (sku: string) => ask('/orders', asJson({ email: 'a@example.com', admin: true, lines: [{ sku }] }));
   expect((await order('abc')).json).toEqual({ email: 'a@example.com', lines: [{ sku: 'abc', count: 1 }] });
   expect((await order('a')).json).toMatchObject({ code: 422, issues: [{ path: 'lines.0.sku' }] });
+  expect((await ask('/orders', asJson({ email: '\ud800@example.com', lines: [{ sku: 'abc' }] }))).status).toBe(422);
+  expect((await ask('/orders', asJson({ email: 'a@example.com', lines: [[{ sku: 'abc' }]] }))).status).toBe(400);
   expect((await ask('/reviews', asJson({ stars: 6 }))).status).toBe(422);
 });
 

@@ -129,7 +129,17 @@ export class Validation {
   }
 }
 
-function runConstraint(constraint: Constraint, { rule }: Check, args: RuleArguments): unknown {
+function runConstraint(constraint: Constraint, check: Check, args: RuleArguments): unknown {
+  try {
+    return askConstraint(constraint, check, args);
+  } catch (error) {
+    // isEmail, for one, throws this on a lone surrogate, which any client can send.
+    if ((error as Error | undefined)?.name === 'URIError') return false;
+    throw error;
+  }
+}
+
+function askConstraint(constraint: Constraint, { rule }: Check, args: RuleArguments): unknown {
   const { value } = args;
   if (!rule.each || !(Array.isArray(value) || value instanceof Set || value instanceof Map)) {
     return constraint.validate(value, args);
