@@ -31,6 +31,7 @@ const LISTS = [
   'SetIterator',
   'Generator',
 ];
+const TYPED_ARRAY = /^(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array$/;
 const MAPS = ['Map', 'ReadonlyMap'];
 /** What the compiler calls a `#private` member, and one whose key is a symbol. */
 const UNSENT_NAME = /^(?:#|__#|__@)/;
@@ -119,6 +120,10 @@ export class SentSchema {
       return { type: 'array', items: this.#describeItem(first) };
     }
     if (second && MAPS.includes(builtIn)) return { type: 'object', additionalProperties: this.describe(second) };
+    // JSON.stringify writes it by its indexes.
+    if (TYPED_ARRAY.test(builtIn)) {
+      return { type: 'object', additionalProperties: this.describe(type.getNumberIndexType()!) };
+    }
     const item = checker.isArrayLikeType(type) ? type.getNumberIndexType() : undefined;
     return item ? { type: 'array', items: this.#describeItem(item) } : this.#describeInstance(type);
   }
