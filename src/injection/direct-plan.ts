@@ -3,8 +3,7 @@ import { Context } from '../http/context';
 import type { Class } from '../support/classes';
 import type { AppScope } from './app-scope';
 import type { RequestScope } from './request-scope';
-import { isDisposable } from './scopes';
-import { newResolution, toDependency, type Registration, type Resolution } from './tsyringe';
+import { isDisposable, newResolution, toDependency, type Registration, type Resolution } from './tsyringe';
 
 /** Gives one argument of a constructor. */
 type Step = (scope: RequestScope, resolution: Resolution) => unknown;

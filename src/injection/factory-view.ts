@@ -1,7 +1,6 @@
 import type { DependencyContainer } from 'tsyringe';
 import { ignore, isThenable } from '../support/promises';
 import type { AppScope } from './app-scope';
-import { createContainerView } from './container-view';
 import type { Observation, RequestScope } from './request-scope';
 import type { Factory } from './tsyringe';
 
@@ -97,4 +96,25 @@ export function repeatsResult(factory: Factory, { view, value }: FactoryCall): b
   } catch {
     return false;
   }
+}
+
+/**
+ * A container that passes everything on to another, which may change. It shows what a factory resolves.
+ * @param onResolve runs in the place of `resolve` and `resolveAll`
+ */
+function createContainerView(
+  current: () => DependencyContainer,
+  onResolve: (token: unknown, resolve: () => unknown) => unknown,
+): DependencyContainer {
+  return new Proxy({} as DependencyContainer, {
+    get(_, key) {
+      const member: unknown = Reflect.get(current(), key);
+      if (typeof member !== 'function') return member;
+      return (...args: unknown[]): unknown => {
+        const container = current();
+        const call = (): unknown => Reflect.apply(Reflect.get(container, key) as () => unknown, container, args);
+        return key === 'resolve' || key === 'resolveAll' ? onResolve(args[0], call) : call();
+      };
+    },
+  });
 }

@@ -18,12 +18,13 @@ import { DirectPlan } from './direct-plan';
 import { listHooks } from './hooks';
 import { warnOfUndeclaredPromise } from './promise-warning';
 import type { RequestScope } from './request-scope';
-import { isDisposable, Scopes } from './scopes';
+import { Scopes } from './scopes';
 import { ServiceGraph, type GraphFindings, type Reach } from './service-graph';
 import { readSignature, type Signature } from './signature';
 import {
   describeToken,
   intercept,
+  isDisposable,
   isIntercepted,
   listRegistrations,
   listTokens,

@@ -123,12 +123,6 @@ export class Scopes implements ScopeServices, FactoryHost {
   }
 }
 
-/** By tsyringe's rule, which takes a field as well as a method. */
-export function isDisposable(instance: object): boolean {
-  const { dispose } = instance as { dispose?: unknown };
-  return typeof dispose === 'function' && dispose.length === 0;
-}
-
 const disposeRoutes = new WeakMap<Class, boolean>();
 
 /** A controller's `dispose` may be the handler of a route. */

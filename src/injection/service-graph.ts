@@ -6,10 +6,10 @@ import type { Class } from '../support/classes';
 import { constructorInfo } from './constructor-info';
 import { hasHooks, listHooks } from './hooks';
 import { listValueProperties } from './order';
-import { isDisposable } from './scopes';
 import {
   declareInjectable,
   describeToken,
+  isDisposable,
   isIntercepted,
   listRegistrations,
   toDependency,

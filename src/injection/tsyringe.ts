@@ -1,11 +1,11 @@
+import 'reflect-metadata';
+import { container as rootContainer, injectable, type DependencyContainer, type Lifecycle } from 'tsyringe';
 import { Context } from '../http/context';
 import { isSharedClass } from '../support/brand';
-import 'reflect-metadata';
-import { container as rootContainer, injectable, Lifecycle, type DependencyContainer } from 'tsyringe';
 import type { Class } from '../support/classes';
 import { isObject } from '../support/type-guards';
 
-// Every private member of tsyringe that we touch is in this file.
+// Every private member of tsyringe that we touch is declared in this file.
 
 export { rootContainer };
 
@@ -37,7 +37,7 @@ interface TokenMap<T> {
 }
 
 /** The class of tsyringe's containers, which it does not export. */
-declare class InternalContainer {
+export declare class InternalContainer {
   constructor(parent: InternalContainer);
   readonly parent: InternalContainer | undefined;
   readonly _registry: TokenMap<Registration>;
@@ -59,7 +59,7 @@ declare class InternalContainer {
   executePostResolutionInterceptor(token: unknown, result: unknown, kind: string): void;
 }
 
-function internals(container: DependencyContainer): InternalContainer {
+export function internals(container: DependencyContainer): InternalContainer {
   return container as unknown as InternalContainer;
 }
 
@@ -97,18 +97,17 @@ export function readInjectionTokens(type: Class): Record<number, unknown> {
 }
 
 export function toDependency(parameter: unknown): Dependency {
-  return isObject(parameter) && 'token' in parameter
-    ? withOwnContext(parameter as unknown as Dependency)
-    : { token: toOwnToken(parameter) };
+  if (!isDescriptor(parameter)) return { token: toOwnToken(parameter) };
+  const token = toOwnToken(parameter.token);
+  return token === parameter.token ? parameter : { ...parameter, token };
 }
 
-function withOwnContext(dependency: Dependency): Dependency {
-  const token = toOwnToken(dependency.token);
-  return token === dependency.token ? dependency : { ...dependency, token };
+function isDescriptor(parameter: unknown): parameter is Dependency {
+  return isObject(parameter) && 'token' in parameter;
 }
 
 /** The Context of another installed copy means ours. */
-function toOwnToken(token: unknown): unknown {
+export function toOwnToken(token: unknown): unknown {
   return isSharedClass(token, 'Context') ? Context : token;
 }
 
@@ -134,151 +133,12 @@ export function declareInjectable(type: Class, tokens: readonly unknown[]): void
   else Reflect.deleteMetadata('design:paramtypes', type);
 }
 
-/** Decides, for a ManagedContainer, which instance each registration gives. */
-export interface LifetimePolicy {
-  /** @param create resolves the registration as tsyringe does, but builds a `ContainerScoped` one anew */
-  provide(registration: Registration, create: () => unknown): unknown;
-  /** Told of each instance that the container has built. */
-  onBuilt?(instance: object): void;
-  /** Told of each `delay` token for which it has made a proxy. */
-  onDelayed?(token: unknown): void;
-  createChild(): DependencyContainer;
-}
-
-const TRANSIENT = { lifecycle: Lifecycle.Transient };
-
-/**
- * A child container whose lifetimes a policy decides. tsyringe's own child costs time for each of its parent's
- * registrations, misses the scoped ones of further ancestors, skips interceptors, and takes singletons for its own.
- */
-export class ManagedContainer extends (rootContainer.constructor as typeof InternalContainer) {
-  readonly #parent: InternalContainer;
-  readonly #policy: LifetimePolicy;
-  /** Until something is registered here, each lookup goes straight to the parent. */
-  #isEmpty = true;
-
-  constructor(parent: DependencyContainer, policy: LifetimePolicy) {
-    super(internals(parent));
-    this.#parent = internals(parent);
-    this.#policy = policy;
-  }
-
-  get asPublic(): DependencyContainer {
-    return this as unknown as DependencyContainer;
-  }
-
-  /** What it has built that has `dispose()`, oldest first. */
-  get built(): Set<object> {
-    return this.disposables;
-  }
-
-  /** From here on, what it builds is disposed with the parent. */
-  shareDisposalWithParent(): void {
-    for (const each of this.disposables) this.#parent.disposables.add(each);
-    this.disposables = this.#parent.disposables;
-  }
-
-  /** Resolving then throws, as it does after `dispose()`. */
-  markDisposed(): void {
-    this.disposed = true;
-    this.disposables.clear();
-  }
-
-  /** Whether the registration was made in this container itself. */
-  owns(registration: Registration): boolean {
-    return !this.#isEmpty && [...this._registry.entries()].some(([, own]) => own.includes(registration));
-  }
-
-  /** Whether the token still leads to this registration, or to none, and no interceptor watches it. */
-  resolvesPlainly(token: unknown, registration: Registration | null): boolean {
-    const parent = this.#parent;
-    return (
-      this.#isEmpty &&
-      !parent.disposed &&
-      parent.getRegistration(token) === registration &&
-      !isIntercepted(parent as unknown as DependencyContainer, token)
-    );
-  }
-
-  /** The arguments for a constructor with these parameters. */
-  resolveArguments(parameters: readonly unknown[]): unknown[] {
-    return parameters.map(this.resolveParams(newResolution()));
-  }
-
-  /** Resolves one registration on its own, without interceptors. */
-  provide(registration: Registration): unknown {
-    return this.resolveRegistration(registration, newResolution());
-  }
-
-  /** A child with tsyringe's own behaviour. */
-  createPlainChild(): DependencyContainer {
-    const child = this.#isEmpty ? this.#parent.createChildContainer() : super.createChildContainer();
-    return child as unknown as DependencyContainer;
-  }
-
-  override register(...args: unknown[]): this {
-    this.#isEmpty = false;
-    return super.register(...args);
-  }
-
-  override beforeResolution(...args: unknown[]): void {
-    this.#isEmpty = false;
-    super.beforeResolution(...args);
-  }
-
-  override afterResolution(...args: unknown[]): void {
-    this.#isEmpty = false;
-    super.afterResolution(...args);
-  }
-
-  override createChildContainer(): InternalContainer {
-    return internals(this.#policy.createChild());
-  }
-
-  override getRegistration(token: unknown): Registration | null {
-    const found = this.#isEmpty ? this.#parent.getRegistration(token) : super.getRegistration(token);
-    return found ?? (token !== Context && toOwnToken(token) === Context ? this.getRegistration(Context) : null);
-  }
-
-  override resolveRegistration(registration: Registration, resolution: Resolution): unknown {
-    const { provider, options } = registration;
-    const uncached = options.lifecycle === Lifecycle.ContainerScoped ? { provider, options: TRANSIENT } : registration;
-    return this.#policy.provide(registration, () => super.resolveRegistration(uncached, resolution));
-  }
-
-  /** As tsyringe's, which would turn an HttpError from a service's constructor into a plain Error. */
-  override resolveParams(resolution: Resolution): (parameter: unknown) => unknown {
-    return (parameter) => {
-      if (typeof parameter === 'function') return this.resolve(parameter, resolution);
-      const { token, multiple, isOptional, transform, transformArgs = [] } = toDependency(parameter);
-      const transformer = transform ? this.resolve(transform, multiple ? undefined : resolution) : undefined;
-      const value = multiple
-        ? this.resolveAll(token, undefined, isOptional)
-        : this.resolve(token, resolution, isOptional);
-      if (!transformer) return value;
-      return (transformer as { transform(...args: unknown[]): unknown }).transform(value, ...transformArgs);
-    };
-  }
-
-  override construct(type: unknown, resolution: Resolution): unknown {
-    const instance = super.construct(type, resolution);
-    // For `delay` it is a proxy, which would build its service if it were looked at.
-    if (typeof type === 'function') this.#policy.onBuilt?.(instance as object);
-    else this.#policy.onDelayed?.(type);
-    return instance;
-  }
-
-  override executePreResolutionInterceptor(token: unknown, kind: string): void {
-    this.#parent.executePreResolutionInterceptor(token, kind);
-    if (!this.#isEmpty) super.executePreResolutionInterceptor(token, kind);
-  }
-
-  override executePostResolutionInterceptor(token: unknown, result: unknown, kind: string): void {
-    this.#parent.executePostResolutionInterceptor(token, result, kind);
-    if (!this.#isEmpty) super.executePostResolutionInterceptor(token, result, kind);
-  }
-}
-
 export function newResolution(): Resolution {
   return { scopedResolutions: new Map() };
+}
+
+/** By tsyringe's rule, which takes a field as well as a method. */
+export function isDisposable(instance: object): boolean {
+  const { dispose } = instance as { dispose?: unknown };
+  return typeof dispose === 'function' && dispose.length === 0;
 }
