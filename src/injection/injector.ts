@@ -1,5 +1,5 @@
-import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import { allMetadata, type HookDeclaration } from '../decorators/metadata';
+import type { DependencyContainer } from 'tsyringe';
+import type { HookDeclaration } from '../decorators/metadata';
 import { fault, Faults, formatFault, type Place } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { Context } from '../http/context';
@@ -7,7 +7,6 @@ import type { CompiledRoute } from '../routing/compiled-route';
 import { isClass, type Class } from '../support/classes';
 import type { Logger } from '../support/logger';
 import { andThen } from '../support/promises';
-import { getMessage } from '../support/thrown';
 import { Constraints } from '../values/constraints';
 import { planValue } from '../values/plan-value';
 import { planPropertyRules } from '../values/property-rules';
@@ -17,12 +16,12 @@ import { planClassValues } from './class-values';
 import { DirectPlan } from './direct-plan';
 import { listHooks } from './hooks';
 import { warnOfUndeclaredPromise } from './promise-warning';
+import { Recipes, runAtStart, type OwnClass, type Recipe } from './recipes';
 import type { RequestScope } from './request-scope';
 import { Scopes } from './scopes';
-import { ServiceGraph, type GraphFindings, type Reach } from './service-graph';
-import { readSignature, type Signature } from './signature';
+import { ServiceGraph, type GraphFindings } from './service-graph';
+import type { Signature } from './signature';
 import {
-  describeToken,
   intercept,
   isDisposable,
   isIntercepted,
@@ -49,20 +48,6 @@ export interface InjectionOptions {
   readonly place: () => Place;
 }
 
-/** How a class is made, whether we build it or the container does. It holds for every route of the class. */
-interface Recipe {
-  readonly name: string;
-  /** Missing when the container builds the class. */
-  readonly own?: { readonly type: Class; readonly signature: Signature };
-  /** What the container resolves: the constructor's services, or else the class itself. */
-  readonly services: readonly unknown[];
-  readonly reach: Reach;
-  /** The instances with hooks that must have started before the class is used. */
-  readonly hooked: object[];
-  /** The one instance, or `null` once a factory has shown that there cannot be one. */
-  shared?: object | null;
-}
-
 /**
  * Plans how the classes of one app are built, by one rule: nothing that was made for one request is seen by another.
  * A class that reaches request values, the Context or a `ContainerScoped` service is built for each request.
@@ -76,8 +61,7 @@ export class Injector {
     const { get } = this.plan(type, { place });
     return (ctx) => get([], ctx);
   });
-  readonly #ownRecipes = new Map<Class, Recipe>();
-  readonly #containerRecipes = new Map<Class | string, Recipe>();
+  readonly #recipes: Recipes;
 
   constructor(container: DependencyContainer, logger: Logger) {
     this.#container = container;
@@ -86,6 +70,7 @@ export class Injector {
     this.scopes = new Scopes(container, logger, (registration, value) => {
       if (value instanceof Promise) this.#onPromise(registration);
     });
+    this.#recipes = new Recipes(container, this.scopes.app, this.#findings);
   }
 
   planValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
@@ -94,7 +79,10 @@ export class Injector {
     return plan;
   }
 
-  /** The class behind a name in the container. Where only a value or a factory stands there, that of its object; `Function` for any function. */
+  /**
+   * The class that is registered under a name. For a value or a factory, it is the class of the resolved object,
+   * or `Function` if that is a function.
+   */
   findRegisteredClass(token: string, place: () => Place): Class | undefined {
     const { provider } = listRegistrations(this.#container, token).at(-1) ?? {};
     if (!provider) return undefined;
@@ -110,7 +98,7 @@ export class Injector {
 
   /** @param token what the container knows it as, if that is not the class */
   plan(type: Class, options: InjectionOptions, token: Class | string = type): InstancePlan {
-    const recipe = this.#findRecipe(type, options, token);
+    const recipe = this.#recipes.find(type, token, options.place, options.scoped);
     const { own, hooked } = recipe;
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
@@ -142,52 +130,7 @@ export class Injector {
     });
   }
 
-  #findRecipe(type: Class, { scoped, place }: InjectionOptions, token: Class | string): Recipe {
-    const registration = listRegistrations(this.#container, token).at(-1);
-    const standIn = registration?.provider.useClass;
-    const built = isClass(standIn) ? standIn : type;
-    const takesValues = allMetadata(built).some(({ properties, params }) => properties.size + params.size > 0);
-    if (registration && isSingleInstance(registration) && (takesValues || scoped)) {
-      const problem = `${type.name} is a singleton, but ${takesValues ? 'takes request values' : "has scope: 'request'"}`;
-      const fix = 'Replace @singleton() with @injectable(), or take the values as parameters of its methods.';
-      throw fault('ERR_SERVICE', problem, place(), fix);
-    }
-
-    if (registration && !takesValues) {
-      const recipe = this.#containerRecipes.get(token) ?? this.#createRecipe(describeToken(token), [token], place);
-      this.#containerRecipes.set(token, recipe);
-      return recipe;
-    }
-    const recipe = this.#ownRecipes.get(built) ?? this.#createOwnRecipe(built, place);
-    this.#ownRecipes.set(built, recipe);
-    return recipe;
-  }
-
-  #createOwnRecipe(type: Class, place: () => Place): Recipe {
-    const signature = readSignature(type, place);
-    if (signature.warning) this.#logger.warn(signature.warning);
-    const parameters = signature.positions.map(({ token }) => token);
-    return { ...this.#createRecipe(type.name, parameters, place, type), own: { type, signature } };
-  }
-
-  #createRecipe(name: string, parameters: readonly unknown[], place: () => Place, user?: Class): Recipe {
-    const reach = new ServiceGraph(this.#container, this.#findings, place).explore(parameters, user);
-    const { app } = this.scopes;
-    const hooked: object[] = [];
-    // What has hooks must exist at start, even if only a request will ask for it.
-    for (const [registration, token] of reach.hookedTokens) {
-      const isDefault = listRegistrations(this.#container, token).at(-1) === registration;
-      const resolve = (): unknown => (isDefault ? app.container.resolve(token) : app.container.provide(registration));
-      runAtStart(describeToken(token), place, () => app.collectHooked(hooked, resolve));
-    }
-    return { name, services: parameters.filter((parameter) => parameter !== undefined), reach, hooked };
-  }
-
-  #createBuilder(
-    { type, signature }: NonNullable<Recipe['own']>,
-    values: readonly ValuePlan[],
-    token: unknown,
-  ): Builder {
+  #createBuilder({ type, signature }: OwnClass, values: readonly ValuePlan[], token: unknown): Builder {
     const settlers = values.map(({ settle }) => settle);
     const build = createBuilder(type, signature, settlers);
     if (!isIntercepted(this.#container, token)) return build;
@@ -197,7 +140,7 @@ export class Injector {
   /** The one instance that serves every request, unless the class must be built for each. */
   #findShared(recipe: Recipe, build: Builder, options: InjectionOptions): object | undefined {
     if (options.scoped || recipe.reach.isRequestBound) return undefined;
-    // Middleware also follows what is disposable, or made anew by a factory, into the request.
+    // Middleware is also built for each request if it takes a disposable, or what a factory makes anew each time.
     const factories = options.isMiddleware ? [...recipe.reach.factories] : [];
     const ignoresContainer = ({ provider }: Registration): boolean => provider.useFactory?.length === 0;
     if (options.isMiddleware && (recipe.reach.hasDisposable || factories.some(ignoresContainer))) return undefined;
@@ -206,7 +149,7 @@ export class Injector {
     return recipe.shared ?? undefined;
   }
 
-  /** Only running the factories behind a class shows whether they need a request. */
+  /** `null` if the factories behind the class need a request, which only running them shows. */
   #buildShared(recipe: Recipe, build: Builder, mustCache: readonly Registration[], place: () => Place): object | null {
     const { app, factories } = this.scopes;
     const trial = recipe.reach.factories.size > 0 ? this.scopes.openTrial() : undefined;
@@ -235,7 +178,7 @@ export class Injector {
   /** Ends the trial if a service that is not built yet will need a request. */
   #followDelays(trial: RequestScope, place: () => Place): void {
     for (const token of trial.delayedTokens) {
-      // A fault there is for whoever really uses the service to meet.
+      // A fault is dropped here: it shows when the service is first used.
       const reach = new Faults().attempt(() =>
         new ServiceGraph(this.#container, this.#findings, place).explore([token]),
       );
@@ -261,12 +204,10 @@ export class Injector {
       );
       const takesContext = services.map(isContext);
       if (!takesContext.includes(true)) return (values, ctx) => finish(values, constants, ctx);
-      return (values, ctx) =>
-        finish(
-          values,
-          constants.map((each, index) => (takesContext[index] ? ctx : each)),
-          ctx,
-        );
+      return (values, ctx) => {
+        const resolved = constants.map((each, index) => (takesContext[index] ? ctx : each));
+        return finish(values, resolved, ctx);
+      };
     }
     if (reach.factories.size === 0) {
       const plan = new DirectPlan(scopes.app, services, reach.parametersByClass);
@@ -298,10 +239,6 @@ function isContext(parameter: unknown): boolean {
   return token === Context && !multiple && !transform;
 }
 
-function isSingleInstance({ provider, options }: Registration): boolean {
-  return options.lifecycle === Lifecycle.Singleton || 'useValue' in provider;
-}
-
 function refuseHooks({ name, own, reach }: Recipe, place: () => Place): void {
   const type = [own?.type, ...reach.hookedClasses].find((each) => listHooks(each).length > 0);
   const [hook] = listHooks(type);
@@ -311,14 +248,4 @@ function refuseHooks({ name, own, reach }: Recipe, place: () => Place): void {
   const places = [{ label: `${type.name}.${hook.method}`, source: hook.source() }, place()];
   const fix = 'Move the hook to a @singleton(). To clean up after each request, give the class a dispose() method.';
   throw new RouterError('ERR_SERVICE', formatFault(problem, places, fix));
-}
-
-/** Runs users' constructors and factories. */
-function runAtStart<T>(name: string, place: () => Place, work: () => T): T {
-  try {
-    return work();
-  } catch (cause) {
-    const problem = `Building ${name} failed: ${getMessage(cause)}`;
-    throw fault('ERR_SERVICE', problem, place(), 'Mend the constructor or factory that threw.', { cause });
-  }
 }
