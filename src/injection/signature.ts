@@ -1,6 +1,7 @@
 import { allMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
 import { fault, formatFault, type Place } from '../errors/faults';
+import type { RouterError } from '../errors/router-error';
 import type { Class } from '../support/classes';
 import { constructorInfo, type ConstructorInfo, type Position } from './constructor-info';
 import { locateClass } from './locate-class';
@@ -15,91 +16,126 @@ export interface Signature {
   readonly warning: string | undefined;
 }
 
+/** Where a constructor and its class's decorators disagree. */
+interface Mismatch {
+  readonly problem: string;
+  readonly fix: string;
+}
+
+const REORDER_FIX = 'Reorder the parameters, or change the order in @ConstructorParam.';
+
 export function readSignature(type: Class, place: () => Place = () => locateClass(type)): Signature {
   const info = constructorInfo(type);
-  const properties = listValueProperties(type);
-  const bound = orderedParams(type).filter(({ property }) => property !== undefined);
-  const refuse = (problem: string, fix: string): never => {
-    throw fault('ERR_CONSTRUCTOR', problem, place(), fix);
-  };
+  const ordered = orderedParams(type).filter(({ property }) => property !== undefined);
+  const toFault = ({ problem, fix }: Mismatch): RouterError => fault('ERR_CONSTRUCTOR', problem, place(), fix);
 
+  const missingTypes = findMissingTypes(type, info);
+  if (missingTypes) throw toFault(missingTypes);
+  const positions = assignProperties(info, ordered);
+  if (!positions) throw toFault(explainWrongCount(type, info, ordered));
+  const wrongType = findWrongType(type, positions);
+  if (wrongType) throw toFault(wrongType);
+
+  const doubt = findDoubt(type, info, positions);
+  const warning =
+    doubt && formatFault(doubt.problem, [place()], `Assumed: ${formatConstructor(positions)}\n${doubt.fix}`);
+  return { positions, properties: listValueProperties(type), warning };
+}
+
+function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefined {
   if (info.inject?.includes(undefined)) {
-    refuse(
-      `An entry of ${type.name}.inject is undefined`,
-      "Two files may import each other: use tsyringe's delay(() => Service).",
-    );
+    return {
+      problem: `An entry of ${type.name}.inject is undefined`,
+      fix: "Two files may import each other: use tsyringe's delay(() => Service).",
+    };
   }
-  const isGuessed = !info.hasTypes && !info.inject && info.positions.some(isUnfilled);
-  if (
-    isGuessed &&
-    hasMemberTypes(type) &&
-    info.positions.some((position) => isUnfilled(position) && !position.optional)
-  ) {
-    refuse(
-      `TypeScript recorded no types for the constructor of ${info.owner.name}`,
-      `Add tsyringe's @injectable() to ${info.owner.name}.`,
-    );
+  const needsArgument = info.positions.some((position) => isUnfilled(position) && !position.optional);
+  // Its members have types, so the compiler does emit metadata, and only a class decorator is missing.
+  if (isUntyped(info) && needsArgument && hasMemberTypes(type)) {
+    return {
+      problem: `TypeScript recorded no types for the constructor of ${info.owner.name}`,
+      fix: `Add tsyringe's @injectable() to ${info.owner.name}.`,
+    };
   }
+  return undefined;
+}
 
-  const positions = fill(info, bound);
-  const expected = (): string =>
-    describe([...bound.map((value) => ({ value })), ...info.positions.filter((position) => !isUnfilled(position))]);
-  if (!positions) {
-    const open = info.positions.filter(isUnfilled);
-    for (const [index, position] of info.positions.entries()) {
-      const fix = isUnfilled(position) && explainTypeImport(info.owner, index);
-      if (fix) refuse(`Parameter ${index + 1} of the constructor of ${type.name} has no class at run time`, fix);
+function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): Mismatch {
+  for (const [index, position] of info.positions.entries()) {
+    const fix = isUnfilled(position) && explainTypeImport(info.owner, index);
+    if (fix) {
+      return { problem: `Parameter ${index + 1} of the constructor of ${type.name} has no class at run time`, fix };
     }
-    const problem = `The constructor of ${type.name} has ${open.length} parameter(s) that are no service, for ${bound.length} @ConstructorParam properties`;
-    const hint = info.hasTypes
-      ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)). A class must not be imported with "import type".'
-      : 'Without type metadata, services come last and are listed as in: static inject = [PostStore].';
-    return refuse(problem, `Expected: ${expected()}\n${hint}`);
   }
-  const clash = positions.findIndex(contradicts);
-  if (clash >= 0) {
-    const { value, type: declared } = positions[clash]!;
-    const problem = `Parameter ${clash + 1} of the constructor of ${type.name} is a ${typeName(declared)}, but the order puts "${value!.name}" there`;
-    refuse(
-      problem,
-      `Expected: ${describe(positions)}\nReorder the parameters, or change the order in @ConstructorParam.`,
-    );
-  }
+  const unfilled = info.positions.filter(isUnfilled);
+  const filled = info.positions.filter((position) => !isUnfilled(position));
+  const expected = formatConstructor([...ordered.map((value) => ({ value })), ...filled]);
+  const hint = info.hasTypes
+    ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)). A class must not be imported with "import type".'
+    : 'Without type metadata, services come last and are listed as in: static inject = [PostStore].';
+  return {
+    problem: `The constructor of ${type.name} has ${unfilled.length} parameter(s) that are no service, for ${ordered.length} @ConstructorParam properties`,
+    fix: `Expected: ${expected}\n${hint}`,
+  };
+}
 
-  const warn = (problem: string, fix: string): string =>
-    formatFault(problem, [place()], `Assumed: ${describe(positions)}\n${fix}`);
-  let warning: string | undefined;
-  if (isShuffled(positions)) {
-    warning = warn(
-      `The constructor of ${type.name} names its parameters in another order than it gets them`,
-      'Reorder the parameters, or change the order in @ConstructorParam.',
-    );
-  } else if (isGuessed && positions.some(({ value }) => value?.property)) {
-    warning = warn(
-      `${type.name} has no type metadata, so its constructor cannot be checked`,
-      'If that is right, add: static inject = [];',
-    );
+/** A parameter of one scalar type that is given a property of another. */
+function findWrongType(type: Class, positions: readonly Position[]): Mismatch | undefined {
+  for (const [index, { value, type: declared }] of positions.entries()) {
+    if (!value?.property) continue;
+    const given = findValueType(value);
+    if (given === declared || !SCALAR_TYPES.includes(given) || !SCALAR_TYPES.includes(declared)) continue;
+    return {
+      problem: `Parameter ${index + 1} of the constructor of ${type.name} is a ${formatType(declared)}, but the order puts "${value.name}" there`,
+      fix: `Expected: ${formatConstructor(positions)}\n${REORDER_FIX}`,
+    };
   }
-  return { positions, properties, warning };
+  return undefined;
+}
+
+/** What may be wrong, and is worth only a warning. */
+function findDoubt(type: Class, info: ConstructorInfo, positions: readonly Position[]): Mismatch | undefined {
+  if (isShuffled(positions)) {
+    return {
+      problem: `The constructor of ${type.name} names its parameters in another order than it gets them`,
+      fix: REORDER_FIX,
+    };
+  }
+  if (isUntyped(info) && positions.some(({ value }) => value?.property)) {
+    return {
+      problem: `${type.name} has no type metadata, so its constructor cannot be checked`,
+      fix: 'If that is right, add: static inject = [];',
+    };
+  }
+  return undefined;
+}
+
+/** Neither metadata nor `static inject` says what the unfilled parameters take. */
+function isUntyped({ hasTypes, inject, positions }: ConstructorInfo): boolean {
+  return !hasTypes && !inject && positions.some(isUnfilled);
 }
 
 function isUnfilled({ token, value }: Position): boolean {
   return token === undefined && !value;
 }
 
-/** Gives the ordered properties to the open positions. Nothing when their counts cannot be made to agree. */
-function fill({ positions: written }: ConstructorInfo, bound: readonly ValueDeclaration[]): Position[] | undefined {
+/** Gives the ordered properties to the unfilled positions. Nothing when their counts cannot be made to agree. */
+function assignProperties(
+  { positions: written }: ConstructorInfo,
+  ordered: readonly ValueDeclaration[],
+): Position[] | undefined {
   const positions = [...written];
   const rest = positions.at(-1);
   if (rest?.name === '...' && isUnfilled(rest)) {
     positions.pop();
-    while (positions.filter(isUnfilled).length < bound.length) positions.push({ ...rest, type: undefined });
+    while (positions.filter(isUnfilled).length < ordered.length) positions.push({ ...rest, type: undefined });
   }
-  const open = positions.filter(isUnfilled);
-  const taken = open.length >= bound.length ? open.slice(0, bound.length) : [];
-  if (!open.slice(taken.length).every(({ optional }) => optional)) return undefined;
+  const unfilled = positions.filter(isUnfilled);
+  // A constructor with too few parameters gets none: the properties are then only set after `new`.
+  const taken = unfilled.length >= ordered.length ? unfilled.slice(0, ordered.length) : [];
+  if (!unfilled.slice(taken.length).every(({ optional }) => optional)) return undefined;
   return positions.map((position) =>
-    taken.includes(position) ? { ...position, value: bound[taken.indexOf(position)] } : position,
+    taken.includes(position) ? { ...position, value: ordered[taken.indexOf(position)] } : position,
   );
 }
 
@@ -115,33 +151,25 @@ function findValueType({ options, declaredType }: ValueDeclaration): unknown {
   return options.schema ? undefined : (options.type ?? declaredType);
 }
 
-function contradicts({ value, type }: Position): boolean {
-  return (
-    Boolean(value?.property) &&
-    [type, findValueType(value!)].every((each) => SCALAR_TYPES.includes(each)) &&
-    type !== findValueType(value!)
-  );
-}
-
 /** Types cannot tell two strings apart; names can. */
 function isShuffled(positions: readonly Position[]): boolean {
-  const bound = positions.filter(({ value }) => value?.property);
+  const assigned = positions.filter(({ value }) => value?.property);
   const fits = (name: string | undefined, { value }: Position): boolean =>
-    name === value!.property || name === value!.name;
-  return (
-    bound.every(({ name }) => bound.some((other) => fits(name, other))) && !bound.every((each) => fits(each.name, each))
-  );
+    name === value?.property || name === value?.name;
+  const allFitSomewhere = assigned.every(({ name }) => assigned.some((other) => fits(name, other)));
+  const allFitInPlace = assigned.every((each) => fits(each.name, each));
+  return allFitSomewhere && !allFitInPlace;
 }
 
-function typeName(type: unknown): string {
+function formatType(type: unknown): string {
   if (typeof type !== 'function' || type === Object) return '';
   return type !== Date && SCALAR_TYPES.includes(type) ? type.name.toLowerCase() : type.name;
 }
 
-function describe(positions: readonly Partial<Position>[]): string {
+function formatConstructor(positions: readonly Partial<Position>[]): string {
   const parameters = positions.map(({ name = '_', token, value, type }) => {
     if (!value) return token === undefined ? name : `${name}: ${describeToken(token)}`;
-    return [value.property ?? value.name ?? name, typeName(findValueType(value) ?? type)].filter(Boolean).join(': ');
+    return [value.property ?? value.name ?? name, formatType(findValueType(value) ?? type)].filter(Boolean).join(': ');
   });
   return `constructor(${parameters.join(', ')})`;
 }
