@@ -17,7 +17,7 @@ export function listValueDeclarations({ positions, properties }: Signature): Val
   return [...new Set([...positions.flatMap(({ value }) => value ?? []), ...properties])];
 }
 
-/** @param settlers for each value, what decides once the property's initializer is known */
+/** @param settlers for each value, what chooses between it and the property's initializer */
 export function createBuilder(
   type: Class,
   signature: Signature,

@@ -4,7 +4,7 @@ import type { Class } from '../support/classes';
 import { lazyParameterDefault } from '../support/parse-function';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
 import { listValueDeclarations } from './builder';
-import { constructorOwner } from './constructor-info';
+import { findConstructorOwner } from './constructor-info';
 import type { Signature } from './signature';
 
 const initializersBySignature = new WeakMap<Signature, Record<string, unknown>>();
@@ -38,7 +38,7 @@ function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDe
     declaredType: isUnseen ? (signature.positions[index]?.type ?? declaredType) : declaredType,
     place: () => ({ label, source: source() }),
     initial: index < 0 ? readInitializer : undefined,
-    findDefault: index < 0 ? undefined : lazyParameterDefault(constructorOwner(type), index),
+    findDefault: index < 0 ? undefined : lazyParameterDefault(findConstructorOwner(type), index),
   };
 }
 

@@ -7,7 +7,7 @@ import { AppScope } from './app-scope';
 import { createBuilder, listValueDeclarations } from './builder';
 import { HookRunner } from './hooks';
 import { locateClass } from './locate-class';
-import { orderedParams } from './order';
+import { listOrderedParams } from './order';
 import { ServiceGraph } from './service-graph';
 import { readSignature, type Signature } from './signature';
 import { rootContainer } from './tsyringe';
@@ -22,7 +22,7 @@ export function construct<T extends object>(type: Class<T>, ...values: unknown[]
     throw fault('ERR_CONSTRUCTOR', 'construct takes a class first', undefined, 'Write construct(PostController, 7).');
   }
   const signature = readSignature(type);
-  const ordered = orderedParams(type);
+  const ordered = listOrderedParams(type);
   if (values.length > ordered.length) {
     const takes = `It takes: ${ordered.map(({ name }) => name).join(', ') || 'none'}.`;
     throw fault('ERR_CONSTRUCTOR', `construct got ${values.length} values for ${type.name}`, locateClass(type), takes);

@@ -1,7 +1,7 @@
 import { ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { SCALAR_TYPES } from '../decorators/value-options';
 import { classChain, findWrapped, type Class } from '../support/classes';
-import { parameterList } from './parameter-list';
+import { listParameterNames } from './parameter-list';
 import { readInjectionTokens } from './tsyringe';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */
@@ -17,36 +17,40 @@ export interface Position {
 }
 
 export interface ConstructorInfo {
+  /** The class that declares the constructor. */
   readonly owner: Class;
   readonly positions: readonly Position[];
+  /** TypeScript has recorded the types of its parameters. */
   readonly hasTypes: boolean;
+  /** The `static inject` list, which describes the last parameters. */
   readonly inject: readonly unknown[] | undefined;
 }
 
 const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Function, Symbol];
 
 /** The class whose constructor runs: this one, or the base it inherits it from. */
-export function constructorOwner(type: Class): Class {
+export function findConstructorOwner(type: Class): Class {
   return classChain(type).findLast(hasOwnConstructor) ?? type;
 }
 
-export function constructorInfo(type: Class): ConstructorInfo {
+export function readConstructor(type: Class): ConstructorInfo {
   const lineage = classChain(type);
-  const owner = constructorOwner(type);
+  const owner = findConstructorOwner(type);
   const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
   const tokens = readInjectionTokens(owner);
   const values = ownMetadata(owner)?.params ?? new Map<number, ValueDeclaration>();
-  const names = parameterList(owner) ?? [];
+  const names = listParameterNames(owner) ?? [];
   // A list in a class above the owner describes another constructor.
-  const lister = lineage.slice(lineage.indexOf(owner)).findLast((each) => Object.hasOwn(each, 'inject'));
-  const listed = (lister as { inject?: unknown } | undefined)?.inject;
+  const classWithList = lineage.slice(lineage.indexOf(owner)).findLast((each) => Object.hasOwn(each, 'inject'));
+  const listed = (classWithList as { inject?: unknown } | undefined)?.inject;
   const inject = Array.isArray(listed) ? (listed as unknown[]) : undefined;
 
   const decorated = [...Object.keys(tokens).map(Number), ...values.keys()].map((index) => index + 1);
   const count = Math.max(owner.length, names.length, types?.length ?? 0, inject?.length ?? 0, ...decorated);
   const firstInjected = count - (inject?.length ?? 0);
   const positions = Array.from({ length: count }, (_, index): Position => {
-    const [value, declared] = [values.get(index), types?.[index]];
+    const value = values.get(index);
+    const declared = types?.[index];
     const byType = typeof declared === 'function' && !VALUE_TYPES.includes(declared) ? declared : undefined;
     const token = value ? undefined : (tokens[index] ?? inject?.[index - firstInjected] ?? byType);
     return { name: names[index], type: declared, token, value, optional: index >= owner.length };
@@ -60,7 +64,7 @@ function hasOwnConstructor(type: Class): boolean {
   if (type.length > 0 || (Reflect.getOwnMetadata('design:paramtypes', type) as unknown[] | undefined)?.length) {
     return true;
   }
-  const names = parameterList(type);
+  const names = listParameterNames(type);
   // A compiler gives a subclass with fields a constructor that passes everything on.
   const passesOn =
     /\bsuper\s*\(\s*\.\.\./.test(Function.prototype.toString.call(type)) && (names?.[0] ?? '...') === '...';

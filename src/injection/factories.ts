@@ -9,6 +9,7 @@ import { describeToken, type Factory, type Registration } from './tsyringe';
 
 /** What an app has seen one factory do. */
 interface FactoryHistory {
+  readonly factory: Factory;
   /** `undefined` until it has shown whether it hands one result to every container. */
   caches?: boolean;
   hasRunInRequest?: boolean;
@@ -44,21 +45,22 @@ export class Factories {
   call(registration: Registration, scope: RequestScope): unknown {
     const factory = registration.provider.useFactory!;
     const history = this.#findHistory(factory);
-    if (!scope.ctx) return this.#callAtStart(factory, history, scope);
+    if (!scope.ctx) return this.#callAtStart(history, scope);
 
     const view = history.views.get(scope);
     if (history.caches === false) return factory(view?.container ?? scope.container.asPublic);
-    const firstCall = this.#tryApart(registration, history, scope);
+    const firstCall = this.#callInSpareScope(registration, history, scope);
     if (firstCall) return firstCall.value;
     return this.#callWatched(registration, history, view ?? this.#openView(history, scope), scope);
   }
 
   /** Whether the factory is known to give everyone the same result. */
   isCaching({ provider }: Registration): boolean {
-    return this.#histories.get(provider.useFactory!)?.caches === true;
+    return provider.useFactory !== undefined && this.#histories.get(provider.useFactory)?.caches === true;
   }
 
-  #callAtStart(factory: Factory, history: FactoryHistory, scope: RequestScope): unknown {
+  #callAtStart(history: FactoryHistory, scope: RequestScope): unknown {
+    const { factory } = history;
     const view = history.views.get(scope) ?? this.#openView(history, scope);
     let call: FactoryCall;
     try {
@@ -81,19 +83,23 @@ export class Factories {
     // One result for each container is a scoped service by another name.
     if (repeats && !parts) scope.demandRequest();
     if (parts) history.caches = true;
-    for (const part of parts ?? []) scope.giveUp(part);
+    for (const part of parts ?? []) scope.handToApp(part);
     this.#host.app.onBuilt(value);
     return value;
   }
 
   /**
-   * A factory that a helper has made, which leaves it without a name, is likely to cache. If it kept a scoped service
-   * that the request uses too, it would be too late to part them, so its first call gets services of its own.
+   * A factory without a name may come from a helper such as `instanceCachingFactory`, and is likely to cache.
+   * Its first call gets scoped services of its own, so that it cannot keep one that the request uses too.
    */
-  #tryApart(registration: Registration, history: FactoryHistory, scope: RequestScope): { value: unknown } | undefined {
+  #callInSpareScope(
+    registration: Registration,
+    history: FactoryHistory,
+    scope: RequestScope,
+  ): { value: unknown } | undefined {
     const isFirst = !history.hasRunInRequest;
     history.hasRunInRequest = true;
-    if (!isFirst || registration.provider.useFactory!.name !== '' || !scope.hasScopedServices) return undefined;
+    if (!isFirst || history.factory.name !== '' || !scope.hasScopedServices) return undefined;
 
     const spare = this.#host.openSpareScope(scope);
     const view = new FactoryView(spare, this.#host.app);
@@ -106,7 +112,7 @@ export class Factories {
   }
 
   #callWatched(registration: Registration, history: FactoryHistory, view: FactoryView, scope: RequestScope): unknown {
-    const factory = registration.provider.useFactory!;
+    const { factory } = history;
     const call = view.call(factory);
     const { value } = call;
     if (value === undefined && history.interruptedToken) return this.#resolveInterrupted(history, scope);
@@ -115,9 +121,9 @@ export class Factories {
     const origin = history.origins.get(value);
     if (!origin) {
       history.origins.set(value, call);
-      if (mustKnowNow(factory, call)) this.#askAgain(registration, history, call);
+      if (mustKnowNow(factory, call)) this.#checkForCaching(registration, history, call);
     } else if (origin.view !== view && !origin.view.outlivesRequest) {
-      // What it has not resolved again this time is what its result holds.
+      // Its result holds whatever it resolved the first time and skipped this time.
       this.#onCached(registration, history, origin, origin.resolved.slice(call.resolved.length));
     }
 
@@ -127,8 +133,8 @@ export class Factories {
     return value;
   }
 
-  #askAgain(registration: Registration, history: FactoryHistory, call: FactoryCall): void {
-    const parts = findKeptParts(registration.provider.useFactory!, call);
+  #checkForCaching(registration: Registration, history: FactoryHistory, call: FactoryCall): void {
+    const parts = findKeptParts(history.factory, call);
     if (parts) this.#onCached(registration, history, call, parts);
     else history.caches ??= false;
   }
@@ -156,7 +162,7 @@ export class Factories {
       });
     } else {
       view.outlivesRequest = true;
-      for (const part of parts) view.scope.giveUp(part);
+      for (const part of parts) view.scope.handToApp(part);
       if (parts.some(holdsRequestServices)) {
         const problem = `The factory of ${name} caches an object that keeps a ContainerScoped service for good`;
         this.#host.logger.warn(formatFault(problem, [], PER_REQUEST_FIX));
@@ -177,7 +183,7 @@ export class Factories {
   #findHistory(factory: Factory): FactoryHistory {
     let history = this.#histories.get(factory);
     if (!history) {
-      history = { views: new WeakMap(), origins: new WeakMap(), replacements: new WeakMap() };
+      history = { factory, views: new WeakMap(), origins: new WeakMap(), replacements: new WeakMap() };
       this.#histories.set(factory, history);
     }
     return history;

@@ -1,7 +1,7 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../decorators/metadata';
 import { RouterError } from '../errors/router-error';
 import type { Class } from '../support/classes';
-import { constructorOwner } from './constructor-info';
+import { findConstructorOwner } from './constructor-info';
 
 export interface ConstructorParamInfo {
   readonly name: string;
@@ -16,8 +16,8 @@ export function listValueProperties(type: Class): ValueDeclaration[] {
 }
 
 /** Every `@ConstructorParam` of a class, by the order rule. */
-export function orderedParams(type: Class): ValueDeclaration[] {
-  const onParameters = [...(ownMetadata(constructorOwner(type))?.params ?? [])].sort(([a], [b]) => a - b);
+export function listOrderedParams(type: Class): ValueDeclaration[] {
+  const onParameters = [...(ownMetadata(findConstructorOwner(type))?.params ?? [])].sort(([a], [b]) => a - b);
   const declared = [...listValueProperties(type), ...onParameters.map(([, value]) => value)].filter(
     ({ decorator }) => decorator === 'ConstructorParam',
   );
@@ -40,5 +40,5 @@ export function constructorParams(type: Class): ConstructorParamInfo[] {
   if (typeof type !== 'function') {
     throw new RouterError('ERR_CONSTRUCTOR', 'constructorParams takes a class, not an instance or a name.');
   }
-  return orderedParams(type).map(({ name, property, order }) => ({ name: name!, property, order }));
+  return listOrderedParams(type).map(({ name, property, order }) => ({ name: name!, property, order }));
 }

@@ -5,7 +5,7 @@ import { tokenize } from '../support/code-tokens';
  * The first word of each parameter of a class's own constructor, `...` for a rest parameter. Nothing when it has none.
  * `length` stops counting at the first default value, and without type metadata nothing else says how many there are.
  */
-export function parameterList(type: Class): string[] | undefined {
+export function listParameterNames(type: Class): string[] | undefined {
   let names: string[] | undefined;
   let depth = 0;
   let previous = '';

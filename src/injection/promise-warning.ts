@@ -1,14 +1,14 @@
 import { formatFault } from '../errors/faults';
 import type { Logger } from '../support/logger';
-import { constructorInfo } from './constructor-info';
+import { readConstructor } from './constructor-info';
 import type { Consumer } from './service-graph';
 import { findWrittenType } from './written-type';
 
 /** tsyringe does not await a factory, so a parameter that expects a connection would get a promise of one. */
-export function warnOfUndeclaredPromise(tokenName: string, { type, position }: Consumer, logger: Logger): void {
-  const { owner, positions } = constructorInfo(type);
-  if (positions[position]?.type === Promise || findWrittenType(owner, position)?.name.startsWith('Promise')) return;
-  const problem = `The factory of ${tokenName} gives a promise, and parameter ${position + 1} of ${type.name} gets it as it is`;
+export function warnOfUndeclaredPromise(tokenName: string, { type, index }: Consumer, logger: Logger): void {
+  const { owner, positions } = readConstructor(type);
+  if (positions[index]?.type === Promise || findWrittenType(owner, index)?.name.startsWith('Promise')) return;
+  const problem = `The factory of ${tokenName} gives a promise, and parameter ${index + 1} of ${type.name} gets it as it is`;
   const fix =
     'Connect in an @OnStart() method of a singleton, or await the value and register it with useValue. ' +
     'If the promise is meant, declare the parameter as a Promise.';

@@ -33,6 +33,7 @@ export class RequestScope implements LifetimePolicy {
   needsRequest = false;
   /** In a trial, the `delay` tokens that were met. What they stand for is built only when it is used. */
   readonly delayedTokens: unknown[] = [];
+  /** How many times a factory has been called for it. */
   factoryCalls = 0;
   hasEnded = false;
   readonly #services: ScopeServices;
@@ -113,7 +114,7 @@ export class RequestScope implements LifetimePolicy {
     return new RequestScope(this.#services, this.ctx, this).container.asPublic;
   }
 
-  /** Ends a trial. */
+  /** Ends a trial with the finding that the class needs a request. */
   demandRequest(): never {
     this.needsRequest = true;
     throw new NeedsRequest("The Context and ContainerScoped services exist only in a request. Use scope: 'request'.");
@@ -124,7 +125,7 @@ export class RequestScope implements LifetimePolicy {
     try {
       this.container.provide(registration);
     } catch {
-      // Any other failure is for whoever really uses the service to meet.
+      // Any other failure shows when the service is first used.
     }
   }
 
@@ -157,7 +158,7 @@ export class RequestScope implements LifetimePolicy {
   }
 
   /** Hands what was built over to the app: the request neither sees it again nor disposes it. */
-  giveUp({ newScoped, newDisposables }: Observation): void {
+  handToApp({ newScoped, newDisposables }: Observation): void {
     for (const registration of newScoped) this.#scoped.delete(registration);
     for (const disposable of newDisposables) {
       this.container.built.delete(disposable);

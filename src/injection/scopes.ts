@@ -84,12 +84,14 @@ export class Scopes implements ScopeServices, FactoryHost {
   }
 
   describe(registration: Registration): string {
-    if (!this.#names.has(registration)) {
+    let name = this.#names.get(registration);
+    if (name === undefined) {
       const tokens = [...listTokens(this.#container)];
       const token = tokens.find((each) => listRegistrations(this.#container, each).includes(registration));
-      this.#names.set(registration, token === undefined ? 'a service' : `"${describeToken(token)}"`);
+      name = token === undefined ? 'a service' : `"${describeToken(token)}"`;
+      this.#names.set(registration, name);
     }
-    return this.#names.get(registration)!;
+    return name;
   }
 
   #open(ctx: Context): RequestScope {

@@ -3,7 +3,7 @@ import { fault, Faults, formatFault, type Place } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
 import { Context } from '../http/context';
 import type { Class } from '../support/classes';
-import { constructorInfo } from './constructor-info';
+import { readConstructor } from './constructor-info';
 import { hasHooks, listHooks } from './hooks';
 import { listValueProperties } from './order';
 import {
@@ -21,14 +21,14 @@ import { explainTypeImport } from './written-type';
 /** A constructor parameter. */
 export interface Consumer {
   readonly type: Class;
-  readonly position: number;
+  readonly index: number;
 }
 
-/** What some dependencies reach, through any chain. What lies behind a singleton is that singleton's affair. */
+/** What some dependencies reach, through any chain. What a singleton takes counts only for its hooks. */
 export interface Reach {
   /** The Context, or a `ContainerScoped` service. */
   isRequestBound: boolean;
-  /** Apart from the Context itself, resolving them always gives the same objects, and nobody watches it happen. */
+  /** Apart from the Context itself, resolving them always gives the same objects, and runs no interceptor. */
   isConstant: boolean;
   hasDisposable: boolean;
   /** What a factory resolves shows only when it runs. */
@@ -50,30 +50,31 @@ export interface GraphFindings {
 }
 
 /** The way from a controller to one dependency. */
-interface Path {
+interface DependencyPath {
   /** For messages. */
   readonly tokens: readonly unknown[];
-  /** The classes that are being built, which `delay` forgets: it exists to allow a circle. */
+  /** The classes that are being built. `delay` empties the list, since it exists to allow a circle. */
   readonly building: readonly Class[];
   /** The nearest singleton on the way. */
-  readonly singleton?: Singleton;
+  readonly singleton?: SingletonVisit;
   readonly consumer?: Consumer;
 }
 
-interface Singleton {
+/** What the walk has found behind one singleton. */
+interface SingletonVisit {
   readonly name: string;
   readonly visited: Set<Class>;
   hasHooks: boolean;
 }
 
-/** Follows dependencies without building any, so that a fault shows at start and has no side effects. */
+/** Follows dependencies without building any, so that a fault shows at start, before any constructor runs. */
 export class ServiceGraph {
   readonly #container: DependencyContainer;
   readonly #findings: GraphFindings;
   readonly #place: () => Place;
   readonly #faults = new Faults();
   readonly #visited = new Set<Class>();
-  readonly #singletons = new Map<Registration, Singleton>();
+  readonly #singletons = new Map<Registration, SingletonVisit>();
   #isIgnoringFaults = false;
   readonly #reach: Reach = {
     isRequestBound: false,
@@ -91,18 +92,18 @@ export class ServiceGraph {
     this.#place = place;
   }
 
-  /** @param parameters those of the constructor of `user`, with `undefined` for each that is no service */
-  explore(parameters: readonly unknown[], user?: Class): Reach {
-    const start = user ? [user] : [];
-    parameters.forEach((parameter, position) => {
+  /** @param parameters those of the constructor of `type`, with `undefined` for each that is no service */
+  explore(parameters: readonly unknown[], type?: Class): Reach {
+    const start = type ? [type] : [];
+    parameters.forEach((parameter, index) => {
       if (parameter === undefined) return;
-      this.#visit(parameter, { tokens: start, building: start, consumer: user && { type: user, position } });
+      this.#visit(parameter, { tokens: start, building: start, consumer: type && { type: type, index } });
     });
     this.#faults.throwIfAny();
     return this.#reach;
   }
 
-  #visit(parameter: unknown, path: Path): void {
+  #visit(parameter: unknown, path: DependencyPath): void {
     const { token, multiple, isOptional, transform } = toDependency(parameter);
     if (transform) this.#visit(transform, { ...path, consumer: undefined });
     // Whoever gets a list may change it.
@@ -121,7 +122,7 @@ export class ServiceGraph {
     else if (!isOptional) this.#refuseUnknown(token, path);
   }
 
-  #visitContext(path: Path): void {
+  #visitContext(path: DependencyPath): void {
     if (!path.singleton) {
       this.#reach.isRequestBound = true;
       return;
@@ -130,11 +131,11 @@ export class ServiceGraph {
     this.#refuse(problem, [...path.tokens, Context], SINGLETON_FIX);
   }
 
-  #visitRegistration(token: unknown, registration: Registration, path: Path): void {
+  #visitRegistration(token: unknown, registration: Registration, path: DependencyPath): void {
     const { provider, options } = registration;
     if (provider.useFactory) return this.#visitFactory(token, registration, path);
     if (provider.useClass === undefined && provider.useToken === undefined) {
-      return this.#noteShared(token, registration, hasHooks(provider.useValue), path);
+      return this.#noteHooks(token, registration, hasHooks(provider.useValue), path);
     }
     if (options.lifecycle === Lifecycle.Singleton) return this.#visitSingleton(token, registration, path);
 
@@ -146,22 +147,22 @@ export class ServiceGraph {
     this.#visitProvider(registration, path);
   }
 
-  #visitProvider({ provider }: Registration, path: Path): void {
+  #visitProvider({ provider }: Registration, path: DependencyPath): void {
     if (typeof provider.useClass === 'function') this.#visitClass(provider.useClass as Class, path);
     else this.#visit(provider.useClass ?? provider.useToken, path);
   }
 
-  #visitFactory(token: unknown, registration: Registration, path: Path): void {
+  #visitFactory(token: unknown, registration: Registration, path: DependencyPath): void {
     const { factoryConsumers } = this.#findings;
     if (path.consumer) {
       factoryConsumers.set(registration, [...(factoryConsumers.get(registration) ?? []), path.consumer]);
     }
     this.#noteVarying(path);
     if (!path.singleton) this.#reach.factories.add(registration);
-    this.#noteShared(token, registration, listHooks(token).length > 0, path);
+    this.#noteHooks(token, registration, listHooks(token).length > 0, path);
   }
 
-  #visitSingleton(token: unknown, registration: Registration, path: Path): void {
+  #visitSingleton(token: unknown, registration: Registration, path: DependencyPath): void {
     let singleton = this.#singletons.get(registration);
     const isCircle = path.building.includes(registration.provider.useClass as Class);
     if (!singleton || isCircle) {
@@ -171,10 +172,10 @@ export class ServiceGraph {
       if (registration.instance === undefined) visit();
       else this.#ignoringFaults(visit);
     }
-    this.#noteShared(token, registration, singleton.hasHooks, path);
+    this.#noteHooks(token, registration, singleton.hasHooks, path);
   }
 
-  #visitClass(type: Class, path: Path): void {
+  #visitClass(type: Class, path: DependencyPath): void {
     const tokens = [...path.tokens, type];
     if (path.building.includes(type)) {
       return this.#refuse(
@@ -196,13 +197,14 @@ export class ServiceGraph {
       if (isHooked) this.#reach.hookedClasses.add(type);
     }
     const inner = { ...path, tokens, building: [...path.building, type] };
-    this.#readParameters(type, tokens).forEach((parameter, position) => {
-      this.#visit(parameter, { ...inner, consumer: { type, position } });
+    this.#declareParameters(type, tokens).forEach((parameter, index) => {
+      this.#visit(parameter, { ...inner, consumer: { type, index } });
     });
   }
 
-  #readParameters(type: Class, tokens: readonly unknown[]): unknown[] {
-    const { owner, positions, hasTypes } = constructorInfo(type);
+  /** Gives what the constructor takes, and tells tsyringe, which may have no metadata to go by. */
+  #declareParameters(type: Class, tokens: readonly unknown[]): unknown[] {
+    const { owner, positions, hasTypes } = readConstructor(type);
     if (listValueProperties(type).length > 0 || positions.some(({ value }) => value)) {
       const problem = `The service ${type.name} asks for request values, which only controllers, pages and middleware get`;
       this.#refuse(problem, tokens, 'Take the Context in its constructor.');
@@ -210,10 +212,10 @@ export class ServiceGraph {
     }
     const lastNeeded = positions.findLastIndex(({ token, optional }) => token !== undefined || !optional);
     const parameters = positions.slice(0, lastNeeded + 1).map(({ token }) => token);
-    const unknown = parameters.indexOf(undefined);
-    if (unknown >= 0) {
-      const problem = `Nothing says what parameter ${unknown + 1} of the constructor of ${type.name} takes`;
-      const fix = hasTypes ? (explainTypeImport(owner, unknown) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
+    const untypedIndex = parameters.indexOf(undefined);
+    if (untypedIndex >= 0) {
+      const problem = `Nothing says what parameter ${untypedIndex + 1} of the constructor of ${type.name} takes`;
+      const fix = hasTypes ? (explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
       this.#refuse(problem, tokens, fix);
       return [];
     }
@@ -224,17 +226,17 @@ export class ServiceGraph {
     return parameters;
   }
 
-  #noteVarying(path: Path): void {
+  #noteVarying(path: DependencyPath): void {
     if (!path.singleton) this.#reach.isConstant = false;
   }
 
-  #noteShared(token: unknown, registration: Registration, isHooked: boolean, path: Path): void {
+  #noteHooks(token: unknown, registration: Registration, isHooked: boolean, path: DependencyPath): void {
     if (!isHooked) return;
     this.#reach.hookedTokens.set(registration, token);
     if (path.singleton) path.singleton.hasHooks = true;
   }
 
-  #warnOfKeptService(token: unknown, singleton: Singleton, path: Path): void {
+  #warnOfKeptService(token: unknown, singleton: SingletonVisit, path: DependencyPath): void {
     const name = describeToken(token);
     const chain = path.tokens.map(describeToken);
     const fromSingleton = chain.slice(Math.max(0, chain.lastIndexOf(singleton.name)));
@@ -253,7 +255,7 @@ export class ServiceGraph {
     this.#isIgnoringFaults = wasIgnoring;
   }
 
-  #refuseUnknown(token: unknown, path: Path): void {
+  #refuseUnknown(token: unknown, path: DependencyPath): void {
     const tokens = [...path.tokens, token];
     if (token === undefined) {
       const fix = "Two files may import each other: use tsyringe's delay(() => Service).";

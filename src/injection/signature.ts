@@ -3,9 +3,9 @@ import { SCALAR_TYPES } from '../decorators/value-options';
 import { fault, formatFault, type Place } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
 import type { Class } from '../support/classes';
-import { constructorInfo, type ConstructorInfo, type Position } from './constructor-info';
+import { readConstructor, type ConstructorInfo, type Position } from './constructor-info';
 import { locateClass } from './locate-class';
-import { listValueProperties, orderedParams } from './order';
+import { listValueProperties, listOrderedParams } from './order';
 import { describeToken } from './tsyringe';
 import { explainTypeImport } from './written-type';
 
@@ -25,8 +25,8 @@ interface Mismatch {
 const REORDER_FIX = 'Reorder the parameters, or change the order in @ConstructorParam.';
 
 export function readSignature(type: Class, place: () => Place = () => locateClass(type)): Signature {
-  const info = constructorInfo(type);
-  const ordered = orderedParams(type).filter(({ property }) => property !== undefined);
+  const info = readConstructor(type);
+  const ordered = listOrderedParams(type).filter(({ property }) => property !== undefined);
   const toFault = ({ problem, fix }: Mismatch): RouterError => fault('ERR_CONSTRUCTOR', problem, place(), fix);
 
   const missingTypes = findMissingTypes(type, info);

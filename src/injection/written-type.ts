@@ -14,15 +14,15 @@ export interface WrittenType {
  * For messages only: metadata has no trace of `import type`, and `@injectable()` overwrites the recorded type of a
  * parameter with `@inject`. Nothing when the TypeScript source is not at hand.
  */
-export function findWrittenType(type: Class, position: number): WrittenType | undefined {
-  const code = readSource(type);
-  const name = code && listAnnotations(code, type.name)[position];
+export function findWrittenType(type: Class, index: number): WrittenType | undefined {
+  const code = readSourceText(type);
+  const name = code && listAnnotations(code, type.name)[index];
   if (!name) return undefined;
   const typeImports = code.match(/\bimport\s+type\s[^;'"]*|(?<=[{,]\s*)type\s+[\w$]+(?:\s+as\s+[\w$]+)?/g) ?? [];
   return { name, isImportedAsType: typeImports.some((clause) => clause.split(/[^\w$]+/).includes(name)) };
 }
 
-function readSource(type: Class): string | undefined {
+function readSourceText(type: Class): string | undefined {
   const file = locateClass(type).source?.file ?? findDeclaringFile(type);
   try {
     return file && readFileSync(file, 'utf8');
@@ -54,23 +54,23 @@ function listAnnotations(code: string, className: string): (string | undefined)[
   if (constructorAt < 0) return [];
 
   const annotations: (string | undefined)[] = [];
-  let position = 0;
+  let index = 0;
   let depth = 0;
   for (let at = constructorAt + 1; at < tokens.length; at++) {
     const token = tokens[at]!;
     const isArrow = token === '>' && tokens[at - 1] === '=';
     if ('([{<'.includes(token)) depth++;
     else if (')]}>'.includes(token) && !isArrow) depth--;
-    else if (depth === 1 && token === ',') position++;
-    else if (depth === 1 && token === ':') annotations[position] ??= tokens[at + 1];
+    else if (depth === 1 && token === ',') index++;
+    else if (depth === 1 && token === ':') annotations[index] ??= tokens[at + 1];
     if (depth === 0) break;
   }
   return annotations;
 }
 
 /** What to do about a parameter whose class was imported with `import type`, if that is the case. */
-export function explainTypeImport(type: Class, position: number): string | undefined {
-  const written = findWrittenType(type, position);
+export function explainTypeImport(type: Class, index: number): string | undefined {
+  const written = findWrittenType(type, index);
   if (!written?.isImportedAsType) return undefined;
   return (
     `${written.name} is imported with "import type", so nothing of it is left at run time. ` +
