@@ -29,8 +29,9 @@ export class Declarations {
     );
   }
 
-  /** By name, and of several the one whose file has the likest path. Nothing if that leaves a doubt. */
+  /** By name. Of several, the one whose path is most like that of the running file, or nothing if two are as like. */
   findClass(type: Class): ts.ClassDeclaration | undefined {
+    // Compilers call an anonymous default export `default_1` or `_default`.
     const name = findClassName(type).replace(/^_?default(?:_\d+)?$/, '');
     const named = this.classes.filter((node) => (node.name?.text ?? '') === name);
     if (named.length <= 1) return named[0];
@@ -58,11 +59,29 @@ export class Declarations {
     return symbol && toHandler(checker.getTypeOfSymbol(symbol), symbol);
   }
 
-  /**
-   * The classes whose decorators of class-transformer hold for a type. That library's storage knows them by name, exported
-   * or not. Where two could be meant, both have a say, so that nothing hidden is promised.
-   */
+  /** The classes whose class-transformer decorators apply to a value of the type. */
   listRuntimeClasses(type: ts.Type): Class[] {
+    const { TypeFlags } = this.#compiler.enums;
+    const parts = type.flags & TypeFlags.Intersection ? this.#compiler.listMembers(type) : [type];
+    return parts.flatMap((part) => this.#unwrapMapped(part)).flatMap((each) => this.#matchDecoratedClasses(each));
+  }
+
+  /** A value of a type such as `Readonly<User>` is most likely still a User. */
+  #unwrapMapped(type: ts.Type): ts.Type[] {
+    const { checker, enums } = this.#compiler;
+    if (!((type as ts.ObjectType).objectFlags & enums.ObjectFlags.Mapped)) return [type];
+    const owners = checker
+      .getPropertiesOfType(type)
+      .flatMap((each) => this.#compiler.findDeclaration(each)?.parent ?? []);
+    const classes = new Set(owners.filter(({ kind }) => kind === enums.SyntaxKind.ClassDeclaration));
+    return [...classes].map((owner) => checker.getTypeAtLocation(owner));
+  }
+
+  /**
+   * class-transformer's storage has every decorated class, exported or not, and they are matched by name.
+   * If two match, both count, so that the document lists no property that either hides.
+   */
+  #matchDecoratedClasses(type: ts.Type): Class[] {
     const compiler = this.#compiler;
     const symbol = type.getSymbol();
     const node = compiler.findDeclaration(symbol) as ts.ClassDeclaration | undefined;
@@ -74,7 +93,7 @@ export class Declarations {
     const own = (mayBeDecorated ? listDecoratedClasses() : []).filter(
       (each) => each.name === node.name?.text && listDecoratedProperties(each).every((key) => type.getProperty(key)),
     );
-    return own.length > 0 ? own : (declared.getBaseTypes() ?? []).flatMap((base) => this.listRuntimeClasses(base));
+    return own.length > 0 ? own : (declared.getBaseTypes() ?? []).flatMap((base) => this.#matchDecoratedClasses(base));
   }
 
   /** The function in a call such as `router.get(path, handler)`, if the line has just one. */

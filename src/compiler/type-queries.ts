@@ -2,6 +2,7 @@ import type ts from 'typescript';
 import type { Compiler } from './compiler';
 
 export type Literal = string | number | boolean;
+export type ScalarConstructor = typeof String | typeof Number | typeof Boolean | typeof BigInt | typeof Date;
 
 /** The members of a union, or the type alone. */
 export function listAlternatives(compiler: Compiler, type: ts.Type): readonly ts.Type[] {
@@ -14,6 +15,10 @@ export function isAbsent({ enums: { TypeFlags } }: Compiler, type: ts.Type): boo
 
 export function isAnything({ enums: { TypeFlags } }: Compiler, type: ts.Type): boolean {
   return Boolean(type.flags & (TypeFlags.Any | TypeFlags.Unknown));
+}
+
+export function isNullable(compiler: Compiler, type: ts.Type): boolean {
+  return listAlternatives(compiler, type).some(({ flags }) => flags & compiler.enums.TypeFlags.Null);
 }
 
 export function isCallable(type: ts.Type): boolean {
@@ -33,7 +38,7 @@ export function compareLiterals(a: Literal, b: Literal): number {
 }
 
 /** String, Number, Boolean, BigInt or Date, also for a literal or a branded type. */
-export function findScalar(compiler: Compiler, type: ts.Type): unknown {
+export function findScalar(compiler: Compiler, type: ts.Type): ScalarConstructor | undefined {
   const { TypeFlags } = compiler.enums;
   if (type.flags & TypeFlags.Intersection) {
     return compiler
@@ -48,7 +53,7 @@ export function findScalar(compiler: Compiler, type: ts.Type): unknown {
   return findBuiltInName(compiler, type) === 'Date' ? Date : undefined;
 }
 
-/** The name of a type that the language or a package declares. */
+/** The name of a type that the language or Node declares. */
 export function findBuiltInName(compiler: Compiler, type: ts.Type): string | undefined {
   const symbol = type.getSymbol();
   return isFromLibrary(compiler, symbol) ? symbol?.name : undefined;
@@ -63,4 +68,9 @@ export function listTypeArguments({ checker, enums }: Compiler, type: ts.Type): 
   return (type as ts.ObjectType).objectFlags & enums.ObjectFlags.Reference
     ? checker.getTypeArguments(type as ts.TypeReference)
     : [];
+}
+
+/** Nothing if the type is no array. */
+export function findArrayItem(compiler: Compiler, type: ts.Type): ts.Type | undefined {
+  return compiler.checker.isArrayType(type) ? listTypeArguments(compiler, type)[0] : undefined;
 }

@@ -125,3 +125,14 @@ function identifyDefinition(name: string | undefined, schema: Json): string {
 function decodePointerSegment(segment: string): string {
   return decodeURIComponent(segment).replaceAll('~1', '/').replaceAll('~0', '~');
 }
+
+/** A schema that takes what any of these does. They are sorted, so that the compiler's order does not show. */
+export function combineAlternatives(schemas: readonly Json[]): Json {
+  const flat = schemas.flatMap<Json>((schema) =>
+    Object.keys(schema).join() === 'anyOf' ? (schema.anyOf as Json[]) : schema,
+  );
+  const byText = new Map(flat.map((schema) => [JSON.stringify(schema), schema]));
+  if (byText.has('{}')) return {};
+  const distinct = [...byText.keys()].sort().map((text) => byText.get(text)!);
+  return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? { not: {} });
+}

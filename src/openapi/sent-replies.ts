@@ -12,7 +12,8 @@ import {
 } from '../compiler/type-queries';
 import { statusText } from '../errors/http-errors';
 import type { Json, Warn } from '../models/schema/json-schema';
-import { combineAlternatives, type SentSchema } from './sent-schema';
+import { combineAlternatives } from './schemas';
+import type { SentSchema } from './sent-schema';
 
 const JSON_TYPE = 'application/json';
 const ANY_TYPE = '*/*';

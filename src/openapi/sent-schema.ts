@@ -1,6 +1,7 @@
 import type ts from 'typescript';
 import type { Compiler } from '../compiler/compiler';
 import type { Declarations } from '../compiler/declarations';
+import { findTypeName } from '../compiler/type-names';
 import {
   compareLiterals,
   findBuiltInName,
@@ -8,16 +9,15 @@ import {
   isAbsent,
   isAnything,
   isCallable,
-  isFromLibrary,
+  isNullable,
   listAlternatives,
   listTypeArguments,
   readLiteral,
   type Literal,
 } from '../compiler/type-queries';
-import { capitalize } from '../models/schema/input-schema';
 import { describeOutputScalar, orNull, SCALAR_SCHEMAS, type Json } from '../models/schema/json-schema';
 import { View, type ViewProperty } from '../models/writer/view';
-import type { SchemaOutput } from './schemas';
+import { combineAlternatives, type SchemaOutput } from './schemas';
 
 /** A generic type may grow with each level of itself, and never meet itself again. */
 const MAX_DEPTH = 40;
@@ -42,7 +42,8 @@ export class SentSchema {
   readonly #compiler: Compiler;
   readonly #declarations: Declarations;
   readonly #output: SchemaOutput;
-  readonly #open: ts.Type[] = [];
+  /** The types that are being described, outermost first. */
+  readonly #ancestors: ts.Type[] = [];
 
   constructor(compiler: Compiler, declarations: Declarations, output: SchemaOutput) {
     this.#compiler = compiler;
@@ -50,58 +51,36 @@ export class SentSchema {
     this.#output = output;
   }
 
-  /** `undefined` is left out of it: whoever holds the value knows what becomes of that. */
+  /** Ignores `undefined`, which is `null` in a list and a missing key in an object. */
   describe(type: ts.Type): Json {
     const { checker, enums } = this.#compiler;
     if (isAnything(this.#compiler, type)) return {};
-    const isNullable = listAlternatives(this.#compiler, type).some(({ flags }) => flags & enums.TypeFlags.Null);
+    const takesNull = isNullable(this.#compiler, type);
     const known = type.flags & enums.TypeFlags.TypeParameter ? checker.getBaseConstraintOfType(type) : type;
     if (!known || isAnything(this.#compiler, known)) return {};
     const present = checker.getNonNullableType(known);
-    if (present.flags & enums.TypeFlags.Never) return isNullable ? { type: 'null' } : { not: {} };
+    if (present.flags & enums.TypeFlags.Never) return takesNull ? { type: 'null' } : { not: {} };
     const schema = this.#refer(present);
-    return isNullable ? orNull(schema) : schema;
+    return takesNull ? orNull(schema) : schema;
   }
 
+  /** A type that has a name, or holds itself, becomes a component. Any other is described in place. */
   #refer(type: ts.Type): Json {
     const { schemas, warn } = this.#output;
-    if (this.#open.length > MAX_DEPTH) {
+    if (this.#ancestors.length > MAX_DEPTH) {
       warn('its return type has no end, and is any value from some depth on');
       return {};
     }
     const build = (): Json => {
-      this.#open.push(type);
+      this.#ancestors.push(type);
       const schema = this.#describePresent(type);
-      this.#open.pop();
+      this.#ancestors.pop();
       return schema;
     };
-    const name = this.#findName(type) ?? (this.#open.includes(type) ? 'Schema' : undefined);
+    const name = findTypeName(this.#compiler, type) ?? (this.#ancestors.includes(type) ? 'Schema' : undefined);
     if (name === undefined) return build();
     const symbol = this.#compiler.findAlias(type)?.symbol ?? type.getSymbol();
-    return schemas.refer(type, [name, `${name}Output`], () => ({ ...build(), ...this.#document(symbol) }));
-  }
-
-  /** `Page<User>` is `PageOfUser`. The language's own types, such as `Partial`, have none. */
-  #findName(type: ts.Type): string | undefined {
-    const compiler = this.#compiler;
-    const { Class, Enum, Interface, TypeAlias } = compiler.enums.SymbolFlags;
-    const alias = compiler.findAlias(type);
-    const symbol = alias?.symbol ?? type.getSymbol();
-    if (!symbol || !(symbol.flags & (Class | Enum | Interface | TypeAlias))) return undefined;
-    if (isFromLibrary(compiler, symbol)) return undefined;
-    const typeArguments = (alias?.typeArguments ?? listTypeArguments(compiler, type)).filter(
-      // The last one of a class is its `this`.
-      ({ flags }) => !(flags & compiler.enums.TypeFlags.TypeParameter),
-    );
-    const suffix = typeArguments.map((argument) => this.#nameArgument(argument)).join('And');
-    return suffix ? `${symbol.name}Of${suffix}` : symbol.name;
-  }
-
-  #nameArgument(type: ts.Type): string {
-    const compiler = this.#compiler;
-    if (compiler.checker.isArrayType(type)) return `${this.#nameArgument(listTypeArguments(compiler, type)[0]!)}List`;
-    const scalar = findScalar(compiler, type) as { name: string } | undefined;
-    return capitalize(this.#findName(type) ?? scalar?.name ?? 'Object');
+    return schemas.refer(type, [name, `${name}Output`], () => ({ ...build(), ...this.#describeJsDoc(symbol) }));
   }
 
   #describePresent(type: ts.Type): Json {
@@ -147,7 +126,7 @@ export class SentSchema {
   /** In a list, what JSON cannot hold becomes `null`. */
   #describeItem(type: ts.Type): Json {
     const schema = this.describe(type);
-    return this.#mayBeUnsent(type) && !this.#takesNull(type) ? orNull(schema) : schema;
+    return this.#mayBeUnsent(type) && !isNullable(this.#compiler, type) ? orNull(schema) : schema;
   }
 
   #describeTuple(type: ts.Type): Json {
@@ -180,23 +159,7 @@ export class SentSchema {
   }
 
   #findView(type: ts.Type): View {
-    const { TypeFlags } = this.#compiler.enums;
-    const parts = type.flags & TypeFlags.Intersection ? this.#compiler.listMembers(type) : [type];
-    const classes = parts
-      .flatMap((part) => this.#listOwners(part))
-      .flatMap((owner) => this.#declarations.listRuntimeClasses(owner));
-    return classes.reduce((view, each) => view.with(each), EMPTY_VIEW);
-  }
-
-  /** A value of a type such as `Readonly<User>` is most likely still a User. */
-  #listOwners(type: ts.Type): ts.Type[] {
-    const { checker, enums } = this.#compiler;
-    if (!((type as ts.ObjectType).objectFlags & enums.ObjectFlags.Mapped)) return [type];
-    const owners = checker
-      .getPropertiesOfType(type)
-      .flatMap((each) => this.#compiler.findDeclaration(each)?.parent ?? []);
-    const classes = new Set(owners.filter(({ kind }) => kind === enums.SyntaxKind.ClassDeclaration));
-    return [...classes].map((owner) => checker.getTypeAtLocation(owner));
+    return this.#declarations.listRuntimeClasses(type).reduce((view, each) => view.with(each), EMPTY_VIEW);
   }
 
   /** @param isCopy it is what a `toJSON` made, whose keys stand as they are */
@@ -210,7 +173,7 @@ export class SentSchema {
       const value = isHidden || UNSENT_NAME.test(symbol.name) ? undefined : this.#findValueType(symbol, property);
       if (!value) continue;
       const key = isCopy ? symbol.name : (property?.key ?? symbol.name);
-      properties.set(key, { ...this.#describeProperty(key, value, property), ...this.#document(symbol) });
+      properties.set(key, { ...this.#describeProperty(key, value, property), ...this.#describeJsDoc(symbol) });
       const isOptional = symbol.flags & enums.SymbolFlags.Optional || this.#mayBeUnsent(value);
       if (!isOptional && !property?.transforms.length) required.push(key);
     }
@@ -245,7 +208,7 @@ export class SentSchema {
       const item = describeOutputScalar(converted);
       const isList = this.#compiler.checker.isArrayType(this.#compiler.checker.getNonNullableType(type));
       const schema = isList ? { type: 'array', items: item } : item;
-      return this.#takesNull(type) ? orNull(schema) : schema;
+      return isNullable(this.#compiler, type) ? orNull(schema) : schema;
     }
     if (!property?.transforms.length) return this.describe(type);
     this.#output.warn(`"${key}" has a @Transform, so it is described as any value. Name what it gives with @Type`);
@@ -263,23 +226,8 @@ export class SentSchema {
     );
   }
 
-  #takesNull(type: ts.Type): boolean {
-    return listAlternatives(this.#compiler, type).some(({ flags }) => flags & this.#compiler.enums.TypeFlags.Null);
-  }
-
-  #document(symbol: ts.Symbol | undefined): Json {
+  #describeJsDoc(symbol: ts.Symbol | undefined): Json {
     const description = symbol && this.#compiler.readDocumentation(symbol).trim();
     return description ? { description } : {};
   }
-}
-
-/** In an order that does not depend on the compiler's. */
-export function combineAlternatives(schemas: readonly Json[]): Json {
-  const flat = schemas.flatMap<Json>((schema) =>
-    Object.keys(schema).join() === 'anyOf' ? (schema.anyOf as Json[]) : schema,
-  );
-  const byText = new Map(flat.map((schema) => [JSON.stringify(schema), schema]));
-  if (byText.has('{}')) return {};
-  const distinct = [...byText.keys()].sort().map((text) => byText.get(text)!);
-  return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? { not: {} });
 }
