@@ -4,13 +4,13 @@ import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from '
 
 // What we use of typescript/sync, where it differs from the classic API.
 
-interface Api {
+interface NativeApi {
   parseConfigFile(file: string): { fileNames: string[]; options: object };
-  createProgram(files: readonly string[], options: object): Program;
+  createProgram(files: readonly string[], options: object): NativeProgram;
   close(): void;
 }
 
-interface Program {
+interface NativeProgram {
   getProject(): { checker: ts.TypeChecker };
   getSourceFileNames(): string[];
   getSourceFile(name: string): ts.SourceFile;
@@ -44,7 +44,7 @@ export async function openNativeCompiler(
   const [sync, ast] = await Promise.all(
     ['typescript/sync', 'typescript/ast'].map((name) => import(pathToFileURL(resolve(name)).href)),
   );
-  const api = new sync.API({ cwd: process.cwd() }) as Api;
+  const api = new sync.API({ cwd: process.cwd() }) as NativeApi;
   try {
     const config = tsconfig ? api.parseConfigFile(tsconfig) : { fileNames: [], options: {} };
     const roots = [...new Set([...config.fileNames, ...files])];

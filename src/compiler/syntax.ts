@@ -48,7 +48,7 @@ export function listExports(compiler: Compiler, file: ts.SourceFile): readonly t
 }
 
 /** Whether routemark declares it. The folders are the same in its sources and its build. */
-export function isOurs(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
+export function isFromRoutemark(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
   const file = compiler.findDeclaration(symbol)?.getSourceFile().fileName ?? '';
   return /\/(?:http\/response\/(?:reply|html|file|sse)|decorators\/route)(?:\.d)?\.ts$/.test(file);
 }

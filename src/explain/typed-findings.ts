@@ -2,7 +2,7 @@ import type ts from 'typescript';
 import type { App } from '../app/app';
 import type { Compiler } from '../compiler/compiler';
 import { Declarations } from '../compiler/declarations';
-import { findSymbol, followAlias, isOurs, listDecorators, listExports, locate } from '../compiler/syntax';
+import { findSymbol, followAlias, isFromRoutemark, listDecorators, listExports, locate } from '../compiler/syntax';
 import { isAnything, listAlternatives } from '../compiler/type-queries';
 import { withCompiler } from '../compiler/with-compiler';
 import type { RoutePlan } from '../controllers/planner';
@@ -13,6 +13,7 @@ import { classChain, findClassName, type Class } from '../support/classes';
 import type { Finding } from './findings';
 import { checkValueType } from './value-findings';
 
+/** The members of a Context that its prototype does not show. */
 const CONTEXT_FIELDS = ['method', 'params', 'route', 'notFoundMode'];
 const TEST_FILE = /\.(?:test|spec)\.\w+$|\/(?:tests?|__tests__)\//;
 
@@ -102,18 +103,19 @@ function findUnexportedClasses(
   const served = new Set(routes.flatMap(({ handler }) => (handler.type ? classChain(handler.type) : [])));
   const servedNames = new Set([...served].map(findClassName));
   const isRouteDecorator = ({ expression }: ts.Decorator): boolean =>
-    isOurs(compiler, findSymbol(compiler, (expression as ts.CallExpression).expression ?? expression));
+    isFromRoutemark(compiler, findSymbol(compiler, (expression as ts.CallExpression).expression ?? expression));
 
   return declarations.classes.flatMap((node) => {
     const file = node.getSourceFile();
-    const name = node.name?.text;
-    if (!name || node.parent !== file || servedNames.has(name) || TEST_FILE.test(file.fileName)) return [];
+    if (!node.name) return [];
+    const name = node.name.text;
+    if (node.parent !== file || servedNames.has(name) || TEST_FILE.test(file.fileName)) return [];
     if (!node.members.some((member) => listDecorators(compiler, member).some(isRouteDecorator))) return [];
     const exported = listExports(compiler, file).map((each) => compiler.findDeclaration(followAlias(compiler, each)));
     if (exported.includes(node)) return [];
     return {
       problem: `${name} has routes, but is not exported, so none of them is served`,
-      places: [{ label: name, source: locate(node.name!) }],
+      places: [{ label: name, source: locate(node.name) }],
       fix: `Write: export class ${name}`,
     };
   });

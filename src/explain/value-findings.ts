@@ -4,12 +4,13 @@ import type { Declarations } from '../compiler/declarations';
 import { listDecorators, locate } from '../compiler/syntax';
 import {
   compareLiterals,
+  findArrayItem,
   findScalar,
   isAbsent,
   listAlternatives,
-  listTypeArguments,
   readLiteral,
   type Literal,
+  type ScalarConstructor,
 } from '../compiler/type-queries';
 import { readModel } from '../models/class-model';
 import { hasRule, isCheck, listAllowedValues, RuleType } from '../models/class-rules';
@@ -21,71 +22,94 @@ import type { Class } from '../support/classes';
 import { isFromRoute, type ValuePlan } from '../values/value-plan';
 import type { Finding } from './findings';
 
-interface Setting {
+interface CheckContext {
   readonly route: CompiledRoute;
   readonly compiler: Compiler;
   readonly declarations: Declarations;
 }
 
 /** What a declared type says of a value. */
-interface Declared {
+interface DeclaredType {
   readonly isOptional: boolean;
   readonly isList: boolean;
   /** The type itself, or that of its items. */
   readonly item: ts.Type;
-  readonly scalar: unknown;
+  readonly scalar: ScalarConstructor | undefined;
   /** The values of an enum or a union of literals. */
   readonly members: readonly Literal[] | undefined;
   readonly enumName: string | undefined;
 }
 
+/** An option that a decorator needs, for routemark to do what the type says. */
+interface MissingOption {
+  readonly problem: string;
+  readonly option: string;
+}
+
+const UNCHECKED_CHOICE = 'takes only some values by its type, but nothing checks that';
 const TEXT_DECORATORS = ['ConstructorParam', 'RouteParam', 'QueryParam', 'Header'];
 const RULES_FOR_ANY_TEXT = ['isString', 'isNumber', 'isInt', 'isNotEmpty', 'isArray'];
 
 /** Compares the type of a decorated parameter or property with what routemark does for it. */
-export function checkValueType(value: ValuePlan, node: ts.Node, setting: Setting): Finding[] {
+export function checkValueType(value: ValuePlan, node: ts.Node, context: CheckContext): Finding[] {
   const { decorator, name, options } = value.declaration;
   if (options.schema || decorator === 'ParamDecorator') return [];
-  const declared = readDeclared(setting.compiler.checker.getTypeAtLocation(node), setting.compiler);
-  const report = (problem: string, option: string): Finding => ({
-    problem: `@${decorator}(${name ? `'${name}'` : ''}) ${problem}`,
-    places: [{ label: value.place().label, source: locate(node) }],
-    fix: `Write: @${decorator}(${name ? `'${name}', ` : ''}{ ${option} })`,
-  });
-  const findings: Finding[] = [];
+  const declared = readDeclaredType(context.compiler.checker.getTypeAtLocation(node), context.compiler);
+  const isText = TEXT_DECORATORS.includes(decorator);
+  const missingOptions = [
+    findMissingOptional(value, node, declared),
+    isText ? findMissingType(value, node, declared, context) : undefined,
+  ];
+  const findings = missingOptions
+    .filter((missing) => missing !== undefined)
+    .map(({ problem, option }) => ({
+      problem: `@${decorator}(${name ? `'${name}'` : ''}) ${problem}`,
+      places: [{ label: value.place().label, source: locate(node) }],
+      fix: `Write: @${decorator}(${name ? `'${name}', ` : ''}{ ${option} })`,
+    }));
 
-  const hasDefault = options.default !== undefined || (node as ts.ParameterDeclaration).initializer !== undefined;
-  const mayBeRequired = !isFromRoute(value.declaration) && decorator !== 'Query';
-  if (declared.isOptional && mayBeRequired && !options.optional && !hasDefault) {
-    findings.push(report('is optional by its type, but a request without it gets a 400', 'optional: true'));
-  }
-  if (!TEXT_DECORATORS.includes(decorator)) {
-    const reader = [value.type].flat()[0];
-    return reader instanceof ClassReader
-      ? [
-          ...findings,
-          ...checkClass(reader.type, declared.item, 'partial' in options && options.partial === true, setting),
-        ]
-      : findings;
-  }
-
-  const inList = (text: string): string => (declared.isList ? `[${text}]` : text);
-  const isLimitedByPath =
-    isFromRoute(value.declaration) && setting.route.params.some((each) => each.name === name && each.requirement);
-  const hasRules = value.declaration.property !== undefined && listDecorators(setting.compiler, node).length > 1;
-  if (declared.members && !value.members && !isLimitedByPath && !hasRules) {
-    const option = declared.enumName
-      ? `type: ${inList(declared.enumName)}`
-      : `oneOf: ${formatMembers(declared.members)}`;
-    findings.push(report('takes only some values by its type, but nothing checks that', option));
-  } else if (declared.scalar && !value.members && !isConvertedAs(value, declared)) {
-    const wanted = inList((declared.scalar as Class).name);
-    findings.push(report(`is not converted to ${wanted}, because its type was not recorded`, `type: ${wanted}`));
-  }
-  return findings;
+  const [reader] = [value.type].flat();
+  if (isText || !(reader instanceof ClassReader)) return findings;
+  const isPartial = 'partial' in options && options.partial === true;
+  return [...findings, ...checkClass(reader.type, declared.item, isPartial, context)];
 }
 
-function isConvertedAs({ type, declaration, initial }: ValuePlan, { scalar, isList }: Declared): boolean {
+function findMissingOptional(
+  { declaration }: ValuePlan,
+  node: ts.Node,
+  declared: DeclaredType,
+): MissingOption | undefined {
+  const { decorator, options } = declaration;
+  const hasDefault = options.default !== undefined || (node as ts.ParameterDeclaration).initializer !== undefined;
+  const isRequired = !isFromRoute(declaration) && decorator !== 'Query' && !options.optional && !hasDefault;
+  if (!declared.isOptional || !isRequired) return undefined;
+  return { problem: 'is optional by its type, but a request without it gets a 400', option: 'optional: true' };
+}
+
+/** For a value that comes as text. */
+function findMissingType(
+  value: ValuePlan,
+  node: ts.Node,
+  declared: DeclaredType,
+  { route, compiler }: CheckContext,
+): MissingOption | undefined {
+  if (value.members) return undefined;
+  const { declaration } = value;
+  const { members, enumName, scalar, isList } = declared;
+  const inList = (text: string): string => (isList ? `[${text}]` : text);
+  const isLimitedByPath =
+    isFromRoute(declaration) && route.params.some(({ name, requirement }) => name === declaration.name && requirement);
+  const hasRules = declaration.property !== undefined && listDecorators(compiler, node).length > 1;
+  if (members && !isLimitedByPath && !hasRules) {
+    const option = enumName ? `type: ${inList(enumName)}` : `oneOf: ${formatMembers(members)}`;
+    return { problem: UNCHECKED_CHOICE, option };
+  }
+  if (!scalar || isConvertedAs(value, declared)) return undefined;
+  const wanted = inList(scalar.name);
+  return { problem: `is not converted to ${wanted}, because its type was not recorded`, option: `type: ${wanted}` };
+}
+
+function isConvertedAs({ type, declaration, initial }: ValuePlan, { scalar, isList }: DeclaredType): boolean {
   // The initializer of such a property decides, when the first instance is built.
   if (isFromRoute(declaration) && initial?.() !== undefined) return true;
   const [item] = [type].flat();
@@ -97,10 +121,11 @@ function checkClass(
   root: Class,
   rootType: ts.Type,
   isPartial: boolean,
-  { compiler, declarations }: Setting,
+  { compiler, declarations }: CheckContext,
 ): Finding[] {
   const findings: Finding[] = [];
   const classes = new Map([[root, rootType]]);
+  // The loop also visits the classes that it adds.
   for (const [type, written] of classes) {
     // Several classes may share a name, and the type that was written tells which is meant.
     const instance = written.getSymbol()?.name === type.name ? written : declarations.findInstanceType(type);
@@ -108,11 +133,12 @@ function checkClass(
       const symbol = instance?.getProperty(field.name);
       const node = compiler.findDeclaration(symbol);
       if (!symbol || !node) continue;
-      const declared = readDeclared(compiler.checker.getTypeOfSymbol(symbol), compiler);
+      const declared = readDeclaredType(compiler.checker.getTypeOfSymbol(symbol), compiler);
       for (const inner of listItemClasses(field)) classes.set(inner, declared.item);
-      const places = [{ label: `${type.name}.${field.name}`, source: locate(node) }];
+      const label = `${type.name}.${field.name}`;
+      const places = [{ label, source: locate(node) }];
       const problems = checkField(field, declared, isPartial);
-      findings.push(...problems.map(([problem, fix]) => ({ problem: `${places[0]!.label} ${problem}`, places, fix })));
+      findings.push(...problems.map(([problem, fix]) => ({ problem: `${label} ${problem}`, places, fix })));
     }
   }
   return findings;
@@ -120,35 +146,30 @@ function checkClass(
 
 function checkField(
   { rules, transforms, initial }: Field,
-  declared: Declared,
+  declared: DeclaredType,
   isPartial: boolean,
 ): [problem: string, fix: string][] {
   const { members, enumName, isList } = declared;
   const mayBeChecked = (rule: Field['rules'][0]): boolean =>
     listAllowedValues(rule) !== undefined || (isCheck(rule) && !RULES_FOR_ANY_TEXT.includes(rule.name ?? ''));
   const problems: [string, string][] = [];
-  if (
-    declared.isOptional &&
-    !isPartial &&
-    initial === undefined &&
-    rules.some(isCheck) &&
-    !hasRule(rules, RuleType.condition)
-  ) {
+  const isRequired = !isPartial && initial === undefined && rules.some(isCheck) && !hasRule(rules, RuleType.condition);
+  if (declared.isOptional && isRequired) {
     problems.push(['is optional by its type, but its rules refuse a request without it', 'Write: @IsOptional()']);
   }
   if (members && transforms.length === 0 && !rules.some(mayBeChecked)) {
     const each = isList ? ', { each: true }' : '';
     const rule = enumName ? `@IsEnum(${enumName}${each})` : `@IsIn(${formatMembers(members)}${each})`;
-    problems.push(['takes only some values by its type, but nothing checks that', `Write: ${rule}`]);
+    problems.push([UNCHECKED_CHOICE, `Write: ${rule}`]);
   }
   return problems;
 }
 
-function readDeclared(type: ts.Type, compiler: Compiler): Declared {
+function readDeclaredType(type: ts.Type, compiler: Compiler): DeclaredType {
   const { checker, enums } = compiler;
   const present = checker.getNonNullableType(type);
-  const isList = checker.isArrayType(present);
-  const item = isList ? listTypeArguments(compiler, present)[0]! : present;
+  const arrayItem = findArrayItem(compiler, present);
+  const item = arrayItem ?? present;
   const alternatives = listAlternatives(compiler, item);
   const scalars = new Set(alternatives.map((each) => findScalar(compiler, each)));
   const literals = alternatives.flatMap((each) => readLiteral(compiler, each) ?? []);
@@ -156,7 +177,7 @@ function readDeclared(type: ts.Type, compiler: Compiler): Declared {
   const symbol = item.getSymbol();
   return {
     isOptional: listAlternatives(compiler, type).some((each) => isAbsent(compiler, each)),
-    isList,
+    isList: arrayItem !== undefined,
     item,
     scalar: scalars.size === 1 ? [...scalars][0] : undefined,
     members: isChoice ? literals.sort(compareLiterals) : undefined,
@@ -165,5 +186,6 @@ function readDeclared(type: ts.Type, compiler: Compiler): Declared {
 }
 
 function formatMembers(members: readonly Literal[]): string {
-  return `[${members.map((each) => (typeof each === 'string' ? `'${each.replace(/['\\]/g, '\\$&')}'` : each)).join(', ')}]`;
+  const written = members.map((each) => (typeof each === 'string' ? `'${each.replace(/['\\]/g, '\\$&')}'` : each));
+  return `[${written.join(', ')}]`;
 }

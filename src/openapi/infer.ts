@@ -9,7 +9,7 @@ import { SentSchema } from './sent-schema';
 
 /**
  * The app's document, with what the project's compiler knows of it.
- * @param info stands over the app's own
+ * @param info overrides the app's own
  */
 export async function inferOpenApi(app: App, info: object = {}): Promise<OpenApiDocument> {
   await app.preload();

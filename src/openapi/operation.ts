@@ -27,21 +27,21 @@ export interface OperationSource {
   readonly inference: Inference | undefined;
 }
 
-/** What the handler's code shows, under what its middleware says, under the route's `openapi` field. */
+/** The route's `openapi` field overrides what its middleware says, which overrides what the handler's code shows. */
 export function describeOperation(source: OperationSource, names: PathNames, output: SchemaOutput): Json {
   const { plan, middleware, error, inference } = source;
   const { route, replies } = plan;
-  const guards = convertSchemas(mergeMiddlewareFields(middleware), 'output', output) as Json;
+  const middlewareFields = convertSchemas(mergeMiddlewareFields(middleware), 'output', output) as Json;
   const overrides = convertSchemas(route.record.openapi || {}, 'output', output) as Json;
   const values = listRequestValues(source);
   const bodies = values.filter(({ declaration }) => declaration.decorator === 'Body');
   const parameters = mergeParameters([
     ...describeParameters(names, values, output),
-    ...[guards, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
+    ...[middlewareFields, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
   ]);
   const responses = {
     declared: replies,
-    ofMiddleware: (guards.responses ?? {}) as Json,
+    ofMiddleware: (middlewareFields.responses ?? {}) as Json,
     overrides: (overrides.responses ?? {}) as Json,
     errorSchema: error === undefined ? undefined : (convertSchemas(error, 'output', output) as Json),
     infer: () => inference?.describeResponses(plan, output) ?? {},
@@ -50,7 +50,7 @@ export function describeOperation(source: OperationSource, names: PathNames, out
     ...inference?.describeHandler(plan),
     ...(bodies.length > 0 && { requestBody: describeRequestBody(bodies, output) }),
     ...(route.hosts && { servers: route.hosts.flatMap((host) => describeServers(host, route)) }),
-    ...guards,
+    ...middlewareFields,
     ...overrides,
     ...(parameters.length > 0 && { parameters }),
     responses: describeResponses(responses, output),

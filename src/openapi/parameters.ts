@@ -2,7 +2,7 @@ import { describeInputFields, type FieldSchema } from '../models/schema/input-sc
 import { defaultKeyword, patternKeyword, SCALAR_SCHEMAS, type Json } from '../models/schema/json-schema';
 import type { Param } from '../pattern/pattern';
 import { NUMERIC_TYPES } from '../pattern/types';
-import { isThenable } from '../support/promises';
+import { ignore, isThenable } from '../support/promises';
 import { isFromRoute, type ValuePlan } from '../values/value-plan';
 import type { PathNames } from './paths';
 import { isClassReader, toInputOptions } from './request-body';
@@ -102,7 +102,7 @@ function schemaAcceptsUndefined({ declaration: { options } }: ValuePlan): boolea
   const result = options.schema['~standard'].validate(undefined);
   if (isThenable(result)) {
     // The document cannot wait for the answer, and a rejection must not go unhandled.
-    result.then(undefined, () => undefined);
+    result.then(ignore, ignore);
     return false;
   }
   return result !== undefined && !result.issues;

@@ -29,8 +29,8 @@ export function claimName(wanted: string, taken: Set<string>): string {
 export class Schemas implements Components {
   readonly named = new Map<string, Json>();
   readonly #taken: Set<string>;
-  readonly #names = new Map<string, string>();
-  readonly #models = new Map<string, ClassModel>();
+  readonly #namesByKey = new Map<string, string>();
+  readonly #modelsByName = new Map<string, ClassModel>();
   readonly #ids = new Map<unknown, number>();
 
   constructor(reserved: readonly string[]) {
@@ -42,21 +42,21 @@ export class Schemas implements Components {
     const id = toList(key)
       .map((part) => this.#identify(part))
       .join();
-    let name = this.#names.get(id);
+    let name = this.#namesByKey.get(id);
     if (name === undefined) {
       const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Schema');
       name = claimName(wanted.find((each) => !this.#taken.has(each)) ?? wanted[0]!, this.#taken);
-      this.#names.set(id, name);
+      this.#namesByKey.set(id, name);
       this.named.set(name, build());
       const [first] = toList(key);
-      if (isObject(first) && 'excludesAll' in first) this.#models.set(name, first as unknown as ClassModel);
+      if (isClassModel(first)) this.#modelsByName.set(name, first);
     }
     return { $ref: COMPONENTS + name };
   }
 
   /** The components that were made from the decorators of a class. */
   listClassSchemas(): [ClassModel, Json][] {
-    return [...this.#models].map(([name, model]) => [model, this.named.get(name)!]);
+    return [...this.#modelsByName].map(([name, model]) => [model, this.named.get(name)!]);
   }
 
   /** What a reference to a component leads to. Any other schema stays as it is. */
@@ -77,10 +77,11 @@ export class Schemas implements Components {
     }
   }
 
-  /** A key may be a list of things, which counts by what is in it. */
+  /** A number for each part of a key, so that two lists of the same parts are one key. */
   #identify(part: unknown): number {
-    if (!this.#ids.has(part)) this.#ids.set(part, this.#ids.size);
-    return this.#ids.get(part)!;
+    const id = this.#ids.get(part) ?? this.#ids.size;
+    this.#ids.set(part, id);
+    return id;
   }
 
   /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */
@@ -102,6 +103,10 @@ export class Schemas implements Components {
       ) as Json;
     return copyWithNewRefs(root);
   }
+}
+
+function isClassModel(value: unknown): value is ClassModel {
+  return isObject(value) && 'excludesAll' in value;
 }
 
 /** Equal definitions share one component, whichever schemas hold them. What they refer to must be equal too. */

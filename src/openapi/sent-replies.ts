@@ -1,7 +1,7 @@
 import type ts from 'typescript';
 import type { Compiler } from '../compiler/compiler';
 import type { TypedHandler } from '../compiler/declarations';
-import { findSymbol, isOurs, listNodes } from '../compiler/syntax';
+import { findSymbol, isFromRoutemark, listNodes } from '../compiler/syntax';
 import {
   findBuiltInName,
   findScalar,
@@ -21,8 +21,9 @@ const BYTES = ['Buffer', 'Uint8Array', 'ArrayBuffer', 'Blob', 'File', 'ReadableS
 const BODILESS = ['204', '205', '304'];
 /** How many functions deep a reply is followed to where it is made. */
 const MAX_CALLS = 4;
+const UNSEEN_REPLY = 'it returns a Reply whose making cannot be seen';
 
-/** The responses of one handler, from its return type. A `Reply` has no type of its own, so it is followed to its making. */
+/** The responses of one handler, from its return type. A `Reply` has no type argument, so the call that makes it is read. */
 export class SentReplies {
   readonly #compiler: Compiler;
   readonly #schema: SentSchema;
@@ -48,7 +49,7 @@ export class SentReplies {
     return Object.fromEntries(responses) as Json;
   }
 
-  /** Gives whether the type also has a `Reply`. */
+  /** Adds a response for each plain value in the type. Returns whether the type has a `Reply` too. */
   #addValues(returned: ts.Type): boolean {
     const compiler = this.#compiler;
     const type = compiler.checker.getAwaitedType(returned) ?? returned;
@@ -59,9 +60,9 @@ export class SentReplies {
     const members = listAlternatives(compiler, type).filter(({ flags }) => !(flags & compiler.enums.TypeFlags.Never));
     const texts = members.filter((member) => findScalar(compiler, member) === String);
     const data: ts.Type[] = [];
-    for (const member of members.filter((each) => !texts.includes(each) && !this.#isOur(each, 'Reply'))) {
+    for (const member of members.filter((each) => !texts.includes(each) && !this.#isRoutemarkType(each, 'Reply'))) {
       if (isAbsent(compiler, member)) this.#add('204');
-      else if (this.#isOur(member, 'Html')) this.#add('200', 'text/html', { type: 'string' });
+      else if (this.#isRoutemarkType(member, 'Html')) this.#add('200', 'text/html', { type: 'string' });
       else if (this.#isBytes(member)) this.#add('200', 'application/octet-stream', {});
       else if (findBuiltInName(compiler, member) === 'Response') this.#addUnknown('it returns a fetch Response');
       else data.push(member);
@@ -72,14 +73,14 @@ export class SentReplies {
       part.length === present.length ? this.#schema.describe(type) : this.#schema.describeUnion(part);
     if (texts.length > 0) this.#add('200', 'text/plain', describe(texts));
     if (data.length > 0) this.#add('200', JSON_TYPE, describe(data));
-    return members.some((member) => this.#isOur(member, 'Reply'));
+    return members.some((member) => this.#isRoutemarkType(member, 'Reply'));
   }
 
   #followFunction(symbol: ts.Symbol | undefined, depth: number): void {
     const { SyntaxKind } = this.#compiler.enums;
     const declaration = this.#compiler.findDeclaration(symbol) as { initializer?: ts.Node } | undefined;
     const { body } = (declaration?.initializer ?? declaration ?? {}) as { body?: ts.Node };
-    if (!body || depth > MAX_CALLS) return this.#addUnknown('it returns a Reply whose making cannot be seen');
+    if (!body || depth > MAX_CALLS) return this.#addUnknown(UNSEEN_REPLY);
     if (body.kind !== SyntaxKind.Block) return this.#followExpression(body, depth);
     const isSameFunction = (node: ts.Node): boolean => !(node as { parameters?: unknown }).parameters;
     for (const { expression } of listNodes<ts.ReturnStatement>(body, SyntaxKind.ReturnStatement, isSameFunction)) {
@@ -91,9 +92,8 @@ export class SentReplies {
     const compiler = this.#compiler;
     const { checker, enums } = compiler;
     const type = checker.getTypeAtLocation(node);
-    if (!listAlternatives(compiler, checker.getAwaitedType(type) ?? type).some((each) => this.#isOur(each, 'Reply'))) {
-      return;
-    }
+    const members = listAlternatives(compiler, checker.getAwaitedType(type) ?? type);
+    if (!members.some((each) => this.#isRoutemarkType(each, 'Reply'))) return;
     switch (node.kind) {
       case enums.SyntaxKind.AwaitExpression:
       case enums.SyntaxKind.ParenthesizedExpression:
@@ -117,13 +117,13 @@ export class SentReplies {
     const { initializer } = (declaration ?? {}) as { initializer?: ts.Node };
     const isConstant = /^const\b/.test(declaration?.parent.getText() ?? '');
     if (initializer && isConstant && depth <= MAX_CALLS) this.#followExpression(initializer, depth + 1);
-    else this.#addUnknown('it returns a Reply whose making cannot be seen');
+    else this.#addUnknown(UNSEEN_REPLY);
   }
 
   #followCall(call: ts.CallExpression, depth: number): void {
     const { checker } = this.#compiler;
     const symbol = findSymbol(this.#compiler, call.expression);
-    if (!isOurs(this.#compiler, symbol)) return this.#followFunction(symbol, depth + 1);
+    if (!isFromRoutemark(this.#compiler, symbol)) return this.#followFunction(symbol, depth + 1);
     const [first, second] = [...(call.arguments ?? [])].map((argument) => checker.getTypeAtLocation(argument));
     const addAll = (status: ts.Type | undefined, fallback: string, type?: string, schema?: Json): void => {
       for (const each of this.#listStatuses(status, fallback)) this.#add(each, type, schema);
@@ -141,6 +141,7 @@ export class SentReplies {
       case 'file':
         return this.#add('200', ANY_TYPE, {});
       default:
+        // new Reply(status, body)
         return addAll(first, '200', second && ANY_TYPE, {});
     }
   }
@@ -153,9 +154,9 @@ export class SentReplies {
     });
   }
 
-  #isOur(type: ts.Type, name: string): boolean {
+  #isRoutemarkType(type: ts.Type, name: string): boolean {
     const symbol = type.getSymbol();
-    return symbol?.name === name && isOurs(this.#compiler, symbol);
+    return symbol?.name === name && isFromRoutemark(this.#compiler, symbol);
   }
 
   #isBytes(type: ts.Type): boolean {
