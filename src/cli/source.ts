@@ -5,7 +5,7 @@ import { APP_RULES, type AppOptions } from '../app/options';
 import { hasRoutes } from '../controllers/class-routes';
 import { fault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
-import { classesIn } from '../project/class-finder';
+import { listExportedClasses } from '../project/class-finder';
 import { isInside, JSON_FILE, tryStat, TYPESCRIPT_FILE } from '../project/files';
 import { findFiles } from '../project/find-files';
 import { Project } from '../project/project';
@@ -79,7 +79,7 @@ async function loadExport(source: string, path: string): Promise<App | AppOption
       throw fault('ERR_LOAD', `Making the app failed: ${getMessage(cause)}`, place, '', { cause });
     }
   }
-  if (classesIn(exports).some(([, type]) => hasRoutes(type))) return { controllers: source };
+  if (listExportedClasses(exports).some(([, type]) => hasRoutes(type))) return { controllers: source };
   const fix = "Write: export default discoverControllers('src/controllers');\nCall listen in another file.";
   throw fault('ERR_LOAD', 'The module exports no app, no options of createApp and no controller', place, fix);
 }

@@ -11,7 +11,7 @@ export function renderRouteTable(routes: readonly RouteDescription[]): Html {
     renderTitle(route),
     renderHandler(route),
     renderCode(route.name),
-    renderCode(listMiddleware(route)),
+    renderCode(formatMiddleware(route)),
     route.priority,
   ]);
   return renderTable(['Route', 'Handler', 'Name', 'Middleware', 'Priority'], rows);
@@ -23,7 +23,7 @@ export function renderRouteFacts(route: RouteDescription, params: object): Html 
     Handler: route.handler,
     Name: route.name,
     Source: route.source,
-    Middleware: listMiddleware(route) || 'none',
+    Middleware: formatMiddleware(route) || 'none',
     Parameters: Object.entries(params)
       .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
       .join(', '),
@@ -90,6 +90,6 @@ function renderValue(argument: Argument): Html | undefined {
   return 'value' in argument ? renderCode(inspect(argument.value, { breakLength: Infinity })) : undefined;
 }
 
-function listMiddleware({ middleware }: RouteDescription): string {
+function formatMiddleware({ middleware }: RouteDescription): string {
   return middleware.filter((label) => label !== DEV_MIDDLEWARE).join(', ');
 }

@@ -2,7 +2,7 @@ import { getMessage } from '../support/thrown';
 import { isObject } from '../support/type-guards';
 import { HttpError } from './http-errors';
 
-/** Another library's way to blame the client, as one of ours. */
+/** Another library's 4xx error, as an HttpError. */
 class ForeignError extends HttpError {
   readonly #headers: unknown;
 
@@ -41,7 +41,7 @@ function toClientError(
   cause: unknown,
   { status, statusCode = status, headers }: Record<string, unknown>,
 ): HttpError | undefined {
-  const isClients =
+  const isClientError =
     typeof statusCode === 'number' && Number.isInteger(statusCode) && statusCode >= 400 && statusCode < 500;
-  return isClients ? new ForeignError(statusCode, getMessage(cause), cause, headers) : undefined;
+  return isClientError ? new ForeignError(statusCode, getMessage(cause), cause, headers) : undefined;
 }

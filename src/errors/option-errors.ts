@@ -5,7 +5,8 @@ import { fault, type Place } from './faults';
 /** Refuses unknown keys too: a misspelt `middleware` would otherwise leave a route unguarded. */
 export function checkOptions(kind: string, rules: Rules, options: object, place?: () => Place): void {
   if (typeof options !== 'object' || options === null) {
-    const problem = `Each ${kind} belongs in an object, but ${options === null ? 'null' : `a value of type ${typeof options}`} was given`;
+    const given = options === null ? 'null' : `a value of type ${typeof options}`;
+    const problem = `Each ${kind} belongs in an object, but ${given} was given`;
     if (options === null || options === undefined || (typeof options === 'string' && options !== '')) {
       throw fault('ERR_OPTION', problem, place?.(), `Its keys are: ${Object.keys(rules).join(', ')}.`);
     }

@@ -1,4 +1,5 @@
 import { shareAcrossCopies } from '../support/brand';
+
 /** The base of every routemark error. `code` is stable; messages may improve. */
 export class RouterError extends Error {
   override name = 'RouterError';

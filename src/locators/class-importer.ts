@@ -37,7 +37,7 @@ export function createClassImporter(project: Project, discovery: Discovery, clas
       }
       return exports[name] as Class;
     };
-    discovery.watched.push(file);
+    discovery.referencedFiles.push(file);
     if (!discovery.isCached) return loadClass();
     const key = `${project.relative(file)}#${name}`;
     classes.addLoader(key, async () => classes.add(key, await loadClass()));
@@ -48,7 +48,7 @@ export function createClassImporter(project: Project, discovery: Discovery, clas
 /** The path is relative to the route file, or else to the project. */
 function findReferencedFile(project: Project, path: string, routeFile: string): string | undefined {
   return [dirname(routeFile), project.cwd]
-    .flatMap((folder) => project.listPlaces(resolve(folder, path)))
-    .map((place) => (tryStat(place)?.isFile() ? place : resolveSourceFile(place)))
+    .flatMap((folder) => project.listCandidates(resolve(folder, path)))
+    .map((candidate) => (tryStat(candidate)?.isFile() ? candidate : resolveSourceFile(candidate)))
     .find(Boolean);
 }

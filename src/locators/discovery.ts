@@ -35,8 +35,8 @@ export interface DiscoverySetup {
 /** Controllers and pages: loaded at start, or known from the cache and loaded later. */
 export class Discovery implements RouteLocator {
   readonly lazyModules: LazyModule[] = [];
-  /** More files that the cache must watch. */
-  readonly watched: string[] = [];
+  /** The files that route files refer to, which the cache must watch too. */
+  readonly referencedFiles: string[] = [];
   readonly #setup: DiscoverySetup;
   readonly #sourceLabels: string[];
   readonly #cache: CacheState;
@@ -95,7 +95,7 @@ export class Discovery implements RouteLocator {
     const subject = `The route cache ${formatPath(cacheFile)}`;
     try {
       const files = addImportedFiles(
-        [...routeFiles, ...this.watched, ...listSourceFiles(sources)],
+        [...routeFiles, ...this.referencedFiles, ...listSourceFiles(sources)],
         project.configs[0] ?? {},
       );
       writeCache(cacheFile, {

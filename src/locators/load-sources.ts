@@ -3,7 +3,7 @@ import { hasRoutes, readClassRoutes } from '../controllers/class-routes';
 import { ownMetadata } from '../decorators/metadata';
 import { formatFault, type Faults } from '../errors/faults';
 import { locateClass } from '../injection/locate-class';
-import { classesIn } from '../project/class-finder';
+import { listExportedClasses } from '../project/class-finder';
 import { realPath } from '../project/files';
 import type { Exports } from '../project/load-module';
 import type { Project } from '../project/project';
@@ -74,7 +74,7 @@ function assignClasses(exportsBySource: ReadonlyMap<RouteSource, Exports>): Map<
   const owners = new Map<Class, { source: RouteSource; exportName: string }>();
   for (const [source, exports] of exportsBySource) {
     if (source.kind === 'page') continue;
-    for (const [exportName, type] of classesIn(exports)) {
+    for (const [exportName, type] of listExportedClasses(exports)) {
       // An index file that passes a class on does not decide its place in the order.
       if (!owners.has(type) || isDeclaredIn(type, source)) owners.set(type, { source, exportName });
     }
@@ -98,7 +98,7 @@ function isDeclaredIn(type: Class, source: RouteSource): boolean {
 /** The warning for a controller that is not exported: it cannot be found, and nothing else would say so. */
 export function explainMissingExport({ source, exports }: LoadedSource): string | undefined {
   if (source.kind !== 'controllers') return undefined;
-  if (classesIn(exports).some(([, type]) => hasRoutes(type))) return undefined;
+  if (listExportedClasses(exports).some(([, type]) => hasRoutes(type))) return undefined;
   if (!ROUTE_DECORATOR.test(readFileSync(source.file, 'utf8'))) return undefined;
   const place = { label: formatPath(source.file) };
   return formatFault('A file declares routes but exports no controller', [place], 'Add "export" to the class.');

@@ -40,9 +40,10 @@ export function instrument(app: App): App {
 
   const nameRoute: MiddlewareFunction = (ctx, next) => {
     const route = findTemplate(ctx, app);
+    if (route === undefined) return next();
     const metadata = findMetadata();
-    if (route !== undefined && metadata) metadata.route = route;
-    else if (route !== undefined) findSpan()?.setAttribute('http.route', route);
+    if (metadata) metadata.route = route;
+    else findSpan()?.setAttribute('http.route', route);
     return next();
   };
   const recordErrors: MiddlewareFunction = async (ctx, next) => {

@@ -12,7 +12,7 @@ export interface FindOptions {
 }
 
 /** The exported classes, each under the first name that exports it. */
-export function classesIn(exports: Exports): [name: string, type: Class][] {
+export function listExportedClasses(exports: Exports): [name: string, type: Class][] {
   const names = new Map<Class, string>();
   for (const [name, value] of Object.entries(exports)) {
     if (isClass(value) && !names.has(value)) names.set(value, name);
@@ -42,7 +42,7 @@ export class ClassFinder {
     const classes = new Set<Class>();
     for (const file of files) {
       const exports = await faults.attemptAsync(() => project.load(file));
-      for (const [, type] of classesIn(exports ?? {})) classes.add(type);
+      for (const [, type] of listExportedClasses(exports ?? {})) classes.add(type);
     }
     faults.throwIfAny();
     for (const warning of exclusions.explainUnused()) process.emitWarning(warning);

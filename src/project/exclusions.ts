@@ -42,7 +42,7 @@ export class Exclusions {
 
   /** The walk does not come to a path inside a folder that another pattern leaves out. */
   #exists(pattern: string): boolean {
-    return this.#project.listPlaces(pattern).some((place) => tryStat(place));
+    return this.#project.listCandidates(pattern).some((candidate) => tryStat(candidate));
   }
 }
 
@@ -50,6 +50,9 @@ export class Exclusions {
 function createPathTest(project: Project, pattern: string): PathTest {
   const { base, matches } = splitGlob(project, pattern);
   // An absolute pattern may lead through a symlink, while the project's own folder is a real path.
-  const places = [...new Set(project.listPlaces(base).flatMap((place) => [place, realPath(place)]))];
-  return (path) => places.some((place) => isInside(path, place) && matches(path.slice(place.length + 1)));
+  const candidates = [
+    ...new Set(project.listCandidates(base).flatMap((candidate) => [candidate, realPath(candidate)])),
+  ];
+  return (path) =>
+    candidates.some((candidate) => isInside(path, candidate) && matches(path.slice(candidate.length + 1)));
 }

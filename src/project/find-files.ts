@@ -24,22 +24,22 @@ export function findFiles(project: Project, path: string, exclude?: Exclusions):
   const isExcluded: PathTest = (file) => exclude?.covers(file) ?? false;
   const { base, matches } = splitGlob(project, path);
 
-  const places = project.listPlaces(base);
+  const candidates = project.listCandidates(base);
   let found: FoundFiles | undefined;
-  for (const place of places) {
-    const stats = tryStat(place);
+  for (const candidate of candidates) {
+    const stats = tryStat(candidate);
     if (!stats) continue;
     if (stats.isDirectory()) {
-      const files = walk(place, isExcluded, new Set()).filter((file) => matches(file.slice(place.length + 1)));
-      found = { root: place, files: dropTwins(files.sort(comparePaths), project.loadsTypeScript) };
+      const files = walk(candidate, isExcluded, new Set()).filter((file) => matches(file.slice(candidate.length + 1)));
+      found = { root: candidate, files: dropTwins(files.sort(comparePaths), project.loadsTypeScript) };
     } else {
-      found = { root: dirname(place), files: isExcluded(place) ? [] : [place] };
+      found = { root: dirname(candidate), files: isExcluded(candidate) ? [] : [candidate] };
     }
     if (found.files.length > 0) break;
   }
   if (found) return found;
 
-  const looked = places.map((place) => ({ label: `looked at ${place}` }));
+  const looked = candidates.map((candidate) => ({ label: `looked at ${candidate}` }));
   throw new RouterError(
     'ERR_DISCOVERY',
     formatFault(

@@ -19,7 +19,7 @@ const PLAIN_PARENTHESES = /(?<![?*+@!\\])\(([^()|]*)\)/g;
 export function splitGlob(project: Project, path: string): SplitGlob {
   const segments = path.split(sep === '/' ? '/' : /[\\/]/);
   const existsUpTo = (index: number): boolean =>
-    project.listPlaces(segments.slice(0, index + 1).join('/')).some((place) => tryStat(place));
+    project.listCandidates(segments.slice(0, index + 1).join('/')).some((candidate) => tryStat(candidate));
   const globStart = segments.findIndex((segment, index) => GLOB_SYNTAX.test(segment) && !existsUpTo(index));
   if (globStart < 0) return { base: path, matches: () => true };
 

@@ -19,13 +19,13 @@ export function addImportedFiles(files: readonly string[], config: CompilerOptio
   return [...all];
 }
 
-/** The shortest way of imports that leads from a file back to it, with that file at both ends. */
+/** The shortest chain of imports that leads from a file back to it, with that file at both ends. */
 export function findImportCircle(start: string, config: CompilerOptions): string[] | undefined {
-  const ways = new Map([[start, [start]]]);
-  for (const [file, way] of ways) {
+  const chains = new Map([[start, [start]]]);
+  for (const [file, chain] of chains) {
     for (const imported of listImports(file, readCode(file).replace(TYPE_IMPORT, ''), config)) {
-      if (imported === start) return [...way, start];
-      if (!ways.has(imported)) ways.set(imported, [...way, imported]);
+      if (imported === start) return [...chain, start];
+      if (!chains.has(imported)) chains.set(imported, [...chain, imported]);
     }
   }
   return undefined;

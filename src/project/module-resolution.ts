@@ -4,12 +4,12 @@ import type { CompilerOptions } from './tsconfig';
 
 /** Where `paths` and `baseUrl` send a bare import, in the order to try. */
 export function expandAlias(specifier: string, { paths = {}, baseUrl, pathsBase = '.' }: CompilerOptions): string[] {
-  const places = Object.entries(paths)
+  const candidates = Object.entries(paths)
     .sort(([a], [b]) => compareAliases(a, b))
     .flatMap(([alias, targets]) => applyAlias(specifier, alias, targets))
     .map((target) => resolve(baseUrl ?? pathsBase, target));
-  if (baseUrl) places.push(resolve(baseUrl, specifier));
-  return places;
+  if (baseUrl) candidates.push(resolve(baseUrl, specifier));
+  return candidates;
 }
 
 /** An alias without a wildcard comes first, then the one with the longest prefix. */

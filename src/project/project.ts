@@ -39,10 +39,10 @@ export class Project {
     return this.#configs;
   }
 
-  /** The places that a path may mean, in the order to try them: its build first, if this process runs the build. */
-  listPlaces(path: string): string[] {
+  /** The absolute paths that a path may mean, in the order to try them: its build first, if this process runs the build. */
+  listCandidates(path: string): string[] {
     const written = resolve(this.cwd, path);
-    const compiled = this.configs.length > 0 ? this.#mapToOutDirs(written) : this.#guessBuildPlaces(written);
+    const compiled = this.configs.length > 0 ? this.#mapToOutDirs(written) : this.#guessBuildPaths(written);
     // The compiler may also have put its output beside the source.
     const loadsAsWritten = this.loadsTypeScript && tryStat(written);
     if (!loadsAsWritten) compiled.push(written);
@@ -73,7 +73,7 @@ export class Project {
   }
 
   /** An image may ship neither sources nor tsconfig. The build then lies around the entry file. */
-  #guessBuildPlaces(written: string): string[] {
+  #guessBuildPaths(written: string): string[] {
     const entry = findEntryFile();
     if (this.loadsTypeScript || !isInside(entry, this.cwd) || tryStat(written)) return [];
     const [buildFolder] = relative(this.cwd, dirname(entry)).split(sep);

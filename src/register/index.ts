@@ -1,5 +1,6 @@
 // `node --import routemark/register` and `node -r routemark/register`: runs TypeScript with decorator metadata.
-// tsyringe refuses to load before it, whichever of the two a file imports first.
+
+// tsyringe refuses to load before reflect-metadata, and a user's file may import tsyringe before routemark.
 import 'reflect-metadata';
 import Module from 'node:module';
 import { pathToFileURL } from 'node:url';

@@ -8,6 +8,8 @@ import { findCompilerOptions } from './compiler-options';
 export function resolveImport(specifier: string, from: string | undefined | null): string | undefined {
   if (!from || !TYPESCRIPT_FILE.test(from) || isBuiltin(specifier)) return undefined;
   const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
-  const places = isRelative ? [resolve(dirname(from), specifier)] : expandAlias(specifier, findCompilerOptions(from));
-  return places.map(resolveSourceFile).find((file) => file && !/\.d\.[cm]?ts$/.test(file));
+  const candidates = isRelative
+    ? [resolve(dirname(from), specifier)]
+    : expandAlias(specifier, findCompilerOptions(from));
+  return candidates.map(resolveSourceFile).find((file) => file && !/\.d\.[cm]?ts$/.test(file));
 }
