@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { hasTypeScriptHook, isEsm } from '../project/load-module';
+import { canResolve } from '../project/module-resolution';
 import { getMessage } from '../support/thrown';
 
 /**
@@ -24,7 +25,7 @@ export async function registerTypeScript(folder: string): Promise<string | undef
 
   const failures: string[] = [];
   for (const [name, register] of Object.entries(compilers)) {
-    if (!isInstalled(name, projectRequire)) continue;
+    if (!canResolve(projectRequire, name)) continue;
     try {
       await register();
       return undefined;
@@ -33,12 +34,4 @@ export async function registerTypeScript(folder: string): Promise<string | undef
     }
   }
   return failures.join('\n') || 'The project has none of @swc/core, tsx and ts-node.';
-}
-
-function isInstalled(name: string, projectRequire: NodeJS.Require): boolean {
-  try {
-    return Boolean(projectRequire.resolve(name));
-  } catch {
-    return false;
-  }
 }

@@ -2,8 +2,9 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isIgnored, isInside, JSON_FILE, tryStat } from '../project/files';
+import { isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../project/files';
 import { formatPath } from '../support/source';
+import { getMessage } from '../support/thrown';
 import { EXIT_SUCCESS } from './command';
 import { complain } from './output';
 
@@ -22,7 +23,6 @@ const SETTLE_MS = 100;
 const KILL_MS = 3000;
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'];
-const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 const CONFIG_FILE = /^(?:tsconfig|package\.)/;
 
 /** Settles on SIGTERM or SIGINT. A second signal ends the process at once. */
@@ -133,7 +133,7 @@ function watchTree(folder: string, onChange: (file: string) => void): FSWatcher[
     return [watcher, ...subfolders.flatMap(({ name }) => watchTree(join(folder, name), onChange))];
   } catch (error) {
     // It may have been removed just now.
-    if (tryStat(folder)) complain(`Cannot watch ${formatPath(folder)}: ${(error as Error).message}`);
+    if (tryStat(folder)) complain(`Cannot watch ${formatPath(folder)}: ${getMessage(error)}`);
     return [];
   }
 }

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import type ts from 'typescript';
 import type { App } from '../app/app';
 import { findUp, TYPESCRIPT_FILE } from '../project/files';
+import { canResolve } from '../project/module-resolution';
 import { getMessage } from '../support/thrown';
 import { openClassicCompiler } from './classic-compiler';
 import type { Compiler, CompilerInput } from './compiler';
@@ -42,19 +43,12 @@ export async function withCompiler<T>(app: App, unseen: string, use: (compiler?:
 
 async function openCompiler(folder: string, input: CompilerInput): Promise<Compiler> {
   // A package manager may have put it beside routemark alone.
-  const load = [createRequire(join(folder, 'index.js')), require].find(hasTypeScript);
+  const loaders = [createRequire(join(folder, 'index.js')), require];
+  const load = loaders.find((each) => canResolve(each, 'typescript/package.json'));
   if (!load) throw new Error('it is not installed. Run: npm install -D typescript');
   const { version } = load('typescript/package.json') as { version: string };
   const major = Number.parseInt(version);
   if (major < OLDEST_VERSION) throw new Error(`version ${version} is too old. Run: npm install -D typescript`);
   if (major >= FIRST_NATIVE_VERSION) return openNativeCompiler(load.resolve, input);
   return openClassicCompiler(load('typescript') as typeof ts, input);
-}
-
-function hasTypeScript(load: NodeJS.Require): boolean {
-  try {
-    return Boolean(load.resolve('typescript/package.json'));
-  } catch {
-    return false;
-  }
 }

@@ -1,16 +1,13 @@
 import type { App } from '../app/app';
 import { MatchError } from '../errors/http-errors';
-import { explainRequest } from '../explain/request';
+import { explainRequest, isExplainable } from '../explain/request';
 import { describeRoutes } from '../explain/route';
 import type { Context } from '../http/context';
 import { html, type Html } from '../http/response/html';
 import { METHODS, UPGRADE } from '../routing/fields';
-import { splitTarget } from '../routing/target';
 import type { Page } from './layout';
 import { DEV_MIDDLEWARE, EXPLORER_PATH } from './names';
 import { renderRivals, renderRouteTable, renderWinner } from './route-views';
-
-const METHOD_NAME = /^[A-Z][\w-]*$/;
 
 export const FILTER_SCRIPT_PATH = `${EXPLORER_PATH}/filter.js`;
 export const FILTER_SCRIPT = `{
@@ -61,7 +58,7 @@ export async function renderExplorer(app: App, ctx: Context): Promise<Page> {
 }
 
 async function renderExplanation(app: App, method: string, url: string): Promise<Html> {
-  if (!METHOD_NAME.test(method) || !splitTarget(url).path.startsWith('/')) {
+  if (!isExplainable(method, url)) {
     return renderProblem('Give a method, then a path or an absolute URL, as in GET /users/7.');
   }
   try {

@@ -5,13 +5,13 @@ import { statusText } from '../errors/http-errors';
 import { describeRoute } from '../explain/route';
 import type { Context } from '../http/context';
 import { html, type Html } from '../http/response/html';
+import { SCRIPT_FILE } from '../project/files';
 import { findThrowSource, formatSource } from '../support/source';
 import { getMessage } from '../support/thrown';
 import type { Page } from './layout';
 import { renderRouteFacts } from './route-views';
 
 const LINES_AROUND = 5;
-const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 
 export async function renderFailure(app: App, ctx: Context, error: unknown, status: number): Promise<Page> {
   const title = `${status} ${statusText(status)}`;

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { Argument } from '../explain/arguments';
 import type { RequestExplanation, WinningRoute } from '../explain/request';
-import type { RouteDescription } from '../explain/route';
+import { formatParams, type RouteDescription } from '../explain/route';
 import { html, type Html } from '../http/response/html';
 import { renderCode, renderTable } from './layout';
 import { DEV_MIDDLEWARE } from './names';
@@ -24,9 +24,7 @@ export function renderRouteFacts(route: RouteDescription, params: object): Html 
     Name: route.name,
     Source: route.source,
     Middleware: formatMiddleware(route) || 'none',
-    Parameters: Object.entries(params)
-      .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
-      .join(', '),
+    Parameters: formatParams(params),
   }).filter(([, text]) => text);
   return html`${renderTitle(route)}
     <dl>

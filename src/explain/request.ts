@@ -29,6 +29,13 @@ export interface RequestExplanation {
   readonly nearMisses: NearMiss[];
 }
 
+const METHOD_NAME = /^[a-z][\w-]*$/i;
+
+/** Whether what a person typed is a method, and a path or an absolute URL. */
+export function isExplainable(method: string, url: string): boolean {
+  return METHOD_NAME.test(method) && splitTarget(url).path.startsWith('/');
+}
+
 /**
  * Which route takes a request, and why the others do not. No middleware or handler runs.
  * @param method in upper case

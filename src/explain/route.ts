@@ -38,3 +38,10 @@ export async function describeRoutes(app: App): Promise<RouteDescription[]> {
   const plans = await app.parts.plans.loadAll();
   return plans.map((plan) => describeRoute(plan, app));
 }
+
+/** As in `id = "7", slug = "hello"`. */
+export function formatParams(params: object): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
+    .join(', ');
+}

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, realpathSync, statSync, type Stats } from 'no
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 
 export const TYPESCRIPT_FILE = /\.([cm]?)tsx?$/;
+export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 export const JSON_FILE = /\.jsonc?$/i;
 
 /** Names in a folder that hold no source of the project's. */

@@ -39,3 +39,11 @@ export function resolveSourceFile(path: string): string | undefined {
   ];
   return candidates.find((candidate) => tryStat(candidate)?.isFile());
 }
+
+export function canResolve(from: NodeJS.Require, specifier: string): boolean {
+  try {
+    return Boolean(from.resolve(specifier));
+  } catch {
+    return false;
+  }
+}

@@ -1,13 +1,10 @@
 import { inspect } from 'node:util';
 import type { Argument } from '../../explain/arguments';
-import { explainRequest, type RequestExplanation, type WinningRoute } from '../../explain/request';
-import type { RouteDescription } from '../../explain/route';
-import { splitTarget } from '../../routing/target';
+import { explainRequest, isExplainable, type RequestExplanation, type WinningRoute } from '../../explain/request';
+import { formatParams, type RouteDescription } from '../../explain/route';
 import { EXIT_FAILURE, EXIT_SUCCESS, JSON_FLAG, UsageError, type Command } from '../command';
 import { applyStyle, complain, formatLine, indentColumns, print, printJson, type Row } from '../output';
 import { loadApp } from '../source';
-
-const METHOD_NAME = /^[a-z][\w-]*$/i;
 
 export const match: Command = {
   operands: ['<METHOD>', '<url>'],
@@ -19,7 +16,7 @@ export const match: Command = {
   example: 'routemark match src/controllers GET /users/7',
 
   async run(source, [givenMethod = '', url = ''], { host, json }) {
-    if (!METHOD_NAME.test(givenMethod) || !splitTarget(url).path.startsWith('/')) {
+    if (!isExplainable(givenMethod, url)) {
       throw new UsageError(`Give a method, then a path or an absolute URL, as in: ${this.example}`);
     }
     const method = givenMethod.toUpperCase();
@@ -47,13 +44,12 @@ function formatExplanation({ match: winner, alsoMatched, nearMisses }: RequestEx
 
 /** The sections about the route that takes the request. */
 function formatWinner(winner: WinningRoute): string[] {
-  const params = Object.entries(winner.params).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
   const facts = {
     handler: winner.handler,
     name: winner.name ?? '',
     source: winner.source ?? '',
     middleware: winner.middleware.join(', '),
-    parameters: params.join(', '),
+    parameters: formatParams(winner.params),
   };
   const title = applyStyle('green', formatLine(`${winner.method} ${winner.path}`));
   const factRows = Object.entries(facts).filter(([, text]) => text !== '');
