@@ -1,4 +1,4 @@
-export interface Flag {
+interface Flag {
   /** What the help calls the flag's value, as in `--out <file>`. A flag without one is a switch. */
   readonly valueName?: string;
   readonly description: string;

@@ -12,14 +12,14 @@ export interface WinningRoute extends RouteDescription, ControllerArguments {
 }
 
 /** A route that matches the request, and ranks below the winner. */
-export interface LosingRoute extends RouteDescription {
+interface LosingRoute extends RouteDescription {
   /** The step of the ranking that decided. */
   readonly lostOn: string;
   readonly why: string;
 }
 
 /** A route that almost matches the request. */
-export interface NearMiss extends RouteDescription {
+interface NearMiss extends RouteDescription {
   readonly refusals: Refusal[];
 }
 

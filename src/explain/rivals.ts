@@ -7,14 +7,14 @@ import { findDecidingStep, rank, takesMethod, type RankingStep } from '../routin
 import { readVariant } from '../routing/matcher/scan';
 import type { Table } from '../routing/table';
 
-export interface RequestToExplain {
+interface RequestToExplain {
   readonly method: string;
   /** Decoded. */
   readonly path: string;
   readonly host: string | undefined;
 }
 
-export interface Loss {
+interface Loss {
   readonly route: CompiledRoute;
   readonly step: RankingStep['name'];
   readonly why: string;

@@ -3,7 +3,7 @@ import { hasHooks, type HookRunner } from './hooks';
 import { ManagedContainer, type LifetimePolicy } from './managed-container';
 import type { Registration } from './tsyringe';
 
-export interface AppScopeEvents {
+interface AppScopeEvents {
   onFactoryResult?(registration: Registration, value: unknown): void;
   /** A scoped service was asked for outside any request, and not by a singleton's constructor, which the start has seen. */
   onStrayScoped?(registration: Registration): void;

@@ -40,7 +40,7 @@ export interface InstancePlan {
   readonly get: (values: readonly unknown[], ctx: Context) => object | Promise<object>;
 }
 
-export interface InjectionOptions {
+interface InjectionOptions {
   readonly route?: CompiledRoute;
   /** `scope: 'request'`. */
   readonly scoped?: boolean;

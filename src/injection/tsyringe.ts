@@ -18,7 +18,7 @@ export interface Registration {
 }
 
 /** What one constructor parameter asks for, whichever of tsyringe's decorators says it. */
-export interface Dependency {
+interface Dependency {
   readonly token: unknown;
   readonly multiple?: boolean;
   readonly isOptional?: boolean;

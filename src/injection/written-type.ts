@@ -4,7 +4,7 @@ import { tokenize } from '../support/code-tokens';
 import { locateClass } from './locate-class';
 
 /** A constructor parameter's type as its source file has it. */
-export interface WrittenType {
+interface WrittenType {
   /** The first word of the annotation. */
   readonly name: string;
   readonly isImportedAsType: boolean;

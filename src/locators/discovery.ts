@@ -22,7 +22,7 @@ import {
 import type { RouteLocator } from './locator';
 import { listSourceFiles, type RouteSource } from './route-sources';
 
-export interface DiscoverySetup {
+interface DiscoverySetup {
   readonly project: Project;
   readonly sources: readonly RouteSource[];
   readonly routeFiles: readonly string[];

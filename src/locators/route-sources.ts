@@ -18,7 +18,7 @@ export interface PageSource {
   readonly name: string;
 }
 
-export interface ClassSource {
+interface ClassSource {
   readonly kind: 'class';
   readonly type: Class;
 }

@@ -18,7 +18,7 @@ import { describeReplyShape, describeResponses } from './responses';
 import type { SchemaOutput } from './schemas';
 
 /** What one operation is made from. */
-export interface OperationSource {
+interface OperationSource {
   readonly plan: RoutePlan;
   /** The app's, then the route's. */
   readonly middleware: readonly MiddlewarePlan[];

@@ -9,7 +9,7 @@ import type { SchemaOutput } from './schemas';
 const SUCCESS_OR_REDIRECT = /^[23]/;
 
 /** Where the responses of one route come from. */
-export interface ResponseSources {
+interface ResponseSources {
   readonly declared: readonly DeclaredReply[];
   readonly ofMiddleware: Json;
   /** The `responses` of the route's `openapi` field. */

@@ -9,7 +9,7 @@ import { isIgnored, isInside, realPath, tryStat, TYPESCRIPT_FILE } from './files
 import { splitGlob, type PathTest } from './globs';
 import { toCompiledPath, type Project } from './project';
 
-export interface FoundFiles {
+interface FoundFiles {
   /** The folder that was walked. */
   readonly root: string;
   /** Sorted by path. */

@@ -4,7 +4,7 @@ import type { Project } from './project';
 
 export type PathTest = (path: string) => boolean;
 
-export interface SplitGlob {
+interface SplitGlob {
   /** The part before the first wildcard. */
   readonly base: string;
   /** Tests a path, relative to `base`, against the rest. */

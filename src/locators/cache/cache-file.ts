@@ -5,7 +5,7 @@ import type { Project } from '../../project/project';
 import { digest } from './cached-route';
 import type { CachedSource } from './cached-source';
 
-export interface CacheContent {
+interface CacheContent {
   /** What the routes came from, in order. */
   readonly sources: readonly string[];
   /** A digest of each source and of each project file that one imports. */

@@ -5,7 +5,7 @@ import type { RouteRecord } from '../../routing/route-record';
 import { isPlainObject, isString } from '../../support/type-guards';
 
 /** The part of a route that decides matching and generation, as JSON. Middleware comes back with the module. */
-export interface CachedFields extends Omit<RouteFields, 'path' | 'handler' | 'middleware' | 'requirements' | 'source'> {
+interface CachedFields extends Omit<RouteFields, 'path' | 'handler' | 'middleware' | 'requirements' | 'source'> {
   readonly pieces: readonly string[];
   /** A RegExp is `[source, flags]`. */
   readonly requirements?: Readonly<Record<string, string | readonly [string, string]>>;

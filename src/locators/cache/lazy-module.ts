@@ -12,7 +12,7 @@ import { digest, splitRecordHandler, toCachedFields, toRouteFields, type CachedR
 import type { CachedSource } from './cached-source';
 
 /** Told once when a module has loaded. `staleRecords` holds its cached records if they turned out wrong. */
-export type OnLoad = (loaded: LoadedSource, staleRecords: readonly RouteRecord[] | undefined) => void;
+type OnLoad = (loaded: LoadedSource, staleRecords: readonly RouteRecord[] | undefined) => void;
 
 /** A file whose routes are known from the cache, and which loads when one of them is first asked for. */
 export class LazyModule {
