@@ -1,6 +1,12 @@
+import { dirname } from 'node:path';
 import type ts from 'typescript';
+import { findUp, readJson } from '../project/files';
 import type { Source } from '../support/source';
+import { isObject } from '../support/type-guards';
 import type { Compiler } from './compiler';
+
+/** The folders are the same in routemark's sources and its build. */
+const ROUTEMARK_FILE = /\/(?:http\/response\/(?:reply|html|file|sse)|decorators\/route)(?:\.d)?\.ts$/;
 
 export function listChildren(node: ts.Node): ts.Node[] {
   const children: ts.Node[] = [];
@@ -47,8 +53,12 @@ export function listExports(compiler: Compiler, file: ts.SourceFile): readonly t
   return module ? compiler.checker.getExportsOfModule(module) : [];
 }
 
-/** Whether routemark declares it. The folders are the same in its sources and its build. */
+/** Whether it is one of routemark's reply helpers or route decorators. */
 export function isFromRoutemark(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
   const file = compiler.findDeclaration(symbol)?.getSourceFile().fileName ?? '';
-  return /\/(?:http\/response\/(?:reply|html|file|sse)|decorators\/route)(?:\.d)?\.ts$/.test(file);
+  if (!ROUTEMARK_FILE.test(file)) return false;
+  // A project may have files of these names too.
+  const manifestFile = findUp(dirname(file), 'package.json');
+  const manifest = manifestFile && readJson(manifestFile);
+  return isObject(manifest) && manifest.name === 'routemark';
 }

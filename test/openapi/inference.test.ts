@@ -103,6 +103,21 @@ test('function handlers, pages, classes of one name and the members of a body ar
   expect(components.schemas.Draft.properties.text.description).toBe('In Markdown.');
 }, 60_000);
 
+test("a project's helper is followed, even in a file with the name of one of routemark's", async () => {
+  const cwd = typeScriptProject(
+    {
+      'src/http/response/reply.ts': `import { json } from 'routemark';
+        export function created(id: number) { return json({ id }, 201); }`,
+      'src/posts.ts': `import { Post } from 'routemark';
+        import { created } from './http/response/reply';
+        export class Posts { @Post('/posts') add() { return created(7); } }`,
+    },
+    PACKAGES,
+  );
+  const { paths } = JSON.parse((await routemark(cwd, 'openapi', 'src')).stdout);
+  expect(Object.keys(paths['/posts'].post.responses)).toEqual(['201', 'default']);
+}, 60_000);
+
 test('check finds where types and the run time disagree, and nothing else', async () => {
   const cwd = typeScriptProject(
     {
