@@ -55,9 +55,9 @@ export class SentSchema {
   describe(type: ts.Type): Json {
     const { checker, enums } = this.#compiler;
     if (isAnything(this.#compiler, type)) return {};
-    const takesNull = isNullable(this.#compiler, type);
     const known = type.flags & enums.TypeFlags.TypeParameter ? checker.getBaseConstraintOfType(type) : type;
     if (!known || isAnything(this.#compiler, known)) return {};
+    const takesNull = isNullable(this.#compiler, known);
     const present = checker.getNonNullableType(known);
     if (present.flags & enums.TypeFlags.Never) return takesNull ? { type: 'null' } : { not: {} };
     const schema = this.#refer(present);

@@ -118,6 +118,23 @@ test("a project's helper is followed, even in a file with the name of one of rou
   expect(Object.keys(paths['/posts'].post.responses)).toEqual(['201', 'default']);
 }, 60_000);
 
+test('a type parameter may be null if its constraint may', async () => {
+  const cwd = typeScriptProject(
+    {
+      'src/settings.ts': `import { Get } from 'routemark';
+        export class Settings<T extends number | null> {
+          value = null as T;
+          @Get('/setting') show() { return { value: this.value }; }
+        }`,
+    },
+    PACKAGES,
+  );
+  const { paths } = JSON.parse((await routemark(cwd, 'openapi', 'src')).stdout);
+  const { schema } = paths['/setting'].get.responses[200].content['application/json'];
+  expect(new Ajv().validate(schema, { value: null })).toBe(true);
+  expect(new Ajv().validate(schema, { value: 'text' })).toBe(false);
+}, 60_000);
+
 test('check finds where types and the run time disagree, and nothing else', async () => {
   const cwd = typeScriptProject(
     {
