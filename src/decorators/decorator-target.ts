@@ -1,5 +1,5 @@
 import { fault } from '../errors/faults';
-import type { LazySource, Source } from '../support/source';
+import { captureSource, type LazySource, type Source } from '../support/source';
 import { isObject } from '../support/type-guards';
 import { correctDecoratorLine } from './decorator-line';
 import { writableMetadata, type ClassMetadata } from './metadata';
@@ -120,4 +120,19 @@ export function checkFirstArgument(decorator: string, first: unknown, source: La
   const fix = `Call it, as in @${decorator}(), and pass a string or nothing first.`;
   const problem = `@${decorator} got ${typeof first} as its first argument`;
   throw fault('ERR_DECORATOR', problem, { label: `@${decorator}`, source: source() }, fix);
+}
+
+/** For a factory whose own first argument may be an object: whether it got the arguments of a decorator. */
+export function lacksParentheses([target, keyOrContext, indexOrDescriptor, ...rest]: readonly unknown[]): boolean {
+  if (isStandardContext(keyOrContext)) return 'addInitializer' in keyOrContext;
+  if (rest.length > 0) return false;
+  const isPrototype = isObject(target) && target.constructor?.prototype === target;
+  if (isPrototype) return typeof keyOrContext === 'string';
+  return typeof target === 'function' && keyOrContext === undefined && typeof indexOrDescriptor === 'number';
+}
+
+export function refuseWithoutParentheses(decorator: string, args: readonly unknown[]): void {
+  if (!lacksParentheses(args)) return;
+  const place = { label: decorator, source: captureSource()() };
+  throw fault('ERR_DECORATOR', `${decorator} stands without parentheses`, place, 'Add them, with its arguments.');
 }

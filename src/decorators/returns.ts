@@ -1,7 +1,7 @@
 import type { ReplyType } from '../routing/fields';
 import { captureSource } from '../support/source';
 import { isObject } from '../support/type-guards';
-import { readDecoratorTarget } from './decorator-target';
+import { readDecoratorTarget, refuseWithoutParentheses } from './decorator-target';
 import { ensureMethodMetadata, type ReturnsOptions } from './metadata';
 import type { RouteDecorator } from './route';
 
@@ -12,6 +12,7 @@ import type { RouteDecorator } from './route';
  * @example `@Returns({ articles: [ArticleView], total: Number })`
  */
 export function Returns(type: ReplyType | undefined, options: ReturnsOptions = {}): RouteDecorator {
+  refuseWithoutParentheses('@Returns', [type, options]);
   const callSource = captureSource();
   return (...args: unknown[]) => {
     const { metadata, member, source, refuse } = readDecoratorTarget('Returns', ['method'], args, callSource);

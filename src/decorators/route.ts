@@ -1,10 +1,10 @@
 import { readFields } from '../routing/arguments';
 import type { RouteOptions, UpgradeOptions } from '../routing/fields';
 import { isMiddleware, type Middleware } from '../routing/handler';
-import { warnOfExtraArguments } from '../support/call-warning';
+import { warnOfCall, warnOfExtraArguments } from '../support/call-warning';
 import { captureSource } from '../support/source';
 import { isObject, isPlainObject, isString } from '../support/type-guards';
-import { checkFirstArgument, readDecoratorTarget } from './decorator-target';
+import { checkFirstArgument, lacksParentheses, readDecoratorTarget } from './decorator-target';
 import { ensureMethodMetadata } from './metadata';
 
 // The first signature of each is the legacy one, the second the standard one.
@@ -137,6 +137,7 @@ export function RouteGroup(...given: unknown[]): GroupDecorator {
  * @example @Use(auth) @Delete('/posts/{id}') remove() {}
  */
 export function Use(...middleware: (Middleware | readonly Middleware[])[]): RouteDecorator & GroupDecorator {
+  if (lacksParentheses(middleware)) warnOfCall('@Use without parentheses guards nothing. Write @Use(middleware).');
   const source = captureSource();
   return (...args: unknown[]) => {
     const target = readDecoratorTarget('Use', ['class', 'method'], args, source);

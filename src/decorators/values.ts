@@ -5,7 +5,13 @@ import { warnOfCall } from '../support/call-warning';
 import type { Class } from '../support/classes';
 import { captureSource } from '../support/source';
 import { isObject, isPlainObject } from '../support/type-guards';
-import { checkFirstArgument, readDecoratorTarget, type DecoratorTarget } from './decorator-target';
+import {
+  checkFirstArgument,
+  lacksParentheses,
+  readDecoratorTarget,
+  refuseWithoutParentheses,
+  type DecoratorTarget,
+} from './decorator-target';
 import { ensureMethodMetadata, type ValueDeclaration } from './metadata';
 import type { ValueOptions } from './value-options';
 
@@ -74,8 +80,10 @@ export function Header(name: string, options?: ValueOptions): ValueDecorator {
  */
 export function Body(type?: BodyType, options?: BodyOptions): ValueDecorator;
 export function Body(options: BodyOptions): ValueDecorator;
-export function Body(type?: BodyType | BodyOptions, options?: BodyOptions): ValueDecorator {
-  warnOfUnreadOptions('Body', options);
+export function Body(type?: BodyType | BodyOptions, options?: BodyOptions, ...extra: unknown[]): ValueDecorator {
+  if (lacksParentheses([type, options, ...extra])) {
+    warnOfCall('@Body without parentheses reads nothing. Write @Body().');
+  } else warnOfUnreadOptions('Body', options);
   return createValueDecorator('Body', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
 }
 
@@ -83,7 +91,13 @@ export function Body(type?: BodyType | BodyOptions, options?: BodyOptions): Valu
  * The whole query, built into a class or checked by a schema. Without an argument, the declared type.
  * @example `list(@Query(Search) search: Search)`
  */
-export function Query(type?: Class<unknown> | StandardSchema, options?: QueryOptions): ValueDecorator {
+export function Query(type?: Class<unknown> | StandardSchema, options?: QueryOptions): ValueDecorator;
+export function Query(
+  type?: Class<unknown> | StandardSchema,
+  options?: QueryOptions,
+  ...extra: unknown[]
+): ValueDecorator {
+  refuseWithoutParentheses('@Query', [type, options, ...extra]);
   if (typeof type === 'string') {
     const place = { label: '@Query', source: captureSource()() };
     throw fault(
@@ -114,7 +128,10 @@ export function createParamDecorator<Args extends unknown[] = []>(
       'Write: createParamDecorator((ctx) => ctx.state.user)',
     );
   }
-  return (...args) => createValueDecorator('ParamDecorator', undefined, {}, undefined, (ctx) => read(ctx, ...args));
+  return (...args) => {
+    refuseWithoutParentheses('A decorator from createParamDecorator', args);
+    return createValueDecorator('ParamDecorator', undefined, {}, undefined, (ctx) => read(ctx, ...args));
+  };
 }
 
 function warnOfUnreadOptions(decorator: string, options: unknown): void {
