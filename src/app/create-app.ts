@@ -11,9 +11,9 @@ import { warnOfCall } from '../support/call-warning';
 import type { Logger } from '../support/logger';
 import { isPlainObject } from '../support/type-guards';
 import { App } from './app';
-import { warnOfMisreadRequirements } from './misread-requirements';
 import { APP_RULES, type AppOptions } from './options';
 import { Plans } from './plans';
+import { warnOfRequirements } from './requirement-warnings';
 
 /**
  * Makes an app from any sources of routes. Whatever is wrong with them is thrown here, all of it together.
@@ -40,7 +40,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const plans = new Plans(router, planner, classes, discovery);
   plans.refresh(faults);
   faults.throwIfAny();
-  warnOfMisreadRequirements(plans.table, logger);
+  warnOfRequirements(plans.table, logger);
   return new App({ router, injector, planner, plans, logger, options, cacheFile: discovery.save() });
 }
 

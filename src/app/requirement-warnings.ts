@@ -1,0 +1,49 @@
+import { formatFault } from '../errors/faults';
+import type { CompiledRoute } from '../routing/compiled-route';
+import type { Table } from '../routing/table';
+import { suggest } from '../support/did-you-mean';
+import type { Logger } from '../support/logger';
+
+/** Warns of requirements that compile, but do not do what their authors meant. */
+export function warnOfRequirements(table: Table, logger: Logger): void {
+  const routes = [...table.routes.values()];
+  for (const warning of [...listMisread(routes), ...listUnused(routes)]) logger.warn?.(warning);
+}
+
+function listMisread(routes: readonly CompiledRoute[]): string[] {
+  const warnings: string[] = [];
+  for (const { record, params } of routes) {
+    for (const { name, misreading } of params) {
+      if (!misreading) continue;
+      warnings.push(formatFault(`JavaScript misreads the requirement of "${name}"`, [record.place], misreading));
+    }
+  }
+  return warnings;
+}
+
+/** A group gives its requirements to all its routes, so one route that has the parameter is enough. */
+function listUnused(routes: readonly CompiledRoute[]): string[] {
+  const used = new Set<string>();
+  const suspects = new Map<string, { name: string; route: CompiledRoute }>();
+  for (const route of routes) {
+    for (const [name, pattern] of Object.entries(route.record.requirements)) {
+      const key = `${name} ${String(pattern)}`;
+      if (route.params.some((param) => param.name === name)) used.add(key);
+      else if (!suspects.has(key) && listUnchecked(route).length > 0) suspects.set(key, { name, route });
+    }
+  }
+  return [...suspects]
+    .filter(([key]) => !used.has(key))
+    .map(([, { name, route }]) =>
+      formatFault(
+        `The requirement "${name}" names no route parameter, and so checks nothing`,
+        [route.record.place],
+        `Rename or remove it. ${suggest(name, listUnchecked(route))}`,
+      ),
+    );
+}
+
+/** The parameters that a misspelt requirement may have been meant for. */
+function listUnchecked({ params, record }: CompiledRoute): string[] {
+  return params.map(({ name }) => name).filter((name) => !Object.hasOwn(record.requirements, name));
+}
