@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 
 export const TYPESCRIPT_FILE = /\.([cm]?)tsx?$/;
@@ -42,4 +42,16 @@ export function isInside(path: string, folder: string): boolean {
 
 export function realPath(path: string): string {
   return tryStat(path) ? realpathSync(path) : path;
+}
+
+/** Whether a file or folder at any depth has such a name. */
+export function holdsName(folder: string, isWanted: (name: string) => boolean): boolean {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter(({ name }) => !isIgnored(name))
+      .some((entry) => isWanted(entry.name) || (entry.isDirectory() && holdsName(join(folder, entry.name), isWanted)));
+  } catch {
+    // It is no folder, or is gone.
+    return false;
+  }
 }

@@ -1,5 +1,5 @@
 import { sep } from 'node:path';
-import { tryStat } from './files';
+import { holdsName, tryStat } from './files';
 import type { Project } from './project';
 
 export type PathTest = (path: string) => boolean;
@@ -12,7 +12,7 @@ interface SplitGlob {
 }
 
 const GLOB_SYNTAX = /[*?{[]|[+@!]\(/;
-/** `(admin)` is the name of a folder, which picomatch would read as a group. `@(a)` and `(a|b)` stay groups. */
+/** `(admin)`, but not `@(a)` or `(a|b)`, which are always groups. */
 const PLAIN_PARENTHESES = /(?<![?*+@!\\])\(([^()|]*)\)/g;
 
 /** A path that exists is taken as it is, so a folder named `[[id]]` or `(admin)` is no glob. */
@@ -23,7 +23,8 @@ export function splitGlob(project: Project, path: string): SplitGlob {
   const globStart = segments.findIndex((segment, index) => GLOB_SYNTAX.test(segment) && !existsUpTo(index));
   if (globStart < 0) return { base: path, matches: () => true };
 
-  const glob = segments.slice(globStart).filter(Boolean).join('/').replace(PLAIN_PARENTHESES, '\\($1\\)');
+  const base = segments.slice(0, globStart).join('/') || '.';
+  const glob = escapeFolderNames(segments.slice(globStart).filter(Boolean).join('/'), project.listCandidates(base));
   const picomatch = require('picomatch') as typeof import('picomatch');
   const matchesGlob = picomatch(
     // In the name of a page, brackets are text.
@@ -36,5 +37,14 @@ export function splitGlob(project: Project, path: string): SplitGlob {
     const spellings = [withSlashes, withSlashes.replace(/\.([cm]?)js$/, '.$1ts'), withSlashes.replace(/\.js$/, '.tsx')];
     return spellings.some((each) => matchesGlob(each));
   };
-  return { base: segments.slice(0, globStart).join('/') || '.', matches };
+  return { base, matches };
+}
+
+/** picomatch reads `(admin)` as a group that matches `admin`. Where something has that very name, it is the name. */
+function escapeFolderNames(glob: string, folders: readonly string[]): string {
+  return glob.replace(PLAIN_PARENTHESES, (written, inner: string) => {
+    const literalStart = written.split(/[*?]/)[0]!;
+    const isName = folders.some((folder) => holdsName(folder, (name) => name.includes(literalStart)));
+    return isName ? `\\(${inner}\\)` : written;
+  });
 }

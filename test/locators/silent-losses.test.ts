@@ -66,6 +66,7 @@ describe('exclude', () => {
   test.each([
     ['**/(admin)/**', '/admin'],
     ['**/(admin)', '/admin'],
+    ['**/(legacy)/**', '/legacy'],
     ['**/legacy/', '/legacy'],
     ['./c/legacy/', '/legacy'],
     ['**/@(legacy|other)', '/legacy'],
@@ -74,6 +75,12 @@ describe('exclude', () => {
     const { app, logs } = await recordedApp({ cwd, controllers: 'c', exclude });
     const kept = ['/admin', '/rest', '/legacy', '/open'].filter((path) => path !== gone);
     expect([app.router.routes.map(({ path }) => path).sort(), logs.warn]).toEqual([kept.sort(), []]);
+  });
+
+  test('a name in parentheses that exists leaves its namesake without them alone', async () => {
+    const both = project({ 'c/(admin)/a.ts': controller('A', '/a'), 'c/b/admin/b.ts': controller('B', '/b') });
+    const { app } = await recordedApp({ cwd: both, controllers: 'c', exclude: '**/(admin)/**' });
+    expect(app.router.routes.map(({ path }) => path)).toEqual(['/b']);
   });
 
   test('a pattern that matches nothing gets a warning, unless it names what is always skipped', async () => {
