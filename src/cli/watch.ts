@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../project/files';
+import { holdsName, isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../project/files';
 import { formatPath } from '../support/source';
 import { getMessage } from '../support/thrown';
 import { EXIT_SUCCESS } from './command';
@@ -56,12 +56,14 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
   let settleTimer: NodeJS.Timeout | undefined;
   let restartQueue = Promise.resolve();
 
-  function startServer(): ChildProcess {
-    jsonFiles = undefined;
+  function renewWatchers(): void {
     const staleWatchers = watchers;
     watchers = watchTree(root, onChange);
     for (const watcher of staleWatchers) watcher.close();
+  }
 
+  function startServer(): ChildProcess {
+    jsonFiles = undefined;
     const args = ['serve', `--port=${port}`, ...serverFlags, '--', source];
     const env = { ...process.env, [SUPERVISOR_PID_VARIABLE]: String(process.pid) };
     const child = fork(join(__dirname, 'bin.js'), args, { env });
@@ -84,6 +86,9 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
   }
 
   function onChange(file: string): void {
+    if (isIgnored(basename(file))) return;
+    // A new folder is watched before it is read, so that no file slips in between.
+    if (tryStat(file)?.isDirectory()) renewWatchers();
     if (!needsRestart(file, jsonFiles)) return;
     clearTimeout(settleTimer);
     settleTimer = setTimeout(() => {
@@ -91,6 +96,7 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
     }, SETTLE_MS);
   }
 
+  renewWatchers();
   let server = startServer();
   await waitForStopSignal();
   clearTimeout(settleTimer);
@@ -112,12 +118,11 @@ function isReadyMessage(message: unknown): message is ReadyMessage {
   return Boolean((message as Partial<ReadyMessage> | null)?.jsonFiles);
 }
 
-/** An app may write JSON as it runs, so while it runs, only the JSON that it has read counts. */
+/** An app may write JSON and make folders as it runs, so then only the JSON that it has read counts, and only code. */
 function needsRestart(file: string, jsonFiles: readonly string[] | undefined): boolean {
-  const name = basename(file);
-  if (isIgnored(name)) return false;
-  if (JSON_FILE.test(file)) return CONFIG_FILE.test(name) || jsonFiles === undefined || jsonFiles.includes(file);
-  return SCRIPT_FILE.test(file) || tryStat(file)?.isDirectory() === true;
+  if (tryStat(file)?.isDirectory()) return jsonFiles === undefined || holdsName(file, (name) => SCRIPT_FILE.test(name));
+  if (!JSON_FILE.test(file)) return SCRIPT_FILE.test(file);
+  return CONFIG_FILE.test(basename(file)) || jsonFiles === undefined || jsonFiles.includes(file);
 }
 
 /** `recursive` would watch all of node_modules. */

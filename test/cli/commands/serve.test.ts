@@ -59,3 +59,17 @@ test('--watch restarts on a change, survives a syntax error, and takes its serve
   expect((await child.exited).status).toBe(0);
   await expect(send(port, '/')).rejects.toThrow('ECONNREFUSED');
 }, 60_000);
+
+test('--watch goes on when the app makes a folder for its data, and restarts when code appears there', async () => {
+  const cwd = typeScriptProject({ 'src/a.ts': controller('One', '/') });
+  const child = start(cwd, 'serve', 'src', '--port', '0', '--watch');
+  const port = await portOf(child);
+  await answers(port, '/', 'One');
+
+  write(cwd, { 'src/uploads/photo.jpg': 'bytes' });
+  // Longer than the pause in which changes are gathered into one restart.
+  await new Promise((resolve) => setTimeout(resolve, 500));
+  write(cwd, { 'src/uploads/b.ts': controller('Two', '/b') });
+  await answers(port, '/b', 'Two');
+  expect(child.stderr.match(/\S+ changed/g)).toEqual(['src/uploads/b.ts changed']);
+}, 60_000);
