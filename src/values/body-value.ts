@@ -12,7 +12,7 @@ import { FLAG, TEXT, type Rules } from '../support/option-rules';
 import { isPlainObject } from '../support/type-guards';
 import type { Constraints } from './constraints';
 import { planClassData, planSchemaData, type ReadData } from './data-value';
-import { expandBrackets } from './form-data';
+import { expandBrackets, refuseJsonAsForm } from './form-data';
 import { copyDefault, planWholeValue, type DeclaredValue, type ValuePlan } from './value-plan';
 
 const BODY_RULES: Rules = {
@@ -108,6 +108,7 @@ function unwrapKey(key: string, read: ReadData): ReadData {
       : data;
     if (Object.hasOwn(fields, key)) return read(unwrapJsonFile(fields[key]), isText, ctx);
     if (isText && Object.keys(fields).length === 0) return read({}, isText, ctx);
+    if (isText) refuseJsonAsForm(data);
     throw misshapenData('body', '', `an object with the key "${key}"`);
   };
 }

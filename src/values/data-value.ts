@@ -10,13 +10,14 @@ import type { Class } from '../support/classes';
 import { andThen } from '../support/promises';
 import { isPlainObject } from '../support/type-guards';
 import type { Constraints } from './constraints';
-import { expandForClass, expandForSchema, validateFields } from './form-data';
+import { expandForClass, expandForSchema, refuseJsonAsForm, validateFields } from './form-data';
 
 /** Checks a body or a query. With `isText` it is a form or a query, and may still have names with brackets. */
 export type ReadData = (data: unknown, isText: boolean, ctx: Context) => unknown;
 
 export function planSchemaData(schema: StandardSchema, subject: Subject, key = ''): ReadData {
   return (data, isText) => {
+    if (isText && subject === 'body') refuseJsonAsForm(data);
     const fields = isText && isPlainObject(data) ? expandForSchema(data, schema) : data;
     return andThen(isText ? validateFields(schema, fields) : schema['~standard'].validate(data), (result) => {
       if (!result.issues) return result.value;
@@ -51,6 +52,7 @@ export function planClassData(
   const jsonSource = { subject, isText: false };
   const textSource = { subject, isText: true, unwrap: unwrapJsonFile };
   const read: ReadData = (data, isText, ctx) => {
+    if (isText && subject === 'body') refuseJsonAsForm(data);
     const fields = isText && isPlainObject(data) ? expandForClass(data, reader.plans.get(type)) : data;
     return reader.read(fields, isText ? textSource : jsonSource, (record) => constraints.find(record, ctx));
   };

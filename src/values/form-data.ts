@@ -1,3 +1,4 @@
+import { HttpError } from '../errors/http-errors';
 import { findBracketRoot, readBrackets } from '../http/request/brackets';
 import { unwrapJsonFile } from '../http/request/multipart';
 import type { ClassPlan } from '../models/reader/plans';
@@ -8,6 +9,14 @@ import { isObject } from '../support/type-guards';
 // Forms and queries are flat. What is declared decides which names with brackets become lists and objects.
 
 type Fields = Record<string, unknown>;
+
+const JSON_START = /^[\s[]*\{\s*"/;
+
+/** `curl -d` calls any body a form. JSON would then be one unknown field, and all that it says would be dropped. */
+export function refuseJsonAsForm(form: unknown): void {
+  if (!isObject(form) || !JSON_START.test(Object.keys(form)[0] ?? '')) return;
+  throw new HttpError(415, 'The body is JSON, but its Content-Type says a form. Send application/json.');
+}
 
 /** @param isLiteral a name that is declared with its brackets */
 export function expandBrackets(

@@ -267,3 +267,13 @@ test.each([
     stdout: 'started\n201 {"search":{"page":1,"ids":[4]},"order":"asc","edit":{"age":3},"method":"POST"}\n',
   });
 });
+
+test.each<[string, unknown, object, string]>([
+  ['a class', Search, {}, '{"page":2}'],
+  ['a list', [Search], {}, '[ { "page": 2 } ]'],
+  ['a key', Search, { key: 'search' }, '{"search":{"page":2}}'],
+  ['a schema', SearchSchema, {}, '{"page":2}'],
+])('JSON that is sent as a form is refused, and not read as an empty one: %s', async (_, type, options, text) => {
+  const { status, message } = await (await inbox(type, options)).form(text);
+  expect([status, message]).toEqual([415, expect.stringContaining('Send application/json')]);
+});
