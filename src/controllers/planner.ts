@@ -7,7 +7,7 @@ import type { Injector, InstancePlan } from '../injection/injector';
 import { locateClass } from '../injection/locate-class';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { isUpgradeRoute } from '../routing/fields';
-import { describeHandler, type Middleware } from '../routing/handler';
+import { describeHandler, isExpressMiddleware, type Middleware } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import { isClass, type Class } from '../support/classes';
 import { suggest } from '../support/did-you-mean';
@@ -148,7 +148,7 @@ export class Planner {
       ];
     }
     if (typeof middleware !== 'function') return [{ label, openapi, run: (ctx, next) => middleware.handle(ctx, next) }];
-    if (middleware.length > 2) {
+    if (isExpressMiddleware(middleware)) {
       refuse(
         `The middleware ${label} takes (req, res, next)`,
         'Wrap Express middleware in fromExpress(), or in fromConnect() if it needs only node:http.',

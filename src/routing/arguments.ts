@@ -2,7 +2,7 @@ import type { Requirements } from '../pattern/pattern';
 import { warnOfCall } from '../support/call-warning';
 import { isObject, isString } from '../support/type-guards';
 import type { Defaults } from './fields';
-import { isMiddleware } from './handler';
+import { isExpressMiddleware, isMiddleware } from './handler';
 
 export type RequirementArguments = [requirements: Requirements] | [name: string, pattern: string | RegExp];
 export type DefaultArguments = [defaults: Defaults] | [name: string, value: Defaults[string]];
@@ -38,11 +38,15 @@ export function dropNullFields<Fields>(fields: Fields): Fields {
   return Object.fromEntries(given) as Fields;
 }
 
-/** Middleware that stands where fields belong is meant to guard, so it runs. A string there may mean anything. */
+/**
+ * Middleware that stands where fields belong is meant to guard, so it runs. A string there may mean anything, and
+ * Express middleware would keep the app from starting.
+ */
 export function readFields<Fields>(call: string, fields: Fields): Fields {
   if (!holdsMiddleware(fields)) return dropNullFields(fields);
-  const middleware = [fields].flat().filter((each) => !isString(each));
-  warnOfCall(`${call} takes its fields as an object, as in { middleware: auth }. A string there is ignored.`);
+  const middleware = [fields].flat().filter((each) => !isString(each) && !isExpressMiddleware(each));
+  const ignored = 'A string or Express middleware there is ignored.';
+  warnOfCall(`${call} takes its fields as an object, as in { middleware: auth }. ${ignored}`);
   return { middleware } as Fields;
 }
 

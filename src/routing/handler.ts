@@ -82,3 +82,8 @@ export function isSameHandler(stored: unknown, wanted: unknown): boolean {
   const same = byName ? describeHandler(storedTarget) === describeHandler(target) : storedTarget === target;
   return same && isSameMethod(storedMethod, method);
 }
+
+/** It takes `(req, res, next)`. */
+export function isExpressMiddleware(value: unknown): boolean {
+  return typeof value === 'function' && !isClass(value) && value.length > 2;
+}

@@ -52,6 +52,12 @@ describe('arguments', () => {
     expect(RouteRecord.get('n', '/', handler, [guard]).middleware).toEqual([guard]);
   });
 
+  test('Express middleware in the place of fields does not keep an app from starting', async () => {
+    const record = RouteRecord.get('n', '/', handler, [(_req: any, _res: any, next: any) => next()]);
+    const app = await createApp({ locators: [{ locate: (router: any) => router.add(record) }] });
+    expect((await get(app, '/')).status).toBe(200);
+  });
+
   test('a string or a URL is a request', () => {
     const router = new Router().get('/', handler).get('/x', handler);
     expect([router.handle('/x').route.path, router.handle(new URL('http://a.test/x')).route.path]).toEqual([
