@@ -1,19 +1,18 @@
-// Runs each recipe's files as they are written, over a real socket.
+// Adds each recipe's files to the app of `routemark init`, and runs its tests and its build over a real socket.
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import jwt from 'jsonwebtoken';
-import { ROOT, startNode, type Child } from './support/child';
-import { BIN, routemark, typeScriptProject } from './support/cli';
+import { installed, ROOT, startNode, type Child } from './support/child';
+import { routemark } from './support/cli';
 import { send, until, type Init } from './support/client';
-import { controller, write } from './support/project';
+import { write } from './support/project';
 
 const FOLDER = join(ROOT, 'docs/recipes');
 const PACKAGES = `@swc/core @types @electric-sql class-transformer class-validator express express-session jsonwebtoken
-  openapi-fetch pino typescript zod`.split(/\s+/);
+  openapi-fetch pino tsyringe typescript zod`.split(/\s+/);
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 const ENV = { JWT_SECRET: 'secret', SESSION_SECRET: 'secret', PORT: '0', HOST: '127.0.0.1' };
 const REGISTER = ['--import', 'routemark/register'];
-const TSCONFIG = JSON.parse(/```json\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/setup.md'), 'utf8'))![1]!);
 const asJson = (body: object): Init => ({
   headers: { 'content-type': 'application/json' },
   body: JSON.stringify(body),
@@ -25,10 +24,10 @@ function readFiles(recipe: string) {
   return [...blocks].map(([, name, code]) => [name!, code!] as const);
 }
 
-function setUp(files: (readonly [string, string])[]) {
-  const compilerOptions = { ...TSCONFIG.compilerOptions, skipLibCheck: true };
-  const tsconfig = JSON.stringify({ ...TSCONFIG, compilerOptions });
-  return typeScriptProject({ ...Object.fromEntries(files), 'tsconfig.json': tsconfig }, PACKAGES);
+async function setUp(recipe: string) {
+  const cwd = installed({ 'package.json': '{}' }, PACKAGES);
+  await routemark(cwd, 'init');
+  return write(cwd, Object.fromEntries(readFiles(recipe)));
 }
 
 async function connect(child: Child) {
@@ -39,18 +38,22 @@ async function connect(child: Child) {
   return { child, url: `http://127.0.0.1:${port}`, ask: (path: string, init?: Init) => send(port, path, init) };
 }
 
-const serve = (recipe: string, cwd = setUp(readFiles(recipe))) =>
-  connect(startNode([BIN, 'serve', 'src/app.ts', '--port', '0'], cwd, ENV));
+/** `npm test` and `npm run build`. */
+async function testAndBuild(cwd: string) {
+  const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
+  const [tested, built] = await Promise.all([
+    startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited,
+    startNode([TSC], cwd).exited,
+  ]);
+  expect(tested.stdout).toMatch(new RegExp(`pass ${tests.length}\\n.*fail 0`));
+  expect(built.stdout).toBe('');
+}
 
-test('every recipe compiles', async () => {
-  const recipes = readdirSync(FOLDER).map((name) => name.replace('.md', ''));
-  // The typed client needs a generated file, and is compiled in its own test.
-  const files = recipes
-    .filter((recipe) => recipe !== 'typed-client')
-    .flatMap((recipe) => readFiles(recipe).map(([name, code]) => [`src/${recipe}/${name}`, code] as const));
-  expect(files.length).toBeGreaterThan(10);
-  expect((await startNode([TSC, '--noEmit'], setUp(files)).exited).stdout).toBe('');
-});
+async function serve(recipe: string) {
+  const cwd = await setUp(recipe);
+  await testAndBuild(cwd);
+  return { cwd, ...(await connect(startNode(['dist/main.js'], cwd, ENV))) };
+}
 
 test('authentication', async () => {
   const { ask } = await serve('authentication');
@@ -71,8 +74,10 @@ test('database', async () => {
 
 test('sessions', async () => {
   const { ask } = await serve('sessions');
-  const cookie = (await ask('/visits', { method: 'POST' })).headers['set-cookie']![0]!.split(';')[0]!;
-  expect((await ask('/visits', { method: 'POST', headers: { cookie } })).json).toEqual({ visits: 2 });
+  const cookie = (await ask('/session', asJson({ name: 'Ada' }))).headers['set-cookie']![0]!.split(';')[0]!;
+  const signedIn = (method: string) => ask('/session', { method, headers: { cookie } });
+  expect((await signedIn('GET')).json).toEqual({ userName: 'Ada' });
+  expect([(await signedIn('DELETE')).status, (await signedIn('GET')).status]).toEqual([204, 401]);
 });
 
 test('validation', async () => {
@@ -86,9 +91,12 @@ test('validation', async () => {
 });
 
 test('error format', async () => {
-  const { ask } = await serve('error-format');
-  expect((await ask('/notes/1')).json).toEqual({ status: 404, detail: 'No such note' });
-  expect((await ask('/nowhere')).headers['content-type']).toBe('application/problem+json');
+  const { ask, cwd } = await serve('error-format');
+  const { json, headers } = await ask('/nowhere');
+  expect(json).toEqual({ status: 404, detail: expect.stringContaining('/nowhere') });
+  expect(headers['content-type']).toBe('application/problem+json');
+  const { schemas } = JSON.parse((await routemark(cwd, 'openapi', 'src/app.ts')).stdout).components;
+  expect(Object.keys(schemas.Problem.properties)).toEqual(['status', 'detail']);
 });
 
 test('uploads', async () => {
@@ -101,42 +109,45 @@ test('uploads', async () => {
 
 test('logging', async () => {
   const { ask, child } = await serve('logging');
-  const id = (await ask('/hello')).headers['x-request-id'];
+  const id = (await ask('/report')).headers['x-request-id'];
   await until(() => child.stdout.includes('Answered'));
   const lines = child.stdout.split('\n').filter((line) => line.includes(`"requestId":"${id}"`));
-  expect(lines.map((line) => JSON.parse(line).msg)).toEqual(['Saying hello', 'Answered']);
+  expect(lines.map((line) => JSON.parse(line).msg)).toEqual(['Making the report', 'Answered']);
 });
 
 test('testing', async () => {
-  const { stdout } = await startNode([...REGISTER, '--test', 'test/advice.test.ts'], setUp(readFiles('testing')))
-    .exited;
-  expect(stdout).toMatch(/pass 1\n.*fail 0/);
+  const cwd = await setUp('testing');
+  await testAndBuild(cwd);
+  expect((await startNode([TSC, '-p', 'test'], cwd).exited).stdout).toBe('');
 });
 
 test('typed client', async () => {
-  const cwd = setUp(readFiles('typed-client'));
+  const cwd = await setUp('typed-client');
   const node = (...args: string[]) => startNode(args, cwd).exited;
   await routemark(cwd, 'openapi', 'src/app.ts', '--out', 'openapi.json');
   await node(join(ROOT, 'node_modules/openapi-typescript/bin/cli.js'), 'openapi.json', '-o', 'src/api.d.ts');
-  expect((await node(TSC)).stdout).toBe('');
-  const { url } = await serve('typed-client', cwd);
+  await testAndBuild(cwd);
+  const { url } = await connect(startNode(['dist/main.js'], cwd, ENV));
   expect((await node('-e', `require('./dist/client').readNote('${url}', 1).then(console.log)`)).stdout).toBe(
     'Buy milk\n',
   );
 });
 
 test("what Docker's image runs: the build without its sources, until a SIGTERM", async () => {
-  const cwd = write(setUp(readFiles('docker')), { 'src/controllers/a.ts': controller('A', '/a') });
+  const cwd = await setUp('docker');
   await startNode([TSC], cwd).exited;
   rmSync(join(cwd, 'src'), { recursive: true });
   const { ask, child } = await connect(startNode(['dist/main.js'], cwd, ENV));
-  expect((await ask('/a')).text).toBe('A');
+  expect((await ask('/hello/Ada')).json).toEqual({ message: 'Hello, Ada!' });
   child.process.kill('SIGTERM');
   expect((await child.exited).status).toBe(0);
 });
 
 test('moving from Express', async () => {
-  const { ask } = await connect(startNode([...REGISTER, 'src/main.ts'], setUp(readFiles('from-express')), ENV));
-  expect([(await ask('/users/1')).json.from, (await ask('/orders')).json.from]).toEqual(['routemark', 'express']);
-  expect((await ask('/users/1', { method: 'POST' })).status).toBe(405);
+  const { ask } = await serve('from-express');
+  expect([(await ask('/hello/Ada')).json.message, (await ask('/orders')).json.from]).toEqual([
+    'Hello, Ada!',
+    'express',
+  ]);
+  expect((await ask('/hello/Ada', { method: 'POST' })).status).toBe(405);
 });
