@@ -55,6 +55,7 @@ export class Plans {
     const knowsEveryRoute = faults.empty && !this.#discovery.isCached;
     const table = this.#router.compileInto(faults);
     if (table.hasUpgradeRoutes) faults.attempt(loadWs);
+    this.#planner.reset();
     const plans = new Map<RouteRecord, RoutePlan>();
     for (const [record, route] of table.routes) {
       if (this.#findLoader(record)) continue;

@@ -13,7 +13,10 @@ export function listMethods(type: Class): string[] {
 
 /** A method may also be a function in a field, which only the class's syntax shows before there is an instance. */
 export function hasMethod(type: Class, name: string): boolean {
-  return listMethods(type).includes(name) || classChain(type).some((each) => declaresField(each, name));
+  const lineage = classChain(type);
+  const isOnPrototype =
+    name !== 'constructor' && lineage.some(({ prototype }) => Object.hasOwn(prototype as object, name));
+  return isOnPrototype || lineage.some((each) => declaresField(each, name));
 }
 
 /** Whether the text has `name =` anywhere. The method may then be set in a way that the syntax does not show. */

@@ -72,6 +72,11 @@ export class Planner {
     this.#aliases = aliases;
   }
 
+  /** Call it before the routes of a new table are planned. */
+  reset(): void {
+    this.#injector.forgetPlans();
+  }
+
   planRoute(route: CompiledRoute): RoutePlan {
     const { record } = route;
     const faults = new Faults();

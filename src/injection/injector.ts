@@ -10,6 +10,7 @@ import { andThen } from '../support/promises';
 import { Constraints } from '../values/constraints';
 import { planValue } from '../values/plan-value';
 import { planPropertyRules } from '../values/property-rules';
+import { listNumericParams } from '../values/text-value';
 import type { DeclaredValue, ValuePlan } from '../values/value-plan';
 import { createBuilder, type Builder } from './builder';
 import { planClassValues } from './class-values';
@@ -62,6 +63,7 @@ export class Injector {
     return (ctx) => get([], ctx);
   });
   readonly #recipes: Recipes;
+  readonly #plansByClass = new Map<Class, Map<string, InstancePlan>>();
 
   constructor(container: DependencyContainer, logger: Logger) {
     this.#container = container;
@@ -98,6 +100,35 @@ export class Injector {
 
   /** @param token what the container knows it as, if that is not the class */
   plan(type: Class, options: InjectionOptions, token: Class | string = type): InstancePlan {
+    const { route, scoped = false, isMiddleware = false } = options;
+    if (!route || token !== type) return this.#createPlan(type, options, token);
+
+    // Most routes of a class, and of a middleware class, differ in nothing that its plan depends on.
+    const key = `${scoped} ${isMiddleware} ${listNumericParams(route).join()}`;
+    const plans = this.#plansByClass.get(type) ?? new Map<string, InstancePlan>();
+    const plan = plans.get(key) ?? this.#createPlan(type, options, token);
+    this.#plansByClass.set(type, plans.set(key, plan));
+    return plan;
+  }
+
+  /** For a table that is planned anew, as the container may have changed too. */
+  forgetPlans(): void {
+    this.#plansByClass.clear();
+  }
+
+  /** The registered classes whose hooks will not run, each with its first hook. */
+  listUnreachedHooks(): { type: Class; hook: HookDeclaration }[] {
+    const reached = this.scopes.hooks.instances;
+    const registrations = [...listTokens(this.#container)].flatMap((token) =>
+      listRegistrations(this.#container, token).slice(-1),
+    );
+    return [...new Set(registrations.map(({ provider }) => provider.useClass))].filter(isClass).flatMap((type) => {
+      const [hook] = listHooks(type);
+      return hook && !reached.some((instance) => instance instanceof type) ? { type, hook } : [];
+    });
+  }
+
+  #createPlan(type: Class, options: InjectionOptions, token: Class | string): InstancePlan {
     const recipe = this.#recipes.find(type, token, options.place, options.scoped);
     const { own, hooked } = recipe;
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
@@ -116,18 +147,6 @@ export class Injector {
       // Under the route cache, a file's hooks run before its first request.
       get: (read, ctx) => this.scopes.hooks.start(hooked)?.then(() => get(read, ctx)) ?? get(read, ctx),
     };
-  }
-
-  /** The registered classes whose hooks will not run, each with its first hook. */
-  listUnreachedHooks(): { type: Class; hook: HookDeclaration }[] {
-    const reached = this.scopes.hooks.instances;
-    const registrations = [...listTokens(this.#container)].flatMap((token) =>
-      listRegistrations(this.#container, token).slice(-1),
-    );
-    return [...new Set(registrations.map(({ provider }) => provider.useClass))].filter(isClass).flatMap((type) => {
-      const [hook] = listHooks(type);
-      return hook && !reached.some((instance) => instance instanceof type) ? { type, hook } : [];
-    });
   }
 
   #createBuilder({ type, signature }: OwnClass, values: readonly ValuePlan[], token: unknown): Builder {

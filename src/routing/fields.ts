@@ -75,12 +75,15 @@ const METHOD_NAME = /^[\w!#$%&'+.^`~-]+$/;
 
 /** Upper-case names, or nothing for every method. */
 export function toMethods(method: GroupFields['method']): string[] | undefined {
-  const names = toList(method ?? undefined).flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
+  const given = toList(method ?? undefined);
+  // A route's method is read again each time that it is merged, and is most often one plain name.
+  if (given.length === 1 && METHODS.includes(given[0]!)) return [...given];
+  const names = given.flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
   return names.length === 0 || names.includes('*') ? undefined : [...new Set(names)];
 }
 
-export function isUpgradeRoute({ method }: Pick<GroupFields, 'method'>): boolean {
-  return toMethods(method)?.join() === UPGRADE;
+export function isUpgradeRoute({ method }: { readonly method: readonly string[] | undefined }): boolean {
+  return method?.length === 1 && method[0] === UPGRADE;
 }
 
 export const PATTERNS: Rule = mapOf(

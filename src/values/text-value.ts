@@ -34,7 +34,7 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
   }
 
   const { scalar: seen, isList, members, warning } = findTextType(declared);
-  const byPath = NUMERIC_TYPES.has(route?.params.find((param) => param.name === name)?.type) ? Number : String;
+  const byPath = route && listNumericParams(route).includes(name) ? Number : String;
   const scalar = seen ?? (members ? typeOfValue(members[0]) : byPath);
   const plan = { ...declared, type: isList ? [scalar] : scalar, members, warnings: toList(warning), isAsync: false };
   const fromRoute = isFromRoute(declaration);
@@ -80,6 +80,11 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
     return convert(texts[0]!);
   };
   return { ...plan, read, settle };
+}
+
+/** All that the plan of a value takes from its route. */
+export function listNumericParams({ params }: CompiledRoute): string[] {
+  return params.filter(({ type }) => NUMERIC_TYPES.has(type)).map(({ name }) => name);
 }
 
 function describeNamedValue(declared: DeclaredValue): NamedValue {

@@ -1,4 +1,4 @@
-import { Get, Header, QueryParam, RouteParam } from 'routemark';
+import { ConstructorParam, Get, Header, QueryParam, RouteParam } from 'routemark';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { serve } from '../support/serve';
@@ -102,4 +102,15 @@ test.each([
 
 test('a header converts', async () => {
   expect(await (await served).json('/required?q=a+b', { headers: { 'x-count': '2' } })).toEqual({ q: 'a b', count: 2 });
+});
+
+test("a constructor's value without a type follows the path of each route of its class", async () => {
+  class Things {
+    constructor(@ConstructorParam('id') private id: unknown) {}
+    @Get('/numbers/{id::int}') @Get('/texts/{id}') @Get('/more/{id::int}') show() {
+      return [this.id];
+    }
+  }
+  const { json } = await serve({ controllers: Things });
+  expect([await json('/numbers/7'), await json('/texts/7'), await json('/more/8')]).toEqual([[7], ['7'], [8]]);
 });
