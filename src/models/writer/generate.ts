@@ -1,3 +1,4 @@
+import { generateFunction } from '../../support/generate-function';
 import { needsEscape } from './json-text';
 import type { GeneratedWrite, Layout, Slot } from './layouts';
 
@@ -29,7 +30,7 @@ export function generateWrite(layout: Layout, sample: object, addMember: AddMemb
     let count = 0;
     for (const name in data) if (name !== names[count++]) return undefined;
     if (count !== names.length) return undefined;`;
-  const code = `return function write(data, depth) {
+  const code = `function write(data, depth) {
     if (${absentKeys.map((key) => `${key} in data`).join(' || ')}) return undefined;
     if (Object.getPrototypeOf(data) !== prototype) return undefined;
     ${layout.declared ? '' : checkNames}
@@ -37,15 +38,9 @@ export function generateWrite(layout: Layout, sample: object, addMember: AddMemb
     let value;
     ${slots.map(generateMember).join('\n')}
     return text === '' ? '{}' : text + '}';
-  };`;
+  }`;
   const given = { prototype: Object.getPrototypeOf(sample) as unknown, names, slots, addMember, needsEscape };
-  try {
-    return new Function(...Object.keys(given), code)(...Object.values(given)) as GeneratedWrite;
-  } catch (error) {
-    // The process disallows code generation. The loop over the slots gives the same text.
-    if ((error as Error).name === 'EvalError') return undefined;
-    throw error;
-  }
+  return generateFunction<GeneratedWrite>(code, given);
 }
 
 function generateMember(slot: Slot, index: number): string {

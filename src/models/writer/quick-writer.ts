@@ -1,3 +1,4 @@
+import { USES_BEFORE_GENERATING } from '../../support/generate-function';
 import { generateWrite } from './generate';
 import { formatTime, quote } from './json-text';
 import { Layouts, type Layout, type Slot } from './layouts';
@@ -8,8 +9,6 @@ type Data = Record<string, unknown>;
 
 /** Deeper data may be circular, which the plain writer finds out. */
 const MAX_DEPTH = 64;
-/** A class that is written once or twice is not worth a function of its own. */
-const USES_BEFORE_GENERATING = 3;
 const { toJSON: DATE_TO_JSON, toISOString: DATE_TO_ISO } = Date.prototype;
 
 /**

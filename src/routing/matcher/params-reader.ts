@@ -1,3 +1,5 @@
+import { generateFunction } from '../../support/generate-function';
+
 /** Makes `params` from a path and each value's start and end. `nameList` is the index of a list of names. */
 export type ParamsReader = (
   nameList: number,
@@ -10,7 +12,7 @@ export type ParamsReader = (
 const MAX_NAMES = 1200;
 
 /**
- * An object literal has its nameList at once, where adding names one by one looks each up. One function holds all the
+ * An object literal has its shape at once, where adding names one by one looks each up. One function holds all the
  * literals, so that it gets hot: with one for each list, a lookup in GitHub's table takes a quarter longer.
  */
 export function createParamsReader(nameLists: readonly (readonly string[])[]): ParamsReader {
@@ -22,13 +24,7 @@ export function createParamsReader(nameLists: readonly (readonly string[])[]): P
     return params;
   };
 
-  try {
-    return new Function('readOneByOne', writeReader(takeFitting(nameLists)))(readOneByOne) as ParamsReader;
-  } catch (error) {
-    // --disallow-code-generation-from-strings
-    if ((error as Error).name === 'EvalError') return readOneByOne;
-    throw error;
-  }
+  return generateFunction<ParamsReader>(writeReader(takeFitting(nameLists)), { readOneByOne }) ?? readOneByOne;
 }
 
 /** The first lists, as many as one function can hold. */
@@ -44,7 +40,7 @@ function takeFitting(nameLists: readonly (readonly string[])[]): (readonly strin
   return fitting;
 }
 
-/** Source code that returns a reader with a `case` for each list. It leaves any other list to `readOneByOne`. */
+/** The source of a reader with a `case` for each list. It leaves any other list to `readOneByOne`. */
 function writeReader(nameLists: readonly (readonly string[])[]): string {
   const values = Array.from(
     { length: Math.max(0, ...nameLists.map((names) => names.length)) },
@@ -55,9 +51,9 @@ function writeReader(nameLists: readonly (readonly string[])[]): string {
     const properties = names.map((name, index) => `${JSON.stringify(name)}: v${index}`);
     return `case ${nameList}: return { ${properties.join()} };`;
   });
-  return `return (nameList, count, path, offsets) => {
+  return `(nameList, count, path, offsets) => {
     ${values.join('\n')}
     switch (nameList) { ${cases.join('\n')} }
     return readOneByOne(nameList, count, path, offsets);
-  };`;
+  }`;
 }
