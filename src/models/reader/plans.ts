@@ -44,6 +44,9 @@ export interface RuledProperty {
   readonly nested: ClassRule | undefined;
 }
 
+export type GeneratedAssign = (reading: object, data: object, instance: object, path: string) => void;
+export type GeneratedCheck = (validation: object, instance: object, path: string) => void;
+
 export interface ClassPlan {
   readonly model: ClassModel;
   /** Reading the name of a class is slow. */
@@ -52,6 +55,10 @@ export interface ClassPlan {
   readonly ruledProperties: readonly RuledProperty[];
   /** It has a kind of rule that only class-validator itself can run. */
   readonly needsLibrary: boolean;
+  timesRead: number;
+  timesChecked: number;
+  generatedAssign: GeneratedAssign | undefined;
+  generatedCheck: GeneratedCheck | undefined;
 }
 
 const PLAIN_TYPES = new Map<unknown, string>([
@@ -96,6 +103,10 @@ function planClass(model: ClassModel): ClassPlan {
     },
     ruledProperties: ruled.map(planRules),
     needsLibrary: ruled.some(({ rules }) => rules.some(({ type }) => !KNOWN_RULE_TYPES.includes(type))),
+    timesRead: 0,
+    timesChecked: 0,
+    generatedAssign: undefined,
+    generatedCheck: undefined,
   };
 }
 

@@ -1,12 +1,14 @@
 import type { TypeHelpOptions } from 'class-transformer';
 import { HttpError, type Issue } from '../../errors/http-errors';
 import type { Class } from '../../support/classes';
+import { USES_BEFORE_GENERATING } from '../../support/generate-function';
 import { isObject, isPlainObject } from '../../support/type-guards';
 import { TRANSFORMATION_TYPES, type Discriminator } from '../class-model';
 import { MODEL_LIMITS } from '../limits';
 import { describeExpected } from '../scalars';
 import { toItemType, type ItemType } from '../value-type';
 import { coerceScalar, convertScalar } from './convert-scalar';
+import { generateAssign } from './generate';
 import { invalidData, joinPath, misshapenData, type Subject } from './issues';
 import type { ClassPlan, FieldPlan, ReaderPlans } from './plans';
 
@@ -40,6 +42,7 @@ interface Slot {
 /**
  * Builds instances from one request's data, key by declared key.
  * `plainToInstance` is not used: it copies undeclared keys, reads "false" as true, and is quadratic in keys.
+ * The code of generate.ts calls `assign` and `refuseKey` by name.
  */
 export class Reading {
   readonly issues: Issue[] = [];
@@ -68,11 +71,13 @@ export class Reading {
     const initial = isPartial ? { ...instance } : undefined;
     const sent = isPartial ? new Set<string>() : undefined;
 
-    for (const field of plan.inputFields) {
-      const isSent =
-        this.#assignPlain(field, data, instance, path) ||
-        this.#assign({ field, data, instance, isLenient: field.transforms.length > 0 }, path, isPartial);
-      if (isSent) sent?.add(field.name);
+    if (plan.generatedAssign && !sent) {
+      plan.generatedAssign(this, data, instance, path);
+    } else {
+      if (!sent && ++plan.timesRead === USES_BEFORE_GENERATING) plan.generatedAssign = generateAssign(plan);
+      for (const field of plan.inputFields) {
+        if (this.assign(field, data, instance, path, isPartial)) sent?.add(field.name);
+      }
     }
     for (const name in instance) {
       const value = instance[name];
@@ -89,22 +94,9 @@ export class Reading {
     return instance;
   }
 
-  /** The usual case: a string, number or boolean that has the declared type already. False for any other. */
-  #assignPlain({ name, keys, plainType }: FieldPlan, data: Data, instance: Data, holderPath: string): boolean {
-    const key = keys[0]!;
-    const value = data[key];
-    if (typeof value !== plainType || !Object.hasOwn(data, key)) return false;
-    try {
-      instance[name] = value;
-    } catch (error) {
-      this.#refuseValue(error, joinPath(holderPath, key));
-    }
-    return true;
-  }
-
   /** Sets one property. True if the client sent it. */
-  #assign(slot: Slot, holderPath: string, isPartial: boolean): boolean {
-    const { field, data, instance } = slot;
+  assign(field: FieldPlan, data: Data, instance: Data, holderPath: string, isPartial: boolean): boolean {
+    const slot = { field, data, instance, isLenient: field.transforms.length > 0 };
     const key = field.keys.find((each) => Object.hasOwn(data, each));
     const sent = key === undefined ? undefined : data[key];
     const path = joinPath(holderPath, key ?? field.key);
@@ -128,6 +120,10 @@ export class Reading {
       this.#refuseValue(error, path);
     }
     return true;
+  }
+
+  refuseKey(error: unknown, holderPath: string, key: string): void {
+    this.#refuseValue(error, joinPath(holderPath, key));
   }
 
   /** As in class-transformer, the `@Transform` of an exposed property runs even if its key was not sent. */

@@ -2,9 +2,11 @@ import type { ValidationError } from 'class-validator';
 import type { Issue } from '../../errors/http-errors';
 import { RouterError } from '../../errors/router-error';
 import type { Class } from '../../support/classes';
+import { USES_BEFORE_GENERATING } from '../../support/generate-function';
 import { andThen, handled, isThenable } from '../../support/promises';
 import type { Constraint, ConstraintRecord, RuleArguments } from '../class-rules';
 import { MODEL_LIMITS } from '../limits';
+import { generateCheck } from './generate';
 import { joinPath } from './issues';
 import type { Check, ClassPlan, ReaderPlans, RuledProperty } from './plans';
 import { formatRuleMessage } from './rule-message';
@@ -14,7 +16,7 @@ export type FindConstraint = (record: ConstraintRecord) => Constraint | Promise<
 
 /**
  * Runs class-validator's own constraints on what one request sent, each once, as `validate` would.
- * It is synchronous unless a constraint is not.
+ * It is synchronous unless a constraint is not. The code of generate.ts calls its public members by name.
  */
 export class Validation {
   readonly #plans: ReaderPlans;
@@ -35,6 +37,10 @@ export class Validation {
     this.#sentProperties = sentProperties;
   }
 
+  get isFull(): boolean {
+    return this.#issues !== undefined && this.#issues.size >= MODEL_LIMITS.issues;
+  }
+
   finish(): Issue[] | Promise<Issue[]> {
     const list = (): Issue[] => [...(this.#issues?.values() ?? [])];
     return this.#pending ? Promise.all(this.#pending).then(list) : list();
@@ -43,8 +49,10 @@ export class Validation {
   checkInstance(instance: object, plan: ClassPlan, path: string): void {
     const sent = this.#sentProperties?.get(instance);
     if (plan.needsLibrary) return this.#wait(this.#askLibrary(instance, path, sent));
+    if (plan.generatedCheck && !sent) return plan.generatedCheck(this, instance, path);
+    if (!sent && ++plan.timesChecked === USES_BEFORE_GENERATING) plan.generatedCheck = generateCheck(plan);
     for (const property of plan.ruledProperties) {
-      if (this.#issues && this.#issues.size >= MODEL_LIMITS.issues) return;
+      if (this.isFull) return;
       if (!sent || sent.has(property.name)) this.checkProperty(instance, property, path, plan.className);
     }
   }
@@ -63,32 +71,51 @@ export class Validation {
       const { rule, wrapper } = check;
       if (rule.validateIf && !rule.validateIf(object, value)) continue;
       const args = { targetName, property: property.name, object, value, constraints: rule.constraints };
-      const verdict = wrapper && runConstraint(wrapper, check, args);
+      const verdict = wrapper && this.#run(wrapper, check, args);
       // Nearly every rule holds at once, and then neither a path nor a callback is needed.
-      if (verdict !== true) this.#settle(check, args, verdict, joinPath(holderPath, property.key));
+      if (verdict !== true) this.settle(check, args, verdict, property, holderPath);
     }
-    if (property.nested) this.#checkNested(value, property, joinPath(holderPath, property.key));
+    if (property.nested) this.checkNested(value, property, holderPath);
   }
 
   /** @param verdict what the check's wrapper has said, if it has one */
-  #settle(check: Check, args: RuleArguments, verdict: unknown, path: string): void {
+  settle(check: Check, args: RuleArguments, verdict: unknown, { key }: RuledProperty, holderPath: string): void {
+    const path = joinPath(holderPath, key);
     const outcome = andThen(check.wrapper ?? this.#findConstraint(check.constraint), (constraint) =>
-      andThen(check.wrapper ? verdict : runConstraint(constraint, check, args), (isValid) => {
+      andThen(check.wrapper ? verdict : this.#run(constraint, check, args), (isValid) => {
         if (!isValid) this.#report(path, check.constraint.name, formatRuleMessage(check.rule, constraint, args));
       }),
     );
     if (outcome) this.#wait(outcome);
   }
 
-  #checkNested(value: unknown, property: RuledProperty, path: string): void {
+  checkNested(value: unknown, property: RuledProperty, holderPath: string): void {
+    this.#descend(value, property, joinPath(holderPath, property.key));
+  }
+
+  /** isEmail, for one, throws a URIError on a lone surrogate, which any client can send. Other errors go on. */
+  judgeThrown(error: unknown): false {
+    if ((error as Error | undefined)?.name === 'URIError') return false;
+    throw error;
+  }
+
+  #run(constraint: Constraint, check: Check, args: RuleArguments): unknown {
+    try {
+      return askConstraint(constraint, check, args);
+    } catch (error) {
+      return this.judgeThrown(error);
+    }
+  }
+
+  #descend(value: unknown, property: RuledProperty, path: string): void {
     if (value === undefined) return;
     if (Array.isArray(value)) {
       for (let index = 0; index < value.length; index++) {
-        this.#checkNested(value[index], property, joinPath(path, index));
+        this.#descend(value[index], property, joinPath(path, index));
       }
     } else if (value instanceof Set || value instanceof Map) {
       const entries = value instanceof Map ? value : [...value].entries();
-      for (const [key, item] of entries) this.#checkNested(item, property, joinPath(path, String(key)));
+      for (const [key, item] of entries) this.#descend(item, property, joinPath(path, String(key)));
     } else if (typeof value === 'object' && value !== null) {
       const type: unknown = (Object.getPrototypeOf(value) as object | null)?.constructor;
       if (typeof type === 'function') this.checkInstance(value, this.#plans.get(type as Class), path);
@@ -126,16 +153,6 @@ export class Validation {
     this.#pending ??= [];
     // A later constraint may throw before anyone awaits this one.
     this.#pending.push(handled(outcome));
-  }
-}
-
-function runConstraint(constraint: Constraint, check: Check, args: RuleArguments): unknown {
-  try {
-    return askConstraint(constraint, check, args);
-  } catch (error) {
-    // isEmail, for one, throws this on a lone surrogate, which any client can send.
-    if ((error as Error | undefined)?.name === 'URIError') return false;
-    throw error;
   }
 }
 
