@@ -94,6 +94,14 @@ test('any value, and any change to an instance, gives the same text', () => {
   fc.assert(property, { ...RUNS, numRuns: RUNS.numRuns * 3 });
 });
 
+test('a list in which strings and other values take turns is written as JSON.stringify writes it', () => {
+  const lists = fc.array(fc.constantFrom<unknown>('a', '', 'say "b"', 1, null, undefined, ['c'], {}));
+  fc.assert(
+    fc.property(lists, (list) => json(list).body === JSON.stringify(list)),
+    RUNS,
+  );
+});
+
 test('a date is written as toISOString writes it', () => {
   const dates = fc.oneof(fc.date(), fc.date({ min: new Date(-1), max: new Date('+010000-01-02') }));
   fc.assert(

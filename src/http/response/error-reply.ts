@@ -1,6 +1,5 @@
 import { toHttpError } from '../../errors/foreign-errors';
 import { statusText, type HttpError, type Issue } from '../../errors/http-errors';
-import { formatTime } from '../../models/writer/json-text';
 import { json, type Reply } from './reply';
 
 /** The JSON reply for an error. Of an unexpected one it tells nothing. */
@@ -17,8 +16,7 @@ export function statusReply(
   method: string,
   issues?: readonly Issue[],
 ): Reply {
-  const timestamp = formatTime(Date.now()) ?? new Date().toISOString();
-  return json({ error: statusText(code), code, message, path, method, timestamp, issues }, code);
+  return json({ error: statusText(code), code, message, path, method, timestamp: new Date(), issues }, code);
 }
 
 /** A 405 says what is allowed, whoever has written its body. */

@@ -11,8 +11,12 @@ const BACKSLASH = 0x5c;
 const FIRST_SURROGATE = 0xd800;
 const DAY_MS = 86_400_000;
 const END_OF_YEAR_9999 = 253_402_300_800_000;
-const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => String(value).padStart(2, '0'));
-const THREE_DIGITS = Array.from({ length: 1000 }, (_, value) => String(value).padStart(3, '0'));
+const ZERO = 0x30;
+const DASH = 0x2d;
+const COLON = 0x3a;
+const DOT = 0x2e;
+const LETTER_T = 0x54;
+const LETTER_Z = 0x5a;
 
 export function quote(text: string): string {
   return needsEscape(text) ? JSON.stringify(text) : `"${text}"`;
@@ -27,18 +31,36 @@ export function needsEscape(text: string): boolean {
   return false;
 }
 
-/** As `toISOString`. Nothing for a time before 1970 or after 9999, or one that is not valid. */
-export function formatTime(time: number): string | undefined {
+/** As `toISOString`, in quotes. Nothing for a time before 1970 or after 9999, or one that is not valid. */
+export function quoteTime(time: number): string | undefined {
   if (!(time >= 0 && time < END_OF_YEAR_9999)) return undefined;
   const days = Math.floor(time / DAY_MS);
+  const { year, month, day } = findDate(days);
   const milliseconds = (time - days * DAY_MS) | 0;
-  const seconds = (milliseconds / 1000) | 0;
-  const clock = `${TWO_DIGITS[(seconds / 3600) | 0]}:${TWO_DIGITS[((seconds / 60) | 0) % 60]}:${TWO_DIGITS[seconds % 60]}`;
-  return `${formatDay(days)}T${clock}.${THREE_DIGITS[milliseconds % 1000]}Z`;
+  const seconds = ((milliseconds / 1000) | 0) % 60;
+  const minutes = ((milliseconds / 60_000) | 0) % 60;
+  const hours = (milliseconds / 3_600_000) | 0;
+  // One string at once: joining its parts would make a dozen.
+  // prettier-ignore
+  return String.fromCharCode(
+    QUOTE, digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1),
+    DASH, digit(month, 10), digit(month, 1),
+    DASH, digit(day, 10), digit(day, 1),
+    LETTER_T, digit(hours, 10), digit(hours, 1),
+    COLON, digit(minutes, 10), digit(minutes, 1),
+    COLON, digit(seconds, 10), digit(seconds, 1),
+    DOT, digit(milliseconds, 100), digit(milliseconds, 10), digit(milliseconds, 1),
+    LETTER_Z, QUOTE,
+  );
+}
+
+/** The character code of a number's digit: of its ones, its tens and so on. */
+function digit(value: number, place: number): number {
+  return ZERO + (((value / place) | 0) % 10);
 }
 
 /** The Gregorian calendar repeats in eras of 400 years. Counting from March puts each leap day at the end of its year. */
-function formatDay(daysSince1970: number): string {
+function findDate(daysSince1970: number): { year: number; month: number; day: number } {
   const DAYS_FROM_MARCH_OF_YEAR_0 = 719_468;
   const DAYS_PER_ERA = 146_097;
   const days = (daysSince1970 + DAYS_FROM_MARCH_OF_YEAR_0) | 0;
@@ -52,5 +74,5 @@ function formatDay(daysSince1970: number): string {
   const day = dayOfYear - (((153 * monthFromMarch + 2) / 5) | 0) + 1;
   const month = monthFromMarch < 10 ? monthFromMarch + 3 : monthFromMarch - 9;
   const year = era * 400 + yearOfEra + (month <= 2 ? 1 : 0);
-  return `${year}-${TWO_DIGITS[month]}-${TWO_DIGITS[day]}`;
+  return { year, month, day };
 }

@@ -11,6 +11,8 @@ import type { View, ViewProperty } from './view';
 /** Gives nothing for an object that it was not made for. */
 export type GeneratedWrite = (data: object, depth: number) => string | undefined;
 
+/** Deeper data may be circular, which the plain writer finds out. */
+export const MAX_DEPTH = 64;
 const NO_PROTOTYPE = {};
 const MAX_SLOTS = 2000;
 const MAX_KEPT_NAME = 200;

@@ -1,14 +1,12 @@
 import { USES_BEFORE_GENERATING } from '../../support/generate-function';
 import { generateWrite } from './generate';
-import { formatTime, quote } from './json-text';
-import { Layouts, type Layout, type Slot } from './layouts';
+import { needsEscape, quote, quoteTime } from './json-text';
+import { Layouts, MAX_DEPTH, type Layout, type Slot } from './layouts';
 import { explainUnsendable } from './unsendable';
 import type { Writer } from './writer';
 
 type Data = Record<string, unknown>;
 
-/** Deeper data may be circular, which the plain writer finds out. */
-const MAX_DEPTH = 64;
 const { toJSON: DATE_TO_JSON, toISOString: DATE_TO_ISO } = Date.prototype;
 
 /**
@@ -68,12 +66,23 @@ export class QuickWriter {
     depth: number,
   ): string | undefined {
     if (!slot || 'toJSON' in items) return undefined;
+    // A string's closing quote waits for whatever follows it, which saves joining it on by itself.
+    let isInString = false;
     let text = '[';
     for (let index = 0; index < items.length; index++) {
-      if (index > 0) text += ',';
-      text += this.write(items[index], slot, holder, depth) ?? 'null';
+      const item = items[index];
+      if (typeof item === 'string' && !needsEscape(item)) {
+        if (index === 0) text = '["';
+        else text += isInString ? '","' : ',"';
+        text += item;
+        isInString = true;
+      } else {
+        if (index > 0) text += isInString ? '",' : ',';
+        text += this.write(item, slot, holder, depth) ?? 'null';
+        isInString = false;
+      }
     }
-    return `${text}]`;
+    return text + (isInString ? '"]' : ']');
   }
 
   #writeAll(data: Data, layout: Layout, depth: number): string {
@@ -118,6 +127,5 @@ function tryDate(value: Data): string | undefined {
     value.toJSON === DATE_TO_JSON &&
     value.toISOString === DATE_TO_ISO &&
     Object.getPrototypeOf(value) === Date.prototype;
-  const text = isUsual ? formatTime((value as unknown as Date).getTime()) : undefined;
-  return text && `"${text}"`;
+  return isUsual ? quoteTime((value as unknown as Date).getTime()) : undefined;
 }

@@ -1,12 +1,10 @@
 import { RouterError } from '../../errors/router-error';
 import { isPlainObject } from '../../support/type-guards';
 import type { ReplyShape } from '../reply-type';
-import { Slot } from './layouts';
+import { MAX_DEPTH, Slot } from './layouts';
 import { QuickWriter } from './quick-writer';
 import { Writer } from './writer';
 
-// Deeper data may be circular, and takes the slow way, which finds out.
-const MAX_QUICK_DEPTH = 64;
 /** In Bun, and from Node 25 on, the engine writes plain data faster than any JavaScript can. */
 const HAS_FAST_STRINGIFY = Boolean(process.versions.bun) || Number.parseInt(process.versions.node) >= 25;
 
@@ -43,7 +41,7 @@ function isPrototypePolluted(): boolean {
 /** Whether `JSON.stringify` alone does right by it, and quickly: it is slow for a Date. */
 function isPlainData(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return typeof value !== 'bigint';
-  if (depth > MAX_QUICK_DEPTH) return false;
+  if (depth > MAX_DEPTH) return false;
   if ('toJSON' in value) return false;
   if (Array.isArray(value)) {
     for (let index = 0; index < value.length; index++) {
