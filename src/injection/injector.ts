@@ -89,8 +89,7 @@ export class Injector {
     const { provider } = listRegistrations(this.#container, token).at(-1) ?? {};
     if (!provider) return undefined;
     if (isClass(provider.useClass)) return provider.useClass;
-    const { container } = this.scopes.app;
-    const value = runAtStart(token, place, () => container.resolve(token));
+    const value = runAtStart(token, place, () => this.scopes.inspect(token));
     if (value === undefined || value === null || isClass(value)) {
       const problem = `The container's "${token}" is neither a function nor an instance`;
       throw fault('ERR_HANDLER', problem, place(), 'Register a function with useValue, or a class with useClass.');

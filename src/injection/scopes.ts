@@ -26,6 +26,8 @@ export class Scopes implements ScopeServices, FactoryHost {
   /** Scopes that are open, and disposals that are running. */
   #busy = 0;
   #onIdle: (() => void) | undefined;
+  /** While `inspect` runs, the scoped services that have been resolved outside a request. */
+  #heldStrays: Registration[] | undefined;
 
   constructor(container: DependencyContainer, logger: Logger, onFactoryResult: OnFactoryResult) {
     this.#container = container;
@@ -34,7 +36,7 @@ export class Scopes implements ScopeServices, FactoryHost {
     this.hooks = new HookRunner(logger);
     this.app = new AppScope(container, this.hooks, {
       onFactoryResult,
-      onStrayScoped: (each) => this.#warnOfSharing(each),
+      onStrayScoped: (each) => (this.#heldStrays ? this.#heldStrays.push(each) : this.#warnOfSharing(each)),
     });
   }
 
@@ -52,6 +54,20 @@ export class Scopes implements ScopeServices, FactoryHost {
 
   openTrial(): RequestScope {
     return new RequestScope(this, undefined);
+  }
+
+  /** Resolves a token only to see what it is. No request shares its scoped services, unless its factory caches. */
+  inspect(token: string): unknown {
+    const strays: Registration[] = [];
+    this.#heldStrays = strays;
+    try {
+      const value: unknown = this.app.container.resolve(token);
+      const isCached = strays.length > 0 && this.app.createChild().resolve(token) === value;
+      if (isCached) for (const registration of strays) this.#warnOfSharing(registration);
+      return value;
+    } finally {
+      this.#heldStrays = undefined;
+    }
   }
 
   /** Disposes each in the order in which it was built, as tsyringe does. One that fails does not stop the rest. */
