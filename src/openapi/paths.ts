@@ -1,8 +1,7 @@
 import type { RoutePlan } from '../controllers/planner';
 import type { Json, Warn } from '../models/schema/json-schema';
 import type { Param } from '../pattern/pattern';
-import { encodeLiteral } from '../pattern/text';
-import type { Part } from '../pattern/variants';
+import { formatTemplate, type Part } from '../pattern/variants';
 import { METHODS } from '../routing/fields';
 import { describeHandler } from '../routing/handler';
 import { claimName } from './schemas';
@@ -78,8 +77,4 @@ function chooseOperationId({ route: { record }, handler }: RoutePlan): string | 
   const controllerName = handler.type ? describeHandler(record.handler) : undefined;
   const id = declaredId ?? record.name ?? controllerName;
   return id ? String(id) : undefined;
-}
-
-function formatTemplate(parts: readonly Part[], getName: (param: Param) => string): string {
-  return parts.map((part) => (typeof part === 'string' ? encodeLiteral(part) : `{${getName(part)}}`)).join('');
 }

@@ -3,8 +3,7 @@ import type { App } from '../app/app';
 import { isExpected } from '../app/error-responder';
 import { RouterError } from '../errors/router-error';
 import type { Context } from '../http/context';
-import { encodeLiteral } from '../pattern/text';
-import type { Variant } from '../pattern/variants';
+import { formatTemplate } from '../pattern/variants';
 import { compileRoute, type CompiledRoute } from '../routing/compiled-route';
 import type { MiddlewareFunction } from '../routing/handler';
 import { readRoute } from '../routing/matcher/scan';
@@ -71,11 +70,7 @@ function findTemplate({ route: record, path }: Context, { router }: App): string
   const route = compiled.get(record) ?? compileRoute(record, 0, options);
   compiled.set(record, route);
   const variant = route.variants.length > 1 ? readRoute(route, path, options)?.variant : undefined;
-  return formatTemplate(variant ?? route.variants[0]!);
-}
-
-function formatTemplate({ parts }: Variant): string {
-  return parts.map((part) => (typeof part === 'string' ? encodeLiteral(part) : `{${part.name}}`)).join('');
+  return formatTemplate((variant ?? route.variants[0]!).parts);
 }
 
 function loadApi(): Api {

@@ -1,7 +1,7 @@
 import { PatternError } from '../errors/route-errors';
 import { isOptional, type PathNode } from './parse';
 import type { Param, Pattern } from './pattern';
-import { foldCase } from './text';
+import { encodeLiteral, foldCase } from './text';
 
 /** Literal text or a parameter. */
 export type Part = string | Param;
@@ -136,4 +136,9 @@ export function fingerprint(parts: readonly Part[]): string {
     }
   }
   return result;
+}
+
+/** A path without its requirements, as in `/users/{id}`. */
+export function formatTemplate(parts: readonly Part[], getName = (param: Param): string => param.name): string {
+  return parts.map((part) => (typeof part === 'string' ? encodeLiteral(part) : `{${getName(part)}}`)).join('');
 }
