@@ -6,6 +6,7 @@ import { toOutgoing, waitForFirstChunk, type Outgoing } from '../http/response/o
 import { hasOwnStatus, toReply } from '../http/response/to-reply';
 import { splitTarget } from '../routing/target';
 import { logError, type Logger } from '../support/logger';
+import { getCode, getErrorName } from '../support/thrown';
 import type { AppOptions } from './options';
 import type { RequestLog } from './request-log';
 
@@ -80,6 +81,6 @@ export class ErrorResponder {
 export function isExpected(error: unknown, exchange: Exchange): boolean {
   const known = toHttpError(error);
   if (known) return known.status < 500 || known.cause === undefined;
-  const { name, code } = (error ?? {}) as { name?: unknown; code?: unknown };
-  return (name === 'AbortError' || code === 'ERR_STREAM_PREMATURE_CLOSE') && exchange.signal.aborted;
+  const isCutOff = getErrorName(error) === 'AbortError' || getCode(error) === 'ERR_STREAM_PREMATURE_CLOSE';
+  return isCutOff && exchange.signal.aborted;
 }

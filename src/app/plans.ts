@@ -3,13 +3,13 @@ import type { ClassIndex } from '../controllers/class-index';
 import type { Planner, RoutePlan } from '../controllers/planner';
 import { checkSuppliedNames } from '../controllers/supplied-names';
 import { Faults } from '../errors/faults';
-import type { RouterError } from '../errors/router-error';
 import type { Discovery } from '../locators/discovery';
 import type { CompiledRoute } from '../routing/compiled-route';
 import { DeferredHandler, splitHandler } from '../routing/handler';
 import type { RouteRecord } from '../routing/route-record';
 import type { Router } from '../routing/router';
 import type { Table } from '../routing/table';
+import { getCode } from '../support/thrown';
 import { isString } from '../support/type-guards';
 
 /** A plan for each route of the router as it is now. A route from the cache gets its plan when its module has loaded. */
@@ -81,7 +81,7 @@ export class Plans {
     try {
       this.#planOnce(record);
     } catch (error) {
-      if ((error as RouterError).code !== 'ERR_SERVICE') throw error;
+      if (getCode(error) !== 'ERR_SERVICE') throw error;
       // A file that has not loaded yet may be the one that registers the service.
       for (const module of this.#discovery.lazyModules) await module.load().catch(() => undefined);
       this.#planOnce(record);

@@ -10,7 +10,7 @@ import { isInside, JSON_FILE, tryStat, TYPESCRIPT_FILE } from '../project/files'
 import { findFiles } from '../project/find-files';
 import { Project } from '../project/project';
 import { isClass } from '../support/classes';
-import { getMessage } from '../support/thrown';
+import { getCode, getMessage } from '../support/thrown';
 import { isPlainObject } from '../support/type-guards';
 import { registerTypeScript } from './typescript';
 
@@ -75,18 +75,13 @@ async function loadExport(source: string, path: string): Promise<App | AppOption
       const value: unknown = await (isFactory ? candidate() : candidate);
       if (isApp(value) || isOptions(value)) return value;
     } catch (cause) {
-      if (hasErrorCode(cause)) throw cause;
+      if (getCode(cause).startsWith('ERR_')) throw cause;
       throw fault('ERR_LOAD', `Making the app failed: ${getMessage(cause)}`, place, '', { cause });
     }
   }
   if (listExportedClasses(exports).some(([, type]) => hasRoutes(type))) return { controllers: source };
   const fix = "Write: export default discoverControllers('src/controllers');\nCall listen in another file.";
   throw fault('ERR_LOAD', 'The module exports no app, no options of createApp and no controller', place, fix);
-}
-
-function hasErrorCode(error: unknown): boolean {
-  const { code } = (error ?? {}) as { code?: unknown };
-  return typeof code === 'string' && code.startsWith('ERR_');
 }
 
 /** By shape: a bundle brings its own copy of the class. */

@@ -1,7 +1,7 @@
 import { formatFault, type Place } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import { findThrowSource, formatPath } from '../support/source';
-import { getMessage } from '../support/thrown';
+import { getCode, getErrorName, getMessage } from '../support/thrown';
 import { realPath, tryStat } from './files';
 import { findImportCircle } from './imports';
 import { hasTypeScriptHook } from './load-module';
@@ -40,12 +40,12 @@ export function explainLoadFailure(file: string, cause: unknown, config: Compile
 }
 
 function suggestFix(file: string, error: unknown): string {
-  const { name, code = '' } = (error ?? {}) as { name?: string; code?: unknown };
+  const code = getCode(error);
   // A compiler that sees one file at a time keeps the import of a type that decorator metadata mentions.
   if (/Named export '|provide an export named/.test(getMessage(error))) {
     return 'If that export is a type, write "import type" for it.';
   }
-  const isSyntaxError = name === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(String(code));
+  const isSyntaxError = getErrorName(error) === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(code);
   const hasCompiler = hasTypeScriptHook() && code !== 'ERR_UNKNOWN_FILE_EXTENSION';
   if (/tsx?$/.test(file) && isSyntaxError && !hasCompiler) return HOW_TO_RUN;
   return 'Mend it, or leave it out with the "exclude" option.';

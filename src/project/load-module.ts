@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { getCode } from '../support/thrown';
 import { guardAgainstDeadlock } from './deadlock-guard';
 import { findUp, readJson } from './files';
 
@@ -47,7 +48,7 @@ async function loadByFormat(file: string): Promise<BoxedExports> {
   try {
     return isModule ? await importFile(file) : requireFile(file);
   } catch (error) {
-    const code = (error as { code?: string } | null)?.code ?? '';
+    const code = getCode(error);
     if (isModule && code === CANNOT_IMPORT) return requireFile(file);
     if (!isModule && CANNOT_REQUIRE.includes(code)) return importFile(file);
     throw error;

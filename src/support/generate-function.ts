@@ -1,3 +1,5 @@
+import { getErrorName } from './thrown';
+
 /** A class that is used once or twice is not worth a function of its own. */
 export const USES_BEFORE_GENERATING = 3;
 
@@ -9,7 +11,7 @@ export function generateFunction<Generated>(source: string, given: Record<string
   try {
     return new Function(...Object.keys(given), `'use strict'; return ${source};`)(...Object.values(given)) as Generated;
   } catch (error) {
-    if ((error as Error).name === 'EvalError') return undefined;
+    if (getErrorName(error) === 'EvalError') return undefined;
     throw error;
   }
 }

@@ -3,3 +3,14 @@ export function getMessage(thrown: unknown): string {
   const message = (thrown as { message?: unknown } | null)?.message;
   return typeof message === 'string' ? message : String(thrown);
 }
+
+/** The `code` of whatever was thrown, as in `ENOENT`. Empty unless it is a string. */
+export function getCode(thrown: unknown): string {
+  const code = (thrown as { code?: unknown } | null)?.code;
+  return typeof code === 'string' ? code : '';
+}
+
+/** The `name` of whatever was thrown. Unlike `instanceof`, it also tells an error of another realm. */
+export function getErrorName(thrown: unknown): unknown {
+  return (thrown as { name?: unknown } | null)?.name;
+}

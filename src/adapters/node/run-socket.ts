@@ -1,6 +1,7 @@
 import type { WebSocket } from 'ws';
 import type { Acceptance } from '../../controllers/upgrade';
 import { isThenable } from '../../support/promises';
+import { getErrorName } from '../../support/thrown';
 import { HeldEvents } from './held-events';
 
 const GOING_AWAY = 1001;
@@ -14,7 +15,7 @@ export function runSocket(socket: WebSocket, acceptance: Acceptance, report: (er
   const { exchange } = ctx;
 
   function fail(error: unknown): void {
-    const isAborted = (error as Error | undefined)?.name === 'AbortError' && ctx.signal.aborted;
+    const isAborted = getErrorName(error) === 'AbortError' && ctx.signal.aborted;
     if (!isAborted) report(error);
     socket.close(INTERNAL_ERROR);
   }

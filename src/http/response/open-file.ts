@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { open, realpath, type FileHandle } from 'node:fs/promises';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { HttpError } from '../../errors/http-errors';
+import { getCode } from '../../support/thrown';
 import type { ByteRange } from './byte-range';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -15,7 +16,7 @@ export async function openFile(path: string, root: string | undefined): Promise<
   try {
     return await open(root === undefined ? path : await findInRoot(path, root), READ_FLAGS);
   } catch (error) {
-    throw NO_FILE_CODES.includes((error as NodeJS.ErrnoException).code ?? '') ? new HttpError(404) : error;
+    throw NO_FILE_CODES.includes(getCode(error)) ? new HttpError(404) : error;
   }
 }
 

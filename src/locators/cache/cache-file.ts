@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Project } from '../../project/project';
+import { getCode } from '../../support/thrown';
 import { digest } from './cached-route';
 import type { CachedSource } from './cached-source';
 
@@ -44,7 +45,7 @@ export function readCache(file: string, sourceLabels: readonly string[], project
     );
     return changed ? stale(`${changed} has changed`) : { status: 'fresh', content };
   } catch (error) {
-    const { code } = error as { code?: string };
+    const code = getCode(error);
     return stale(code === 'ENOENT' || code === 'ENOTDIR' ? 'there is none yet' : 'it is damaged');
   }
 }

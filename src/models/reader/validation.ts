@@ -4,6 +4,7 @@ import { RouterError } from '../../errors/router-error';
 import type { Class } from '../../support/classes';
 import { USES_BEFORE_GENERATING } from '../../support/generate-function';
 import { andThen, handled, isThenable } from '../../support/promises';
+import { getErrorName } from '../../support/thrown';
 import type { Constraint, ConstraintRecord, RuleArguments } from '../class-rules';
 import { MODEL_LIMITS } from '../limits';
 import { generateCheck } from './generate';
@@ -95,7 +96,7 @@ export class Validation {
 
   /** isEmail, for one, throws a URIError on a lone surrogate, which any client can send. Other errors go on. */
   judgeThrown(error: unknown): false {
-    if ((error as Error | undefined)?.name === 'URIError') return false;
+    if (getErrorName(error) === 'URIError') return false;
     throw error;
   }
 
