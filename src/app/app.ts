@@ -2,7 +2,7 @@ import { fetchHandler, type FetchHandler } from '../adapters/fetch/fetch-handler
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../adapters/node/listen';
 import { nodeHandler, type NodeHandler } from '../adapters/node/node-handler';
 import { Upgrades, type UpgradeListener } from '../adapters/node/upgrades';
-import type { MiddlewarePlan, Planner } from '../controllers/planner';
+import type { MiddlewarePlan, Planner, RoutePlan } from '../controllers/planner';
 import { fault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import { compileTrust } from '../http/client';
@@ -149,6 +149,11 @@ export class App {
   /** Loads and checks every controller and page that the cache has put off. */
   async preload(): Promise<void> {
     await this.parts.plans.loadAll();
+  }
+
+  /** @internal All the middleware that a request for this route passes, outermost first. */
+  listMiddleware(plan: RoutePlan): MiddlewarePlan[] {
+    return [...this.middleware.before, ...this.middleware.use, ...plan.middleware];
   }
 
   #add(stage: Stage, middleware: readonly Middleware[]): this {

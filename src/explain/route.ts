@@ -19,7 +19,7 @@ export interface RouteDescription {
 
 export function describeRoute(plan: RoutePlan, app: App): RouteDescription {
   const { record } = plan.route;
-  const middleware = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
+  const middleware = app.listMiddleware(plan);
   return {
     method: record.method?.join('|') ?? 'ANY',
     path: record.path,

@@ -74,7 +74,7 @@ export function buildDocument(
     const warn = (problem: string): void => {
       warnings.add(`${record.title}: ${problem}.`);
     };
-    const middleware = [...app.middleware.before, ...app.middleware.use, ...plan.middleware];
+    const middleware = app.listMiddleware(plan);
     const operation = { plan, middleware, error, inference };
     paths.add(plan, warn, (names) => describeOperation(operation, names, { schemas, warn }));
   }
