@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import { capitalize } from '../models/schema/input-schema';
+import { capitalize } from '../support/text';
 import type { Compiler } from './compiler';
 import { findArrayItem, findScalar, isFromLibrary, listTypeArguments } from './type-queries';
 

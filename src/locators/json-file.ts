@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import type { Node, ParseError } from 'jsonc-parser';
 import { fault } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
-import { spellOut } from '../http/request/json-body';
 import { decodeText, sniffCharset } from '../support/charset';
 import { formatSource, type Source } from '../support/source';
+import { spellOut } from '../support/text';
 import { getMessage } from '../support/thrown';
 
 /** A JSON file as editors save it, with the position of everything in it. */

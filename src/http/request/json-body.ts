@@ -1,4 +1,5 @@
 import { HttpError } from '../../errors/http-errors';
+import { spellOut } from '../../support/text';
 import { getMessage } from '../../support/thrown';
 import { LIMITS } from '../limits';
 
@@ -49,11 +50,6 @@ function checkBrackets(text: string): void {
 
 function tooDeep(): HttpError {
   return new HttpError(400, `The body is nested deeper than ${LIMITS.jsonDepth} levels.`);
-}
-
-/** `InvalidSymbol` as `invalid symbol`. */
-export function spellOut(code: string): string {
-  return code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
 }
 
 /** The engine's own message often has no position. */

@@ -1,5 +1,6 @@
 import type { Class } from '../../support/classes';
 import { parseFunction } from '../../support/parse-function';
+import { capitalize } from '../../support/text';
 import { readModel } from '../class-model';
 import { isCheck, isOptionalRule, listConstraints, RuleType, type ClassRule } from '../class-rules';
 import { allowsNestedLists, listInputFields, refusesNullInstance, type Field } from '../fields';
@@ -66,10 +67,6 @@ export function describeInputFields(type: Class, options: InputSchemaOptions): F
     }
   }
   return fields.map((field) => describeField(field, `${type.name}.${field.name}`, options));
-}
-
-export function capitalize(word: string): string {
-  return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
 function describeField(field: Field, label: string, options: InputSchemaOptions): FieldSchema {

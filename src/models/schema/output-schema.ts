@@ -1,11 +1,11 @@
 import type { Class } from '../../support/classes';
+import { capitalize } from '../../support/text';
 import { readModel } from '../class-model';
 import { hasRule, isCheck, listAllowedValues, RuleType } from '../class-rules';
 import { listFields, type Field } from '../fields';
 import type { ReplyShape } from '../reply-type';
 import type { StandardSchema } from '../standard-schema';
 import type { ItemType } from '../value-type';
-import { capitalize } from './input-schema';
 import { describeOutputScalar, intersect, orNull, type Components, type Json, type Warn } from './json-schema';
 
 export interface OutputSchemaOptions {
