@@ -171,8 +171,8 @@ export class Planner {
   /** It has the lifetime of its registration, so a factory's function may hold the services of one request. */
   #planRegisteredFunction({ type, token }: HandlerTarget, route: CompiledRoute): HandlerPlan {
     const { record } = route;
-    const use = { route, scoped: record.scope === 'request', place: () => record.place };
-    const { get } = this.#injector.plan(type, use, token);
+    const options = { route, scoped: record.scope === 'request', place: () => record.place };
+    const { get } = this.#injector.plan(type, options, token);
     const call = isUpgradeRoute(record)
       ? (run: AnyFunction, ctx: Context) => (socket: unknown) => run(socket, ctx)
       : (run: AnyFunction, ctx: Context) => run(ctx);
@@ -198,14 +198,14 @@ export class Planner {
       );
     }
     const faults = new Faults();
-    const use = {
+    const options = {
       route,
       scoped: (record.scope ?? findClassGroup(type).scope) === 'request',
       place: () => locateClass(type, record.source),
     };
     const instance = object
       ? { values: [], get: () => object }
-      : faults.attempt(() => this.#injector.plan(type, use, token));
+      : faults.attempt(() => this.#injector.plan(type, options, token));
     const parameters = faults.attempt(() => planParameters(type, method, route, this.#injector));
     faults.throwIfAny();
     return {

@@ -72,7 +72,7 @@ export function findProperty(model: ClassModel, name: string): PropertyModel {
     model.properties.get(name) ?? {
       name,
       key: name,
-      recordedType: readRecordedType(model.type, name),
+      recordedType: readDesignType(model.type, name),
       typeDecorator: undefined,
       access: model.excludesAll ? 'hidden' : 'plain',
       transforms: [],
@@ -99,7 +99,7 @@ function createModel(type: Class, direction: Direction, groups: readonly string[
     return {
       name,
       key: exposeOptions?.name || name,
-      recordedType: readRecordedType(type, name),
+      recordedType: readDesignType(type, name),
       typeDecorator: readTypeDecorator(type, name),
       access: isHidden ? 'hidden' : visibleAccess,
       transforms: storage
@@ -133,7 +133,7 @@ function hasExcludeAll(type: Class): boolean {
   return strategies.findLast((strategy) => strategy !== 'none') === 'excludeAll';
 }
 
-function readRecordedType(type: Class, name: string): unknown {
+function readDesignType(type: Class, name: string): unknown {
   return Reflect.getMetadata('design:type', type.prototype as object, name);
 }
 

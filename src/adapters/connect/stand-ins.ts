@@ -15,8 +15,8 @@ interface Current {
   readonly done: Done;
 }
 
-type Request = IncomingMessage & { [CURRENT]: Current };
-type Response = ServerResponse<Request>;
+type StandInRequest = IncomingMessage & { [CURRENT]: Current };
+type StandInResponse = ServerResponse<StandInRequest>;
 
 /** What a request must say alike to the Context and to middleware. */
 export const CLIENT_MEMBERS: Readonly<Record<string, (ctx: Context) => unknown>> = {
@@ -33,23 +33,23 @@ const REQUEST_GETTERS: typeof CLIENT_MEMBERS = {
   query: (ctx) => (require('node:querystring') as typeof import('node:querystring')).parse(String(ctx.query)),
 };
 
-function readHeader(this: Request, name: string): unknown {
+function readHeader(this: StandInRequest, name: string): unknown {
   return this.headers[name.toLowerCase()];
 }
 
-function setHeaders(this: Response, name: string | object, value?: string): Response {
+function setHeaders(this: StandInResponse, name: string | object, value?: string): StandInResponse {
   for (const [key, each] of Object.entries(typeof name === 'string' ? { [name]: value } : name)) {
     this.setHeader(key, each as string);
   }
   return this;
 }
 
-function sendAs(res: Response, type: string, body: string | Uint8Array | undefined): Response {
+function sendAs(res: StandInResponse, type: string, body: string | Uint8Array | undefined): StandInResponse {
   if (!res.hasHeader('content-type')) res.setHeader('content-type', type);
   return res.end(body);
 }
 
-function refuse(member: string): (this: Request | Response) => unknown {
+function refuse(member: string): (this: StandInRequest | StandInResponse) => unknown {
   return function () {
     const { done } = ('req' in this ? this.req : this)[CURRENT];
     done(
@@ -78,27 +78,27 @@ const RESPONSE_METHODS = {
   ),
   set: setHeaders,
   header: setHeaders,
-  get(this: Response, name: string): unknown {
+  get(this: StandInResponse, name: string): unknown {
     return this.getHeader(name);
   },
-  status(this: Response, status: number): Response {
+  status(this: StandInResponse, status: number): StandInResponse {
     this.statusCode = status;
     return this;
   },
-  sendStatus(this: Response, status: number): Response {
+  sendStatus(this: StandInResponse, status: number): StandInResponse {
     this.statusCode = status;
     return sendAs(this, 'text/plain; charset=utf-8', statusText(status));
   },
-  json(this: Response, value: unknown): Response {
+  json(this: StandInResponse, value: unknown): StandInResponse {
     return sendAs(this, JSON_TYPE, JSON.stringify(value));
   },
-  send(this: Response, body: unknown): Response {
+  send(this: StandInResponse, body: unknown): StandInResponse {
     if (typeof body === 'string' || body === undefined) return sendAs(this, 'text/html; charset=utf-8', body);
     return body instanceof Uint8Array
       ? sendAs(this, 'application/octet-stream', body)
       : sendAs(this, JSON_TYPE, JSON.stringify(body));
   },
-  redirect(this: Response, ...args: [string] | [number, string]): Response {
+  redirect(this: StandInResponse, ...args: [string] | [number, string]): StandInResponse {
     const reply = args.length === 1 ? redirect(args[0]) : redirect(args[1], args[0]);
     this.statusCode = reply.status;
     return this.setHeader('location', reply.headers.get('location')!).end();
@@ -115,7 +115,7 @@ const standInPrototypes = new WeakSet<object>();
 export function addStandIns(ctx: Context, done: Done): void {
   const { req, res } = ctx.node;
   const isFirst = !(CURRENT in req);
-  (req as Request)[CURRENT] = { ctx, done };
+  (req as StandInRequest)[CURRENT] = { ctx, done };
   // Express has been here, and has brought the real ones.
   if (!isFirst || 'app' in req) return;
   if (req instanceof IncomingMessage) makeOwn(req, LATE_REQUEST_FIELDS);
@@ -149,7 +149,7 @@ function extend(target: object, methods: object, getters: typeof CLIENT_MEMBERS)
       Object.defineProperty(prototype, name, { value, writable: true, configurable: true });
     }
     for (const [name, read] of Object.entries(getters)) {
-      defineReplaceable(prototype, name, (req) => read((req as Request)[CURRENT].ctx));
+      defineReplaceable(prototype, name, (req) => read((req as StandInRequest)[CURRENT].ctx));
     }
     extended.set(base, prototype);
     standInPrototypes.add(prototype);

@@ -14,7 +14,7 @@ export interface ServerSentEvent {
   readonly retry?: number;
 }
 
-type Source = AsyncIterable<ServerSentEvent> | Iterable<ServerSentEvent>;
+type Events = AsyncIterable<ServerSentEvent> | Iterable<ServerSentEvent>;
 
 const FIELDS = ['data', 'event', 'id', 'retry'];
 const LINE_BREAK = /\r\n|[\r\n]/;
@@ -25,7 +25,7 @@ const CLOSING_GRACE_MS = 300;
 
 /** The text of a stream of events. It can end while its source is silent, which a generator around the source could not. */
 export class EventStream implements AsyncIterableIterator<string> {
-  readonly #source: Source;
+  readonly #source: Events;
   readonly #iterator: AsyncIterator<ServerSentEvent> | Iterator<ServerSentEvent>;
   readonly #heartbeat: number;
   readonly #drains: boolean;
@@ -36,7 +36,7 @@ export class EventStream implements AsyncIterableIterator<string> {
   #wake: () => void = ignore;
   #abortRequest: () => void = ignore;
 
-  constructor(source: Source, heartbeat: number, drains: boolean) {
+  constructor(source: Events, heartbeat: number, drains: boolean) {
     this.#source = source;
     this.#iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
     this.#heartbeat = heartbeat;

@@ -31,7 +31,7 @@ export interface BuiltInstance {
 }
 
 /** The field that is being read, and the object that holds it. */
-interface Slot {
+interface CurrentField {
   readonly field: FieldPlan;
   readonly data: Data;
   readonly instance: Data;
@@ -96,24 +96,24 @@ export class Reading {
 
   /** Sets one property. True if the client sent it. */
   assign(field: FieldPlan, data: Data, instance: Data, holderPath: string, isPartial: boolean): boolean {
-    const slot = { field, data, instance, isLenient: field.transforms.length > 0 };
+    const current = { field, data, instance, isLenient: field.transforms.length > 0 };
     const key = field.keys.find((each) => Object.hasOwn(data, each));
     const sent = key === undefined ? undefined : data[key];
     const path = joinPath(holderPath, key ?? field.key);
-    const read = sent === undefined ? undefined : this.#readValue(slot, sent, path, isPartial);
+    const read = sent === undefined ? undefined : this.#readValue(current, sent, path, isPartial);
     if (read === undefined) {
-      if (sent === undefined && !isPartial) this.#deriveUnsent(slot);
+      if (sent === undefined && !isPartial) this.#deriveUnsent(current);
       return sent !== undefined && sent !== '';
     }
 
     let value: unknown;
     try {
-      value = this.#transform(slot, read);
+      value = this.#transform(current, read);
     } catch (error) {
       this.#refuseValue(error, path);
       return true;
     }
-    if (slot.isLenient) value = this.#buildLeftovers(slot, value, path);
+    if (current.isLenient) value = this.#buildLeftovers(current, value, path);
     try {
       instance[field.name] = value;
     } catch (error) {
@@ -127,18 +127,18 @@ export class Reading {
   }
 
   /** As in class-transformer, the `@Transform` of an exposed property runs even if its key was not sent. */
-  #deriveUnsent(slot: Slot): void {
-    if (!slot.isLenient || slot.field.access !== 'exposed') return;
+  #deriveUnsent(current: CurrentField): void {
+    if (!current.isLenient || current.field.access !== 'exposed') return;
     try {
-      const value = this.#transform(slot, undefined);
-      if (value !== undefined) slot.instance[slot.field.name] = value;
+      const value = this.#transform(current, undefined);
+      if (value !== undefined) current.instance[current.field.name] = value;
     } catch (error) {
       // It expects a value. Whether one is required is for the rules to say.
       if (error instanceof HttpError) throw error;
     }
   }
 
-  #transform({ field, data }: Slot, first: unknown): unknown {
+  #transform({ field, data }: CurrentField, first: unknown): unknown {
     let value = first;
     for (const transform of field.transforms) {
       value = transform({
@@ -153,15 +153,15 @@ export class Reading {
   }
 
   /** A `@Transform` such as `JSON.parse` leaves plain data where instances belong, which no rule would check. */
-  #buildLeftovers(slot: Slot, value: unknown, path: string): unknown {
-    if (!slot.field.holdsInstances) return value;
-    if (isPlainObject(value)) return this.#readItem(slot, value, path, false);
+  #buildLeftovers(current: CurrentField, value: unknown, path: string): unknown {
+    if (!current.field.holdsInstances) return value;
+    if (isPlainObject(value)) return this.#readItem(current, value, path, false);
     if (!Array.isArray(value) || !value.some(isPlainObject)) return value;
-    return value.map((item, index) => this.#buildLeftovers(slot, item, joinPath(path, index)));
+    return value.map((item, index) => this.#buildLeftovers(current, item, joinPath(path, index)));
   }
 
-  #readValue(slot: Slot, sent: unknown, path: string, isPartial: boolean): unknown {
-    const { field, isLenient } = slot;
+  #readValue(current: CurrentField, sent: unknown, path: string, isPartial: boolean): unknown {
+    const { field, isLenient } = current;
     // Without @Type, a @Transform gets the value as it was sent.
     if (isLenient && !field.isConverted) return sent;
     const value = field.wantsData ? (this.#source.unwrap?.(sent) ?? sent) : sent;
@@ -170,28 +170,28 @@ export class Reading {
       return null;
     }
     if (field.item.kind === 'freeForm' && field.isConverted && field.collection !== 'map') return value;
-    if (field.collection === 'map') return this.#readMap(slot, value, path);
+    if (field.collection === 'map') return this.#readMap(current, value, path);
 
     if (Array.isArray(value) && (field.collection !== 'none' || isLenient)) {
-      return this.#readCollection(slot, value, path);
+      return this.#readCollection(current, value, path);
     }
-    if (!field.isList || isLenient) return this.#readItem(slot, value, path, isPartial);
-    if (this.#source.isText) return this.#readCollection(slot, [value], path);
+    if (!field.isList || isLenient) return this.#readItem(current, value, path, isPartial);
+    if (this.#source.isText) return this.#readCollection(current, [value], path);
     if (field.holdsInstances) throw this.#misshapen(path, 'an array');
     return this.#mistyped(path, 'an array');
   }
 
-  #readMap(slot: Slot, value: unknown, path: string): unknown {
-    if (slot.isLenient && !isPlainObject(value)) return value;
+  #readMap(current: CurrentField, value: unknown, path: string): unknown {
+    if (current.isLenient && !isPlainObject(value)) return value;
     this.#checkObject(value, path);
-    const map = new ((slot.field.collectionClass ?? Map) as MapConstructor)<string, unknown>();
-    for (const [key, item] of Object.entries(value)) map.set(key, this.#readMember(slot, item, joinPath(path, key)));
+    const map = new ((current.field.collectionClass ?? Map) as MapConstructor)<string, unknown>();
+    for (const [key, item] of Object.entries(value)) map.set(key, this.#readMember(current, item, joinPath(path, key)));
     return map;
   }
 
-  #readCollection(slot: Slot, values: readonly unknown[], path: string): unknown {
-    const { collection, collectionClass } = slot.field;
-    const items = this.#readMembers(slot, values, path);
+  #readCollection(current: CurrentField, values: readonly unknown[], path: string): unknown {
+    const { collection, collectionClass } = current.field;
+    const items = this.#readMembers(current, values, path);
     if (collection === 'set') return new ((collectionClass ?? Set) as SetConstructor)(items);
     if (!collectionClass) return items;
     const list = new collectionClass() as unknown[];
@@ -199,23 +199,23 @@ export class Reading {
     return list;
   }
 
-  #readMembers(slot: Slot, values: readonly unknown[], path: string): unknown[] {
-    const items = values.map((item, index) => this.#readMember(slot, item, joinPath(path, index)));
+  #readMembers(current: CurrentField, values: readonly unknown[], path: string): unknown[] {
+    const items = values.map((item, index) => this.#readMember(current, item, joinPath(path, index)));
     // An empty input of a form is no item.
     return this.#source.isText ? items.filter((item, index) => item !== undefined || values[index] !== '') : items;
   }
 
   /** A list replaces the stored one, so its items are never read in part. */
-  #readMember(slot: Slot, sent: unknown, path: string): unknown {
-    const value = slot.field.wantsData ? (this.#source.unwrap?.(sent) ?? sent) : sent;
-    const isInnerList = Array.isArray(value) && (slot.field.allowsNestedLists || slot.isLenient);
-    return isInnerList ? this.#readMembers(slot, value, path) : this.#readItem(slot, value, path, false);
+  #readMember(current: CurrentField, sent: unknown, path: string): unknown {
+    const value = current.field.wantsData ? (this.#source.unwrap?.(sent) ?? sent) : sent;
+    const isInnerList = Array.isArray(value) && (current.field.allowsNestedLists || current.isLenient);
+    return isInnerList ? this.#readMembers(current, value, path) : this.#readItem(current, value, path, false);
   }
 
-  #readItem(slot: Slot, value: unknown, path: string, isPartial: boolean): unknown {
-    const { field, isLenient } = slot;
-    const item = this.#chooseItemType(slot, path);
-    if (item.kind === 'scalar') return this.#readScalar(slot, item.type, value, path);
+  #readItem(current: CurrentField, value: unknown, path: string, isPartial: boolean): unknown {
+    const { field, isLenient } = current;
+    const item = this.#chooseItemType(current, path);
+    if (item.kind === 'scalar') return this.#readScalar(current, item.type, value, path);
     if (item.kind === 'class' || item.kind === 'tagged') {
       if (isLenient && !isPlainObject(value)) return value;
       if (item.kind === 'tagged') return this.#readTagged(field, item.discriminator, value, path, isPartial);
@@ -233,7 +233,7 @@ export class Reading {
     return this.#mistyped(path, NO_OBJECT);
   }
 
-  #chooseItemType({ field, data, instance }: Slot, path: string): ItemType {
+  #chooseItemType({ field, data, instance }: CurrentField, path: string): ItemType {
     if (field.item.kind !== 'chosen') return field.item;
     const help: TypeHelpOptions = { newObject: instance, object: data, property: field.name };
     try {
@@ -244,7 +244,7 @@ export class Reading {
     }
   }
 
-  #readScalar({ field, isLenient }: Slot, type: unknown, value: unknown, path: string): unknown {
+  #readScalar({ field, isLenient }: CurrentField, type: unknown, value: unknown, path: string): unknown {
     const { isText } = this.#source;
     if (isText && value === '' && type !== String) return undefined;
     const converted = convertScalar(value, type, { isText, isConverted: field.isConverted });

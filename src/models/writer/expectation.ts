@@ -11,7 +11,7 @@ export type Allowed =
   | { readonly kind: 'field'; readonly item: ItemType; readonly isMap: boolean };
 
 /** A `@Type`, with the object whose property has it. */
-export interface DeclaredType {
+export interface AppliedTypeDecorator {
   readonly decorator: TypeDecorator;
   readonly holder: object;
   readonly property: string;
@@ -24,7 +24,7 @@ export function allowField({ item, collection }: ValueType, isTransformed: boole
 }
 
 /** The classes that a `@Type` gives a value. Without a tag or a class to go by, every subtype has a say. */
-export function listDeclaredClasses({ decorator, holder, property }: DeclaredType, value: object): Class[] {
+export function listDeclaredClasses({ decorator, holder, property }: AppliedTypeDecorator, value: object): Class[] {
   const { discriminator } = decorator;
   const subtype = discriminator && findSubtype(discriminator, value);
   if (subtype) return [subtype.type];

@@ -138,14 +138,15 @@ export class Layouts {
   #create(view: View, limit: Class | Extract<Allowed, { kind: 'object' }> | undefined): Layout | undefined {
     if (!limit) {
       const keys = [...view.properties.values()].map(({ key }) => key);
-      return keepOrder(keys) ? new Layout(view) : undefined;
+      return keepsOrder(keys) ? new Layout(view) : undefined;
     }
     if (typeof limit !== 'function') {
       const slots = [...limit.members].map(([name, allowed]) => new Slot(name, name, view, allowed));
-      return keepOrder([...limit.members.keys()]) ? new Layout(view, slots) : undefined;
+      return keepsOrder([...limit.members.keys()]) ? new Layout(view, slots) : undefined;
     }
     const fields = listFields(readModel(limit, 'output', this.#groups));
-    if (!keepOrder(fields.map(({ key }) => key)) || fields.some(({ item }) => item.kind === 'chosen')) return undefined;
+    if (!keepsOrder(fields.map(({ key }) => key)) || fields.some(({ item }) => item.kind === 'chosen'))
+      return undefined;
     const slots = fields.map((field) => {
       const isTransformed = Boolean(view.properties.get(field.name)?.transforms.length);
       return new Slot(field.name, field.key, view, allowField(field, isTransformed));
@@ -155,7 +156,7 @@ export class Layouts {
 }
 
 /** Whether an object would hold these keys once each, and in this order. */
-function keepOrder(keys: readonly string[]): boolean {
+function keepsOrder(keys: readonly string[]): boolean {
   return new Set(keys).size === keys.length && !keys.some((key) => INDEX.test(key));
 }
 

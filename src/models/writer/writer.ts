@@ -12,7 +12,7 @@ import {
   listDeclaredClasses,
   resolveChosen,
   type Allowed,
-  type DeclaredType,
+  type AppliedTypeDecorator,
 } from './expectation';
 import { Origins, tryListItems, tryRead } from './origins';
 import { explainUnsendable, isListLike } from './unsendable';
@@ -20,12 +20,12 @@ import { findClass, View, type ViewProperty } from './view';
 
 type Data = Record<string, unknown>;
 
-/** What is known of a value from the way to it. */
-interface Place {
+/** Where a value stands in the reply, with what the objects around it say of it. */
+interface Position {
   /** The key that holds it, for `toJSON` and for messages. */
   readonly key: string;
   readonly depth: number;
-  readonly declared: readonly DeclaredType[];
+  readonly declared: readonly AppliedTypeDecorator[];
   /** Set under `@Returns`. */
   readonly allowed: Allowed | undefined;
   /** Inside the result of a `toJSON`: the objects that stood here before it, the likeliest first. */
@@ -41,7 +41,7 @@ interface Holder {
   readonly source: Data;
   readonly isCopy: boolean;
   readonly view: View;
-  readonly place: Place;
+  readonly position: Position;
 }
 
 const NONE: readonly never[] = [];
@@ -64,7 +64,7 @@ export class Writer {
   }
 
   /** @param inside for a value that is part of a reply */
-  toData(value: unknown, allowed?: Allowed, inside?: Pick<Place, 'key' | 'depth' | 'declared'>): unknown {
+  toData(value: unknown, allowed?: Allowed, inside?: Pick<Position, 'key' | 'depth' | 'declared'>): unknown {
     const root = { key: '', depth: 0, declared: NONE, allowed, sources: NONE, origins: undefined };
     return this.#write(value, { ...root, ...inside });
   }
@@ -76,49 +76,49 @@ export class Writer {
     return isUntouched ? stored : this.#prepare({ data, source: data, isCopy: false }, name, property, stored);
   }
 
-  #write(value: unknown, place: Place): unknown {
+  #write(value: unknown, position: Position): unknown {
     if (typeof value === 'bigint') return String(value);
     if (typeof value === 'function' || typeof value === 'symbol') return undefined;
     if (typeof value !== 'object' || value === null) return value;
-    if (place.depth > MAX_DEPTH) throw unsendable(place, 'circular, or nested too deeply');
+    if (position.depth > MAX_DEPTH) throw unsendable(position, 'circular, or nested too deeply');
     if (value instanceof CheckedValue) {
-      return this.#write(value.output, { ...place, allowed: undefined, sources: [value.input].filter(isReference) });
+      return this.#write(value.output, { ...position, allowed: undefined, sources: [value.input].filter(isReference) });
     }
 
     const { toJSON } = value as { toJSON?: unknown };
-    if (typeof toJSON !== 'function') return this.#writeObject(value, place);
-    const made: unknown = toJSON.call(value, place.key);
-    if (typeof made !== 'object' || made === null) return this.#write(made, place);
-    return this.#writeObject(made, made === value ? place : { ...place, sources: [value, ...place.sources] });
+    if (typeof toJSON !== 'function') return this.#writeObject(value, position);
+    const made: unknown = toJSON.call(value, position.key);
+    if (typeof made !== 'object' || made === null) return this.#write(made, position);
+    return this.#writeObject(made, made === value ? position : { ...position, sources: [value, ...position.sources] });
   }
 
-  #writeObject(value: object, place: Place): unknown {
-    if (Array.isArray(value)) return this.#writeList(value, place);
-    if (types.isBoxedPrimitive(value)) return this.#write(value.valueOf(), place);
+  #writeObject(value: object, position: Position): unknown {
+    if (Array.isArray(value)) return this.#writeList(value, position);
+    if (types.isBoxedPrimitive(value)) return this.#write(value.valueOf(), position);
     const isInstance = !isPlainObject(value);
     const problem = isInstance && explainUnsendable(value);
-    if (problem) throw unsendable(place, problem);
-    if (isInstance && isListLike(value)) return this.#writeList([...value], place);
+    if (problem) throw unsendable(position, problem);
+    if (isInstance && isListLike(value)) return this.#writeList([...value], position);
 
-    const { allowed } = place;
+    const { allowed } = position;
     const isKeyed = types.isMap(value) || (allowed?.kind === 'field' && allowed.isMap);
-    return isKeyed ? this.#writeMap(value, place) : this.#writeRecord(value as Data, place);
+    return isKeyed ? this.#writeMap(value, position) : this.#writeRecord(value as Data, position);
   }
 
-  #writeList(items: readonly unknown[], place: Place): unknown[] {
-    const { allowed, sources } = place;
+  #writeList(items: readonly unknown[], position: Position): unknown[] {
+    const { allowed, sources } = position;
     if (allowed && allowed.kind !== 'list' && allowed.kind !== 'field' && allowed.kind !== 'freeForm') {
-      throw unsendable(place, 'a list, where @Returns declares none');
+      throw unsendable(position, 'a list, where @Returns declares none');
     }
     const itemAllowed = allowed?.kind === 'list' ? allowed.item : allowed;
     const sourceItems = sources.flatMap(tryListItems).filter(isReference);
     // A toJSON may have sorted or filtered the list, so each class in it has a say on every item.
     const oneOfEachClass = [...new Map(sourceItems.map((item) => [findClass(item), item])).values()];
-    const origins = this.#extendOrigins(place, this.emptyView);
+    const origins = this.#extendOrigins(position, this.emptyView);
     return Array.from(items, (item, index) =>
       this.#write(item, {
-        ...place,
-        depth: place.depth + 1,
+        ...position,
+        depth: position.depth + 1,
         allowed: itemAllowed,
         sources: sourceItems.length > 0 ? [...sourceItems.slice(index, index + 1), ...oneOfEachClass] : NONE,
         origins,
@@ -126,19 +126,19 @@ export class Writer {
     );
   }
 
-  #writeMap(value: object, place: Place): Data {
-    const { allowed, sources } = place;
+  #writeMap(value: object, position: Position): Data {
+    const { allowed, sources } = position;
     if (allowed && allowed.kind !== 'field' && allowed.kind !== 'freeForm') {
-      return this.#writeRecord(Object.fromEntries(value as Map<string, unknown>), place);
+      return this.#writeRecord(Object.fromEntries(value as Map<string, unknown>), position);
     }
     const entries = types.isMap(value) ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
     const itemAllowed = allowed?.kind === 'field' ? { ...allowed, isMap: false } : allowed;
     const output: Data = {};
     for (const [key, item] of entries) {
       const inner = {
-        ...place,
+        ...position,
         key: String(key),
-        depth: place.depth + 1,
+        depth: position.depth + 1,
         allowed: itemAllowed,
         sources: readSources(sources, String(key)),
       };
@@ -147,7 +147,7 @@ export class Writer {
     return output;
   }
 
-  #writeRecord(data: Data, outer: Place): Data {
+  #writeRecord(data: Data, outer: Position): Data {
     const allowedClass = this.#findAllowedClass(data, outer);
     let view = allowedClass ? this.emptyView.with(allowedClass) : this.emptyView;
     for (const declared of outer.declared) {
@@ -162,7 +162,7 @@ export class Writer {
     const sources = [...outer.sources, ...recognised];
     // A reference of an ORM stands in front of its entity.
     const source = (sources.find((each) => !this.emptyView.withClassOf(each).isPlain) ?? sources[0] ?? data) as Data;
-    const holder = { data, source, isCopy: sources.length > 0, view, place: { ...outer, sources, origins } };
+    const holder = { data, source, isCopy: sources.length > 0, view, position: { ...outer, sources, origins } };
 
     const output: Data = {};
     if (allowedClass) this.#writeFields(holder, allowedClass, output);
@@ -212,17 +212,19 @@ export class Writer {
   }
 
   #writeProperty(holder: Holder, name: string, stored: unknown, allowed: Allowed | undefined): unknown {
-    const { source, view, place } = holder;
+    const { source, view, position } = holder;
     const property = view.properties.get(name);
     const value = property ? this.#prepare(holder, name, property, stored) : stored;
-    if (typeof value !== 'object' || value === null) return this.#write(value, place);
+    if (typeof value !== 'object' || value === null) return this.#write(value, position);
     return this.#write(value, {
       key: name,
-      depth: place.depth + 1,
+      depth: position.depth + 1,
       declared: property?.typeDecorators.map((decorator) => ({ decorator, holder: source, property: name })) ?? NONE,
       allowed,
-      sources: property?.transforms.length ? NONE : readSources(place.sources, name).filter((each) => each !== value),
-      origins: place.origins,
+      sources: property?.transforms.length
+        ? NONE
+        : readSources(position.sources, name).filter((each) => each !== value),
+      origins: position.origins,
     });
   }
 
@@ -255,8 +257,8 @@ export class Writer {
   }
 
   /** A property with a discriminator is sent with its tag, so that the reply can be read back. */
-  #writeTags({ source, view, place }: Holder, output: Data): void {
-    for (const { decorator } of place.declared) {
+  #writeTags({ source, view, position }: Holder, output: Data): void {
+    for (const { decorator } of position.declared) {
       const { discriminator } = decorator;
       const subtype = discriminator && findSubtype(discriminator, source);
       if (subtype && !view.properties.get(discriminator.key)?.isHidden) setOwn(output, discriminator.key, subtype.tag);
@@ -264,22 +266,22 @@ export class Writer {
   }
 
   /** The class that `@Returns` holds an object to. Throws where it declares something that is no object. */
-  #findAllowedClass(data: Data, place: Place): Class | undefined {
-    const { allowed } = place;
+  #findAllowedClass(data: Data, position: Position): Class | undefined {
+    const { allowed } = position;
     if (!allowed || allowed.kind === 'object' || allowed.kind === 'freeForm') return undefined;
     const item = allowed.kind === 'field' ? allowed.item : allowed;
     if (item.kind === 'class') return item.type;
     if (item.kind === 'bytes') return undefined;
-    const subtype = item.kind === 'tagged' ? findSubtype(item.discriminator, place.sources[0] ?? data) : undefined;
+    const subtype = item.kind === 'tagged' ? findSubtype(item.discriminator, position.sources[0] ?? data) : undefined;
     if (subtype) return subtype.type;
     const fix =
       item.kind === 'unknown'
         ? '. Name its class with @Type(() => TheClass), or allow any data with @Type(() => Object)'
         : '';
-    throw unsendable(place, `an object whose fields @Returns does not declare${fix}`);
+    throw unsendable(position, `an object whose fields @Returns does not declare${fix}`);
   }
 
-  #extendOrigins({ sources, origins }: Place, view: View): Origins | undefined {
+  #extendOrigins({ sources, origins }: Position, view: View): Origins | undefined {
     const [source] = sources;
     return source ? new Origins(source, view, this.emptyView, origins) : origins;
   }
@@ -321,6 +323,6 @@ function setOwn(output: Data, key: string, value: unknown): void {
   } else output[key] = value;
 }
 
-function unsendable({ key }: Place, what: string): RouterError {
+function unsendable({ key }: Position, what: string): RouterError {
   return new RouterError('ERR_REPLY', `${key ? `"${key}" in the reply` : 'The reply'} is ${what}.`);
 }
