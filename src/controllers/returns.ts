@@ -3,7 +3,7 @@ import { GROUPS } from '../decorators/value-options';
 import { fault, type Place } from '../errors/faults';
 import { checkOptions } from '../errors/option-errors';
 import type { Exchange } from '../http/exchange';
-import { jsonText, Reply } from '../http/response/reply';
+import { isBodiless, jsonText, Reply } from '../http/response/reply';
 import { hasOwnStatus, toNonJsonReply, toReply } from '../http/response/to-reply';
 import { readModel } from '../models/class-model';
 import { listFields, listItemClasses } from '../models/fields';
@@ -30,7 +30,6 @@ export type MakeReply = (value: unknown, exchange: Exchange) => Reply | Promise<
 const isStatus = (value: unknown): boolean =>
   Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599;
 const RETURNS_RULES: Rules = { status: ['a status from 200 to 599', isStatus], description: TEXT, groups: GROUPS };
-const BODILESS_STATUSES = [204, 205, 304];
 
 /** The route's `returns` field, then the `@Returns` of its method, or of the nearest method that it overrides. */
 export function listDeclaredReplies(record: RouteRecord, target: HandlerTarget | undefined): DeclaredReply[] {
@@ -67,7 +66,7 @@ function readDeclaration({ type, options }: ReturnsDeclaration, place: () => Pla
   checkOptions('@Returns option', RETURNS_RULES, options, place);
   const { status = 200, description, groups = [] } = options;
   const shape = toReplyShape(type);
-  if (!shape && !(type === undefined && BODILESS_STATUSES.includes(status))) {
+  if (!shape && !(type === undefined && isBodiless(status))) {
     const fix =
       'Give a class, String, Number, Boolean, BigInt, Date, a schema, [type], or an object of types. ' +
       'If a class is undefined there, look for two files that import each other.';

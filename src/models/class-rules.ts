@@ -80,6 +80,11 @@ export function isCheck({ type }: ClassRule): boolean {
   return type === RuleType.check || type === RuleType.defined;
 }
 
+/** `@IsArray`, `@ArrayMinSize` and their kin. */
+export function isArrayRule({ name = '' }: ClassRule): boolean {
+  return /^(?:isArray$|array[A-Z])/.test(name);
+}
+
 export function hasRule(rules: readonly ClassRule[], type: string): boolean {
   return rules.some((rule) => rule.type === type);
 }

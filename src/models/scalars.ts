@@ -4,6 +4,9 @@ export interface Scalar {
   readonly parse: (text: string) => unknown;
 }
 
+/** The most milliseconds that a Date may lie from 1970. */
+export const LATEST_TIME = 8.64e15;
+
 const DECIMAL = /^-?\d+(?:\.\d+)?$/;
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const BOOLEANS = new Map([

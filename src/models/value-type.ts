@@ -1,6 +1,6 @@
 import { isClass, type Class } from '../support/classes';
 import type { Discriminator, PropertyModel, TypeDecorator } from './class-model';
-import { listAllowedValues, listEnumValues, type ClassRule } from './class-rules';
+import { isArrayRule, listAllowedValues, listEnumValues, type ClassRule } from './class-rules';
 import { SCALARS, typeOfValue } from './scalars';
 
 /** What one value, or one item of a collection, is. */
@@ -36,7 +36,6 @@ const TYPES_BY_RULE: ReadonlyMap<string | undefined, unknown> = new Map<string, 
   ...['isObject', 'isNotEmptyObject'].map((name) => [name, Object] as const),
   ['isBoolean', Boolean],
 ]);
-const LIST_RULE = /^(?:isArray$|array[A-Z])/;
 const BUILT_IN: readonly unknown[] = [Object, Function, Symbol, Promise, URL, RegExp];
 
 /** @param initial what a new instance holds there */
@@ -44,7 +43,7 @@ export function inferValueType(property: PropertyModel, initial: unknown): Value
   const { recordedType, typeDecorator, rules } = property;
   const declared = readRecordedType(recordedType) ?? classOfInitial(initial);
   const collection = inferCollection(declared, rules);
-  const isCollection = collection !== 'none' && collection !== 'unknown';
+  const isCollection = isKnownCollection(collection);
   const isSubclass = isCollection && isClass(declared) && ![Array, Set, Map].includes(declared as never);
 
   const isItemRule = ({ each }: ClassRule): boolean => Boolean(each) === isCollection;
@@ -58,6 +57,10 @@ export function inferValueType(property: PropertyModel, initial: unknown): Value
     collectionClass: isSubclass ? declared : undefined,
     isConverted: typeDecorator !== undefined,
   };
+}
+
+export function isKnownCollection(collection: ValueType['collection']): boolean {
+  return collection !== 'none' && collection !== 'unknown';
 }
 
 /** The item type for a constructor, such as one that a `@Type` function gave. */
@@ -97,7 +100,7 @@ function readTypeDecorator({ choose, isFixed, discriminator }: TypeDecorator, { 
 function inferCollection(declared: unknown, rules: readonly ClassRule[]): ValueType['collection'] {
   const collection = findCollection(declared);
   if (collection) return collection;
-  if (rules.some(({ name = '', each }) => each || LIST_RULE.test(name))) return 'list';
+  if (rules.some((rule) => rule.each || isArrayRule(rule))) return 'list';
   return declared === undefined && !rules.some(findTypeOfRule) ? 'unknown' : 'none';
 }
 

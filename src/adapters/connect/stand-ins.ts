@@ -2,7 +2,7 @@ import { IncomingMessage, ServerResponse } from 'node:http';
 import { statusText } from '../../errors/http-errors';
 import { RouterError } from '../../errors/router-error';
 import type { Context } from '../../http/context';
-import { JSON_TYPE, redirect } from '../../http/response/reply';
+import { HTML_TYPE, JSON_TYPE, redirect, TEXT_TYPE } from '../../http/response/reply';
 import type { Done } from './run-middleware';
 
 // Middleware for Express calls `res.redirect` and the like from callbacks, where a TypeError would end the process.
@@ -87,13 +87,13 @@ const RESPONSE_METHODS = {
   },
   sendStatus(this: StandInResponse, status: number): StandInResponse {
     this.statusCode = status;
-    return sendAs(this, 'text/plain; charset=utf-8', statusText(status));
+    return sendAs(this, TEXT_TYPE, statusText(status));
   },
   json(this: StandInResponse, value: unknown): StandInResponse {
     return sendAs(this, JSON_TYPE, JSON.stringify(value));
   },
   send(this: StandInResponse, body: unknown): StandInResponse {
-    if (typeof body === 'string' || body === undefined) return sendAs(this, 'text/html; charset=utf-8', body);
+    if (typeof body === 'string' || body === undefined) return sendAs(this, HTML_TYPE, body);
     return body instanceof Uint8Array
       ? sendAs(this, 'application/octet-stream', body)
       : sendAs(this, JSON_TYPE, JSON.stringify(body));

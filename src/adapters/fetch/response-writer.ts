@@ -1,6 +1,7 @@
 import { OutgoingMessage } from 'node:http';
 import { PassThrough, Readable } from 'node:stream';
 import type { NodeResponse } from '../../http/exchange';
+import { isBodiless } from '../../http/response/reply';
 
 type HeaderValue = string | number | string[];
 
@@ -85,7 +86,7 @@ export class ResponseWriter extends PassThrough implements NodeResponse {
   writeHead(status: number, ...rest: unknown[]): this {
     const given = rest.find((each) => typeof each === 'object') ?? {};
     for (const [name, value] of listGivenHeaders(given)) this.setHeader(name, value);
-    const bodiless = this.req.method === 'HEAD' || [204, 205, 304].includes(status);
+    const bodiless = this.req.method === 'HEAD' || isBodiless(status);
     if (bodiless) this.resume();
     const body = bodiless ? undefined : (Readable.toWeb(this) as ReadableStream);
     this.#respond(new Response(body, { status, headers: toHeaders(Object.entries(this.getHeaders())) }));

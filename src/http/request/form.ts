@@ -10,7 +10,7 @@ export type FormField = readonly [name: string, value: unknown];
 export function splitFields(text: string, what: string): string[] {
   const fields: string[] = [];
   for (const [field] of text.matchAll(/[^&]+/g)) {
-    if (fields.length === LIMITS.fields) throw tooMany(what);
+    if (fields.length === LIMITS.fields) throw tooManyFields(what);
     fields.push(field);
   }
   return fields;
@@ -44,6 +44,6 @@ export function collectFields(fields: Iterable<FormField>): Record<string, unkno
   return Object.fromEntries([...byName].map(([name, values]) => [name, values.length === 1 ? values[0] : values]));
 }
 
-function tooMany(what: string): HttpError {
+export function tooManyFields(what: string): HttpError {
   return new HttpError(400, `The ${what} has more than ${LIMITS.fields} fields.`);
 }

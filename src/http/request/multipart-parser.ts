@@ -1,5 +1,6 @@
 import { HttpError } from '../../errors/http-errors';
 import { LIMITS } from '../limits';
+import { tooManyFields } from './form';
 import { readPartHead, type PartHead } from './part-head';
 
 /** A part begins, has more bytes, or is complete. */
@@ -55,7 +56,7 @@ export class MultipartParser {
     }
     if (end < 0) return false;
     this.#parts++;
-    if (this.#parts > LIMITS.fields) throw new HttpError(400, `The form has more than ${LIMITS.fields} fields.`);
+    if (this.#parts > LIMITS.fields) throw tooManyFields('form');
     const head = readPartHead(this.#pending.subarray(0, end), this.#defaultCharset);
     if (!head) throw broken('a part has no Content-Disposition of form-data with a name');
     this.#pending = this.#pending.subarray(end + END_OF_HEAD.length);

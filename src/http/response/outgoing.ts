@@ -2,7 +2,7 @@ import { validateHeaderValue } from 'node:http';
 import { RouterError } from '../../errors/router-error';
 import type { Context } from '../context';
 import { EventStream } from './event-stream';
-import type { Reply } from './reply';
+import { isBodiless, type Reply } from './reply';
 import { ChunkReader, isStream } from './stream';
 
 export type HeaderFields = Record<string, string | string[]>;
@@ -31,7 +31,7 @@ export function toOutgoing(reply: Reply, ctx: Context, isError: boolean): Outgoi
   }
   const headers = mergeHeaders(reply, ctx, isError);
   delete headers['transfer-encoding'];
-  if (status === 204 || status === 205 || status === 304) {
+  if (isBodiless(status)) {
     delete headers['content-type'];
     delete headers['content-length'];
     if (status === 205) headers['content-length'] = '0';

@@ -9,9 +9,14 @@ import { Html } from './html';
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
 export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
 
-const TEXT_TYPE = 'text/plain; charset=utf-8';
+export const TEXT_TYPE = 'text/plain; charset=utf-8';
 export const JSON_TYPE = 'application/json; charset=utf-8';
-const HTML_TYPE = 'text/html; charset=utf-8';
+export const HTML_TYPE = 'text/html; charset=utf-8';
+
+/** Whether HTTP forbids a body with this status. */
+export function isBodiless(status: number): boolean {
+  return status === 204 || status === 205 || status === 304;
+}
 
 /**
  * What goes out. Middleware gets one from `await next()` and may change it.

@@ -1,6 +1,4 @@
-import { SCALARS } from '../scalars';
-
-const LATEST_TIME = 8.64e15;
+import { LATEST_TIME, SCALARS } from '../scalars';
 
 /** How far a value of another type is taken. */
 export interface Conversion {

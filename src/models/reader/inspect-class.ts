@@ -1,6 +1,6 @@
 import { RouterError } from '../../errors/router-error';
 import type { Class } from '../../support/classes';
-import { hasRule, isCheck, RuleType, type ConstraintRecord } from '../class-rules';
+import { hasRule, isArrayRule, isCheck, RuleType, type ConstraintRecord } from '../class-rules';
 import { listFields, listItemClasses, type Field } from '../fields';
 import type { ReaderPlans } from './plans';
 
@@ -56,10 +56,7 @@ function explainUnsatisfiable(field: Field): string | undefined {
   if (item.kind === 'unknown' && hasRule(rules, RuleType.nested)) {
     return 'It has @ValidateNested, but its class cannot be seen. Name it with @Type(() => TheClass).';
   }
-  if (
-    (collection === 'set' || collection === 'map') &&
-    rules.some(({ name = '', each }) => !each && /^(?:isArray$|array[A-Z])/.test(name))
-  ) {
+  if ((collection === 'set' || collection === 'map') && rules.some((rule) => !rule.each && isArrayRule(rule))) {
     return "class-validator's array rules refuse a Set or a Map. Declare it as an array.";
   }
   return undefined;

@@ -4,9 +4,11 @@ import { capitalize } from '../../support/text';
 import { readModel } from '../class-model';
 import { isCheck, isOptionalRule, listConstraints, RuleType, type ClassRule } from '../class-rules';
 import { allowsNestedLists, listInputFields, refusesNullInstance, type Field } from '../fields';
-import type { ItemType } from '../value-type';
+import { LATEST_TIME } from '../scalars';
+import { isKnownCollection, type ItemType } from '../value-type';
 import {
   defaultKeyword,
+  describeTagged,
   intersect,
   orNull,
   SCALAR_SCHEMAS,
@@ -37,7 +39,6 @@ const HOUR = '(?:[01]\\d|2[0-3])';
 const TIME = `T${HOUR}:[0-5]\\d(?::[0-5]\\d(?:\\.\\d+)?)?(?:Z|[+-]${HOUR}(?::?[0-5]\\d)?)?`;
 // The format date-time would refuse a day alone, and a time without a zone.
 const DATE: Json = { type: 'string', pattern: `^${DAY}(?:${TIME})?$`, examples: ['2024-03-09T10:00:00Z'] };
-const LATEST_TIME = 8.64e15;
 const BIG_INTEGER: Json = {
   type: ['string', 'integer'],
   pattern: '^-?\\d{1,4096}$',
@@ -113,7 +114,7 @@ function asksOnlyIfSent({ constraints }: ClassRule): boolean {
 
 function describeValue(field: Field, checks: readonly ClassRule[], label: string, options: InputSchemaOptions): Json {
   const { item, collection, isConverted } = field;
-  const isCollection = collection !== 'none' && collection !== 'unknown';
+  const isCollection = isKnownCollection(collection);
   const describeRules = (each: boolean): Json[] =>
     checks
       .filter((rule) => (isCollection && Boolean(rule.each)) === each)
@@ -161,15 +162,8 @@ function describeItem(item: ItemType, field: Field, label: string, options: Inpu
       return describeScalar(item.type, field, label, options);
     case 'class':
       return describeInputClass(item.type, options);
-    case 'tagged': {
-      const { key, subtypes } = item.discriminator;
-      const tagged = (tag: string): Json => ({
-        type: 'object',
-        properties: { [key]: { const: tag } },
-        required: [key],
-      });
-      return { oneOf: subtypes.map(({ tag, type }) => ({ allOf: [describeInputClass(type, options), tagged(tag)] })) };
-    }
+    case 'tagged':
+      return describeTagged(item.discriminator, (type) => describeInputClass(type, options));
     case 'chosen':
       options.warn(`the class of ${label} is chosen by a function, so it is described as any value`);
       return {};

@@ -1,3 +1,6 @@
+import type { Class } from '../../support/classes';
+import type { Discriminator } from '../class-model';
+
 export type Json = Record<string, unknown>;
 
 /** Reports what JSON Schema or OpenAPI cannot express. */
@@ -23,6 +26,16 @@ export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new Map<unknown, Json>
 /** A scalar as the writer sends it. */
 export function describeOutputScalar(type: unknown): Json {
   return type === BigInt ? { type: 'string', pattern: '^-?\\d+$' } : { ...SCALAR_SCHEMAS.get(type) };
+}
+
+/** One of the subtypes, each with its own tag. */
+export function describeTagged({ key, subtypes }: Discriminator, describeClass: (type: Class) => Json): Json {
+  const requireTag = (tag: string): Json => ({
+    type: 'object',
+    properties: { [key]: { const: tag } },
+    required: [key],
+  });
+  return { oneOf: subtypes.map(({ tag, type }) => ({ allOf: [describeClass(type), requireTag(tag)] })) };
 }
 
 /** A regex as JSON Schema's `pattern`, which has no flags. */

@@ -5,8 +5,16 @@ import { hasRule, isCheck, listAllowedValues, RuleType } from '../class-rules';
 import { listFields, type Field } from '../fields';
 import type { ReplyShape } from '../reply-type';
 import type { StandardSchema } from '../standard-schema';
-import type { ItemType } from '../value-type';
-import { describeOutputScalar, intersect, orNull, type Components, type Json, type Warn } from './json-schema';
+import { isKnownCollection, type ItemType } from '../value-type';
+import {
+  describeOutputScalar,
+  describeTagged,
+  intersect,
+  orNull,
+  type Components,
+  type Json,
+  type Warn,
+} from './json-schema';
 
 export interface OutputSchemaOptions {
   readonly components: Components;
@@ -53,7 +61,7 @@ function describeField(field: Field, label: string, options: OutputSchemaOptions
     options.warn(`${label} has a @Transform, so it is described as any value. Name what it gives with @Type`);
     return {};
   }
-  const isCollection = collection !== 'none' && collection !== 'unknown';
+  const isCollection = isKnownCollection(collection);
   const itemRules = rules.filter(({ each }) => Boolean(each) === isCollection);
   const members = itemRules.map(listAllowedValues).find(Boolean);
   const isInteger = itemRules.some(({ name }) => name === 'isInt');
@@ -73,7 +81,5 @@ function describeItem(item: ItemType, options: OutputSchemaOptions): Json {
   if (item.kind === 'scalar') return describeOutputScalar(item.type);
   if (item.kind === 'class') return describeOutputClass(item.type, options);
   if (item.kind !== 'tagged') return {};
-  const { key, subtypes } = item.discriminator;
-  const tagged = (tag: string): Json => ({ type: 'object', properties: { [key]: { const: tag } }, required: [key] });
-  return { oneOf: subtypes.map(({ tag, type }) => ({ allOf: [describeOutputClass(type, options), tagged(tag)] })) };
+  return describeTagged(item.discriminator, (type) => describeOutputClass(type, options));
 }
