@@ -71,7 +71,7 @@ export class App {
       settings: {
         router,
         prefixHeader: findPrefixHeader(options),
-        logger: parts.logger,
+        logger,
         bodyLimit,
         isTrusted: compileTrust(trustProxy),
         closing: this.#lifecycle.closing,
@@ -169,13 +169,13 @@ export class App {
       );
     }
     const added = middleware.flatMap((each) => this.parts.planner.planMiddleware(each, place));
-    const kept = stage === 'before' ? added.map((each) => this.#rememberingContext(each)) : added;
+    const kept = stage === 'before' ? added.map((each) => this.#keepAsyncContext(each)) : added;
     this.middleware[stage] = [...this.middleware[stage], ...kept];
     return this;
   }
 
-  /** What it puts in an AsyncLocalStorage is there when it calls `next`, and gone by the time of `onError`. */
-  #rememberingContext(plan: MiddlewarePlan): MiddlewarePlan {
+  /** Saves the middleware's AsyncLocalStorage when it calls `next`: by the time of `onError` it would be gone. */
+  #keepAsyncContext(plan: MiddlewarePlan): MiddlewarePlan {
     const run: MiddlewarePlan['run'] = (ctx, next) =>
       plan.run(ctx, () => {
         this.#requests.rememberAsyncContext(ctx.exchange);

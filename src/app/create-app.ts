@@ -63,7 +63,7 @@ export async function discoverControllers(
   return createApp({ ...options, controllers: paths });
 }
 
-/** A class is planned for each of its routes, and again after each change to the table. */
+/** Planning runs again after each change to the table, and would repeat its warnings. */
 function warnOnce(logger: Logger): Logger {
   const warnings = new Set<string>();
   return {

@@ -84,7 +84,7 @@ export class Dispatcher implements RequestDispatcher {
   }
 }
 
-/** Its headers are those of any reply without a body. */
+/** `toOutgoing` refuses a 101, so the headers are worked out as for a 204. */
 function toHandshake(reply: Reply, ctx: Context): Outgoing {
   const bodiless = reply.copy();
   bodiless.status = 204;

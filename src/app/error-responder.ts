@@ -56,9 +56,9 @@ export class ErrorResponder {
     } catch (thrown) {
       // Throwing the error on, or an HttpError in its place, is a way to choose the standard reply.
       const chosen = toHttpError(thrown);
-      const isExplained = thrown === error || (chosen && (chosen.status < 500 || chosen.cause !== undefined));
+      const isExplained = chosen !== undefined && (chosen.status < 500 || chosen.cause !== undefined);
       // An error page that is missing must not hide the error that it was for.
-      const isHidden = !isExplained || (hasAnswered && thrown !== error);
+      const isHidden = thrown !== error && (hasAnswered || !isExplained);
       if (isHidden && !isExpected(error, ctx.exchange)) this.report(error, ctx.exchange);
       return this.#standardReply(thrown, ctx);
     }

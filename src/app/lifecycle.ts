@@ -5,6 +5,9 @@ import { Closing } from '../support/closing';
 import { logError, type Logger } from '../support/logger';
 import { ignore, settleWithin } from '../support/promises';
 
+// The requests that the timeout cuts off begin to dispose only then.
+const LAST_DISPOSALS_MS = 500;
+
 /** Starts an app once and closes it once. */
 export class AppLifecycle {
   readonly closing = new Closing();
@@ -75,6 +78,3 @@ export class AppLifecycle {
     }
   }
 }
-
-// The requests that the timeout cuts off begin to dispose only then.
-const LAST_DISPOSALS_MS = 500;

@@ -105,7 +105,7 @@ export class Planner {
     return { route, middleware, handler: handler!, replies, respond: chain(middleware, innermost) };
   }
 
-  /** An alias may stand for several. */
+  /** Gives a list, because an alias may stand for several middleware. */
   planMiddleware(
     middleware: Middleware,
     place: () => Place,
@@ -168,7 +168,7 @@ export class Planner {
     this.#logger.warn(error.message);
   }
 
-  /** It has the lifetime of its registration, so a factory's function may hold the services of one request. */
+  /** A function in the container has the lifetime of its registration, so it may hold the services of one request. */
   #planRegisteredFunction({ type, token }: HandlerTarget, route: CompiledRoute): HandlerPlan {
     const { record } = route;
     const options = { route, scoped: record.scope === 'request', place: () => record.place };

@@ -71,7 +71,7 @@ interface LazyParts {
   stream?: Readable;
 }
 
-// The cookie library reads the last two as well.
+// CookieOptions lacks `priority` and `encode`, but the cookie library reads them.
 const COOKIE_KEYS = new Set(
   'path domain maxAge expires httpOnly secure partitioned sameSite priority encode'.split(' '),
 );

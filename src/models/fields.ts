@@ -13,7 +13,7 @@ export interface Field extends PropertyModel, ValueType {
 
 const fieldsByModel = new WeakMap<ClassModel, readonly Field[]>();
 
-/** Hidden ones too. For input, throws if the class cannot be built. */
+/** Every field, hidden or not. For input, throws if the class cannot be built. */
 export function listFields(model: ClassModel): readonly Field[] {
   let fields = fieldsByModel.get(model);
   if (!fields) {

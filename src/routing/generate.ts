@@ -20,12 +20,12 @@ export function generateUrl(route: CompiledRoute, params: object, strict: boolea
   const written = parts.filter((part) => typeof part !== 'string');
 
   const missing = written.filter(({ name }) => !values.has(name));
-  if (missing.length > 0) fail(route, `no value for ${quote(missing)}`);
+  if (missing.length > 0) fail(route, `no value for ${formatNames(missing)}`);
   const unwritten = route.pattern.params.filter((param) => !written.includes(param));
   const lost = unwritten.filter(({ name }) => given.has(name) && given.get(name) !== route.defaults.get(name));
   if (lost.length > 0) {
     const absent = unwritten.filter(({ name }) => !values.has(name));
-    fail(route, `${quote(lost)} cannot be written while there is no value for ${quote(absent)}`);
+    fail(route, `${formatNames(lost)} cannot be written while there is no value for ${formatNames(absent)}`);
   }
 
   const refused = written.find((param) => !accepts(param, values.get(param.name)!));
@@ -108,7 +108,7 @@ function readBack(route: CompiledRoute, path: string, options: VariantOptions): 
   }
 }
 
-function quote(params: readonly Param[]): string {
+function formatNames(params: readonly Param[]): string {
   return params.map(({ name }) => `"${name}"`).join(', ');
 }
 

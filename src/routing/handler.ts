@@ -83,7 +83,7 @@ export function isSameHandler(stored: unknown, wanted: unknown): boolean {
   return same && isSameMethod(storedMethod, method);
 }
 
-/** It takes `(req, res, next)`. */
+/** Whether a function takes `(req, res, next)`. */
 export function isExpressMiddleware(value: unknown): boolean {
   return typeof value === 'function' && !isClass(value) && value.length > 2;
 }

@@ -33,13 +33,13 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
     return { ...declared, type: undefined, isAsync: true, read: planSchemaRead(value, schema), settle: (read) => read };
   }
 
-  const { scalar: seen, isList, members, warning } = findTextType(declared);
+  const { scalar: declaredScalar, isList, members, warning } = findTextType(declared);
   const byPath = route && listNumericParams(route).includes(name) ? Number : String;
-  const scalar = seen ?? (members ? typeOfValue(members[0]) : byPath);
+  const scalar = declaredScalar ?? (members ? typeOfValue(members[0]) : byPath);
   const plan = { ...declared, type: isList ? [scalar] : scalar, members, warnings: toList(warning), isAsync: false };
   const fromRoute = isFromRoute(declaration);
 
-  if (fromRoute && !seen && !members && initial && declaration.options.default === undefined) {
+  if (fromRoute && !declaredScalar && !members && initial && declaration.options.default === undefined) {
     // Only the initializer can tell the type, and building a controller at start just to look could have side effects.
     const settle = (text: unknown, own: unknown): unknown => {
       const type = SCALARS.has(typeOfValue(own)) ? typeOfValue(own) : byPath;

@@ -12,6 +12,9 @@ export type Done = (error?: unknown) => void;
 /** `next('route')` and `next('router')` skip the rest of Express's own list, which ends here anyway. */
 const SKIPS: readonly unknown[] = ['route', 'router'];
 
+/** Stands for an outcome while it is being produced. */
+const PENDING = new Promise<Reply>(() => {});
+
 export function checkMiddlewareArgument(adapter: string, middleware: unknown): void {
   if (typeof middleware === 'function') return;
   throw new RouterError('ERR_MIDDLEWARE', `${adapter} takes a function (req, res, next), as in ${adapter}(cors()).`);
@@ -58,8 +61,6 @@ function assignBlame(error: unknown, ctx: Context): unknown {
   const { req } = ctx.node;
   return req.readableAborted && !req.complete ? endedEarly() : translateConnectError(error);
 }
-
-const PENDING = new Promise<Reply>(() => {});
 
 /** Gives the function that ends the watch. */
 function watch(ctx: Context, onStop: () => void, onTooLarge: (error: Error) => void): () => void {

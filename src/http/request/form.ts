@@ -38,7 +38,8 @@ export function parseForm(bytes: Buffer, charset = 'utf-8'): Record<string, unkn
 export function collectFields(fields: Iterable<FormField>): Record<string, unknown> {
   const byName = new Map<string, unknown[]>();
   for (const [name, value] of fields) {
-    if (byName.has(name)) byName.get(name)!.push(value);
+    const values = byName.get(name);
+    if (values) values.push(value);
     else byName.set(name, [value]);
   }
   return Object.fromEntries([...byName].map(([name, values]) => [name, values.length === 1 ? values[0] : values]));

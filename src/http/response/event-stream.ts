@@ -85,7 +85,7 @@ export class EventStream implements AsyncIterableIterator<string> {
     return END;
   }
 
-  /** Or for the end, or for the time of a heartbeat. */
+  /** Waits until the source answers, the stream ends or a heartbeat is due. */
   async #waitForAnswer(): Promise<void> {
     if (!this.#isAsking) {
       this.#isAsking = true;

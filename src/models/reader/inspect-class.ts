@@ -20,10 +20,9 @@ export function inspectClass(root: Class, plans: ReaderPlans): Inspection {
   for (const type of classes) {
     const { model, inputFields, ruledProperties } = plans.get(type);
     const fields = listFields(model);
-    if (
-      fields.every(({ access }) => access === 'hidden') &&
-      (model.excludesAll ? model.properties.size === 0 : fields.length === 0)
-    ) {
+    // Under a class's @Exclude(), only a property with a decorator counts.
+    const declaredCount = model.excludesAll ? model.properties.size : fields.length;
+    if (declaredCount === 0) {
       const fix =
         'Give its properties an initializer or a decorator such as @Expose(), or take unchecked data with @Body(Object).';
       throw new RouterError('ERR_VALUE', `The class ${type.name} declares no property\n${fix}`);

@@ -14,6 +14,8 @@ import type { ClassPlan, FieldPlan, ReaderPlans } from './plans';
 
 type Data = Record<string, unknown>;
 
+const NO_OBJECT = 'a plain value, not an object';
+
 /** Where the data came from. */
 export interface DataSource {
   readonly subject: Subject;
@@ -294,8 +296,6 @@ export class Reading {
     return misshapenData(this.#source.subject, path, expected);
   }
 }
-
-const NO_OBJECT = 'a plain value, not an object';
 
 function isBytesSource(value: unknown): value is string {
   const isByte = (item: unknown): boolean =>

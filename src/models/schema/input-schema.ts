@@ -39,6 +39,7 @@ const HOUR = '(?:[01]\\d|2[0-3])';
 const TIME = `T${HOUR}:[0-5]\\d(?::[0-5]\\d(?:\\.\\d+)?)?(?:Z|[+-]${HOUR}(?::?[0-5]\\d)?)?`;
 // The format date-time would refuse a day alone, and a time without a zone.
 const DATE: Json = { type: 'string', pattern: `^${DAY}(?:${TIME})?$`, examples: ['2024-03-09T10:00:00Z'] };
+const PRESENCE_RULES = ['isDefined', 'isNotEmpty'];
 const BIG_INTEGER: Json = {
   type: ['string', 'integer'],
   pattern: '^-?\\d{1,4096}$',
@@ -204,8 +205,6 @@ function describeCheck(rule: ClassRule, { item, collection }: Field, label: stri
   if (!keywords) warn(`the rule ${name} of ${label} is left out`);
   return keywords ?? {};
 }
-
-const PRESENCE_RULES = ['isDefined', 'isNotEmpty'];
 
 /** Asks the rule itself, if it is one of class-validator's that can be run without a request. Any other wants a value. */
 function accepts(rule: ClassRule, value: unknown): boolean {

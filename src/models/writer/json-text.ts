@@ -1,6 +1,6 @@
 // JSON.stringify's own text for a string and a date, without the cost of calling it.
 
-/** Surrogates too, since a lone one is escaped. */
+/** It takes any surrogate, since JSON.stringify escapes a lone one. */
 // eslint-disable-next-line no-control-regex
 const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
 /** Up to here a loop is faster than starting the regex. */

@@ -145,8 +145,9 @@ export class Layouts {
       return keepsOrder([...limit.members.keys()]) ? new Layout(view, slots) : undefined;
     }
     const fields = listFields(readModel(limit, 'output', this.#groups));
-    if (!keepsOrder(fields.map(({ key }) => key)) || fields.some(({ item }) => item.kind === 'chosen'))
+    if (!keepsOrder(fields.map(({ key }) => key)) || fields.some(({ item }) => item.kind === 'chosen')) {
       return undefined;
+    }
     const slots = fields.map((field) => {
       const isTransformed = Boolean(view.properties.get(field.name)?.transforms.length);
       return new Slot(field.name, field.key, view, allowField(field, isTransformed));

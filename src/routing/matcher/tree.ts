@@ -18,7 +18,7 @@ const SLASH = 0x2f;
 const ASCII_MASK = 0x7f;
 const NO_FIT = -1;
 
-/** 1 for each special character. Others that share its low bits paramCount too, which only costs them a full check. */
+/** 1 for each special character. Others that share its low bits count too, which only costs them a full check. */
 const IS_SPECIAL = Uint8Array.from({ length: ASCII_MASK + 1 }, (_, code) =>
   Number(SPECIAL.test(String.fromCharCode(code))),
 );
