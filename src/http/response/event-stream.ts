@@ -15,6 +15,7 @@ export interface ServerSentEvent {
 }
 
 type Events = AsyncIterable<ServerSentEvent> | Iterable<ServerSentEvent>;
+type EventIterator = AsyncIterator<ServerSentEvent> | Iterator<ServerSentEvent>;
 
 const FIELDS = ['data', 'event', 'id', 'retry'];
 const LINE_BREAK = /\r\n|[\r\n]/;
@@ -26,7 +27,7 @@ const CLOSING_GRACE_MS = 300;
 /** The text of a stream of events. It can end while its source is silent, which a generator around the source could not. */
 export class EventStream implements AsyncIterableIterator<string> {
   readonly #source: Events;
-  readonly #iterator: AsyncIterator<ServerSentEvent> | Iterator<ServerSentEvent>;
+  readonly #iterator: EventIterator;
   readonly #heartbeat: number;
   readonly #drains: boolean;
   #hasEnded = false;
@@ -38,7 +39,7 @@ export class EventStream implements AsyncIterableIterator<string> {
 
   constructor(source: Events, heartbeat: number, drains: boolean) {
     this.#source = source;
-    this.#iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+    this.#iterator = openIterator(source);
     this.#heartbeat = heartbeat;
     this.#drains = drains;
   }
@@ -104,6 +105,17 @@ export class EventStream implements AsyncIterableIterator<string> {
     });
     clearTimeout(timer);
   }
+}
+
+function openIterator(source: Events): EventIterator {
+  if (!(Symbol.asyncIterator in source)) return source[Symbol.iterator]();
+  if (!('getReader' in source)) return source[Symbol.asyncIterator]();
+  // The iterator of a web stream would cancel it only after its next chunk.
+  const reader = (source as ReadableStream<ServerSentEvent>).getReader();
+  return {
+    next: () => reader.read() as Promise<IteratorResult<ServerSentEvent>>,
+    return: () => reader.cancel().then(() => END),
+  };
 }
 
 function formatEvent(given: unknown): string {

@@ -101,3 +101,14 @@ test('what is no event is an error that says what to write', async () => {
   await expect(ask('/')).rejects.toThrow();
   expect(logs.error[0]!.message).toContain('yield { data: value }');
 });
+
+test('a client that leaves cancels a silent web stream', async () => {
+  const cancel = jest.fn();
+  const { server } = await serveEvents(
+    () => new ReadableStream({ start: (controller) => controller.enqueue({ data: 'first' }), cancel }),
+  );
+  const reader = (await fetch(server.url)).body!.getReader();
+  expect(Buffer.from((await reader.read()).value).toString()).toBe('data: first\n\n');
+  await reader.cancel();
+  await until(() => cancel.mock.calls.length === 1, 2000);
+});
