@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { RouterError } from '../../errors/router-error';
 import { toJson } from '../../models/writer/to-json';
 import { shareAcrossCopies } from '../../support/brand';
@@ -38,6 +39,8 @@ export class EventStream implements AsyncIterableIterator<string> {
   #abortRequest: () => void = ignore;
 
   constructor(source: Events, heartbeat: number, drains: boolean) {
+    // An error of a node stream that comes before anyone reads would end the process. Reading still reports it.
+    (source as Partial<Readable>).on?.('error', ignore);
     this.#source = source;
     this.#iterator = openIterator(source);
     this.#heartbeat = heartbeat;

@@ -1,5 +1,6 @@
 import { EventEmitter, on, once } from 'node:events';
 import { connect } from 'node:net';
+import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EventSource } from 'eventsource';
 import { sse } from 'routemark';
@@ -111,4 +112,18 @@ test('a client that leaves cancels a silent web stream', async () => {
   expect(Buffer.from((await reader.read()).value).toString()).toBe('data: first\n\n');
   await reader.cancel();
   await until(() => cancel.mock.calls.length === 1, 2000);
+});
+
+test('a node stream that fails before it is read does not end the process', async () => {
+  const source = new PassThrough({ objectMode: true });
+  const { ask, logs } = await serve({}, (app) => {
+    app.use(async (_ctx, next) => {
+      const reply = await next();
+      source.destroy(new Error('The feed is down'));
+      return sleep(10, reply);
+    });
+    app.router.get('/', () => sse(source));
+  });
+  await expect(ask('/')).rejects.toThrow();
+  expect(logs.error.map(({ message }) => message)).toEqual(['The feed is down']);
 });
