@@ -52,9 +52,13 @@ export async function* readParts(
     const closed = new Promise((resolve) => stream.once('close', resolve));
     yield { name, filename, type: head.media.type, stream };
     // A pipe that has been started, but not awaited, still gets all of its file.
-    if (stream.readableFlowing === null && !stream.readableDidRead) stream.destroy();
+    if (!hasReader(stream)) stream.destroy();
     await closed;
   }
+}
+
+function hasReader(stream: Readable): boolean {
+  return stream.readableFlowing === true || stream.listenerCount('data') > 0 || stream.listenerCount('readable') > 0;
 }
 
 /** Pulls from the body only as far as someone reads. */

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { Writable, type Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -120,3 +121,29 @@ test('a text field is limited, however large a file may be', async () => {
     await json('/parts', { headers: MULTIPART, body: `${part('name="a"', 'a'.repeat(2 ** 20 + 1))}--B--` }),
   ).toMatchObject({ code: 413 });
 });
+
+test.each<[string, (stream: Readable) => Promise<unknown>]>([
+  ['after a look at its first bytes', (stream) => once(stream, 'readable').then(() => stream.read(4))],
+  [
+    'when its destination has failed',
+    (stream) =>
+      once(stream.pipe(new Writable({ write: (_chunk, _encoding, done) => done(new Error('Full')) })), 'error'),
+  ],
+])(
+  'ctx.parts skips the rest of a file that is left %s',
+  async (_, begin) => {
+    const { json } = await serve({}, ({ router }) =>
+      router.post('/', async (ctx) => {
+        const names = [];
+        for await (const { name, stream } of ctx.parts()) {
+          if (stream) await begin(stream);
+          names.push(name);
+        }
+        return names;
+      }),
+    );
+    const body = `${part('name="f"; filename="f"', 'x'.repeat(500_000))}${part('name="a"', '1')}--B--`;
+    expect(await json('/', { headers: MULTIPART, body })).toEqual(['f', 'a']);
+  },
+  5000,
+);
