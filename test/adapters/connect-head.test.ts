@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { createServer, get, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { fromConnect } from 'routemark';
-import { atEnd, serve } from '../support/serve';
+import { until } from '../support/client';
+import { atEnd, recordedApp, serve } from '../support/serve';
 
 const script = fc.record({
   status: fc.option(fc.constantFrom(201, 202, 404, 503), { nil: undefined }),
@@ -43,3 +44,17 @@ test('middleware sees and sends the status line as it does on bare node:http', a
   });
   await fc.assert(property, { seed: 19, numRuns: 60 });
 });
+
+test.each([[new Error('The upstream is gone')], [undefined]])(
+  'under fetch, a response that middleware destroys with %s before its head is a 500',
+  async (error) => {
+    const statuses: number[] = [];
+    const { app } = await recordedApp({}, (app) =>
+      app.use(fromConnect((_req, res) => res.destroy(error))).onResponse((_ctx, { status }) => statuses.push(status)),
+    );
+    expect((await app.fetch(new Request('http://localhost/'))).status).toBe(500);
+    await until(() => statuses.length > 0, 2000);
+    expect(statuses).toEqual([500]);
+  },
+  5000,
+);

@@ -62,6 +62,7 @@ function throughWriter(
   dispatcher: RequestDispatcher,
 ): Promise<Response> {
   if (writer.writableFinished) exchange.end();
+  else if (writer.closed) exchange.leave();
   writer.once('finish', () => exchange.end());
   writer.once('close', () => {
     if (!writer.writableFinished) exchange.leave();

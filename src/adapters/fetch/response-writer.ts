@@ -2,6 +2,7 @@ import { OutgoingMessage } from 'node:http';
 import { PassThrough, Readable } from 'node:stream';
 import type { NodeResponse } from '../../http/exchange';
 import { isBodiless } from '../../http/response/reply';
+import { ignore } from '../../support/promises';
 
 type HeaderValue = string | number | string[];
 
@@ -102,6 +103,21 @@ export class ResponseWriter extends PassThrough implements NodeResponse {
   // Under Express's prototypes, the stream would otherwise find node:http's member of this name.
   override _flush(done: () => void): void {
     done();
+  }
+
+  /** Middleware may destroy a response, which on node:http drops the connection and emits no error. */
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    if (error) this.on('error', ignore);
+    // A failed pipeline calls `next(error)` only afterwards, and that has the first say.
+    if (!this.headersSent) setImmediate(() => this.#failUnanswered());
+    done(error);
+  }
+
+  #failUnanswered(): void {
+    if (this.headersSent) return;
+    this.statusCode = 500;
+    this.headersSent = true;
+    this.#respond(new Response(null, { status: 500 }));
   }
 
   override write(...args: [unknown, ...never[]]): boolean {
