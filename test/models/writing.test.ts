@@ -179,3 +179,13 @@ describe('@Returns', () => {
     expect((await faultOf({ controllers: Wrong })).message).toMatch(/import each other[^]*Empty declares no property/);
   });
 });
+
+test('an instance that stands where @Returns declares a Map keeps what its class excludes', async () => {
+  class Profile {
+    @Expose() details = new Map<string, string>();
+  }
+  const { json } = await serve({}, ({ router }) =>
+    router.get('/', () => ({ details: new User() }), { returns: Profile }),
+  );
+  expect(await json('/')).toEqual({ details: { name: 'ann' } });
+});

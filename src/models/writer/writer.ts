@@ -131,7 +131,7 @@ export class Writer {
     if (allowed && allowed.kind !== 'field' && allowed.kind !== 'freeForm') {
       return this.#writeRecord(Object.fromEntries(value as Map<string, unknown>), position);
     }
-    const entries = types.isMap(value) ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
+    const entries = types.isMap(value) ? [...(value as Map<unknown, unknown>)] : this.#listShownEntries(value, sources);
     const itemAllowed = allowed?.kind === 'field' ? { ...allowed, isMap: false } : allowed;
     const output: Data = {};
     for (const [key, item] of entries) {
@@ -145,6 +145,14 @@ export class Writer {
       setOwn(output, String(key), this.#write(item, inner));
     }
     return output;
+  }
+
+  /** An object that stands for a Map may be an instance, or the copy of one, whose class excludes some keys. */
+  #listShownEntries(value: object, sources: readonly object[]): [string, unknown][] {
+    let view = this.emptyView.withClassOf(value);
+    for (const source of sources) view = view.withClassOf(source);
+    const entries = Object.entries(value);
+    return view.isPlain ? entries : entries.filter(([name]) => !view.hides(name));
   }
 
   #writeRecord(data: Data, outer: Position): Data {
