@@ -7,6 +7,7 @@ import type { Context } from '../http/context';
 import { decodeBodyText, parseMediaType } from '../http/request/media-type';
 import { unwrapJsonFile } from '../http/request/multipart';
 import { misshapenData } from '../models/reader/issues';
+import type { ReaderPlans } from '../models/reader/plans';
 import { isUserClass } from '../models/value-type';
 import { FLAG, TEXT, type Rules } from '../support/option-rules';
 import { isPlainObject } from '../support/type-guards';
@@ -41,14 +42,14 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
   }
 
   const isOptional = options.default !== undefined || options.optional === true;
-  const absent = (): unknown => {
+  const absent = (plans?: ReaderPlans): unknown => {
     if (!isOptional && !declared.findDefault?.()) throw new HttpError(400, 'The request needs a body.');
-    return copyDefault(options.default);
+    return copyDefault(options.default, plans);
   };
   const fromData =
-    (read: ReadData): ValuePlan['read'] =>
+    (read: ReadData, whenAbsent: () => unknown = absent): ValuePlan['read'] =>
     (ctx) =>
-      readData(ctx, key ? unwrapKey(key, read) : read, absent, isOptional);
+      readData(ctx, key ? unwrapKey(key, read) : read, whenAbsent, isOptional);
 
   if (schema) return planWholeValue(declared, undefined, fromData(planSchemaData(schema, 'body', key)));
   if (item === Object) {
@@ -75,7 +76,8 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
   }
   const readerOptions = { isList: Array.isArray(type), partial, groups, key };
   const { reader, read, warnings } = planClassData(item, 'body', readerOptions, constraints, place);
-  return { ...planWholeValue(declared, reader, fromData(read)), warnings };
+  const whenAbsent = (): unknown => absent(reader.plans);
+  return { ...planWholeValue(declared, reader, fromData(read, whenAbsent)), warnings };
 }
 
 /** Reads JSON or a form, and refuses the rest. */

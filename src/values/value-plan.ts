@@ -1,6 +1,8 @@
 import type { ValueDeclaration } from '../decorators/metadata';
 import type { Place } from '../errors/faults';
 import type { Context } from '../http/context';
+import type { ReaderPlans } from '../models/reader/plans';
+import type { Class } from '../support/classes';
 import type { ParameterDefault } from '../support/parse-function';
 import { isThenable } from '../support/promises';
 
@@ -58,12 +60,22 @@ export function createValueReader(plans: readonly ValuePlan[]): (ctx: Context) =
   return (ctx) => readFrom(0, new Array<unknown>(reads.length), ctx);
 }
 
-/** A request may change what it is given, so each gets its own copy of a default. */
-export function copyDefault(value: unknown): unknown {
+/**
+ * A request may change what it is given, so each gets its own copy of a default.
+ * @param plans those of a body. An instance of any other class is kept, since only it knows how it is built.
+ */
+export function copyDefault(value: unknown, plans?: ReaderPlans): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map(copyDefault);
   if (value instanceof Date) return new Date(value);
-  return value.constructor === Object
-    ? Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyDefault(inner)]))
-    : value;
+  if (Array.isArray(value)) return value.map((item) => copyDefault(item, plans));
+  const type = value.constructor as Class;
+  if (type === Set) return new Set([...(value as Set<unknown>)].map((item) => copyDefault(item, plans)));
+  if (type === Map) return new Map([...(value as Map<unknown, unknown>)].map((entry) => copyEntry(entry, plans)));
+  if (type !== Object && !plans?.canRebuild(type)) return value;
+  const copy = Object.fromEntries(Object.entries(value).map((entry) => copyEntry(entry, plans)));
+  return type === Object ? copy : Object.assign(new type(), copy);
+}
+
+function copyEntry<Key>([key, value]: [Key, unknown], plans: ReaderPlans | undefined): [Key, unknown] {
+  return [key, copyDefault(value, plans)];
 }

@@ -55,6 +55,8 @@ export interface ClassPlan {
   readonly ruledProperties: readonly RuledProperty[];
   /** It has a kind of rule that only class-validator itself can run. */
   readonly needsLibrary: boolean;
+  /** False for a class that is only checked, and may need arguments. */
+  readonly isBuilt: boolean;
   timesRead: number;
   timesChecked: number;
   generatedAssign: GeneratedAssign | undefined;
@@ -88,6 +90,14 @@ export class ReaderPlans {
     }
     return plan;
   }
+
+  /** Whether the reader builds this class, and its fields are plain ones: an accessor may hide its state. */
+  canRebuild(type: Class): boolean {
+    return (
+      this.#plans.get(type)?.isBuilt === true &&
+      this.get(type).inputFields.every(({ name }) => !(name in type.prototype))
+    );
+  }
 }
 
 function planClass(model: ClassModel): ClassPlan {
@@ -100,6 +110,9 @@ function planClass(model: ClassModel): ClassPlan {
     get inputFields() {
       inputFields ??= listInputFields(model).map(planField);
       return inputFields;
+    },
+    get isBuilt() {
+      return inputFields !== undefined;
     },
     ruledProperties: ruled.map(planRules),
     needsLibrary: ruled.some(({ rules }) => rules.some(({ type }) => !KNOWN_RULE_TYPES.includes(type))),
