@@ -16,6 +16,8 @@ const NAMED_FRAME = /^\s*at (?:async )?.*? \((?<file>.+):(?<line>\d+):\d+\)$/;
 /** `at file:line:column` */
 const BARE_FRAME = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):\d+$/;
 const DEPENDENCY = /[\\/]node_modules[\\/]/;
+/** Node itself, and the helpers through which compiled code applies a decorator. */
+const NO_CALLER = /^node:|[\\/]node_modules[\\/](?:reflect-metadata|tslib|@swc[\\/]helpers)[\\/]/;
 const THIS_FILE = /support[\\/]source\.[jt]s$/;
 
 /** Remembers the nearest caller outside this library. */
@@ -25,7 +27,7 @@ export function captureSource(): LazySource {
     const [own, ...callers] = String(trace.stack).split('\n').flatMap(readFrame);
     // In a bundle the library and its user share one file, and no frame tells them apart.
     if (!own || !THIS_FILE.test(own.file)) return undefined;
-    return callers.find(({ file }) => !isInLibrary(file, own.file) && !file.startsWith('node:'));
+    return callers.find(({ file }) => !isInLibrary(file, own.file) && !NO_CALLER.test(file));
   };
 }
 

@@ -1,4 +1,5 @@
-import { Body, createParamDecorator, Query, Returns, Use } from 'routemark';
+import { Body, createParamDecorator, Get, Query, Returns, Use } from 'routemark';
+import { thrownBy } from '../support/serve';
 
 class Controller {
   show() {}
@@ -36,3 +37,8 @@ test.each([[[{}, 'name']], [[Controller, 'id', 1]], [['role', { kind: 'admin' }]
   'the arguments %p are not taken for a missing call',
   (args) => expect(Given(...args)).toBeInstanceOf(Function),
 );
+
+test("the fault points into the user's file, not into reflect-metadata", () => {
+  const { message } = thrownBy(() => Reflect.decorate([Get as any], prototype, 'show', ON_METHOD[2] as any));
+  expect(message).toContain('parentheses.test.ts');
+});
