@@ -144,10 +144,12 @@ test("what Docker's image runs: the build without its sources, until a SIGTERM",
 });
 
 test('moving from Express', async () => {
-  const { ask } = await serve('from-express');
-  expect([(await ask('/hello/Ada')).json.message, (await ask('/orders')).json.from]).toEqual([
+  const { ask, child } = await serve('from-express');
+  expect([(await ask('/hello/Ada')).json.message, (await ask('/invoices')).json.from]).toEqual([
     'Hello, Ada!',
     'express',
   ]);
   expect((await ask('/hello/Ada', { method: 'POST' })).status).toBe(405);
+  child.process.kill('SIGTERM');
+  expect((await child.exited).status).toBe(0);
 });
