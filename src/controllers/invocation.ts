@@ -26,11 +26,10 @@ export function planParameters(
   const declared = (owner && ownMetadata(owner)?.methods.get(method)?.params) ?? new Map<number, never>();
   const types = (owner && Reflect.getOwnMetadata('design:paramtypes', owner.prototype as object, method)) as
     unknown[] | undefined;
-  const arity = (type.prototype as Methods)[method]?.length ?? 0;
   // A wrapping decorator hides the arity, so without metadata one more parameter is assumed.
   const assumed = types ? 0 : 1;
   const throughDecorated = [...declared.keys()].map((index) => index + 1 + assumed);
-  const count = Math.max(1, arity, types?.length ?? 0, ...throughDecorated);
+  const count = Math.max(1, readArity(type, method), types?.length ?? 0, ...throughDecorated);
 
   const faults = new Faults();
   const plans = Array.from({ length: count }, (_, index) => {
@@ -58,6 +57,19 @@ export function planParameters(
   });
   faults.throwIfAny();
   return plans;
+}
+
+/** Counts only those that the method names: `planParameters` may assume one more. */
+export function countContextParameters(
+  type: Class,
+  method: string,
+  parameters: readonly (ValuePlan | undefined)[],
+): number {
+  return parameters.slice(0, readArity(type, method)).filter((plan) => plan === undefined).length;
+}
+
+function readArity(type: Class, method: string): number {
+  return (type.prototype as Methods)[method]?.length ?? 0;
 }
 
 /** Reads the values and builds the controller. Gives the call that remains, in which the first hole gets the socket. */

@@ -1,4 +1,4 @@
-import { fault, Faults, type Place } from '../errors/faults';
+import { fault, Faults, formatFault, type Place } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
 import { chain, type ResolvedMiddleware, type Responder } from '../http/chain';
 import type { Context } from '../http/context';
@@ -19,7 +19,7 @@ import type { ClassIndex } from './class-index';
 import { hasMethod, listMethods, mentionsAssignment } from './class-members';
 import { collectGuards, findClassGroup } from './class-routes';
 import { resolveHandler, type HandlerTarget } from './handler-target';
-import { createInvoker, createSocketInvoker, planParameters } from './invocation';
+import { countContextParameters, createInvoker, createSocketInvoker, planParameters } from './invocation';
 import { listDeclaredReplies, planReplies, type DeclaredReply } from './returns';
 import { planUpgrade } from './upgrade';
 
@@ -168,6 +168,11 @@ export class Planner {
     this.#logger.warn(error.message);
   }
 
+  #warnOfSecondParameter(record: RouteRecord): void {
+    const fix = 'A handler gets the Context, not (req, res). Take one parameter, and return the reply.';
+    this.#logger.warn(formatFault('The handler has a second parameter that no decorator fills', [record.place], fix));
+  }
+
   /** A function in the container has the lifetime of its registration, so it may hold the services of one request. */
   #planRegisteredFunction({ type, token }: HandlerTarget, route: CompiledRoute): HandlerPlan {
     const { record } = route;
@@ -184,6 +189,7 @@ export class Planner {
     const isUpgrade = isUpgradeRoute(record);
     if (!target) {
       const run = record.handler as AnyFunction;
+      if (!isUpgrade && run.length > 1) this.#warnOfSecondParameter(record);
       return { run: isUpgrade ? (ctx) => (socket: unknown) => run(socket, ctx) : run };
     }
     if (target.isFunction) return this.#planRegisteredFunction(target, route);
@@ -208,6 +214,7 @@ export class Planner {
       : faults.attempt(() => this.#injector.plan(type, options, token));
     const parameters = faults.attempt(() => planParameters(type, method, route, this.#injector));
     faults.throwIfAny();
+    if (!isUpgrade && countContextParameters(type, method, parameters!) > 1) this.#warnOfSecondParameter(record);
     return {
       type,
       method,
