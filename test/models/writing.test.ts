@@ -122,6 +122,9 @@ describe('@Returns', () => {
     @Get('/loose') @Returns(ArticleView) loose() {
       return { ...row, loose: { hash: 'secret' } };
     }
+    @Get('/no-list') @Returns([ArticleView]) noList() {
+      return row;
+    }
     @Get('/schema') @Returns({ user: z.looseObject({ name: z.string().toUpperCase() }) }) schema() {
       return { user: new User(), hash: 'secret' };
     }
@@ -146,6 +149,7 @@ describe('@Returns', () => {
 
   test.each([
     ['/loose', '@Type'],
+    ['/no-list', 'declares a list'],
     ['/refused', 'does not fit the schema'],
   ])('%s is a logged 500', async (path, word) => {
     const { ask, logs } = await served;

@@ -277,6 +277,7 @@ export class Writer {
   #findAllowedClass(data: Data, position: Position): Class | undefined {
     const { allowed } = position;
     if (!allowed || allowed.kind === 'object' || allowed.kind === 'freeForm') return undefined;
+    if (allowed.kind === 'list') throw unsendable(position, 'an object, where @Returns declares a list');
     const item = allowed.kind === 'field' ? allowed.item : allowed;
     if (item.kind === 'class') return item.type;
     if (item.kind === 'bytes') return undefined;
