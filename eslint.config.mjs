@@ -74,5 +74,20 @@ export default ts.config(
       ],
     },
   },
+  {
+    // Code that runs for each request.
+    files: ['src/{models,http,values,injection,controllers,app,otel}/**', 'src/adapters/{connect,fetch}/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'AssignmentExpression[operator="="][left.type="MemberExpression"] > :function.right',
+          message:
+            'Name the function first. V8 puts one that is assigned to a property in old space, where it keeps its ' +
+            'request alive until a full collection. That can halve the throughput.',
+        },
+      ],
+    },
+  },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );

@@ -20,13 +20,14 @@ export function connectNodeObjects(
 ): NodeObjects {
   const [req, res] = exchange.connect() as [IncomingMessage, ServerResponse];
   const { writeHead } = res;
-  res.writeHead = function (this: ServerResponse, ...args: unknown[]) {
+  function writeHeadWithAdded(this: ServerResponse, ...args: unknown[]): ServerResponse {
     const added = exchange.isSendingOwnReply || this.headersSent ? undefined : readAdded();
     for (const [name, { values, replaces }] of added ?? []) {
       const earlier = replaces && name !== 'set-cookie' ? [] : [this.getHeader(name) ?? []].flat().map(String);
       this.setHeader(name, name === 'set-cookie' ? [...values, ...earlier] : [...earlier, ...values].join(', '));
     }
     return Reflect.apply(writeHead, this, args) as ServerResponse;
-  };
+  }
+  res.writeHead = writeHeadWithAdded;
   return { req, res };
 }

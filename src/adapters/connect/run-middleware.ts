@@ -84,7 +84,7 @@ function limitReading(req: IncomingMessage, ctx: Context, onTooLarge: (error: Er
   const limit = ctx.bodyLimit;
   const isDeclaredTooLarge = Number(req.headers['content-length']) > limit;
   let size = 0;
-  req.emit = function (this: IncomingMessage, event: string | symbol, ...args: unknown[]): boolean {
+  function emitWithinLimit(this: IncomingMessage, event: string | symbol, ...args: unknown[]): boolean {
     if (event === 'data') size += (args[0] as Buffer).length;
     if (event !== 'data' || (size <= limit && !isDeclaredTooLarge)) {
       return Reflect.apply(emit, this, [event, ...args]) as boolean;
@@ -97,7 +97,8 @@ function limitReading(req: IncomingMessage, ctx: Context, onTooLarge: (error: Er
     if (req.listenerCount('error') > 0) req.emit('error', error);
     ctx.exchange.discardBody();
     return false;
-  };
+  }
+  req.emit = emitWithinLimit;
   return () => {
     req.emit = emit;
   };

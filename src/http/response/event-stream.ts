@@ -5,6 +5,7 @@ import { shareAcrossCopies } from '../../support/brand';
 import { ignore } from '../../support/promises';
 import { isObject, isString } from '../../support/type-guards';
 import type { Context } from '../context';
+import type { Exchange } from '../exchange';
 
 export interface ServerSentEvent {
   /** What is no string is sent as JSON. */
@@ -36,7 +37,7 @@ export class EventStream implements AsyncIterableIterator<string> {
   /** The source's answer, from when it comes until it is taken. */
   #answer: Promise<IteratorResult<ServerSentEvent>> | undefined;
   #wake: () => void = ignore;
-  #abortRequest: () => void = ignore;
+  #exchange: Exchange | undefined;
 
   constructor(source: Events, heartbeat: number, drains: boolean) {
     // An error of a node stream that comes before anyone reads would end the process. Reading still reports it.
@@ -53,7 +54,7 @@ export class EventStream implements AsyncIterableIterator<string> {
 
   /** @internal Ties the stream to its request, so that it ends when the server or app begins to close. */
   attach({ exchange, settings }: Context): void {
-    this.#abortRequest = () => exchange.abort();
+    this.#exchange = exchange;
     if (this.#drains) return;
     const { serverClosing } = exchange;
     const end = (): void => {
@@ -82,7 +83,7 @@ export class EventStream implements AsyncIterableIterator<string> {
     this.#hasEnded = true;
     this.#wake();
     // A generator that is waiting can only be reached through ctx.signal.
-    if (this.#isAsking) this.#abortRequest();
+    if (this.#isAsking) this.#exchange?.abort();
     // The iterator of a node stream would close it only after its next chunk.
     (this.#source as { destroy?(): void }).destroy?.();
     await this.#iterator.return?.();

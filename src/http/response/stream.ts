@@ -29,9 +29,23 @@ function inContext<T>(stream: ReplyStream, work: () => T): T {
   return asyncContexts.get(stream)!.runInAsyncScope(work);
 }
 
+type ReadNext = () => Promise<{ done?: boolean; value?: unknown }>;
+
+function open(stream: ReplyStream, exchange: Exchange): ReadNext {
+  if ('getReader' in stream) {
+    const reader = stream.getReader();
+    exchange.onEnd(() => close(reader, stream));
+    return () => reader.read();
+  }
+  const iterator = stream[Symbol.asyncIterator]();
+  exchange.onEnd(() => close(iterator, stream));
+  return () => iterator.next();
+}
+
 /** The bytes of any kind of stream, one chunk at a time. */
 export class ChunkReader {
-  readonly #next: () => Promise<{ done?: boolean; value?: unknown }>;
+  readonly #stream: ReplyStream;
+  readonly #next: ReadNext;
   readonly #declaredLength: number | undefined;
   readonly #exchange: Exchange;
   #size = 0;
@@ -39,18 +53,11 @@ export class ChunkReader {
 
   /** @param declared the Content-Length that the stream must live up to */
   constructor(stream: ReplyStream, declared: number | undefined, exchange: Exchange) {
+    this.#stream = stream;
     this.#declaredLength = declared;
     this.#exchange = exchange;
     closeAtEnd(stream, exchange);
-    if ('getReader' in stream) {
-      const reader = stream.getReader();
-      this.#next = () => inContext(stream, () => reader.read());
-      exchange.onEnd(() => close(reader, stream));
-    } else {
-      const iterator = stream[Symbol.asyncIterator]();
-      this.#next = () => inContext(stream, () => iterator.next());
-      exchange.onEnd(() => close(iterator, stream));
-    }
+    this.#next = open(stream, exchange);
   }
 
   /** Waits for the first chunk and keeps it, so that an early failure can still become a 500. */
@@ -70,7 +77,7 @@ export class ChunkReader {
     this.#first = undefined;
     if (first) return first;
     for (;;) {
-      const { done, value } = await this.#next();
+      const { done, value } = await inContext(this.#stream, this.#next);
       const chunk = done ? undefined : toBytes(value);
       this.#size += chunk?.length ?? 0;
       this.#checkLength(chunk === undefined);
