@@ -32,19 +32,15 @@ export async function benchHttp(options) {
 
 const formatRate = (rate) => (Math.round(rate / 100) * 100).toLocaleString('en');
 
-/**
- * Rounds share their processes, which saves a warm-up each. Their range then leaves out how one process differs from
- * the next, as in what the compiler chose to inline. With `fresh`, it includes that.
- */
+/** Each round starts new servers, because one process differs from the next, as in what the compiler chose to inline. */
 async function measureRow(row, options) {
-  if (!options.fresh) return measurePair(row, options);
   const rounds = [];
-  while (rounds.length < options.rounds) rounds.push(...(await measurePair(row, { ...options, rounds: 1 })));
+  while (rounds.length < options.rounds) rounds.push(await measurePair(row, options));
   return rounds;
 }
 
 /** Both run at once on one core, so whatever slows the machine slows both. */
-async function measurePair(row, { rounds, seconds, warmUp, dist, profiles }) {
+async function measurePair(row, { seconds, warmUp, dist, profiles }) {
   const request = REQUESTS[row.work];
   const profiling = profiles
     ? ['--cpu-prof', `--cpu-prof-dir=${profiles}`, `--cpu-prof-name=${row.name}.cpuprofile`]
@@ -54,13 +50,7 @@ async function measurePair(row, { rounds, seconds, warmUp, dist, profiles }) {
     const ports = (await Promise.all(servers.map((server) => server.next()))).map(({ port }) => port);
     await compareAnswers(ports, request);
     await Promise.all(ports.map((port) => load(port, warmUp, request)));
-    const results = [];
-    while (results.length < rounds) {
-      results.push(
-        await Promise.all(servers.map((server, side) => measureRate(server, ports[side], seconds, request))),
-      );
-    }
-    return results;
+    return await Promise.all(servers.map((server, side) => measureRate(server, ports[side], seconds, request)));
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }
