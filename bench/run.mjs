@@ -1,5 +1,5 @@
 // npm run bench -- [match] [http] [start] [worst-case] [--table routes.tsv]
-// For http: [--rows regex] [--rounds 5] [--seconds 3] [--warm-up 8] [--quick] [--cpu-prof folder]
+// For http: [--rows regex] [--rounds 5] [--seconds 3] [--warm-up 10] [--quick] [--cpu-prof folder]
 // ROUTEMARK_DIST=../other/dist node bench/run.mjs http --quick --rows '^list$' takes a short look at another build.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -36,7 +36,7 @@ const httpOptions = {
   only: new RegExp(values.rows ?? '', 'i'),
   rounds: readCount('rounds', 5, 1),
   seconds: readCount('seconds', 3, 2),
-  warmUp: readCount('warm-up', 8, 4),
+  warmUp: readCount('warm-up', 10, 4),
   profiles: resolveArgument(values['cpu-prof']),
   dist: resolveArgument(process.env.ROUTEMARK_DIST) || join(import.meta.dirname, '../dist'),
 };

@@ -5,6 +5,8 @@ import { compareAnswers } from './compare.mjs';
 import { load, PINNED } from './load.mjs';
 import { REQUESTS, ROWS } from './rows.mjs';
 
+const WARMING_LOAD_SECONDS = 2;
+
 export async function benchHttp(options) {
   const chosen = ROWS.filter(({ name }) => options.only.test(name));
   if (chosen.length === 0) throw new Error(`The rows are: ${ROWS.map(({ name }) => name).join(', ')}`);
@@ -49,11 +51,16 @@ async function measurePair(row, { seconds, warmUp, dist, profiles }) {
   try {
     const ports = (await Promise.all(servers.map((server) => server.next()))).map(({ port }) => port);
     await compareAnswers(ports, request);
-    await Promise.all(ports.map((port) => load(port, warmUp, request)));
+    await Promise.all(ports.map((port) => warm(port, warmUp, request)));
     return await Promise.all(servers.map((server, side) => measureRate(server, ports[side], seconds, request)));
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }
+}
+
+/** In several loads, because a server compiles much of its code again once it has seen connections close. */
+async function warm(port, seconds, request) {
+  for (let spent = 0; spent < seconds; spent += WARMING_LOAD_SECONDS) await load(port, WARMING_LOAD_SECONDS, request);
 }
 
 async function measureRate(server, port, seconds, request) {
