@@ -1,4 +1,3 @@
-import type { Readable } from 'node:stream';
 import { RouterError } from '../../errors/router-error';
 import { toJson } from '../../models/writer/to-json';
 import { shareAcrossCopies } from '../../support/brand';
@@ -6,6 +5,7 @@ import { ignore } from '../../support/promises';
 import { isObject, isString } from '../../support/type-guards';
 import type { Context } from '../context';
 import type { Exchange } from '../exchange';
+import { holdErrorUntilRead } from './stream';
 
 export interface ServerSentEvent {
   /** What is no string is sent as JSON. */
@@ -40,8 +40,7 @@ export class EventStream implements AsyncIterableIterator<string> {
   #exchange: Exchange | undefined;
 
   constructor(source: Events, heartbeat: number, drains: boolean) {
-    // An error of a node stream that comes before anyone reads would end the process. Reading still reports it.
-    (source as Partial<Readable>).on?.('error', ignore);
+    holdErrorUntilRead(source);
     this.#source = source;
     this.#iterator = openIterator(source);
     this.#heartbeat = heartbeat;

@@ -14,10 +14,14 @@ const asyncContexts = new WeakMap<ReplyStream, AsyncResource>();
 
 /** A stream that never goes out, because middleware replaced it or the method is HEAD, must close too. */
 export function closeAtEnd(stream: ReplyStream, exchange: Exchange): void {
-  // An error that comes before anyone reads would end the process. Reading still reports it.
-  (stream as Partial<Readable>).on?.('error', ignore);
+  holdErrorUntilRead(stream);
   if (!asyncContexts.has(stream)) asyncContexts.set(stream, new AsyncResource('routemark'));
   exchange.onEnd(() => close(stream, stream));
+}
+
+/** An error of a node stream that comes before anyone reads would end the process. Reading still reports it. */
+export function holdErrorUntilRead(source: object): void {
+  (source as Partial<Readable>).on?.('error', ignore);
 }
 
 function close(source: object, stream: ReplyStream): void {
