@@ -118,7 +118,10 @@ function isReadyMessage(message: unknown): message is ReadyMessage {
   return Boolean((message as Partial<ReadyMessage> | null)?.jsonFiles);
 }
 
-/** An app may write JSON and make folders as it runs, so then only the JSON that it has read counts, and only code. */
+/**
+ * A running app may write JSON and make folders. So a JSON file counts only if the app has read it, and a folder only
+ * if it holds code. `jsonFiles` is missing before the app has started, when every JSON file and folder counts.
+ */
 function needsRestart(file: string, jsonFiles: readonly string[] | undefined): boolean {
   if (tryStat(file)?.isDirectory()) return jsonFiles === undefined || holdsName(file, (name) => SCRIPT_FILE.test(name));
   if (!JSON_FILE.test(file)) return SCRIPT_FILE.test(file);
