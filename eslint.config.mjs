@@ -4,30 +4,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // A folder of src/ imports only from those before it.
-const layers = [
-  'support',
-  'errors',
-  'pattern',
-  'routing',
-  'models',
-  'http',
-  'decorators',
-  'values',
-  'injection',
-  'controllers',
-  'project',
-  'locators',
-  'adapters',
-  'app',
-  'compiler',
-  'explain',
-  'register',
-  'openapi',
-  'otel',
-  'dev',
-  'esbuild',
-  'cli',
-];
+const layers = ['tools'];
 const extensions = ['.ts', '.mts', '.js', '.json'];
 
 export default ts.config(
@@ -77,7 +54,14 @@ export default ts.config(
   },
   {
     // Code that runs for each request.
-    files: ['src/{models,http,values,injection,controllers,app,otel}/**', 'src/adapters/{connect,fetch}/**'],
+    files: [
+      'src/engine/{http,values,services}/**',
+      'src/engine/transports/fetch/**',
+      'src/engine/transports/node/{bridge,head,write-reply}.ts',
+      'src/core/{controllers,app}/**',
+      'src/features/{models,express,multipart,files,sse,factories}/**',
+      'src/tools/otel/**',
+    ],
     rules: {
       'no-restricted-syntax': [
         'error',

@@ -8,7 +8,7 @@ const config: Config = {
   transform: { '\\.tsx?$': '@swc/jest' },
   moduleNameMapper: {
     '^routemark$': '<rootDir>/src/index.ts',
-    '^routemark/openapi$': '<rootDir>/src/openapi/index.ts',
+    '^routemark/openapi$': '<rootDir>/src/tools/openapi/index.ts',
   },
   // Tests write projects to temporary folders; their files find packages here.
   modulePaths: ['<rootDir>/node_modules'],

@@ -4,13 +4,29 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { dts } from 'rollup-plugin-dts';
 
 const COMPILED = resolve('.cache/build');
-const PUBLIC_ENTRIES = ['index', 'esbuild/index', 'openapi/index', 'otel/index', 'register/index'];
-/** Node and the command find these by their path. */
-const PATH_ENTRIES = ['register/hooks', 'cli/bin', 'cli/main'];
+/** Each file of the build that is found by its path, and the module that it is made from. */
+const PUBLIC_ENTRIES = {
+  index: 'index',
+  'esbuild/index': 'tools/build/index',
+  'openapi/index': 'tools/openapi/index',
+  'otel/index': 'tools/otel/index',
+  'register/index': 'tools/register/index',
+};
+/** For Node and the command. */
+const PATH_ENTRIES = {
+  'register/hooks': 'tools/register/hooks',
+  'cli/bin': 'tools/cli/bin',
+  'cli/main': 'tools/cli/main',
+};
 /** For the soak and the tests. They are not published. */
-const PRIVATE_ENTRIES = ['http/limits', 'models/limits', 'routing/matcher/scan'];
+const PRIVATE_ENTRIES = {
+  'http/limits': 'engine/http/limits',
+  'models/limits': 'features/models/limits',
+  'routing/matcher/scan': 'core/table/matcher/scan',
+};
 /** These must load quickly, and without tsyringe. */
-const LIGHT_MODULES = ['register/index', 'cli/main', 'cli/commands/init', 'support/source'];
+const LIGHT_MODULES = ['tools/register/index', 'tools/cli/main', 'tools/cli/commands/init', 'engine/support/source'];
+const OWN_MANIFEST = /require\('(?:\.\.\/)+package\.json'\)/g;
 const LAZY_REQUIRE = /require\('(\.[^']*(?<!\.json))'\)/g;
 /** The package has no source maps, as its files are readable. Coverage needs them. */
 const hasSourceMaps = process.env.ROUTEMARK_CHILD_COVERAGE !== undefined;
@@ -30,7 +46,10 @@ const lazyFiles = {
     }
     const replace = (_, path) => `require(import.meta.ROLLUP_FILE_URL_${references.get(path)})`;
     // No line moves, so the map still holds.
-    return { code: code.replace(LAZY_REQUIRE, replace), map: null };
+    return {
+      code: code.replace(LAZY_REQUIRE, replace).replace(OWN_MANIFEST, "require('../../package.json')"),
+      map: null,
+    };
   },
   resolveFileUrl: ({ relativePath }) => `'${relativePath.startsWith('.') ? '' : './'}${relativePath}'`,
 };
@@ -58,7 +77,7 @@ let reachable;
 function chooseChunk(id, { getModuleInfo }) {
   reachable ??= {
     light: listReachable(LIGHT_MODULES, getModuleInfo),
-    serving: listReachable(['app/app'], getModuleInfo),
+    serving: listReachable(['core/app/app'], getModuleInfo),
     main: listReachable(['index'], getModuleInfo),
   };
   if (!reachable.main.has(id) || id === toFile('index')) return undefined;
@@ -66,16 +85,19 @@ function chooseChunk(id, { getModuleInfo }) {
   return reachable.serving.has(id) ? 'app/app' : 'app/create-app';
 }
 
-/** A chunk lies in the folder of its layer, where `__dirname` expects it. */
+/** A chunk lies in a folder that is named after its room, one level down, where `__dirname` expects it. */
 function nameChunk({ name, facadeModuleId, moduleIds }) {
   if (name.includes('/')) return `${name}.js`;
-  const [layer] = toName(facadeModuleId ?? moduleIds.at(-1)).split('/');
-  return `${layer}/${name}.js`;
+  const [side, room] = toName(facadeModuleId ?? moduleIds.at(-1)).split('/');
+  return `${side === 'lints' ? side : room}/${name}.js`;
 }
 
 const code = {
   input: Object.fromEntries(
-    [...PUBLIC_ENTRIES, ...PATH_ENTRIES, ...PRIVATE_ENTRIES].map((name) => [name, toFile(name)]),
+    Object.entries({ ...PUBLIC_ENTRIES, ...PATH_ENTRIES, ...PRIVATE_ENTRIES }).map(([name, from]) => [
+      name,
+      toFile(from),
+    ]),
   ),
   external: isPackage,
   treeshake: false,
@@ -93,13 +115,13 @@ const code = {
   },
 };
 
-/** Within one file no module can be augmented, so routing imports the types that http would merge into it. */
+/** Within one file no module can be augmented, so route/ imports the types that http/ would merge into it. */
 const httpTypes = {
   name: 'http-types',
   load(id) {
     const text = readFileSync(id, 'utf8');
     return text
-      .replace(/^declare module '\.\.\/routing\/handler' \{\s*([^]*?)^\}/m, 'export $1')
+      .replace(/^declare module '\.\.\/route\/handler' \{\s*([^]*?)^\}/m, 'export $1')
       .replace(/^export interface HttpTypes \{\s*\}/m, "import type { HttpTypes } from '../http/chain';");
   },
 };
@@ -129,8 +151,8 @@ function isShared(id, importer, entry) {
   return importer !== undefined && dirname(resolve(dirname(importer), id)) !== dirname(entry);
 }
 
-const types = PUBLIC_ENTRIES.map((name) => {
-  const input = toFile(name, '.d.ts');
+const types = Object.entries(PUBLIC_ENTRIES).map(([name, from]) => {
+  const input = toFile(from, '.d.ts');
   if (name === 'index') {
     return { input, external: isPackage, plugins: [httpTypes, dts(), publicList], output: { file: 'dist/types.d.ts' } };
   }

@@ -1,26 +1,26 @@
 /// <reference types="node" preserve="true" />
 // The types of handlers and middleware are completed there.
-import './http/chain';
+import './engine/http/chain';
 
-export { fromConnect } from './adapters/connect/from-connect';
-export { fromExpress } from './adapters/connect/from-express';
-export type { Server } from './adapters/node/listen';
-export type { App } from './app/app';
-export { createApp, discoverControllers } from './app/create-app';
-export type { AppOptions } from './app/options';
-export { construct } from './injection/constructors/construct';
-export { constructorParams } from './injection/constructors/order';
+export { fromConnect } from './features/express/from-connect';
+export { fromExpress } from './features/express/from-express';
+export type { Server } from './engine/transports/node/listen';
+export type { App } from './core/app/app';
+export { createApp, discoverControllers } from './core/discover';
+export type { AppOptions } from './core/app/options';
+export { construct } from './core/controllers/constructors/construct';
+export { constructorParams } from './core/controllers/constructors/order';
 export {
   createRouteDecorator,
   type RouteMark,
   type RouteMarker,
   type RouteMarkOptions,
-} from './decorators/create-route-decorator';
-export { OnStart, OnStop } from './decorators/hooks';
-export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Upgrade, Use } from './decorators/route';
-export type { GroupDecorator, RouteDecorator } from './decorators/route';
-export type { ValueOptions } from './decorators/value-options';
-export { Returns } from './decorators/returns';
+} from './core/decorators/create-route-decorator';
+export { OnStart, OnStop } from './core/decorators/hooks';
+export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Upgrade, Use } from './core/decorators/route';
+export type { GroupDecorator, RouteDecorator } from './core/decorators/route';
+export type { ValueOptions } from './engine/declarations/value-options';
+export { Returns } from './core/decorators/returns';
 export {
   Body,
   ConstructorParam,
@@ -30,27 +30,38 @@ export {
   QueryParam,
   RouteParam,
   type ValueDecorator,
-} from './decorators/values';
-export { HttpError, MatchError, MethodNotAllowedError, RouteNotFoundError, type Issue } from './errors/http-errors';
-export { GeneratorError, PatternError, RouteConflictError, RouteNotRegisteredError } from './errors/route-errors';
-export { RouterError } from './errors/router-error';
-export type { Next } from './http/chain';
-export { Context, type CookieOptions, type State } from './http/context';
-export { file } from './http/response/file';
-export type { FileOptions } from './http/response/file-options';
-export { html, raw, type Html } from './http/response/html';
-export type { Logger } from './support/logger';
-export { json, redirect, Reply, text } from './http/response/reply';
-export { sse } from './http/response/sse';
-export type { ServerSentEvent } from './http/response/event-stream';
-export { ClassFinder } from './project/class-finder';
-export type { RouteLocator } from './locators/locator';
-export type { Mount } from './locators/mount';
-export type { GroupFields, RouteFields, RouteOptions, UpgradeOptions } from './routing/fields';
-export type { Handler, Middleware } from './routing/handler';
-export { RouteBuilder } from './routing/route-builder';
-export type { Group } from './routing/route-list';
-export { RouteRecord } from './routing/route-record';
+} from './core/decorators/values';
+export {
+  HttpError,
+  MatchError,
+  MethodNotAllowedError,
+  RouteNotFoundError,
+  type Issue,
+} from './engine/errors/http-errors';
+export {
+  GeneratorError,
+  PatternError,
+  RouteConflictError,
+  RouteNotRegisteredError,
+} from './engine/errors/route-errors';
+export { RouterError } from './engine/errors/router-error';
+export type { Next } from './engine/http/chain';
+export { Context, type CookieOptions, type State } from './engine/http/context';
+export { file } from './features/files/file';
+export type { FileOptions } from './features/files/file-options';
+export { html, raw, type Html } from './engine/http/response/html';
+export type { Logger } from './engine/support/logger';
+export { json, redirect, Reply, text } from './engine/http/response/reply';
+export { sse } from './features/sse/sse';
+export type { ServerSentEvent } from './features/sse/event-stream';
+export { ClassFinder } from './core/finder/class-finder';
+export type { RouteLocator } from './core/finder/locator';
+export type { Mount } from './core/finder/mount';
+export type { GroupFields, RouteFields, RouteOptions, UpgradeOptions } from './engine/route/fields';
+export type { Handler, Middleware } from './engine/route/handler';
+export { RouteBuilder } from './core/table/route-builder';
+export type { Group } from './core/table/route-list';
+export { RouteRecord } from './engine/route/route-record';
 export type {
   GenerateOptions,
   KeptParams,
@@ -59,6 +70,6 @@ export type {
   UrlArguments,
   UrlParams,
   UrlTarget,
-} from './routing/route-types';
-export { Router, type RouterOptions } from './routing/router';
-export type { RouteMatch } from './routing/matcher/scan';
+} from './engine/route/route-types';
+export { Router, type RouterOptions } from './core/table/router';
+export type { RouteMatch } from './core/table/matcher/scan';

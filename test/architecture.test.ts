@@ -45,7 +45,7 @@ function findCircles(sources: Sources): string[] {
 describe('import circles', () => {
   test('src/ has none', () => {
     const sources = readSources();
-    expect(listImports('routing/router.ts', sources)).toContain('routing/registry.ts');
+    expect(listImports('core/table/router.ts', sources)).toContain('core/table/registry.ts');
     expect(findCircles(sources)).toEqual([]);
   });
 

@@ -98,5 +98,5 @@ test('the main entry loads none of the pages', async () => {
   const script = `require('routemark').createApp().then(() => console.log(Object.keys(require.cache).join('\\n')))`;
   const { stdout } = await startNode(['-e', script], cwd).exited;
   expect(stdout).toContain('/dist/app/app.js');
-  expect(stdout).not.toMatch(/\/dist\/(dev|explain|openapi)\/|swagger-ui/);
+  expect(stdout).not.toMatch(/\/dist\/(dev|inspect|openapi)\/|swagger-ui/);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import type { RouteFields } from 'routemark';
-import { findShadowed } from '../../src/explain/shadowed';
+import { findShadowed } from '../../src/tools/inspect/shadowed';
 import { trial, withoutConflicts } from '../support/tables';
 import { outcome, routerOf, runs } from '../support/router';
 

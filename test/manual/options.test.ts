@@ -1,6 +1,6 @@
 import { createApp } from 'routemark';
-import { APP_RULES } from '../../src/app/options';
-import { ROUTER_RULES } from '../../src/routing/router';
+import { APP_RULES } from '../../src/core/app/options';
+import { ROUTER_RULES } from '../../src/core/table/router';
 import { listCode, listRows } from './pages';
 
 const listed = listRows('docs/options.md', 'App options').map(([name]) => listCode(name!)[0]!);

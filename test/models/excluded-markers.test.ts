@@ -2,8 +2,8 @@
 import { Exclude, Expose, instanceToPlain, Transform, Type } from 'class-transformer';
 import fc from 'fast-check';
 import { json } from 'routemark';
-import { toReplyShape } from '../../src/models/reply-type';
-import { createShapeWriter } from '../../src/models/writer/to-json';
+import { toReplyShape } from '../../src/features/models/reply-type';
+import { createShapeWriter } from '../../src/features/models/writer/to-json';
 import { ROOT, startNode } from '../support/child';
 import { RUNS, TIMEOUT } from '../support/classes';
 

@@ -1,7 +1,7 @@
 // A class that is read often gets generated functions. They are held to the loops that read its first body.
 import { IsEmail, IsInt, MinLength, registerDecorator } from 'class-validator';
 import fc from 'fast-check';
-import { ClassReader } from '../../src/models/reader/class-reader';
+import { ClassReader } from '../../src/features/models/reader/class-reader';
 import { ROOT, startNode } from '../support/child';
 import {
   askedGroups,

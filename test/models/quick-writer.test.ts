@@ -2,9 +2,9 @@
 import { Exclude, Expose, Type } from 'class-transformer';
 import fc from 'fast-check';
 import { json } from 'routemark';
-import { toReplyShape } from '../../src/models/reply-type';
-import { createShapeWriter } from '../../src/models/writer/to-json';
-import { Writer } from '../../src/models/writer/writer';
+import { toReplyShape } from '../../src/features/models/reply-type';
+import { createShapeWriter } from '../../src/features/models/writer/to-json';
+import { Writer } from '../../src/features/models/writer/writer';
 import { ROOT, startNode } from '../support/child';
 import {
   askedGroups,

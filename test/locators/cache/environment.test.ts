@@ -1,6 +1,6 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { findEnvironmentReads } from '../../../src/project/environment-reads';
+import { findEnvironmentReads } from '../../../src/features/cache/environment-reads';
 import { installed, ROOT, startNode } from '../../support/child';
 import { write, type Files } from '../../support/project';
 

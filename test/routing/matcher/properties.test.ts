@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { Router } from 'routemark';
-import { scan } from '../../../src/routing/matcher/scan';
+import { scan } from '../../../src/core/table/matcher/scan';
 import { ROOT, startNode } from '../../support/child';
 import { outcome, routerOf, runs } from '../../support/router';
 import { options, path, TEXTS, trial, withoutConflicts } from '../../support/tables';

@@ -1,0 +1,101 @@
+import { toHttpError } from '../../engine/errors/foreign-errors';
+import type { Context } from '../../engine/http/context';
+import type { Exchange, Reporter } from '../../engine/http/exchange';
+import { errorReply, withRequiredHeaders } from '../../engine/http/response/error-reply';
+import { toOutgoing, waitForFirstChunk, type Outgoing } from '../../engine/http/response/outgoing';
+import { hasOwnStatus, toRenderedReply } from '../../engine/http/response/to-reply';
+import { splitTarget } from '../../engine/route/target';
+import { logError, type ErrorLogger } from '../../engine/support/logger';
+import type { AppOptions } from './options';
+
+type OnError = NonNullable<AppOptions['onError']>;
+
+/** Turns whatever was thrown into a reply, through the app's `onError` if it has one, and logs what is unexpected. */
+export class ErrorResponder implements Reporter {
+  /** `serve --dev` has the last word on the reply to an error. */
+  revise: ((outgoing: Outgoing, error: unknown, ctx: Context) => Promise<Outgoing>) | undefined;
+  readonly #logger: ErrorLogger;
+  readonly #onError: OnError | undefined;
+
+  constructor(logger: ErrorLogger, onError: OnError | undefined) {
+    this.#logger = logger;
+    this.#onError = onError;
+  }
+
+  /** Never throws or rejects. */
+  respond(error: unknown, ctx: Context): Outgoing | Promise<Outgoing> {
+    noteError(error, ctx.exchange);
+    const answer = ctx.exchange.lifetime.runInAsyncContext(() =>
+      this.#onError ? askApp(this.#onError, error, ctx) : makeStandardReply(error, ctx),
+    );
+    const { revise } = this;
+    if (!revise) return answer;
+    return Promise.resolve(answer).then((outgoing) =>
+      revise(outgoing, error, ctx).catch((failure: unknown) => {
+        this.report(failure, ctx.exchange);
+        return outgoing;
+      }),
+    );
+  }
+
+  report(error: unknown, exchange: Exchange): void {
+    // The query may hold secrets.
+    const message = `${exchange.method} ${splitTarget(exchange.target).path} failed`;
+    noteError(error, exchange);
+    exchange.lifetime.runInAsyncContext(() => logError(this.#logger, error, message));
+  }
+}
+
+function noteError(error: unknown, exchange: Exchange): void {
+  const { lifetime } = exchange;
+  if (lifetime.error !== error && !exchange.isExpected(error)) exchange.onUnexpected?.(error);
+  lifetime.error ??= error;
+}
+
+async function askApp(onError: OnError, error: unknown, ctx: Context): Promise<Outgoing> {
+  let returned: unknown;
+  try {
+    returned = await onError(error, ctx);
+  } catch (thrown) {
+    // Throwing the error on, or an HttpError in its place, is a way to choose the standard reply.
+    if (!accountsFor(thrown)) ctx.exchange.reportUnexpected(error);
+    return makeStandardReply(thrown, ctx);
+  }
+  if (returned === undefined) return makeStandardReply(error, ctx);
+
+  try {
+    return await makeOwnReply(returned, error, ctx);
+  } catch (thrown) {
+    // An error page that is missing must not hide the error that it was for.
+    ctx.exchange.reportUnexpected(error);
+    return makeStandardReply(thrown, ctx);
+  }
+}
+
+/** An HttpError that blames the client, or names its cause, says what became of the error that it replaces. */
+function accountsFor(thrown: unknown): boolean {
+  const chosen = toHttpError(thrown);
+  return chosen !== undefined && (chosen.status < 500 || chosen.cause !== undefined);
+}
+
+async function makeOwnReply(returned: unknown, error: unknown, ctx: Context): Promise<Outgoing> {
+  const { exchange } = ctx;
+  const known = toHttpError(error);
+  const reply = await toRenderedReply(returned, ctx);
+  // A bare value is the body of the error, not a success. Only `render` can have given it another status.
+  if (!hasOwnStatus(returned) && reply.status === 200) reply.status = known?.status ?? 500;
+  const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), exchange, true));
+  if (outgoing.status >= 500) exchange.reportUnexpected(error);
+  return outgoing;
+}
+
+function makeStandardReply(error: unknown, { exchange, path, method }: Context): Outgoing {
+  exchange.reportUnexpected(error);
+  try {
+    return toOutgoing(errorReply(error, path, method), exchange, true);
+  } catch (failure) {
+    // The error's own `issues` may be what cannot be sent.
+    exchange.report(failure);
+    return toOutgoing(errorReply(undefined, path, method), exchange, true);
+  }
+}

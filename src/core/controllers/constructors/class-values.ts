@@ -1,0 +1,64 @@
+import type { ValueDeclaration } from '../../../engine/declarations/metadata';
+import { Faults } from '../../../engine/errors/faults';
+import { findConstructorOwner } from '../../../engine/services/constructor-info';
+import type { Class } from '../../../engine/support/classes';
+import { lazyParameterDefault } from '../../../engine/support/parse-function';
+import type { DeclaredValue, ValuePlan } from '../../../engine/values/value-plan';
+import { listValueDeclarations } from './builder';
+import type { Signature } from './signature';
+
+const initializersBySignature = new WeakMap<Signature, Record<string, unknown>>();
+
+/** Plans each request value that a class takes, in the order that its builder expects. */
+export function planClassValues(
+  type: Class,
+  signature: Signature,
+  plan: (declared: DeclaredValue) => ValuePlan,
+): ValuePlan[] {
+  const faults = new Faults();
+  const plans = listValueDeclarations(signature).flatMap(
+    (declaration) => faults.attempt(() => plan(toDeclaredValue(type, signature, declaration))) ?? [],
+  );
+  faults.throwIfAny();
+  return plans;
+}
+
+function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDeclaration): DeclaredValue {
+  const { property, declaredType, source } = declaration;
+  const index = signature.positions.findIndex(({ value }) => value === declaration);
+  const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
+  const isUnseen = declaredType === undefined || declaredType === Object;
+  const readInitializer = (): unknown => {
+    const initializers = initializersBySignature.get(signature) ?? readInitializers(type, signature);
+    initializersBySignature.set(signature, initializers);
+    return initializers[property!];
+  };
+  return {
+    declaration,
+    declaredType: isUnseen ? (signature.positions[index]?.type ?? declaredType) : declaredType,
+    place: () => ({ label, source: source() }),
+    initial: index < 0 ? readInitializer : undefined,
+    findDefault: index < 0 ? undefined : lazyParameterDefault(findConstructorOwner(type), index),
+  };
+}
+
+/** Stands in for any argument: reading from it, calling it and constructing it all give the stand-in again. */
+const STAND_IN: unknown = new Proxy(function () {}, {
+  get: (_, key) => {
+    // Awaiting it must end, and so must turning it into text.
+    if (key === 'then') return undefined;
+    return key === Symbol.toPrimitive ? () => '' : STAND_IN;
+  },
+  apply: () => STAND_IN,
+  construct: () => STAND_IN as object,
+});
+
+/** The properties of an instance that is built from stand-ins, only to see its initializers. */
+function readInitializers(type: Class, { positions }: Signature): Record<string, unknown> {
+  try {
+    const sample = new type(...(positions.map(() => STAND_IN) as never[]));
+    return Object.fromEntries(Object.entries(sample).filter(([, value]) => value !== STAND_IN));
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,206 @@
+import { allMetadata, ownMetadata, type ValueDeclaration } from '../../../engine/declarations/metadata';
+import { SCALAR_TYPES } from '../../../engine/declarations/value-options';
+import { fault, type Place } from '../../../engine/errors/faults';
+import type { RouterError } from '../../../engine/errors/router-error';
+import type { Warning } from '../../../engine/errors/warnings';
+import { readConstructor, type ConstructorInfo, type Position } from '../../../engine/services/constructor-info';
+import { locateClass } from '../../../engine/services/locate-class';
+import { describeToken } from '../../../engine/services/tsyringe';
+import { explainTypeImport } from '../../../engine/services/written-type';
+import { classChain, type Class } from '../../../engine/support/classes';
+import { listOrderedParams, listValueProperties } from './order';
+
+/** How a controller is built: what each constructor position gets, and which properties are set after `new`. */
+export interface Signature {
+  readonly positions: readonly Position[];
+  readonly properties: readonly ValueDeclaration[];
+  readonly warning: Warning | undefined;
+}
+
+/** Where a constructor and its class's decorators disagree. */
+interface Mismatch {
+  readonly problem: string;
+  readonly fix: string;
+}
+
+const REORDER_FIX = 'Reorder the parameters, or change the order in @ConstructorParam.';
+
+export function readSignature(type: Class, place: () => Place = () => locateClass(type)): Signature {
+  const info = readConstructor(type);
+  const ordered = listOrderedParams(type).filter(({ property }) => property !== undefined);
+  const toFault = ({ problem, fix }: Mismatch): RouterError => fault('ERR_CONSTRUCTOR', problem, place(), fix);
+
+  const missingTypes = findMissingTypes(type, info);
+  if (missingTypes) throw toFault(missingTypes);
+  const positions = assignProperties(info, ordered);
+  if (!positions) throw toFault(explainWrongCount(type, info, ordered));
+  const wrongType = findWrongType(type, positions);
+  if (wrongType) throw toFault(wrongType);
+
+  const doubt = findDoubt(type, info, positions);
+  const warning: Warning | undefined = doubt && {
+    code: 'WARN_CONSTRUCTOR',
+    problem: doubt.problem,
+    places: [place()],
+    fix: `Assumed: ${formatConstructor(positions)}\n${doubt.fix}`,
+  };
+  return { positions, properties: listValueProperties(type), warning };
+}
+
+function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefined {
+  if (info.inject?.includes(undefined)) {
+    return {
+      problem: `An entry of ${type.name}.inject is undefined`,
+      fix: "Two files may import each other: use tsyringe's delay(() => Service).",
+    };
+  }
+  const needsArgument = info.positions.some((position) => isUnfilled(position) && !position.optional);
+  // Its members have types, so the compiler does emit metadata, and only a class decorator is missing.
+  if (isUntyped(info) && needsArgument && hasMemberTypes(type)) {
+    return {
+      problem: `TypeScript recorded no types for the constructor of ${info.owner.name}`,
+      fix: `Add tsyringe's @injectable() to ${info.owner.name}.`,
+    };
+  }
+  return undefined;
+}
+
+function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): Mismatch {
+  for (const [index, position] of info.positions.entries()) {
+    const fix = isUnfilled(position) && explainTypeImport(info.owner, index);
+    if (fix) {
+      return { problem: `Parameter ${index + 1} of the constructor of ${type.name} has no class at run time`, fix };
+    }
+  }
+  const unrepeated = ordered.length === 0 ? explainUnrepeatedValues(info) : undefined;
+  if (unrepeated) return unrepeated;
+  const unfilled = info.positions.filter(isUnfilled);
+  const filled = info.positions.filter((position) => !isUnfilled(position));
+  const expected = formatConstructor([...ordered.map((value) => ({ value })), ...filled]);
+  const hint = info.hasTypes
+    ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)). A class must not be imported with "import type".'
+    : 'Without type metadata, services come last and are listed as in: static inject = [PostStore].';
+  return {
+    problem: `The constructor of ${type.name} has ${unfilled.length} parameter(s) that are no service, for ${ordered.length} @ConstructorParam properties`,
+    fix: `Expected: ${expected}\n${hint}`,
+  };
+}
+
+/** A decorator on a parameter belongs to that one constructor, so a subclass with its own must repeat it. */
+function explainUnrepeatedValues({ owner, positions }: ConstructorInfo): Mismatch | undefined {
+  const base = classChain(owner).findLast((each) => each !== owner && ownMetadata(each)?.params.size);
+  if (!base) return undefined;
+  const unrepeated = [...ownMetadata(base)!.params.values()].filter(
+    ({ name }) => !positions.some(({ value }) => value?.name === name),
+  );
+  if (unrepeated.length === 0) return undefined;
+  return {
+    problem: `${owner.name} has a constructor of its own, which does not inherit the decorators in that of ${base.name}`,
+    fix: `Repeat on its parameters: ${unrepeated.map(formatDecorator).join(', ')}`,
+  };
+}
+
+/** A parameter of a scalar's or a row's type that is given a property of another. */
+function findWrongType(type: Class, positions: readonly Position[]): Mismatch | undefined {
+  const rowTypes = positions.flatMap(({ value }) => (value?.options.load ? [value.declaredType] : []));
+  const isTelling = (each: unknown): boolean =>
+    SCALAR_TYPES.includes(each) || (rowTypes.includes(each) && each !== undefined && each !== Object);
+  for (const [index, { value, type: declared }] of positions.entries()) {
+    if (!value?.property) continue;
+    const given = findValueType(value);
+    if (given === declared || !isTelling(given) || !isTelling(declared)) continue;
+    return {
+      problem: `Parameter ${index + 1} of the constructor of ${type.name} is a ${formatType(declared)}, but the order puts "${value.name}" there`,
+      fix: `Expected: ${formatConstructor(positions)}\n${REORDER_FIX}`,
+    };
+  }
+  return undefined;
+}
+
+/** What may be wrong, and is worth only a warning. */
+function findDoubt(type: Class, info: ConstructorInfo, positions: readonly Position[]): Mismatch | undefined {
+  if (isShuffled(positions)) {
+    return {
+      problem: `The constructor of ${type.name} names its parameters in another order than it gets them`,
+      fix: REORDER_FIX,
+    };
+  }
+  if (isUntyped(info) && positions.some(({ value }) => value?.property)) {
+    return {
+      problem: `${type.name} has no type metadata, so its constructor cannot be checked`,
+      fix: 'If that is right, add: static inject = [];',
+    };
+  }
+  return undefined;
+}
+
+/** Neither metadata nor `static inject` says what the unfilled parameters take. */
+function isUntyped({ hasTypes, inject, positions }: ConstructorInfo): boolean {
+  return !hasTypes && !inject && positions.some(isUnfilled);
+}
+
+function isUnfilled({ token, value }: Position): boolean {
+  return token === undefined && !value;
+}
+
+/** Gives the ordered properties to the unfilled positions. Nothing when their counts cannot be made to agree. */
+function assignProperties(
+  { positions: written }: ConstructorInfo,
+  ordered: readonly ValueDeclaration[],
+): Position[] | undefined {
+  const positions = [...written];
+  const rest = positions.at(-1);
+  if (rest?.name === '...' && isUnfilled(rest)) {
+    positions.pop();
+    while (positions.filter(isUnfilled).length < ordered.length) positions.push({ ...rest, type: undefined });
+  }
+  const unfilled = positions.filter(isUnfilled);
+  // A constructor with too few parameters gets none: the properties are then only set after `new`.
+  const taken = unfilled.length >= ordered.length ? unfilled.slice(0, ordered.length) : [];
+  if (!unfilled.slice(taken.length).every(({ optional }) => optional)) return undefined;
+  return positions.map((position) =>
+    taken.includes(position) ? { ...position, value: ordered[taken.indexOf(position)] } : position,
+  );
+}
+
+function hasMemberTypes(type: Class): boolean {
+  return allMetadata(type).some(({ methods, properties }) =>
+    [...methods.keys(), ...properties.keys()].some((member) =>
+      Reflect.hasMetadata('design:type', type.prototype as object, member),
+    ),
+  );
+}
+
+function findValueType({ options, declaredType }: ValueDeclaration): unknown {
+  if (options.load) return declaredType;
+  return options.schema ? undefined : (options.type ?? declaredType);
+}
+
+/** Types cannot tell two strings apart; names can. */
+function isShuffled(positions: readonly Position[]): boolean {
+  const assigned = positions.filter(({ value }) => value?.property);
+  const fits = (name: string | undefined, { value }: Position): boolean =>
+    name === value?.property || name === value?.name;
+  const allFitSomewhere = assigned.every(({ name }) => assigned.some((other) => fits(name, other)));
+  const allFitInPlace = assigned.every((each) => fits(each.name, each));
+  return allFitSomewhere && !allFitInPlace;
+}
+
+/** As in `@ConstructorParam('id', { load: … })`. */
+function formatDecorator({ decorator, name, options }: ValueDeclaration): string {
+  const firstArgument = name ? `'${name}'` : '…';
+  return options.load ? `@${decorator}(${firstArgument}, { load: … })` : `@${decorator}(${firstArgument})`;
+}
+
+function formatType(type: unknown): string {
+  if (typeof type !== 'function' || type === Object) return '';
+  return type !== Date && SCALAR_TYPES.includes(type) ? type.name.toLowerCase() : type.name;
+}
+
+function formatConstructor(positions: readonly Partial<Position>[]): string {
+  const parameters = positions.map(({ name = '_', token, value, type }) => {
+    if (!value) return token === undefined ? name : `${name}: ${describeToken(token)}`;
+    return [value.property ?? value.name ?? name, formatType(findValueType(value) ?? type)].filter(Boolean).join(': ');
+  });
+  return `constructor(${parameters.join(', ')})`;
+}

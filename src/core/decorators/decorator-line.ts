@@ -1,0 +1,121 @@
+import { tokenize } from '../../engine/support/code-tokens';
+import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import type { Source } from '../../engine/support/source';
+import { readSourceFile } from '../../features/bundle/bundle-map';
+
+/** Which decorator, on which member of which class. */
+export interface DecoratorUse {
+  readonly decorator: string;
+  /** Standard decorators are not told their class. */
+  readonly className: string | undefined;
+  /** Empty for a class and its constructor. */
+  readonly member: string;
+}
+
+/** A decorator in a file. Its class and member are filled in when the scan reaches them. */
+interface ScannedDecorator {
+  readonly decorator: string;
+  readonly line: number;
+  className: string | undefined;
+  member: string;
+}
+
+interface OpenBracket {
+  readonly bracket: string;
+  /** For a parameter list, the name of the method. */
+  readonly tokenBefore: string;
+}
+
+const MODIFIER = /^(?:export|default|abstract|public|private|protected|readonly|override|declare|accessor|async|\*)$/;
+const OPENING_BRACKETS = new Set(['(', '[', '{']);
+const CLOSING_BRACKETS = new Set([')', ']', '}']);
+
+/** Callers ask for the decorators of one file in a row, so keeping one scan is enough. */
+let lastScan: { file: string; decorators: ScannedDecorator[] } | undefined;
+
+/** swc's source maps leave decorators out, so a stack trace names the line of whatever came before. The file knows better. */
+export function correctDecoratorLine(source: Source | undefined, use: DecoratorUse): Source | undefined {
+  if (!source?.line || !TYPESCRIPT_FILE.test(source.file)) return source;
+  const { file, line } = source;
+  const [nearest] = readDecorators(file)
+    .filter((scanned) => isSameUse(scanned, use))
+    .sort((a, b) => Math.abs(a.line - line) - Math.abs(b.line - line));
+  return nearest ? { file, line: nearest.line } : source;
+}
+
+function isSameUse(scanned: ScannedDecorator, { decorator, className, member }: DecoratorUse): boolean {
+  if (scanned.decorator !== decorator || scanned.member !== member) return false;
+  return className === undefined || scanned.className === className;
+}
+
+function readDecorators(file: string): ScannedDecorator[] {
+  if (lastScan?.file === file) return lastScan.decorators;
+  try {
+    lastScan = { file, decorators: scanDecorators(readSourceFile(file)) };
+    return lastScan.decorators;
+  } catch {
+    // A source map may name a file that was not shipped.
+    return [];
+  }
+}
+
+/**
+ * A parameter's decorator belongs to the method whose parenthesis is open.
+ * Any other is pending until the next name at its own depth of brackets, which is the class or member it stands on.
+ */
+function scanDecorators(code: string): ScannedDecorator[] {
+  const decorators: ScannedDecorator[] = [];
+  const openBrackets: OpenBracket[] = [];
+  const findLine = createLineCounter(code);
+  let pending: ScannedDecorator[] = [];
+  let pendingDepth = 0;
+  let className: string | undefined;
+  let previous = '';
+
+  for (const match of tokenize(code)) {
+    const [token] = match;
+    if (previous === 'class') className = token;
+
+    if (previous === '@') {
+      const enclosing = openBrackets.at(-1);
+      const method = enclosing?.tokenBefore ?? '';
+      const member = method === 'constructor' ? '' : method;
+      const scanned = { decorator: token, line: findLine(match.index), className, member };
+      decorators.push(scanned);
+      const isOnParameter = enclosing?.bracket === '(';
+      if (!isOnParameter) {
+        pending.push(scanned);
+        pendingDepth = openBrackets.length;
+      }
+    } else if (OPENING_BRACKETS.has(token)) {
+      openBrackets.push({ bracket: token, tokenBefore: previous });
+    } else if (CLOSING_BRACKETS.has(token)) {
+      openBrackets.pop();
+    } else if (openBrackets.length === pendingDepth && canBeName(token)) {
+      for (const scanned of pending) {
+        scanned.className = className;
+        scanned.member = previous === 'class' ? '' : token;
+      }
+      pending = [];
+    }
+    previous = token;
+  }
+  return decorators;
+}
+
+function canBeName(token: string): boolean {
+  return token !== '@' && token !== 'class' && !MODIFIER.test(token);
+}
+
+/** Gives the line of an offset. Offsets must come in rising order, so that the code is read once. */
+function createLineCounter(code: string): (offset: number) => number {
+  let line = 1;
+  let position = 0;
+  return (offset) => {
+    while (position < offset) {
+      if (code[position] === '\n') line++;
+      position++;
+    }
+    return line;
+  };
+}

@@ -1,0 +1,74 @@
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { isObject } from '../../engine/support/type-guards';
+import { bundle } from '../../features/bundle/bundle';
+import { readBundledFolder, statBundled, type FileKind } from '../../features/bundle/bundled-files';
+import { normaliseCase } from './path-case';
+
+export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
+export const NOT_SOURCE = /\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
+export const JSON_FILE = /\.jsonc?$/i;
+
+/** Names in a folder that hold no source of the project's. */
+export function isIgnored(name: string): boolean {
+  return name === 'node_modules' || (name.startsWith('.') && name !== '.well-known');
+}
+
+/** The nearest file of that name in the folder or above it. */
+export function findUp(folder: string, name: string): string | undefined {
+  const file = join(folder, name);
+  if (existsSync(file)) return file;
+  return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
+}
+
+export function readJson(file: string): unknown {
+  const text = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+  try {
+    return JSON.parse(text);
+  } catch {
+    return (require('jsonc-parser') as typeof import('jsonc-parser')).parse(text);
+  }
+}
+
+/** The package.json in the folder or above it. Empty if there is none. */
+export function readNearestManifest(folder: string): Readonly<Record<string, unknown>> {
+  const file = findUp(folder, 'package.json');
+  const manifest = file && readJson(file);
+  return isObject(manifest) ? manifest : {};
+}
+
+/** Follows symlinks. Nothing for a path that leads nowhere. */
+export function tryStat(path: string): FileKind | undefined {
+  if (bundle) return statBundled(path, bundle);
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function readFolder(folder: string): (FileKind & { name: string })[] {
+  return bundle ? readBundledFolder(folder, bundle) : readdirSync(folder, { withFileTypes: true });
+}
+
+export function isInside(path: string, folder: string): boolean {
+  const fromFolder = relative(folder, path);
+  return fromFolder !== '..' && !fromFolder.startsWith(`..${sep}`) && !isAbsolute(fromFolder);
+}
+
+export function realPath(path: string): string {
+  if (bundle) return path;
+  return tryStat(path) ? normaliseCase(realpathSync(path)) : path;
+}
+
+/** Whether a file or folder at any depth has such a name. */
+export function holdsName(folder: string, isWanted: (name: string) => boolean): boolean {
+  try {
+    return readFolder(folder)
+      .filter(({ name }) => !isIgnored(name))
+      .some((entry) => isWanted(entry.name) || (entry.isDirectory() && holdsName(join(folder, entry.name), isWanted)));
+  } catch {
+    // It is no folder, or is gone.
+    return false;
+  }
+}

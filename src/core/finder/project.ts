@@ -1,0 +1,170 @@
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import type { Place } from '../../engine/errors/faults';
+import { RouterError } from '../../engine/errors/router-error';
+import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
+import { bundle } from '../../features/bundle/bundle';
+import { isPlainBundle, refuseSecondCopy } from '../../features/bundle/second-copy';
+import { findUp, isInside, realPath, tryStat } from './files';
+import { explainLoadFailure } from './load-fault';
+import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
+import { normaliseCase } from './path-case';
+import { isCalledFromSource } from './stale-build';
+import { followReferences, hasOnlyReferences, includesPath, type CompilerOptions, type Tsconfig } from './tsconfig';
+
+export interface ProjectOptions {
+  /** What paths are relative to. The process's own by default. */
+  readonly cwd?: string;
+  /** Replaces the loader, as in `(file) => import(file)`. */
+  readonly load?: Load;
+}
+
+const TSCONFIG_NAMES = ['tsconfig.json', 'tsconfig.build.json'];
+const TYPESCRIPT_LOADER = /\b(tsx|ts-node|swc-node|jiti|routemark\/register)\b/;
+
+/** The user's files: where they are, whether this process runs the sources or their build, and how to load them. */
+export class Project {
+  readonly cwd: string;
+  /** Whether a tool such as Vite runs the file that makes the app. */
+  readonly isAppSource = isCalledFromSource();
+  readonly #load: Load | undefined;
+  #tsconfigs: Tsconfig[] | undefined;
+
+  constructor({ cwd = '.', load }: ProjectOptions) {
+    this.cwd = realPath(resolve(bundle?.root ?? '.', cwd));
+    this.#load = load;
+  }
+
+  /** Node's own type stripping does not count: it cannot compile decorators. */
+  get loadsTypeScript(): boolean {
+    return Boolean(bundle ?? this.#load) || canProcessLoadTypeScript();
+  }
+
+  /** The options of each tsconfig that compiles something, that of the running build first. */
+  get configs(): CompilerOptions[] {
+    const configs = this.#readTsconfigs();
+    const compiling = configs.filter((config) => !hasOnlyReferences(config));
+    return (compiling.length > 0 ? compiling : configs).map(({ options }) => options);
+  }
+
+  /** For an error that says where discovery has looked. */
+  describeSearch(paths: readonly string[]): Place[] {
+    const looked = new Set(paths.flatMap((path) => this.listCandidates(path)));
+    const followed = new Set(paths.flatMap((path) => this.#listTsconfigsOf(resolve(this.cwd, path))));
+    const labels = [...looked].map((candidate) => `looked at ${candidate}`);
+    for (const config of this.#readTsconfigs()) {
+      const { file, options } = config;
+      if (hasOnlyReferences(config)) labels.push(`followed the references of ${file}`);
+      else if (followed.has(config)) labels.push(`followed ${file}${options.outDir ? '' : ', which has no "outDir"'}`);
+      else labels.push(`passed over ${file}, which does not include the path`);
+    }
+    if (!bundle && paths.length > 0 && this.#readTsconfigs().length === 0) {
+      labels.push(`found no tsconfig.json in or above ${this.cwd}`);
+    }
+    return labels.map((label) => ({ label }));
+  }
+
+  /** The absolute paths that a path may mean, in the order to try them: its build first, if this process runs the build. */
+  listCandidates(path: string): string[] {
+    const written = normaliseCase(resolve(this.cwd, path));
+    if (bundle) return listBundleCandidates(written, bundle.root);
+    const compiled = [...this.#guessBuildPaths(written), ...this.#mapToOutDirs(written)];
+    // The compiler may also have put its output beside the source.
+    const loadsAsWritten = this.loadsTypeScript && tryStat(written);
+    if (!loadsAsWritten) compiled.push(written);
+    return [...new Set([...compiled.map(toCompiledPath), written])];
+  }
+
+  async load(file: string): Promise<Exports> {
+    try {
+      const exports = await loadModule(normaliseCase(file), this.#load);
+      if (isPlainBundle) refuseSecondCopy(file);
+      return exports;
+    } catch (cause) {
+      throw cause instanceof RouterError ? cause : explainLoadFailure(file, cause, this.configs[0] ?? {});
+    }
+  }
+
+  /** With forward slashes, as the cache stores it. */
+  relative(file: string): string {
+    return withSlashes(relative(this.cwd, file));
+  }
+
+  /** tsconfig.json and tsconfig.build.json, with their references. The one whose build is running comes first. */
+  #readTsconfigs(): Tsconfig[] {
+    if (bundle) return [];
+    this.#tsconfigs ??= TSCONFIG_NAMES.flatMap((name) => findUp(this.cwd, name) ?? [])
+      .flatMap(followReferences)
+      .sort((a, b) => Number(isRunning(b)) - Number(isRunning(a)));
+    return this.#tsconfigs;
+  }
+
+  /** A tsconfig from above, or one of several references, may be that of other sources. */
+  #listTsconfigsOf(written: string): Tsconfig[] {
+    const ownFiles = TSCONFIG_NAMES.map((name) => join(this.cwd, name));
+    return this.#readTsconfigs().filter((config) => {
+      const isAroundEntry = isRunning(config) && isInside(written, dirname(config.file));
+      return ownFiles.includes(config.file) || isAroundEntry || includesPath(config, written);
+    });
+  }
+
+  #mapToOutDirs(written: string): string[] {
+    return this.#listTsconfigsOf(written).flatMap((config) => {
+      const { rootDir, outDir } = config.options;
+      if (!outDir || isInside(written, outDir)) return [];
+      if (this.loadsTypeScript && !isRunning(config)) return [];
+      return this.#listSourceRoots(written, rootDir).map((root) => join(outDir, relative(root, written)));
+    });
+  }
+
+  /** A release may ship neither sources nor a tsconfig of its own. The build then lies around the entry file. */
+  #guessBuildPaths(written: string): string[] {
+    const entry = findEntryFile();
+    if (this.loadsTypeScript || !isInside(entry, this.cwd) || tryStat(written)) return [];
+    if (this.#readTsconfigs().some(isRunning)) return [];
+    const [buildFolder] = relative(this.cwd, dirname(entry)).split(sep);
+    if (!buildFolder || buildFolder === 'node_modules') return [];
+    // The two outermost: a folder such as `src`, and the project itself.
+    const likelyRoots = this.#listSourceRoots(written).slice(-2);
+    return likelyRoots.map((root) => join(this.cwd, buildFolder, relative(root, written)));
+  }
+
+  /** Without `rootDir`, tsc takes the folder that all sources share, which may be any between the path and the project. */
+  #listSourceRoots(path: string, rootDir?: string): string[] {
+    if (rootDir) return isInside(path, rootDir) ? [rootDir] : [];
+    const parent = dirname(path);
+    return parent !== path && isInside(parent, this.cwd) ? [parent, ...this.#listSourceRoots(parent)] : [];
+  }
+}
+
+/** `a.ts` becomes `a.js`, and `a.mts` becomes `a.mjs`. Any other path stays as it is. */
+export function toCompiledPath(path: string): string {
+  return path.replace(TYPESCRIPT_FILE, '.$1js');
+}
+
+function isRunning({ options: { outDir } }: Tsconfig): boolean {
+  return outDir !== undefined && isInside(findEntryFile(), outDir);
+}
+
+/** A path that starts from `process.cwd()` means the project too, wherever the bundle was started. */
+function listBundleCandidates(path: string, root: string): string[] {
+  const fromCwd = isInside(path, process.cwd()) ? [join(root, relative(process.cwd(), path))] : [];
+  return [...new Set(isInside(path, root) ? [path, ...fromCwd] : [...fromCwd, path])];
+}
+
+function canProcessLoadTypeScript(): boolean {
+  const { bun, deno } = process.versions;
+  if (bun || deno || isTestRunner()) return true;
+  const nodeFlags = [...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ');
+  return TYPESCRIPT_LOADER.test(nodeFlags) || hasTypeScriptHook() || TYPESCRIPT_FILE.test(findEntryFile());
+}
+
+/** Child processes inherit the variables of a test runner, but not its globals. */
+function isTestRunner(): boolean {
+  const isJest = Boolean(process.env.JEST_WORKER_ID) && Symbol.for('jest-native-promise') in globalThis;
+  const isVitest = Boolean(process.env.VITEST) && '__vitest_worker__' in globalThis;
+  return isJest || isVitest;
+}
+
+function findEntryFile(): string {
+  return realPath(process.argv[1] ?? '');
+}

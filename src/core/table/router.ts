@@ -1,0 +1,226 @@
+import { warnOfCall } from '../../engine/errors/call-warning';
+import { Faults } from '../../engine/errors/faults';
+import { MatchError } from '../../engine/errors/http-errors';
+import { checkOptions } from '../../engine/errors/option-errors';
+import { GeneratorError, RouteNotRegisteredError } from '../../engine/errors/route-errors';
+import { RouterError } from '../../engine/errors/router-error';
+import { warnProcess, type Warn } from '../../engine/errors/warnings';
+import type { Requirements } from '../../engine/pattern/pattern';
+import type { CompiledRoute, TableOptions } from '../../engine/route/compiled-route';
+import { PATTERNS } from '../../engine/route/fields';
+import { describeHandler, isSameHandler } from '../../engine/route/handler';
+import type { RouteRecord } from '../../engine/route/route-record';
+import type { GenerateOptions, UrlArguments, UrlTarget } from '../../engine/route/route-types';
+import { shareAcrossCopies } from '../../engine/support/brand';
+import { FLAG, NUMBER, oneOf, type Rules } from '../../engine/support/option-rules';
+import { isObject, isString } from '../../engine/support/type-guards';
+import { addKeptValues, dropChoosingValues, sortForValues } from '../../features/links/choose-route';
+import { generatePath, splitValues, warnOfUnreadArguments, writeFragment } from '../../features/links/generate';
+import { warnIfAnotherWins } from '../../features/links/lead-back';
+import { isBaseUrl, NO_REQUEST, writeStart, type LinkRequest } from '../../features/links/link-start';
+import type { RouteMatch } from './matcher/scan';
+import { Registry } from './registry';
+import { toRouteData, type RouteData } from './route-data';
+import { RouteList } from './route-list';
+import { Table } from './table';
+
+export interface RouterOptions {
+  /** `'ignore'` (the default) drops one from route and request; `'redirect'` has the app answer 308 as well. */
+  readonly trailingSlash?: 'ignore' | 'strict' | 'redirect';
+  /** Whether the literal text of paths compares with case. True by default. */
+  readonly caseSensitive?: boolean;
+  /** With `'optional'`, `/file[s]` has optional text. With `'parameter'`, the default, `[s]` is a parameter. */
+  readonly squareBrackets?: 'parameter' | 'optional';
+  /** The priority of routes that have none. 0 by default. */
+  readonly defaultPriority?: number;
+  /** More types for `{name::type}` and `[type]`. */
+  readonly types?: Requirements;
+  /** Where `{ absolute: true }` links start, as in `'https://example.com'`. Without it, the request's Host header decides. */
+  readonly baseUrl?: string | URL;
+}
+
+/** A fetch Request or a node IncomingMessage. */
+export interface RequestLike {
+  readonly method?: string;
+  readonly url?: string;
+  readonly headers?: object;
+}
+
+const NEVER_COMPILED = -1;
+
+export const ROUTER_RULES: Rules = {
+  trailingSlash: oneOf('ignore', 'strict', 'redirect'),
+  caseSensitive: FLAG,
+  squareBrackets: oneOf('parameter', 'optional'),
+  defaultPriority: NUMBER,
+  types: PATTERNS,
+  baseUrl: ["an http or https URL without a user, query or fragment, such as 'https://example.com'", isBaseUrl],
+};
+
+/**
+ * Ranks, matches and generates routes. It knows nothing of servers, containers or files.
+ * @example
+ * const router = new Router().get('user', '/users/{id::int}', showUser);
+ * router.match('GET', '/users/7'); // { route, params: { id: '7' } }
+ * router.generate('user', { id: 7 }); // '/users/7'
+ */
+export class Router extends RouteList {
+  /** @internal Asked only if a route has the method UPGRADE, which is otherwise a method like any other. */
+  canServeSockets = (): boolean => true;
+  /** @internal An app puts its logger here. */
+  warn: Warn = warnProcess;
+  readonly #options: TableOptions;
+  readonly #defaultPriority: number;
+  readonly #baseUrl: URL | undefined;
+  #table: Table | undefined;
+  /** The version of the registry that `#table` was compiled from. */
+  #version = NEVER_COMPILED;
+
+  constructor(options: RouterOptions = {}) {
+    super(new Registry(), undefined);
+    checkOptions('router option', ROUTER_RULES, options);
+    const { trailingSlash, caseSensitive = true, squareBrackets = 'parameter', defaultPriority = 0, types } = options;
+    this.#options = { strict: trailingSlash === 'strict', caseSensitive, squareBrackets, types: { ...types } };
+    this.#defaultPriority = defaultPriority;
+    this.#baseUrl = options.baseUrl ? new URL(options.baseUrl) : undefined;
+  }
+
+  /** Checks the table and throws all its faults together. Implicit on first use, and again after a change. */
+  compile(): this {
+    const faults = new Faults();
+    this.compileInto(faults);
+    faults.throwIfAny();
+    return this;
+  }
+
+  /** The routes in rank order, merged with their groups. */
+  get routes(): readonly RouteRecord[] {
+    return this.table.records;
+  }
+
+  /**
+   * The routes as plain data, merged with their groups, in the order they were added. Throws for what JSON cannot hold.
+   * @example new Router().add(JSON.parse(JSON.stringify(router.toArray())))
+   */
+  toArray(): RouteData[] {
+    const routes = [...this.table.routes.values()].sort((a, b) => a.order - b.order);
+    return routes.map(({ record }) => toRouteData(record));
+  }
+
+  /** The route of that name, if there is one. */
+  route(name: string): RouteRecord | undefined {
+    return this.table.byName.get(name)?.record;
+  }
+
+  /** The target may carry a query, or be an absolute URL. Throws a `MatchError` for a malformed one. */
+  match(method: string, target: string, host?: string): RouteMatch | null {
+    if (!isString(method) || !isString(target)) {
+      throw new RouterError(
+        'ERR_OPTION',
+        "match takes a method and a target as strings, as in match('GET', '/users').",
+      );
+    }
+    if (method[0] === '/') {
+      warnOfCall('match takes the method first', "Write it as in match('GET', '/users').", this.warn);
+    }
+    return this.table.match(method, target, host);
+  }
+
+  /** `match` for a request. A string or a URL means GET. */
+  handle(request: RequestLike | string | URL): RouteMatch | null {
+    if (isString(request) || request instanceof URL) return this.match('GET', String(request));
+    if (!isObject(request as unknown)) {
+      throw new RouterError('ERR_OPTION', 'A request is { method, url }, a string or a URL.');
+    }
+    const { method = 'GET', url = '/', headers = {} } = request;
+    if (request.url === undefined) {
+      warnOfCall('A request without a "url" is matched as "/"', 'Pass { method, url }.', this.warn);
+    }
+    const { host, ':authority': authority } = headers as Record<string, string | undefined>;
+    return this.match(method, url, authority ?? host);
+  }
+
+  /** Whether a route takes the request. A string means GET. */
+  isValid(request: RequestLike | string | URL): boolean;
+  isValid(request: RequestLike | string | URL, second?: unknown): boolean {
+    if (isString(second)) warnOfCall('isValid takes one argument', 'For a method, pass { method, url }.', this.warn);
+    try {
+      return this.handle(request) !== null;
+    } catch (error) {
+      if (error instanceof MatchError) return false;
+      throw error;
+    }
+  }
+
+  /** What an `Allow` header would say. Empty when no route has the path. */
+  allowedMethods(target: string, host?: string): string[] {
+    if (!isString(target)) throw new RouterError('ERR_OPTION', 'allowedMethods takes a target as a string.');
+    return this.table.allowedMethods(target, host);
+  }
+
+  /** The URL of a route. Keys that are not in its path go to the query string. */
+  generate<Target extends UrlTarget>(target: Target, ...rest: UrlArguments<Target>): string;
+  generate(target: UrlTarget, params?: object, options?: GenerateOptions): string {
+    return this.generateFor(NO_REQUEST, target, params ?? {}, options ?? {});
+  }
+
+  /** @internal */
+  generateFor(request: LinkRequest, target: UrlTarget, params: object, options: GenerateOptions): string {
+    const { strict = true, fragment } = options;
+    warnOfUnreadArguments(params, options, this.warn);
+    let firstError: GeneratorError | undefined;
+    const routes = this.#findRoutes(target, params, request.kept);
+    for (const route of routes) {
+      try {
+        const own = routes.length > 1 ? dropChoosingValues(route, params) : params;
+        const { given, query } = splitValues(route, addKeptValues(route, own, request.kept));
+        const path = generatePath(route, given, strict, this.#options);
+        const start = writeStart(route, given, options, request, this.#baseUrl);
+        if (strict) warnIfAnotherWins(route, path, given, this.table, this.warn);
+        return start + path + query + writeFragment(route, fragment);
+      } catch (error) {
+        if (!(error instanceof GeneratorError)) throw error;
+        firstError ??= error;
+      }
+    }
+    if (firstError) throw firstError;
+    const name = isString(target) ? target : describeHandler(target);
+    throw new RouteNotRegisteredError(name, this.table.byName.keys());
+  }
+
+  /** @internal */
+  get table(): Table {
+    if (this.#version !== this.registry.version) this.compile();
+    return this.#table!;
+  }
+
+  /** @internal Gives the sound part of a faulty table too, so that an app can go on to find its own faults. */
+  compileInto(faults: Faults): Table {
+    if (this.#table && this.#version === this.registry.version) return this.#table;
+    const records = this.registry.records.flatMap((record) => faults.attempt(() => this.resolve(record)) ?? []);
+    const table = new Table(records, this.#options, faults, this.canServeSockets);
+    if (faults.empty) {
+      this.#table = table;
+      this.#version = this.registry.version;
+    }
+    return table;
+  }
+
+  /** @internal */
+  resolve(record: RouteRecord): RouteRecord {
+    return this.registry.resolve(record, this.#defaultPriority);
+  }
+
+  /** A handler may have several routes. */
+  #findRoutes(target: UrlTarget, params: object, kept: object): CompiledRoute[] {
+    const { byName, routes } = this.table;
+    if (isString(target)) {
+      const route = byName.get(target);
+      return route ? [route] : [];
+    }
+    const own = [...routes.values()].filter(({ record }) => isSameHandler(record.handler, target));
+    return sortForValues(own, params, kept);
+  }
+}
+
+shareAcrossCopies(Router, 'Router');

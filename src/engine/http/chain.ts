@@ -1,0 +1,134 @@
+import { RouterError } from '../errors/router-error';
+import type { Warning } from '../errors/warnings';
+import type { MiddlewareFunction } from '../route/handler';
+import { handled, isThenable } from '../support/promises';
+import { isError } from '../support/thrown';
+import type { Context } from './context';
+import type { Reply } from './response/reply';
+import { toRenderedReply } from './response/to-reply';
+
+/** Runs the inner layers. Gives their reply, or throws what they threw. */
+export type Next = () => Promise<Reply>;
+
+declare module '../route/handler' {
+  interface HttpTypes {
+    context: Context;
+    next: Next;
+  }
+}
+
+/** Answers a request. It makes a promise only if a handler or middleware inside it does. */
+export type Responder = (ctx: Context) => Reply | Promise<Reply>;
+
+/** A middleware class, object or alias as a plain function. */
+export interface ResolvedMiddleware {
+  readonly label: string;
+  readonly run: MiddlewareFunction;
+}
+
+export function chain(middleware: readonly ResolvedMiddleware[], innermost: Responder): Responder {
+  return middleware.length === 0 ? innermost : (ctx) => runMiddleware(middleware, ctx, innermost);
+}
+
+/** Runs the middleware from `index` on, around `innermost`. */
+export function runMiddleware(
+  middleware: readonly ResolvedMiddleware[],
+  ctx: Context,
+  innermost: Responder,
+  index = 0,
+): Reply | Promise<Reply> {
+  const { exchange } = ctx;
+  exchange.lifetime.throwIfTimedOut();
+  const current = middleware[index];
+  if (current === undefined) return innermost(ctx);
+
+  const { label, run } = current;
+  /** What `next()` gave, and the reply in it once that is there. */
+  let innerPromise: Promise<Reply> | undefined;
+  let innerReply: Reply | undefined;
+  let misuse: RouterError | undefined;
+  /** The middleware is running, or it has returned and either keeps what the inner layers come to or drops it. */
+  let state: 'running' | 'keeps' | 'drops' = 'running';
+
+  /** The inner layers keep the request's services, even if the middleware stops waiting for them. */
+  const follow = (inner: Promise<Reply>): Promise<Reply> => {
+    const { lifetime } = exchange;
+    const fail = (error: unknown): never => {
+      if (state === 'drops' || lifetime.timeoutError) exchange.reportUnexpected(error);
+      lifetime.release();
+      // The middleware need not await it.
+      handled(followed);
+      throw lifetime.timeoutError ?? error;
+    };
+    lifetime.hold();
+    const followed: Promise<Reply> = inner.then((reply) => {
+      if (lifetime.timeoutError) fail(lifetime.timeoutError);
+      lifetime.release();
+      innerReply = reply;
+      return reply;
+    }, fail);
+    return followed;
+  };
+
+  const next: Next = (argument?: unknown) => {
+    if (innerPromise || state !== 'running') {
+      misuse = misused(label, innerPromise ? 'called next() twice' : 'called next() after it had returned');
+      return handled(Promise.reject(misuse));
+    }
+    try {
+      // That is how Express refuses a request. Any other argument may come by chance, as from `.then(next)`.
+      if (argument !== undefined && isError(argument)) throw argument;
+      const result = runMiddleware(middleware, ctx, innermost, index + 1);
+      if (!(result instanceof Promise)) innerReply = result;
+      innerPromise = result instanceof Promise ? follow(result) : Promise.resolve(result);
+    } catch (error) {
+      innerPromise = handled(Promise.reject(error));
+    }
+    return innerPromise;
+  };
+
+  const finish = (returned: unknown): Reply | Promise<Reply> => {
+    state = 'drops';
+    if (misuse) throw misuse;
+    if (typeof returned === 'function') throw explainFunction(label);
+    if (typeof returned === 'boolean') ctx.settings.logger?.warnOf(explainBoolean(label));
+    if (returned !== undefined && returned !== innerReply) return toRenderedReply(returned, ctx);
+    if (!innerPromise) throw misused(label, 'returned nothing and did not call next()');
+    state = 'keeps';
+    return innerReply ?? innerPromise;
+  };
+
+  let returned: unknown;
+  try {
+    returned = run(ctx, next);
+  } catch (error) {
+    state = 'drops';
+    throw error;
+  }
+  // `return next()` around a synchronous handler stays synchronous.
+  if (innerReply && returned === innerPromise) return finish(innerReply);
+  if (!isThenable(returned)) return finish(returned);
+  return Promise.resolve(returned).then(finish, (error: unknown) => {
+    state = 'drops';
+    throw error;
+  });
+}
+
+function misused(label: string, what: string): RouterError {
+  const fix = 'It must either await next() once or return a reply.';
+  return new RouterError('ERR_MIDDLEWARE', `The middleware ${label} ${what}. ${fix}`);
+}
+
+function explainFunction(label: string): RouterError {
+  const fix = `If it makes middleware, call it where it is added: ${label}(…).`;
+  return new RouterError('ERR_MIDDLEWARE', `The middleware ${label} returned a function. ${fix}`);
+}
+
+function explainBoolean(label: string): Warning {
+  return {
+    code: 'WARN_MIDDLEWARE',
+    problem: `The middleware ${label} returned true or false, which is sent as the reply with status 200`,
+    places: [{ label }],
+    fix: 'To let the request through, return next(). To refuse it, throw new HttpError(403).',
+  };
+}

@@ -1,0 +1,75 @@
+import { warnOfCall } from '../../errors/call-warning';
+import { RouterError } from '../../errors/router-error';
+import { shareAcrossCopies } from '../../support/brand';
+
+/** Markup that is safe to send. Made by `html` and `raw`. */
+export class Html {
+  readonly #markup: string;
+
+  /** @internal */
+  constructor(markup: string) {
+    this.#markup = markup;
+  }
+
+  toString(): string {
+    return this.#markup;
+  }
+
+  toJSON(): string {
+    return this.#markup;
+  }
+}
+
+const ENTITIES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+};
+
+/**
+ * An HTML reply. Values are escaped for text and quoted attributes; nested `html` and arrays are kept;
+ * `null`, `undefined` and `false` write nothing.
+ * @example html`<ul>${posts.map((post) => html`<li>${post.title}</li>`)}</ul>`
+ */
+export function html(strings: TemplateStringsArray, ...values: unknown[]): Html {
+  if (!Array.isArray(strings)) {
+    throw new RouterError(
+      'ERR_REPLY',
+      'html is a template tag: write html`<p>${text}</p>`, or raw(markup) for trusted text.',
+    );
+  }
+  if (!strings.raw) {
+    warnOfCall(
+      'html is a template tag. It does not escape the items of an array that it is called with',
+      'Write html`<p>${value}</p>`.',
+    );
+  }
+  return new Html(
+    strings.reduce((markup, text, index) => markup + render(values[index - 1]) + (text ?? strings.raw[index])),
+  );
+}
+
+/**
+ * Markup that you trust, to be written unescaped.
+ * @example html`<main>${raw(renderedMarkdown)}</main>`
+ */
+export function raw(markup: string): Html {
+  if (markup === undefined || markup === null) {
+    warnOfCall(`raw takes a string, and writes "${markup}" for this value`, "Write raw(markup ?? '').");
+  }
+  return new Html(String(markup));
+}
+
+function render(value: unknown): string {
+  if (value instanceof Html) return value.toString();
+  if (Array.isArray(value)) return value.map(render).join('');
+  if (value === null || value === undefined || value === false) return '';
+  if (value instanceof Promise) {
+    throw new RouterError('ERR_REPLY', 'A promise stands in an html template. Await it first.');
+  }
+  return String(value).replace(/[&<>"']/g, (char) => ENTITIES[char]!);
+}
+
+shareAcrossCopies(Html, 'Html');

@@ -1,0 +1,115 @@
+import { refuseJsxElement } from '../../../features/models/writer/jsx';
+import { toJson } from '../../../features/models/writer/to-json';
+import { warnOfCall } from '../../errors/call-warning';
+import { RouterError } from '../../errors/router-error';
+import { shareAcrossCopies } from '../../support/brand';
+import { isPlainObject } from '../../support/type-guards';
+import type { Exchange } from '../exchange';
+import { Html } from './html';
+
+export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
+export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
+
+export const TEXT_TYPE = 'text/plain; charset=utf-8';
+export const JSON_TYPE = 'application/json; charset=utf-8';
+export const HTML_TYPE = 'text/html; charset=utf-8';
+
+/** With 201 and 202, a location names what was made or accepted. */
+const LOCATION_STATUSES = [201, 202, 300, 301, 302, 303, 307, 308];
+
+/** Whether HTTP forbids a body with this status. */
+export function isBodiless(status: number): boolean {
+  return status === 204 || status === 205 || status === 304;
+}
+
+/**
+ * What goes out. Middleware gets one from `await next()` and may change it.
+ * @example new Reply(404, html`<h1>No such page</h1>`, { 'cache-control': 'no-store' })
+ */
+export class Reply {
+  status: number;
+  body: ReplyBody;
+  /** @internal The content type, while `headers` has not been asked for. */
+  type: string | undefined;
+  /** @internal Most replies never need a Headers object. */
+  madeHeaders: Headers | undefined;
+
+  constructor(status: number, body?: ReplyBody | Html, headers?: Headers | Readonly<Record<string, string>>) {
+    if (isPlainObject(body)) refuseJsxElement(body);
+    this.status = status;
+    this.body = body instanceof Html ? body.toString() : body;
+    if (typeof body === 'string') this.type = TEXT_TYPE;
+    else if (body !== undefined) this.type = body instanceof Html ? HTML_TYPE : 'application/octet-stream';
+    if (headers) this.#adopt(new Headers(headers));
+  }
+
+  get headers(): Headers {
+    return this.madeHeaders ?? this.#adopt(new Headers());
+  }
+
+  /** @internal Only on a reply that depends on the request, as a file does. It gives the reply to send. */
+  resolve?(exchange: Exchange): Promise<Reply>;
+
+  /** @internal A handler may return the same reply each time, so middleware works on a copy. */
+  copy(): Reply {
+    const copy = new Reply(this.status);
+    copy.body = this.body;
+    copy.type = this.type;
+    copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
+    return copy;
+  }
+
+  #adopt(headers: Headers): Headers {
+    if (this.type && !headers.has('content-type')) headers.set('content-type', this.type);
+    this.madeHeaders = headers;
+    return headers;
+  }
+}
+
+/** @example return json(post, 201); */
+export function json(value: unknown, status?: number): Reply;
+export function json(value: unknown, status = 200, headers?: unknown): Reply {
+  warnOfHeaders('json', headers);
+  return jsonText(toJson(value), status);
+}
+
+/** @internal For JSON that is written already. */
+export function jsonText(written: string, status: number): Reply {
+  const reply = new Reply(status, written);
+  reply.type = JSON_TYPE;
+  return reply;
+}
+
+/**
+ * Plain text, never HTML.
+ * @example return text('Gone', 410);
+ */
+export function text(value: string, status?: number): Reply;
+export function text(value: string, status = 200, headers?: unknown): Reply {
+  warnOfHeaders('text', headers);
+  if (value === undefined || isPlainObject(value)) warnOfCall('text takes a string', 'For data, use json.');
+  return new Reply(status, String(value));
+}
+
+/**
+ * Characters that no URL may hold are percent-encoded; escapes that are there already stay.
+ * @example return redirect('/login', 303);
+ */
+export function redirect(to: string | URL, status?: number): Reply;
+export function redirect(to: string | URL, status = 302, headers?: unknown): Reply {
+  warnOfHeaders('redirect', headers);
+  const isSwapped = typeof to === 'number' && typeof status === 'string';
+  if (to === undefined || to === null || isSwapped || String(to) === '[object Object]') {
+    throw new RouterError('ERR_REPLY', "redirect takes a URL and then a status, as in redirect('/login', 303).");
+  }
+  if (!LOCATION_STATUSES.includes(Number(status))) {
+    warnOfCall(`No client follows a redirect with the status ${status}`, 'Use 301, 302, 303, 307 or 308.');
+  }
+  return new Reply(status, undefined, { location: String(to).replace(/[^!-~]+|[\\"<>]/g, encodeURIComponent) });
+}
+
+function warnOfHeaders(call: string, third: unknown): void {
+  if (third !== undefined) warnOfCall(`${call} ignores a third argument`, 'Set headers on the reply\'s "headers".');
+}
+
+shareAcrossCopies(Reply, 'Reply');

@@ -1,0 +1,88 @@
+import { Lifecycle } from 'tsyringe';
+import { Context } from '../http/context';
+import type { Class } from '../support/classes';
+import type { AppScope } from './app-scope';
+import type { RequestScope } from './request-scope';
+import { isDisposable, newResolution, toDependency, type Registration, type Resolution } from './tsyringe';
+
+/** Gives one argument of a constructor. */
+type Step = (scope: RequestScope, resolution: Resolution) => unknown;
+
+/**
+ * Builds a request's services without making it a container. It knows plain classes, singletons, values,
+ * `ContainerScoped` classes and the Context. Anything else is left to the request's container, and so is a token that
+ * has been registered anew or given an interceptor since the plan was made.
+ */
+export class DirectPlan {
+  readonly #app: AppScope;
+  readonly #parametersByClass: ReadonlyMap<Class, readonly unknown[]>;
+  readonly #constructions = new Map<Class, Step>();
+  readonly #steps: readonly Step[];
+
+  /** @param parametersByClass what each class that may be built directly takes. */
+  constructor(app: AppScope, parameters: readonly unknown[], parametersByClass: ReadonlyMap<Class, unknown[]>) {
+    this.#app = app;
+    this.#parametersByClass = parametersByClass;
+    this.#steps = parameters.map((parameter) => this.#planParameter(parameter));
+  }
+
+  /** Gives what `scope.container.resolveArguments(parameters)` would. */
+  resolveArguments(scope: RequestScope): unknown[] {
+    const resolution = newResolution();
+    return this.#steps.map((step) => step(scope, resolution));
+  }
+
+  #planParameter(parameter: unknown): Step {
+    const askContainer: Step = (scope, resolution) => scope.container.resolveParams(resolution)(parameter);
+    const { token, multiple, transform } = toDependency(parameter);
+    if (multiple || transform) return askContainer;
+
+    const { container } = this.#app;
+    const registration = container.getRegistration(token);
+    const direct = this.#planToken(token, registration);
+    if (!direct) return askContainer;
+    return (scope, resolution) =>
+      scope.isPlain && container.resolvesPlainly(token, registration)
+        ? direct(scope, resolution)
+        : askContainer(scope, resolution);
+  }
+
+  #planToken(token: unknown, registration: Registration | null): Step | undefined {
+    if (token === Context) return (scope) => scope.ctx;
+    if (!registration) return this.#planConstruction(token);
+
+    const app = this.#app;
+    const { provider, options } = registration;
+    if (options.lifecycle === Lifecycle.Singleton) return () => app.container.provide(registration);
+    if (provider.useFactory || provider.useToken !== undefined) return undefined;
+    if (provider.useValue !== undefined && provider.useValue !== null) {
+      return () => {
+        app.onBuilt(provider.useValue);
+        return provider.useValue;
+      };
+    }
+
+    const construct = this.#planConstruction(provider.useClass);
+    if (options.lifecycle === Lifecycle.Transient) return construct;
+    if (options.lifecycle !== Lifecycle.ContainerScoped || !construct) return undefined;
+    return (scope, resolution) => scope.provide(registration, () => construct(scope, resolution));
+  }
+
+  #planConstruction(token: unknown): Step | undefined {
+    const type = token as Class;
+    const parameters = this.#parametersByClass.get(type);
+    if (!parameters) return undefined;
+    const planned = this.#constructions.get(type);
+    if (planned) return planned;
+
+    const steps: Step[] = [];
+    const construct: Step = (scope, resolution) => {
+      const instance = new type(...(steps.map((step) => step(scope, resolution)) as never[])) as object;
+      if (isDisposable(instance)) scope.addDisposable(instance);
+      return instance;
+    };
+    this.#constructions.set(type, construct);
+    steps.push(...parameters.map((parameter) => this.#planParameter(parameter)));
+    return construct;
+  }
+}

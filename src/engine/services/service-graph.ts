@@ -1,0 +1,324 @@
+import { Lifecycle, type DependencyContainer } from 'tsyringe';
+import { listValueProperties } from '../../core/controllers/constructors/order';
+import type { Router } from '../../core/table/router';
+import { findHelper } from '../../features/factories/helpers';
+import { warnOfNestHooks, warnOfNestInject, warnOfNestInjectable } from '../../lints/frameworks/nest-services';
+import { fault, Faults, type Place } from '../errors/faults';
+import type { RouterError } from '../errors/router-error';
+import type { Warn } from '../errors/warnings';
+import { Context } from '../http/context';
+import type { Class } from '../support/classes';
+import { describeForeignRouter, isRouterToken, routersByInstance } from './app-router';
+import { readConstructor } from './constructor-info';
+import { hasHooks, listHooks } from './hooks';
+import {
+  declareInjectable,
+  describeToken,
+  isDisposable,
+  isIntercepted,
+  listRegistrations,
+  toDependency,
+  unwrapDelay,
+  type Registration,
+} from './tsyringe';
+import { explainTypeImport } from './written-type';
+
+/** A constructor parameter. */
+export interface Consumer {
+  readonly type: Class;
+  readonly index: number;
+}
+
+/** What some dependencies reach, through any chain. What a singleton takes counts only for its hooks. */
+export interface Reach {
+  /** The Context, or a `ContainerScoped` service. */
+  isRequestBound: boolean;
+  /** Apart from the Context itself, resolving them always gives the same objects, and runs no interceptor. */
+  isConstant: boolean;
+  hasDisposable: boolean;
+  /** What a factory resolves shows only when it runs. */
+  readonly factories: Set<Registration>;
+  /** The classes with hooks that are built anew for whoever takes them. */
+  readonly hookedClasses: Set<Class>;
+  /** What outlives requests and is or holds something with hooks, dependencies first. */
+  readonly hookedTokens: Map<Registration, unknown>;
+  /** What tsyringe resolves for the constructor of each class, where that is certain. */
+  readonly parametersByClass: Map<Class, unknown[]>;
+}
+
+/** What the walks of one app have in common. */
+export interface GraphFindings {
+  /** Missing where there is no app. */
+  readonly router?: Router;
+  readonly warn: Warn;
+  /** By problem, so that a service's fault is reported once, however many classes take it. */
+  readonly faults: Map<string, RouterError>;
+  readonly factoryConsumers: Map<Registration, Consumer[]>;
+}
+
+/** The way from a controller to one dependency. */
+interface DependencyPath {
+  /** For messages. */
+  readonly tokens: readonly unknown[];
+  /** The classes that are being built. `delay` empties the list, since it exists to allow a circle. */
+  readonly building: readonly Class[];
+  /** The nearest singleton on the way. */
+  readonly singleton?: SingletonVisit;
+  readonly consumer?: Consumer;
+}
+
+/** What the walk has found behind one singleton. */
+interface SingletonVisit {
+  readonly name: string;
+  readonly visited: Set<Class>;
+  hasHooks: boolean;
+  takesRouter?: boolean;
+}
+
+/** Follows dependencies without building any, so that a fault shows at start, before any constructor runs. */
+export class ServiceGraph {
+  readonly #container: DependencyContainer;
+  readonly #findings: GraphFindings;
+  readonly #place: () => Place;
+  readonly #faults = new Faults();
+  readonly #visited = new Set<Class>();
+  readonly #singletons = new Map<Registration, SingletonVisit>();
+  #isIgnoringFaults = false;
+  readonly #reach: Reach = {
+    isRequestBound: false,
+    isConstant: true,
+    hasDisposable: false,
+    factories: new Set(),
+    hookedClasses: new Set(),
+    hookedTokens: new Map(),
+    parametersByClass: new Map(),
+  };
+
+  constructor(container: DependencyContainer, findings: GraphFindings, place: () => Place) {
+    this.#container = container;
+    this.#findings = findings;
+    this.#place = place;
+  }
+
+  /** @param parameters those of the constructor of `type`, with `undefined` for each that is no service */
+  explore(parameters: readonly unknown[], type?: Class): Reach {
+    const start = type ? [type] : [];
+    parameters.forEach((parameter, index) => {
+      if (parameter === undefined) return;
+      this.#visit(parameter, { tokens: start, building: start, consumer: type && { type, index } });
+    });
+    this.#faults.throwIfAny();
+    return this.#reach;
+  }
+
+  #visit(parameter: unknown, path: DependencyPath): void {
+    const { token, multiple, isOptional, transform } = toDependency(parameter);
+    if (transform) this.#visit(transform, { ...path, consumer: undefined });
+    // Whoever gets a list may change it.
+    if (transform || multiple || isIntercepted(this.#container, token)) this.#noteVarying(path);
+
+    const delayed = unwrapDelay(token);
+    if (delayed) {
+      this.#noteVarying(path);
+      return this.#visit(delayed(), { ...path, building: [] });
+    }
+    if (token === Context) return this.#visitContext(path);
+    const registrations = listRegistrations(this.#container, token).slice(multiple ? 0 : -1);
+    for (const registration of registrations) this.#visitRegistration(token, registration, path);
+    if (registrations.length > 0) return;
+    if (this.#findings.router && isRouterToken(token)) {
+      if (path.singleton) path.singleton.takesRouter = true;
+    } else if (typeof token === 'function') {
+      warnOfNestInjectable(token as Class, this.#findings.warn);
+      this.#visitClass(token as Class, path);
+    } else if (!isOptional) {
+      this.#refuseUnknown(token, path);
+    }
+  }
+
+  #visitContext(path: DependencyPath): void {
+    if (!path.singleton) {
+      this.#reach.isRequestBound = true;
+      return;
+    }
+    const problem = `The singleton ${path.singleton.name} depends on the Context, which belongs to one request`;
+    this.#refuse(problem, [...path.tokens, Context], SINGLETON_FIX);
+  }
+
+  #visitRegistration(token: unknown, registration: Registration, path: DependencyPath): void {
+    const { provider, options } = registration;
+    if (provider.useFactory) return this.#visitFactory(token, registration, path);
+    if (provider.useClass === undefined && provider.useToken === undefined) {
+      return this.#noteHooks(token, registration, hasHooks(provider.useValue), path);
+    }
+    if (options.lifecycle === Lifecycle.Singleton) return this.#visitSingleton(token, registration, path);
+
+    if (options.lifecycle === Lifecycle.ContainerScoped) {
+      if (path.singleton) this.#warnOfKeptService(token, path.singleton, path);
+      else this.#reach.isRequestBound = true;
+    }
+    this.#noteVarying(path);
+    this.#visitProvider(registration, path);
+  }
+
+  #visitProvider({ provider }: Registration, path: DependencyPath): void {
+    if (typeof provider.useClass === 'function') this.#visitClass(provider.useClass as Class, path);
+    else this.#visit(provider.useClass ?? provider.useToken, path);
+  }
+
+  #visitFactory(token: unknown, registration: Registration, path: DependencyPath): void {
+    const { factoryConsumers } = this.#findings;
+    if (path.consumer) {
+      factoryConsumers.set(registration, [...(factoryConsumers.get(registration) ?? []), path.consumer]);
+    }
+    this.#noteVarying(path);
+    if (!path.singleton) this.#reach.factories.add(registration);
+    // One result for each container is a scoped service by another name.
+    if (!path.singleton && findHelper(registration.provider.useFactory) === 'perContainer') {
+      this.#reach.isRequestBound = true;
+    }
+    this.#noteHooks(token, registration, listHooks(token).length > 0, path);
+  }
+
+  #visitSingleton(token: unknown, registration: Registration, path: DependencyPath): void {
+    let singleton = this.#singletons.get(registration);
+    const isCircle = path.building.includes(registration.provider.useClass as Class);
+    if (!singleton || isCircle) {
+      singleton = { name: describeToken(token), visited: new Set(), hasHooks: false };
+      this.#singletons.set(registration, singleton);
+      const visit = (): void => this.#visitProvider(registration, { ...path, singleton });
+      if (registration.instance === undefined) visit();
+      else this.#ignoringFaults(visit);
+    }
+    this.#noteHooks(token, registration, singleton.hasHooks, path);
+    if (singleton.takesRouter) this.#claimRouter(token, registration, singleton);
+  }
+
+  /** It is built at start, as what has hooks is, so that a later app on this container finds it taken. */
+  #claimRouter(token: unknown, registration: Registration, { name }: SingletonVisit): void {
+    const { router, warn } = this.#findings;
+    if (registration.instance === undefined) this.#reach.hookedTokens.set(registration, token);
+    else if (routersByInstance.get(registration.instance as object) !== router) warn(describeForeignRouter(name));
+  }
+
+  #visitClass(type: Class, path: DependencyPath): void {
+    const tokens = [...path.tokens, type];
+    if (path.building.includes(type)) {
+      return this.#refuse(
+        `${type.name} depends on itself`,
+        tokens,
+        "Break the circle with tsyringe's delay(() => Service).",
+      );
+    }
+    const visited = path.singleton?.visited ?? this.#visited;
+    if (visited.has(type)) return;
+    visited.add(type);
+    if (!this.#isIgnoringFaults) warnOfNestInject(type, this.#findings.warn);
+    warnOfNestHooks(type, this.#findings.warn);
+
+    const isHooked = listHooks(type).length > 0;
+    if (path.singleton) {
+      path.singleton.hasHooks ||= isHooked;
+    } else {
+      this.#reach.isConstant = false;
+      this.#reach.hasDisposable ||= isDisposable(type.prototype as object);
+      if (isHooked) this.#reach.hookedClasses.add(type);
+    }
+    const inner = { ...path, tokens, building: [...path.building, type] };
+    this.#declareParameters(type, tokens).forEach((parameter, index) => {
+      this.#visit(parameter, { ...inner, consumer: { type, index } });
+    });
+  }
+
+  /** Gives what the constructor takes, and tells tsyringe, which may have no metadata to go by. */
+  #declareParameters(type: Class, tokens: readonly unknown[]): unknown[] {
+    const { owner, positions, hasTypes } = readConstructor(type);
+    if (listValueProperties(type).length > 0 || positions.some(({ value }) => value)) {
+      const problem = `The service ${type.name} asks for request values, which only controllers, pages and middleware get`;
+      this.#refuse(problem, tokens, 'Take the Context in its constructor.');
+      return [];
+    }
+    const lastNeeded = positions.findLastIndex(({ token, optional }) => token !== undefined || !optional);
+    const parameters = positions.slice(0, lastNeeded + 1).map(({ token }) => token);
+    const untypedIndex = parameters.indexOf(undefined);
+    if (untypedIndex >= 0) {
+      const problem = `Nothing says what parameter ${untypedIndex + 1} of the constructor of ${type.name} takes`;
+      const fix = hasTypes ? (explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
+      this.#refuse(problem, tokens, fix);
+      return [];
+    }
+    if (positions.length > 0) declareInjectable(type, parameters);
+    // For a constructor without parameters, tsyringe may have noted those of a base class.
+    const recorded = Reflect.getMetadata('design:paramtypes', type) as unknown[] | undefined;
+    if (positions.length > 0 || !recorded?.length) this.#reach.parametersByClass.set(type, parameters);
+    return parameters;
+  }
+
+  #noteVarying(path: DependencyPath): void {
+    if (!path.singleton) this.#reach.isConstant = false;
+  }
+
+  #noteHooks(token: unknown, registration: Registration, isHooked: boolean, path: DependencyPath): void {
+    if (!isHooked) return;
+    this.#reach.hookedTokens.set(registration, token);
+    if (path.singleton) path.singleton.hasHooks = true;
+  }
+
+  #warnOfKeptService(token: unknown, singleton: SingletonVisit, path: DependencyPath): void {
+    const name = describeToken(token);
+    const chain = path.tokens.map(describeToken);
+    const fromSingleton = chain.slice(Math.max(0, chain.lastIndexOf(singleton.name)));
+    const problem = `The singleton ${singleton.name} keeps the ContainerScoped service ${name} for good`;
+    const effect = `All requests share that ${name}, and it is not the one that a request's other classes get.`;
+    this.#findings.warn({
+      code: 'WARN_SHARED_SERVICE',
+      problem: `${problem} (${[...fromSingleton, name].join(' > ')})`,
+      places: [{ label: singleton.name }],
+      fix: `${effect}\n${SINGLETON_FIX}`,
+    });
+  }
+
+  /** A singleton that is built already is sound, whatever its constructor looks like. Only its hooks are of interest. */
+  #ignoringFaults(visit: () => void): void {
+    const wasIgnoring = this.#isIgnoringFaults;
+    this.#isIgnoringFaults = true;
+    visit();
+    this.#isIgnoringFaults = wasIgnoring;
+  }
+
+  #refuseUnknown(token: unknown, path: DependencyPath): void {
+    const tokens = [...path.tokens, token];
+    if (token === undefined) {
+      const fix = "Two files may import each other: use tsyringe's delay(() => Service).";
+      return this.#refuse('A service is undefined', tokens, fix);
+    }
+    const written = typeof token === 'string' ? `'${token}'` : 'token';
+    this.#refuse(
+      `Nothing is registered as "${describeToken(token)}"`,
+      tokens,
+      `Register it before the app is made: container.register(${written}, { useValue: ... }).`,
+    );
+  }
+
+  #refuse(problem: string, tokens: readonly unknown[], fix: string): void {
+    if (this.#isIgnoringFaults) return;
+    const { faults } = this.#findings;
+    const chain = tokens.map(describeToken).join(' > ');
+    const error = faults.get(problem) ?? fault('ERR_SERVICE', `${problem} (${chain})`, this.#place(), fix);
+    faults.set(problem, error);
+    this.#faults.add(error);
+  }
+}
+
+const SINGLETON_FIX = 'Make it @injectable() or @scoped(Lifecycle.ContainerScoped), or pass the values to its methods.';
+const NO_CLASS_FIX =
+  'Its type is no class at run time. If the class is imported with "import type", remove "type". ' +
+  'For an interface add @inject(token), and @inject(delay(() => Service)) if two files import each other.';
+
+function explainMissingMetadata({ name }: Class): string {
+  return (
+    `If you make the ${name} yourself, register it before the app is made: container.registerInstance(${name}, ...).\n` +
+    `Otherwise ${name} has no type metadata. List what it takes, as in static inject = [Database], ` +
+    'or add @injectable() and compile with "emitDecoratorMetadata".'
+  );
+}

@@ -1,0 +1,177 @@
+import { findTickedBox } from '../../features/models/reader/form-values';
+import { expandAsSchemaReads } from '../../features/models/values/bracket-shapes';
+import { validateFields } from '../../features/models/values/schema-fields';
+import type { ValueDeclaration } from '../declarations/metadata';
+import { TEXT_VALUE_RULES } from '../declarations/value-options';
+import { fault } from '../errors/faults';
+import { HttpError } from '../errors/http-errors';
+import { checkOptions } from '../errors/option-errors';
+import type { Context } from '../http/context';
+import { readBrackets } from '../http/request/brackets';
+import { NUMERIC_TYPES } from '../pattern/types';
+import type { CompiledRoute } from '../route/compiled-route';
+import { toList } from '../support/lists';
+import { andThen } from '../support/promises';
+import { isString } from '../support/type-guards';
+import { getValidator } from './run-schema';
+import { SCALARS, typeOfValue } from './scalars';
+import { toIssues, type SchemaResult, type StandardSchema } from './standard-schema';
+import { createConverter, findTextType } from './text-type';
+import { copyDefault, isFromRoute, type DeclaredValue, type ValuePlan } from './value-plan';
+
+/** A route parameter, query value or header, with what every way of reading it needs. */
+interface NamedValue extends DeclaredValue {
+  readonly name: string;
+  /** As a message to the client names it. */
+  readonly what: string;
+  /** Whether the request is refused without it, unless a property's initializer steps in. */
+  readonly isRequired: () => boolean;
+  readonly whenAbsent: () => unknown;
+}
+
+/** Plans a route parameter, a query value or a header. */
+export function planTextValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
+  const value = describeNamedValue(declared);
+  const { declaration, name, what, initial, whenAbsent, isRequired } = value;
+  const { schema, separator } = declaration.options;
+  if (schema) {
+    return { ...declared, type: undefined, isAsync: true, read: planSchemaRead(value, schema), settle: (read) => read };
+  }
+
+  const { scalar: declaredScalar, isList, members, warning } = findTextType(declared);
+  const byPath = route && listNumericParams(route).includes(name) ? Number : String;
+  const scalar = declaredScalar ?? (members ? typeOfValue(members[0]) : byPath);
+  const plan = { ...declared, type: isList ? [scalar] : scalar, members, warnings: toList(warning), isAsync: false };
+  const fromRoute = isFromRoute(declaration);
+
+  if (fromRoute && !declaredScalar && !members && initial && declaration.options.default === undefined) {
+    // Only the initializer can tell the type, and building a controller at start just to look could have side effects.
+    const settle = (text: unknown, own: unknown): unknown => {
+      const type = SCALARS.has(typeOfValue(own)) ? typeOfValue(own) : byPath;
+      return text === undefined ? text : createConverter(type, undefined, what)(text as string);
+    };
+    return { ...plan, read: planParamRead(value, (text) => text), settle };
+  }
+
+  const convert = createConverter(scalar, members, what);
+  const split = (text: string): string[] =>
+    separator
+      ? text
+          .split(separator)
+          .map((item) => item.trim())
+          .filter(Boolean)
+      : [text];
+  const settle = (read: unknown, own: unknown): unknown =>
+    read === undefined && own === undefined && isRequired() ? refuseAbsent(what) : read;
+  if (fromRoute) {
+    const convertAll = (text: string): unknown => split(text).map(convert);
+    return { ...plan, read: planParamRead(value, separator ? convertAll : convert), settle };
+  }
+
+  const readSent = planSentRead(value);
+  const isCheckbox = declaration.decorator === 'QueryParam' && scalar === Boolean && !isList && !members;
+  const read = (ctx: Context): unknown => {
+    const sent = readSent(ctx);
+    if (sent === undefined) return whenAbsent();
+    if (isCheckbox && (sent === 'on' || findTickedBox(sent))) return true;
+    if (isString(sent) && !isList) return convert(sent);
+    const texts = toList(sent);
+    if (!texts.every(isString)) {
+      throw new HttpError(
+        400,
+        `${what} takes ${isList ? 'a list of values' : 'one value'}, not an object or a list of lists.`,
+      );
+    }
+    if (isList) return texts.flatMap(split).map(convert);
+    if (texts.length > 1) throw new HttpError(400, `${what} takes one value, but got ${texts.length}.`);
+    return convert(texts[0]!);
+  };
+  return { ...plan, read, settle };
+}
+
+/** All that the plan of a value takes from its route. */
+export function listNumericParams({ params }: CompiledRoute): string[] {
+  return params.filter(({ type }) => NUMERIC_TYPES.has(type)).map(({ name }) => name);
+}
+
+/** As a message to the client names it. */
+export function describeValue(declaration: ValueDeclaration): string {
+  const kind = declaration.decorator === 'Header' ? 'Header' : 'Query parameter';
+  return `${isFromRoute(declaration) ? 'Route parameter' : kind} "${declaration.name}"`;
+}
+
+function describeNamedValue(declared: DeclaredValue): NamedValue {
+  const { declaration, place, initial, findDefault } = declared;
+  const { decorator, name, options } = declaration;
+  checkOptions(`@${decorator} option`, TEXT_VALUE_RULES, options, place);
+  if (!name) {
+    throw fault('ERR_VALUE', `@${decorator} on a parameter needs a name`, place(), `Write @${decorator}('name').`);
+  }
+
+  const fromRoute = isFromRoute(declaration);
+  const what = describeValue(declaration);
+  const isRequired = (): boolean => !fromRoute && !options.optional && !findDefault?.();
+  const whenAbsent = (): unknown => {
+    if (options.default !== undefined) return copyDefault(options.default);
+    return !initial && isRequired() ? refuseAbsent(what) : undefined;
+  };
+  return { ...declared, name, what, isRequired, whenAbsent };
+}
+
+function planParamRead({ name, whenAbsent }: NamedValue, convert: (text: string) => unknown): ValuePlan['read'] {
+  return ({ params }) => {
+    const text: unknown = params[name];
+    return typeof text === 'string' ? convert(text) : whenAbsent();
+  };
+}
+
+/** Gives a text, a list, or what brackets make. An empty value counts as absent. */
+function planSentRead({ declaration, name }: NamedValue, schema?: StandardSchema): (ctx: Context) => unknown {
+  const headerName = name.toLowerCase();
+  if (declaration.decorator === 'Header') return (ctx) => ctx.exchange.header(headerName) || undefined;
+  const opening = `${name}[`;
+  return ({ query, target }) => {
+    if (/\[|%5b/i.test(target)) {
+      const fields = [...query].filter(([key, text]) => text !== '' && (key === name || key.startsWith(opening)));
+      if (!schema) return readBrackets(fields, name);
+      return expandAsSchemaReads(schema, (shaper) => readBrackets(fields, name, shaper));
+    }
+    const texts = query.getAll(name).filter(Boolean);
+    return texts.length > 1 ? texts : texts[0];
+  };
+}
+
+/** A schema may have a default of its own, and may want a list where one value came. */
+function planSchemaRead(value: NamedValue, schema: StandardSchema): ValuePlan['read'] {
+  const { declaration, what, initial, findDefault, whenAbsent } = value;
+  const { options } = declaration;
+  const validate = getValidator(schema);
+  const split = (sent: unknown): unknown =>
+    options.separator && sent !== undefined
+      ? toList(sent).flatMap((item) => (isString(item) ? item.split(options.separator!) : item))
+      : sent;
+  if (isFromRoute(declaration)) {
+    return planParamRead(value, (text) => andThen(validate(split(text)), (result) => unwrapResult(result, what)));
+  }
+
+  const readSent = planSentRead(value, schema);
+  return (ctx) => {
+    const sent = split(readSent(ctx));
+    if (sent === undefined && (options.default !== undefined || options.optional)) return whenAbsent();
+    const isFromForm = sent !== undefined && declaration.decorator === 'QueryParam';
+    return andThen(isFromForm ? validateFields(schema, sent) : validate(sent), (result) => {
+      if (sent !== undefined || !result.issues) return unwrapResult(result, what);
+      return initial?.() === undefined && !findDefault?.() ? refuseAbsent(what) : undefined;
+    });
+  };
+}
+
+function unwrapResult(result: SchemaResult, what: string): unknown {
+  if (!result.issues) return result.value;
+  const issues = toIssues(result);
+  throw new HttpError(400, `${what} is not valid: ${issues[0]?.message}`, { issues });
+}
+
+function refuseAbsent(what: string): never {
+  throw new HttpError(400, `${what} is required.`);
+}

@@ -1,0 +1,58 @@
+// The project's files as a bundle knows them. Discovery in a bundle never looks at the disk.
+import { readFileSync } from 'node:fs';
+import { formatFault } from '../../engine/errors/faults';
+import { RouterError } from '../../engine/errors/router-error';
+import { bundle, findBundledFile, toBundleName, type Bundle } from './bundle';
+
+export interface FileKind {
+  isFile(): boolean;
+  isDirectory(): boolean;
+  isSymbolicLink(): boolean;
+}
+
+const FILE: FileKind = { isFile: () => true, isDirectory: () => false, isSymbolicLink: () => false };
+const FOLDER: FileKind = { isFile: () => false, isDirectory: () => true, isSymbolicLink: () => false };
+
+export function statBundled(path: string, within: Bundle): FileKind | undefined {
+  if (findBundledFile(path)) return FILE;
+  const prefix = toPrefix(toBundleName(within.root, path));
+  const leadsThrough = (name: string): boolean => name.startsWith(prefix);
+  return within.folders.map(toPrefix).some(leadsThrough) || Object.keys(within.files).some(leadsThrough)
+    ? FOLDER
+    : undefined;
+}
+
+/** Refuses a folder that the bundle knows only in part, as that would drop routes in silence. */
+export function readBundledFolder(path: string, within: Bundle): (FileKind & { name: string })[] {
+  const prefix = toPrefix(toBundleName(within.root, path));
+  if (!within.folders.some((folder) => prefix.startsWith(toPrefix(folder)))) throw explainNotEmbedded(path, within);
+  const kinds = new Map<string, FileKind>();
+  for (const file of Object.keys(within.files).filter((name) => name.startsWith(prefix))) {
+    const [name = '', ...below] = file.slice(prefix.length).split('/');
+    kinds.set(name, below.length > 0 ? FOLDER : FILE);
+  }
+  return [...kinds].map(([name, kind]) => ({ ...kind, name }));
+}
+
+export function loadBundled(file: string, within: Bundle): Promise<unknown> {
+  const load = findBundledFile(file)?.load;
+  if (!load) throw explainNotEmbedded(file, within);
+  return load();
+}
+
+/** A JSON file that is embedded, or else the one on the disk. */
+export function readDataFile(file: string): Buffer {
+  const data = bundle && findBundledFile(file)?.data;
+  return data === undefined ? readFileSync(file) : Buffer.from(data, 'base64');
+}
+
+export function explainNotEmbedded(path: string, within: Bundle): RouterError {
+  const name = toBundleName(within.root, path) || '.';
+  const places = within.folders.map((folder) => ({ label: `the build looked in ${folder || '.'}` }));
+  const fix = `Write the path as a literal, or build with: routemark build --include "${name}"`;
+  return new RouterError('ERR_DISCOVERY', formatFault(`"${name}" is not embedded in this bundle`, places, fix));
+}
+
+function toPrefix(folder: string): string {
+  return folder === '' ? '' : `${folder}/`;
+}

@@ -1,0 +1,103 @@
+import type { BigIntStats } from 'node:fs';
+import { HttpError } from '../../engine/errors/http-errors';
+import type { Exchange } from '../../engine/http/exchange';
+import { applyAddedHeader } from '../../engine/http/response/headers';
+import type { Reply } from '../../engine/http/response/reply';
+import { WholeStream } from '../../engine/http/response/stream';
+import { selectRange, type ByteRange } from './byte-range';
+import { addFileHeaders } from './file-headers';
+import type { FileOptions } from './file-options';
+import { CHUNK_BYTES, openFile, readRange, type OpenFile } from './open-file';
+import { allowsRange, checkPreconditions } from './preconditions';
+
+const CONTENT_HEADERS = [
+  'content-type',
+  'content-length',
+  'content-disposition',
+  'content-encoding',
+  'content-language',
+];
+const DECIDING_HEADERS = ['etag', 'last-modified', 'accept-ranges'];
+
+/** Fills in the reply for this request. It throws an HttpError for 404, 412 and 416. */
+export async function resolveFile(
+  reply: Reply,
+  path: string,
+  options: FileOptions,
+  exchange: Exchange,
+): Promise<Reply> {
+  // Headers and body come from one descriptor, so they agree even if the file is replaced meanwhile.
+  const file = await openFile(path, options.root);
+  let isStreamed = false;
+  try {
+    const range = writeHead(reply, file.stat(), path, options, exchange);
+    if (!range) return reply;
+    reply.body = exchange.method === 'HEAD' ? undefined : await readIfSmall(file, range);
+    if (reply.body) return reply;
+    reply.body = readRange(file, range);
+    isStreamed = true;
+    exchange.lifetime.addCleanup(() => file.close());
+    return reply;
+  } finally {
+    if (!isStreamed) file.close();
+  }
+}
+
+async function readIfSmall(file: OpenFile, { start, end }: ByteRange): Promise<WholeStream | undefined> {
+  const length = end - start + 1;
+  if (length > CHUNK_BYTES) return undefined;
+  const bytes = await file.read(start, length);
+  return bytes.length === length ? new WholeStream(bytes) : undefined;
+}
+
+/** Sets the status and the headers, and gives the bytes to send, if any. */
+function writeHead(
+  reply: Reply,
+  stats: BigIntStats,
+  path: string,
+  options: FileOptions,
+  exchange: Exchange,
+): ByteRange | undefined {
+  if (!stats.isFile()) throw new HttpError(404);
+
+  const { headers } = reply;
+  addFileHeaders(headers, path, stats, options);
+  const sent = withAddedHeaders(headers, exchange);
+  // Conditions do not hold for an error page, and for other methods it is too late: the handler has acted.
+  const isConditional = reply.status === 200 && (exchange.method === 'GET' || exchange.method === 'HEAD');
+  const status = isConditional ? checkPreconditions(exchange, sent) : undefined;
+  if (status === 412) throw new HttpError(status);
+  if (status === 304) {
+    reply.status = status;
+    for (const name of CONTENT_HEADERS) headers.delete(name);
+    return undefined;
+  }
+
+  const size = Number(stats.size);
+  if (isConditional && !sent.has('accept-ranges')) headers.set('accept-ranges', 'bytes');
+  const part = isConditional ? findPart(exchange, sent, size) : undefined;
+  if (part) {
+    reply.status = 206;
+    headers.set('content-range', `bytes ${part.start}-${part.end}/${size}`);
+  }
+  const range = part ?? { start: 0, end: size - 1 };
+  headers.set('content-length', String(range.end - range.start + 1));
+  return range;
+}
+
+/** A client's conditions are about the headers that it has seen, and the Context has a say in those. */
+function withAddedHeaders(headers: Headers, { addedHeaders }: Exchange): Headers {
+  if (!addedHeaders) return headers;
+  const sent = new Headers(headers);
+  for (const name of DECIDING_HEADERS) {
+    const added = addedHeaders.get(name);
+    if (added) sent.set(name, String(applyAddedHeader(name, headers.get(name) ?? undefined, added)));
+  }
+  return sent;
+}
+
+function findPart(exchange: Exchange, headers: Headers, size: number): ByteRange | undefined {
+  const header = exchange.header('range');
+  if (header === undefined || exchange.method !== 'GET' || headers.get('accept-ranges') === 'none') return undefined;
+  return allowsRange(exchange, headers) ? selectRange(header, size) : undefined;
+}

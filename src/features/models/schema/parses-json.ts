@@ -1,0 +1,22 @@
+import { ignore, isThenable } from '../../../engine/support/promises';
+
+const SAMPLE_KEY = 'routemarkSample';
+
+/**
+ * Whether a user's function reads its text as JSON. It may do so through a helper, so it is tried on samples too.
+ * @param call calls the function with a text
+ */
+export function parsesJson(transform: (...args: never[]) => unknown, call: (text: string) => unknown): boolean {
+  if (/\bJSON\.parse\b/.test(String(transform)) || transform === JSON.parse) return true;
+  const read = (sample: unknown, key: string | number): unknown => {
+    try {
+      const result = call(JSON.stringify(sample));
+      if (isThenable(result)) result.then(ignore, ignore);
+      return (result as Record<string, unknown> | undefined)?.[key];
+    } catch {
+      // It wants some other text.
+      return undefined;
+    }
+  };
+  return read({ [SAMPLE_KEY]: 7 }, SAMPLE_KEY) === 7 || read([7], 0) === 7;
+}

@@ -1,0 +1,95 @@
+import { HttpError } from '../../../engine/errors/http-errors';
+import { findBracketRoot, readBrackets, type Shaper } from '../../../engine/http/request/brackets';
+import { isObject } from '../../../engine/support/type-guards';
+import type { StandardSchema } from '../../../engine/values/standard-schema';
+import type { ClassPlan } from '../reader/plans';
+import { expandAsSchemaReads, probe, shapeForClass } from './bracket-shapes';
+
+// Forms and queries are flat. What is declared decides which names with brackets become lists and objects.
+
+type Fields = Record<string, unknown>;
+
+/** What `@Body({ key })` takes out of a form is expanded before its type is known, and so must be expanded again. */
+const expansions = new WeakMap<object, (shaper: Shaper) => Fields>();
+
+const JSON_START = /^[\s[]*\{\s*"/;
+
+/** `curl -d` calls any body a form. JSON would then be one unknown field, and all that it says would be dropped. */
+export function refuseJsonAsForm(form: unknown): void {
+  if (!isObject(form) || !JSON_START.test(Object.keys(form)[0] ?? '')) return;
+  throw new HttpError(415, 'The body is JSON, but its Content-Type says a form. Send application/json.');
+}
+
+/** Expands the names under one key, as `user[name]` is under `user`. */
+export function expandKey(flat: Fields, key: string): Fields {
+  const noLiterals = (): boolean => false;
+  const isKey = (root: string): boolean => root === key;
+  return expandRoots(flat, noLiterals, isKey, (sent, root) => {
+    const value = readBrackets(sent, root, { choose: ({ guess }) => guess });
+    if (Array.isArray(value)) return readBrackets(sent, root);
+    expansions.set(value as object, (shaper) => readBrackets(sent, root, shaper) as Fields);
+    return value;
+  });
+}
+
+/** @param isLiteral a name that is declared with its brackets */
+function expandRoots(
+  flat: Fields,
+  isLiteral: (name: string) => boolean,
+  isWanted: (root: string) => boolean,
+  read: (sent: [string, unknown][], root: string) => unknown,
+): Fields {
+  let byRoot: Map<string, [string, unknown][]> | undefined;
+  for (const name of Object.keys(flat)) {
+    const root = findBracketRoot(name);
+    if (root === undefined || isLiteral(name) || !isWanted(root)) continue;
+    byRoot ??= new Map();
+    const sent = byRoot.get(root) ?? (Object.hasOwn(flat, root) ? [[root, flat[root]]] : []);
+    sent.push([name, flat[name]]);
+    byRoot.set(root, sent);
+  }
+  if (!byRoot) return flat;
+  const expanded = new Map(Object.entries(flat));
+  for (const [root, sent] of byRoot) {
+    for (const [name] of sent) expanded.delete(name);
+    expanded.set(root, read(sent, root));
+  }
+  return Object.fromEntries(expanded);
+}
+
+export function expandForClass(flat: Fields, { model, inputFields }: ClassPlan): Fields {
+  const shaper = shapeForClass(model);
+  const isDeclared = (key: string): boolean => inputFields.some(({ keys }) => keys.includes(key));
+  return (
+    expansions.get(flat)?.(shaper) ??
+    expandRoots(flat, isDeclared, isDeclared, (sent, root) => readBrackets(sent, root, shaper, [root]))
+  );
+}
+
+export function expandForSchema(flat: Fields, schema: StandardSchema): Fields {
+  const expandAgain = expansions.get(flat);
+  if (expandAgain) return expandAsSchemaReads(schema, expandAgain);
+  if (!Object.keys(flat).some(findBracketRoot)) return flat;
+  // A schema does not list its keys, but it reads them.
+  const read = new Set<PropertyKey>();
+  const watched = new Proxy(flat, {
+    get: (target, key) => {
+      read.add(key);
+      return Reflect.get(target, key) as unknown;
+    },
+    has: (target, key) => {
+      read.add(key);
+      return Reflect.has(target, key);
+    },
+  });
+  probe(schema, watched);
+  const isLiteral = (name: string): boolean => read.has(name);
+  return expandAsSchemaReads(schema, (shaper) =>
+    expandRoots(
+      flat,
+      isLiteral,
+      () => true,
+      (sent, root) => readBrackets(sent, root, shaper, [root]),
+    ),
+  );
+}

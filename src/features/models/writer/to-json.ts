@@ -1,0 +1,64 @@
+import { RouterError } from '../../../engine/errors/router-error';
+import { isPlainObject } from '../../../engine/support/type-guards';
+import type { ReplyShape } from '../reply-type';
+import { MAX_DEPTH, Slot } from './layouts';
+import { QuickWriter } from './quick-writer';
+import { Writer } from './writer';
+
+/** In Bun, and from Node 25 on, the engine writes plain data faster than any JavaScript can. */
+const HAS_FAST_STRINGIFY = Boolean(process.versions.bun) || Number.parseInt(process.versions.node) >= 25;
+
+type Write = (value: unknown) => string;
+
+/** JSON in which class-transformer's decorators hold at any depth. */
+export const toJson: Write = createShapeWriter(undefined, []);
+
+/** Makes JSON that holds only what the shape declares. Its schemas must have been applied. */
+export function createShapeWriter(shape: ReplyShape | undefined, groups: readonly string[]): Write {
+  const plain = new Writer(groups);
+  const quick = new QuickWriter(plain);
+  const root = new Slot('', '', undefined, shape);
+  return (value) => {
+    if (HAS_FAST_STRINGIFY && !shape && typeof value === 'object' && isPlainData(value, 0)) {
+      return JSON.stringify(value);
+    }
+    let text: string | undefined;
+    try {
+      text = isPrototypePolluted()
+        ? JSON.stringify(plain.toData(value, shape))
+        : quick.write(value, root, undefined, 0);
+    } finally {
+      plain.endReply();
+    }
+    if (text === undefined) {
+      throw new RouterError('ERR_REPLY', `A value of type ${typeof value} cannot be sent as JSON.`);
+    }
+    return text;
+  };
+}
+
+/** The quick writer's `for in` would then send what an object only inherits. */
+function isPrototypePolluted(): boolean {
+  for (const _key in {}) return true;
+  return false;
+}
+
+/** Whether `JSON.stringify` alone does right by it, and quickly: it is slow for a Date. */
+function isPlainData(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return typeof value !== 'bigint' && typeof value !== 'function';
+  if (depth > MAX_DEPTH) return false;
+  if ('toJSON' in value) return false;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) {
+      if (!isPlainData(value[index], depth + 1)) return false;
+    }
+    return true;
+  }
+  if (!isPlainObject(value)) return false;
+  for (const key in value) {
+    // The marks of a JSX element.
+    if (key === '$$typeof' || key === 'constructor') return false;
+    if (!isPlainData((value as Record<string, unknown>)[key], depth + 1)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,106 @@
+import { capture } from '../../engine/pattern/capture';
+import type { Param } from '../../engine/pattern/pattern';
+import type { Requirement } from '../../engine/pattern/regex/requirement';
+import {
+  fingerprint,
+  joinSegments,
+  SegmentKind,
+  type Part,
+  type Segment,
+  type Variant,
+} from '../../engine/pattern/variants';
+import type { CompiledRoute } from '../../engine/route/compiled-route';
+import { isIncluded, type TextKind } from './inclusion';
+
+/** One spelling of one of a route's hosts. `undefined` stands for every host. */
+export type Site = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
+
+const EVERY_HOST: readonly Site[] = [undefined];
+
+export function listSites({ hosts }: CompiledRoute): readonly Site[] {
+  return hosts?.flatMap(({ spellings, port }) => spellings.map((parts) => ({ parts, port }))) ?? EVERY_HOST;
+}
+
+export function coversSite({ hosts }: CompiledRoute, site: Site): boolean {
+  if (!hosts) return true;
+  if (!site) return false;
+  const wide = hosts.flatMap(({ port, spellings }) => (port === undefined || port === site.port ? spellings : []));
+  const [name] = site.parts;
+  if (site.parts.length === 1 && typeof name === 'string') return wide.some((parts) => capture(parts, name, name));
+  return isIncluded(site.parts, wide, 'host');
+}
+
+/** Whether `wide` takes every path that `narrow` does. */
+export function coversPath({ segments: wide }: Variant, { segments: narrow }: Variant, kind: TextKind): boolean {
+  for (const [index, segment] of wide.entries()) {
+    const other = narrow[index];
+    if (!other) return false;
+    if (isSame(segment, other)) continue;
+    if (segment.kind === SegmentKind.spanning || other.kind === SegmentKind.spanning) {
+      return isIncluded(joinSegments(narrow.slice(index)), [joinSegments(wide.slice(index))], kind);
+    }
+    if (!coversSegment(segment, other, kind)) return false;
+  }
+  return wide.length === narrow.length;
+}
+
+/** Whether they take every path of `narrow` between them, as `/a` and `/b` do for `/{x:a|b}`. */
+export function coverPathTogether(wide: readonly Variant[], { segments }: Variant, kind: TextKind): boolean {
+  const isShared = (index: number): boolean =>
+    wide.every((other) => index < other.segments.length - 1 && isSame(other.segments[index]!, segments[index]!));
+  let start = 0;
+  while (start < segments.length - 1 && isShared(start)) start++;
+  const rests = wide.map((other) => joinSegments(other.segments.slice(start)));
+  return isIncluded(joinSegments(segments.slice(start)), rests, kind);
+}
+
+function isSame(a: Segment, b: Segment): boolean {
+  return a.kind === b.kind && fingerprint(a.parts) === fingerprint(b.parts);
+}
+
+function coversSegment(wide: Segment, narrow: Segment, kind: TextKind): boolean {
+  if (wide.kind === SegmentKind.plain) return !narrow.parts.every(mayBeEmpty);
+  if (narrow.kind === SegmentKind.literal) {
+    const text = narrow.parts.join('');
+    if (!capture(wide.parts, text, text)) return false;
+    // Where case is ignored, a literal with letters has spellings that a requirement may refuse.
+    if (kind === 'path' || !/\p{L}/u.test(text)) return true;
+  }
+  return isIncluded(narrow.parts, [wide.parts], kind);
+}
+
+function mayBeEmpty(part: Part): boolean {
+  return typeof part !== 'string' && part.requirement?.test('', 0, 0) === true;
+}
+
+/** No path fits: the router refuses one of its segments, or a requirement matches nothing. */
+export function isImpossiblePath({ segments, params }: Variant): boolean {
+  return segments.some(isDotSegment) || params.some(matchesNothing);
+}
+
+export function isImpossibleSite(site: Site): boolean {
+  return site?.parts.some((part) => typeof part !== 'string' && isIncluded([part], [], 'host')) === true;
+}
+
+export function isDotSegment({ parts }: Segment): boolean {
+  return parts.length === 1 && (parts[0] === '.' || parts[0] === '..');
+}
+
+const emptiness = new WeakMap<Requirement, boolean>();
+
+function matchesNothing(param: Param): boolean {
+  const { requirement } = param;
+  if (!requirement) return false;
+  if (!emptiness.has(requirement)) emptiness.set(requirement, isIncluded([param], [], 'path'));
+  return emptiness.get(requirement)!;
+}
+
+/** Whether both have requirements, and `taker` has one that is neither the route's nor takes everything. */
+export function hasOtherRegex(taker: CompiledRoute, route: CompiledRoute): boolean {
+  const own = listRegexes(route);
+  return own.length > 0 && listRegexes(taker).some((source) => !['.+', '.*', ...own].includes(source));
+}
+
+function listRegexes({ params }: CompiledRoute): string[] {
+  return params.flatMap(({ requirement }) => requirement?.regex.source ?? []);
+}

@@ -1,0 +1,137 @@
+import { findDecidingStep, takesMethod } from '../../core/table/matcher/rank';
+import { SegmentKind } from '../../engine/pattern/variants';
+import type { Candidate, CompiledRoute } from '../../engine/route/compiled-route';
+import {
+  coverPathTogether,
+  coversPath,
+  coversSite,
+  hasOtherRegex,
+  isDotSegment,
+  isImpossiblePath,
+  isImpossibleSite,
+  listSites,
+} from './covers';
+import type { TextKind } from './inclusion';
+import { Overlaps } from './overlaps';
+
+/** Each route that is proven never to win, with the routes that take its requests. None do if no request fits it. */
+export type Unreachable = ReadonlyMap<CompiledRoute, ReadonlySet<CompiledRoute>>;
+
+// Stands for the methods that no route names. No request can have it.
+const OTHER_METHODS = [' '];
+
+/** Moves each route that only the order of registration keeps from ever winning, and finds those that still never win. */
+export function settleOrder(
+  ranked: readonly Candidate[],
+  caseSensitive: boolean,
+): { candidates: readonly Candidate[]; unreachable: Unreachable } {
+  const kind = caseSensitive ? 'path' : 'caselessPath';
+  const unreachable = findUnreachable(ranked, kind);
+  if (unreachable.size === 0) return { candidates: ranked, unreachable };
+
+  const order = [...ranked];
+  for (const candidate of ranked) {
+    if (unreachable.has(candidate.route)) moveBeforeWider(order, candidate, kind);
+  }
+  const candidates = order.map((candidate, turn) => ({ ...candidate, turn }));
+  return { candidates, unreachable: findUnreachable(candidates, kind) };
+}
+
+function findUnreachable(ranked: readonly Candidate[], kind: TextKind): Unreachable {
+  const unreachable = new Map<CompiledRoute, Set<CompiledRoute>>();
+  const reached = new Set<CompiledRoute>();
+  const better = new Overlaps();
+  for (const candidate of kind === 'path' ? listSuspects(ranked) : ranked) {
+    const { route } = candidate;
+    const takers = reached.has(route) ? undefined : findTakers(candidate, better.find(candidate), kind);
+    if (takers) {
+      unreachable.set(route, new Set([...(unreachable.get(route) ?? []), ...takers.map((taker) => taker.route)]));
+    } else {
+      reached.add(route);
+      unreachable.delete(route);
+    }
+    better.add(candidate);
+  }
+  return unreachable;
+}
+
+/** Ordinary routes cannot hide each other without a conflict. So only lengths that another kind of route has need a look. */
+function listSuspects(ranked: readonly Candidate[]): Candidate[] {
+  const lowestPriority = ranked.at(-1)?.route.record.priority;
+  const lengths = new Set<number>();
+  let spansFrom = Infinity;
+  for (const { route, variant } of ranked) {
+    if (route.record.priority === lowestPriority && isOrdinary(route)) continue;
+    lengths.add(variant.segments.length);
+    if (variant.segments.some(({ kind }) => kind === SegmentKind.spanning)) {
+      spansFrom = Math.min(spansFrom, variant.segments.length);
+    }
+  }
+  return ranked.filter(({ variant: { segments } }) => lengths.has(segments.length) || segments.length >= spansFrom);
+}
+
+function isOrdinary({ hosts, variants, record }: CompiledRoute): boolean {
+  if (hosts || variants.length > 1 || (record.method?.length ?? 1) > 1) return false;
+  return variants[0]!.segments.every(
+    (segment) => segment.kind === SegmentKind.plain || (segment.kind === SegmentKind.literal && !isDotSegment(segment)),
+  );
+}
+
+/** Those of `better` that take the candidate's requests, or nothing if they may leave it one. */
+function findTakers(candidate: Candidate, better: readonly Candidate[], kind: TextKind): Candidate[] | undefined {
+  const { route, variant } = candidate;
+  if (isImpossiblePath(variant)) return [];
+  if (better.length === 0 && !route.hosts) return undefined;
+  const takers: Candidate[] = [];
+  for (const site of listSites(route)) {
+    if (isImpossibleSite(site)) continue;
+    for (const method of route.record.method ?? OTHER_METHODS) {
+      const rivals = better.filter((rival) => beats(rival, candidate, method) && coversSite(rival.route, site));
+      const taker = rivals.find((rival) => coversPath(rival.variant, variant, kind));
+      const paths = rivals.map((rival) => rival.variant);
+      const isTaken = taker !== undefined || (paths.length > 1 && coverPathTogether(paths, variant, kind));
+      if (!isTaken) return undefined;
+      takers.push(...(taker ? [taker] : rivals));
+    }
+  }
+  return takers;
+}
+
+function beats(rival: Candidate, candidate: Candidate, method: string): boolean {
+  if (rival.route === candidate.route || !takesMethod(rival.route, method)) return false;
+  return findDecidingStep(rival, candidate, method)!.compare(rival, candidate, method) < 0;
+}
+
+/** Puts a candidate before the first that ties with it and takes its requests and more. */
+function moveBeforeWider(order: Candidate[], candidate: Candidate, kind: TextKind): void {
+  const from = order.indexOf(candidate);
+  let start = from;
+  while (start > 0 && ties(order[start - 1]!, candidate)) start--;
+  const ahead = order.slice(start, from + 1);
+  const wider = ahead.findIndex((other) => other.route !== candidate.route && isWider(other, candidate, kind));
+  if (wider < 0) return;
+  // The route's own variants keep their order.
+  const passed = ahead.slice(wider);
+  const own = passed.filter(({ route }) => route === candidate.route);
+  order.splice(start + wider, passed.length, ...own, ...passed.filter(({ route }) => route !== candidate.route));
+}
+
+function ties(a: Candidate, b: Candidate): boolean {
+  return (findDecidingStep(a, b)?.name ?? 'registration') === 'registration';
+}
+
+function isWider(wide: Candidate, narrow: Candidate, kind: TextKind): boolean {
+  const sharesMethod = (narrow.route.record.method ?? OTHER_METHODS).some((method) => takesMethod(wide.route, method));
+  if (!sharesMethod || !coversPath(wide.variant, narrow.variant, kind)) return false;
+  if (isOrderedByHand(wide.route, narrow.route)) return false;
+  if (!listSites(narrow.route).some((site) => coversSite(wide.route, site))) return false;
+  return (
+    !coversPath(narrow.variant, wide.variant, kind) ||
+    !listSites(wide.route).every((site) => coversSite(narrow.route, site))
+  );
+}
+
+/** A regular expression of the user's own never passes another requirement: programs rely on their order. */
+function isOrderedByHand(wide: CompiledRoute, narrow: CompiledRoute): boolean {
+  return narrow.params.some(({ requirement, type }) => requirement && !type) && hasOtherRegex(wide, narrow);
+}

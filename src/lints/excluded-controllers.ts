@@ -1,0 +1,35 @@
+import type { Exclusions } from '../core/finder/exclusions';
+import type { LoadedSource } from '../core/finder/load-sources';
+import type { RouteSource } from '../core/finder/route-sources';
+import { ownMetadata } from '../engine/declarations/metadata';
+import type { Warning } from '../engine/errors/warnings';
+import type { Class } from '../engine/support/classes';
+import { formatPath, type Source } from '../engine/support/source';
+
+/** A warning for each controller that is served although its file is excluded, because another file exports it too. */
+export function explainExcludedControllers(
+  sources: readonly LoadedSource[],
+  exclusions: Exclusions,
+  appliesTo = (_source: RouteSource): boolean => true,
+): Warning[] {
+  if (exclusions.isEmpty) return [];
+  return sources
+    .filter(({ source }) => appliesTo(source))
+    .flatMap(({ source, exports, members }) =>
+      members.flatMap((member): Warning | [] => {
+        const declared = member.mounted ? locateOwnRoute(exports[member.export] as Class) : undefined;
+        if (source.kind === 'class' || !declared || !exclusions.covers(declared.file)) return [];
+        return {
+          code: 'WARN_EXCLUDE',
+          problem: `A controller of an excluded file is served, because ${formatPath(source.file)} exports it`,
+          places: [{ label: member.name, source: declared }],
+          fix: 'Remove that export, or exclude that file too.',
+        };
+      }),
+    );
+}
+
+function locateOwnRoute(type: Class): Source | undefined {
+  const methods = [...(ownMetadata(type)?.methods.values() ?? [])];
+  return methods.flatMap(({ routes }) => routes)[0]?.source();
+}

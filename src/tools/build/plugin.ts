@@ -1,0 +1,173 @@
+import { dirname, resolve } from 'node:path';
+import type { BuildOptions, OnResolveArgs, OnResolveResult, PartialMessage, Plugin, PluginBuild } from 'esbuild';
+import { findUp, isInside, readJson, realPath, tryStat } from '../../core/finder/files';
+import { resolveSourceFile } from '../../core/finder/module-resolution';
+import { RouterError } from '../../engine/errors/router-error';
+import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { getMessage } from '../../engine/support/thrown';
+import { isString } from '../../engine/support/type-guards';
+import { resolveImport } from '../register/resolve-import';
+import { writeBundleModule } from './bundle-module';
+import { Contents } from './contents';
+import { readOwnCode } from './own-code';
+import { findPackage, isNativeAddon, readPackageName } from './packages';
+import { readProjectCode } from './project-code';
+import { rebaseSourceMaps } from './source-maps';
+import { warnOfStalePackages } from './stale-packages';
+
+/** What a build has done, for the command to print. */
+export interface Report {
+  readonly embedded: Set<string>;
+  readonly nativeAddons: Set<string>;
+  hasDocs: boolean;
+}
+
+const BUNDLE_MODULE = 'routemark:bundle';
+const OWN_MANIFEST = findUp(__dirname, 'package.json')!;
+const OWN_FOLDER = dirname(OWN_MANIFEST);
+/** CommonJS packages require Node's own modules, and an ES module has no `require` to do it with. */
+const REQUIRE_BANNER =
+  "import { createRequire as __routemarkRequire } from 'node:module'; const require = __routemarkRequire(import.meta.url);";
+
+export function createPlugin(include: readonly string[], report?: Report): Plugin {
+  return { name: 'routemark', setup: (build) => setUp(build, include, report) };
+}
+
+function setUp(build: PluginBuild, include: readonly string[], report: Report | undefined): void {
+  const options = build.initialOptions;
+  const root = realPath(options.absWorkingDir ?? process.cwd());
+  const isEsm = options.format === 'esm';
+  const entries = listEntries(options, root);
+  applyOptions(options, isEsm);
+
+  build.onResolve({ filter: /^routemark:bundle$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
+  build.onResolve({ filter: /^routemark\/register$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
+  build.onLoad({ filter: /^/, namespace: 'routemark' }, ({ path }) => {
+    // All is compiled already, so routemark/register has nothing to do.
+    if (path !== BUNDLE_MODULE) return { contents: '' };
+    try {
+      const contents = new Contents(root, entries, include);
+      const docsFolder = contents.servesDocs ? findPackage('swagger-ui-dist', root) : undefined;
+      for (const file of contents.embedded) report?.embedded.add(file);
+      if (report) report.hasDocs = docsFolder !== undefined;
+      const listed = [...contents.folders.values()].flat();
+      return {
+        contents: writeBundleModule(root, contents, docsFolder, isEsm),
+        resolveDir: OWN_FOLDER,
+        warnings: [...contents.warnings, ...checkPackages(contents, root, options)].map((text) => ({ text })),
+        watchFiles: [...contents.sources, ...contents.embedded],
+        watchDirs: [...contents.folders.keys(), ...listed.map((file) => dirname(file))],
+      };
+    } catch (error) {
+      return { errors: [{ text: getMessage(error) }] };
+    }
+  });
+
+  build.onLoad({ filter: /\.(?:[cm]?[jt]s|tsx)$/, namespace: 'file' }, ({ path }) => {
+    if (isInside(path, dirname(__dirname))) return { contents: readOwnCode(path), loader: 'js' };
+    if (IN_PACKAGE.test(path) && !TYPESCRIPT_FILE.test(path)) return undefined;
+    try {
+      const contents = readProjectCode(path, root, entries.includes(path));
+      return contents === undefined ? undefined : { contents, loader: 'js' };
+    } catch (error) {
+      return { errors: [{ text: getMessage(error) }] };
+    }
+  });
+
+  build.onResolve({ filter: /\.[cm]?jsx?$/, namespace: 'file' }, preferSource);
+  resolvePackages(build, root, report?.nativeAddons ?? new Set());
+  build.onEnd((result) => {
+    if (result.errors.length > 0) return undefined;
+    rebaseSourceMaps(result, root);
+    return { warnings: warnOfStalePackages(result.metafile!, root, OWN_FOLDER) };
+  });
+}
+
+/** esbuild takes a `guard.js` that an earlier tsc has left beside `guard.ts`. TypeScript means the source. */
+function preferSource({ path, importer }: OnResolveArgs): OnResolveResult | undefined {
+  const file = resolveImport(path, importer);
+  if (!file || !TYPESCRIPT_FILE.test(file)) return undefined;
+  return tryStat(file.replace(/tsx?$/, 'js')) ? { path: realPath(file) } : undefined;
+}
+
+/** What the app would find out only when it runs. */
+function checkPackages(contents: Contents, root: string, { external = [] }: BuildOptions): string[] {
+  const problems: string[] = [];
+  if (contents.servesDocs && !findPackage('swagger-ui-dist', root)) {
+    problems.push('serveDocs needs swagger-ui-dist. Install it.');
+  }
+  if (contents.servesSockets && !findPackage('ws', root) && !external.includes('ws')) {
+    problems.push('An @Upgrade route needs ws. Install it, and build again.');
+  }
+  if (contents.usesPinoTransport && !external.includes('pino')) {
+    problems.push("pino's transports run files of their own, which a bundle lacks. Add --external pino.");
+  }
+  return problems;
+}
+
+function resolvePackages(build: PluginBuild, root: string, nativeAddons: Set<string>): void {
+  const { peerDependencies } = readJson(OWN_MANIFEST) as { peerDependencies: object };
+  const keepExternal = (name: string, path: string): OnResolveResult => {
+    const text = `${name} is a native addon, so it stays external. Install it beside the bundle.`;
+    const warnings: PartialMessage[] = nativeAddons.has(name) ? [] : [{ text }];
+    nativeAddons.add(name);
+    return { path, external: true, warnings };
+  };
+
+  build.onResolve({ filter: /\.node$/ }, ({ path, resolveDir }) =>
+    resolveSourceFile(resolve(resolveDir, path))?.endsWith('.node') ? keepExternal(path, path) : undefined,
+  );
+  build.onResolve({ filter: /^[@\w]/, namespace: 'file' }, (args: OnResolveArgs) => {
+    const { path, importer, resolveDir, kind } = args;
+    if (kind === 'entry-point') return undefined;
+    // Its main file hides `require` from bundlers.
+    if (path === 'jsonc-parser') return build.resolve('jsonc-parser/lib/esm/main.js', { kind, resolveDir });
+    const name = readPackageName(path);
+    // A linked routemark would otherwise bring a second copy of each peer.
+    const isOwnPeer = isInside(importer, dirname(__dirname)) && Object.hasOwn(peerDependencies, name);
+    if (isOwnPeer && findPackage(name, root)) return build.resolve(path, { kind, resolveDir: root });
+    const folder = findPackage(name, resolveDir);
+    return folder && isNativeAddon(folder) ? keepExternal(name, path) : undefined;
+  });
+}
+
+function listEntries({ entryPoints = [] }: BuildOptions, root: string): string[] {
+  const given = Array.isArray(entryPoints) ? entryPoints : Object.values(entryPoints);
+  const paths = given.map((entry) => (isString(entry) ? entry : entry.in));
+  if (paths.length === 0) throw new RouterError('ERR_OPTION', 'routemark/esbuild needs the option entryPoints.');
+  return paths.map((path) => {
+    const file = resolveSourceFile(resolve(root, path));
+    if (!file) throw new RouterError('ERR_OPTION', `Cannot find the entry file "${path}".`);
+    return realPath(file);
+  });
+}
+
+function applyOptions(options: BuildOptions, isEsm: boolean): void {
+  const refuse = (fix: string): never => {
+    throw new RouterError('ERR_OPTION', `routemark/esbuild makes one file for Node, with routemark in it. ${fix}`);
+  };
+  if (!options.bundle) refuse('Set bundle: true.');
+  if (options.platform !== 'node') refuse("Set platform: 'node'.");
+  if (options.splitting) refuse('Remove the option splitting.');
+  if (options.packages === 'external' || options.external?.includes('routemark')) {
+    refuse('Name the other packages in the option external.');
+  }
+
+  options.keepNames = true;
+  options.metafile = true;
+  options.sourcemap ??= true;
+  options.inject = [BUNDLE_MODULE, ...(options.inject ?? [])];
+  // For packages. The project's own files are given their place one by one.
+  const ownPlace: Record<string, string> = isEsm
+    ? { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' }
+    : {
+        'import.meta.url': '__routemarkOwnUrl',
+        'import.meta.dirname': '__dirname',
+        'import.meta.filename': '__filename',
+      };
+  options.define = { ...ownPlace, ...options.define };
+  const banner = options.banner?.js ?? '';
+  if (isEsm && !banner.includes('createRequire')) {
+    options.banner = { ...options.banner, js: [banner, REQUIRE_BANNER].filter(Boolean).join('\n') };
+  }
+}

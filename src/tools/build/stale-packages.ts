@@ -1,0 +1,33 @@
+import { dirname, resolve } from 'node:path';
+import type { Metafile, PartialMessage } from 'esbuild';
+import { findUp, isInside, readJson } from '../../core/finder/files';
+import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { formatPath } from '../../engine/support/source';
+import { findUnbuiltSource } from '../cli/linked-build';
+
+/** A warning for each linked package whose build went into the bundle and is older than its sources. */
+export function warnOfStalePackages({ inputs }: Metafile, root: string, ownFolder: string): PartialMessage[] {
+  const builds = new Map<string, string[]>();
+  for (const file of Object.keys(inputs).map((name) => resolve(root, name))) {
+    if (IN_PACKAGE.test(file) || TYPESCRIPT_FILE.test(file)) continue;
+    const folder = findPackageAround(file);
+    if (!folder || folder === ownFolder || isInside(root, folder)) continue;
+    builds.set(folder, [...(builds.get(folder) ?? []), file]);
+  }
+  return [...builds].flatMap(([folder, files]) => {
+    const source = findUnbuiltSource(folder, files);
+    if (!source) return [];
+    const problem = `The bundle holds a build of ${formatPath(folder)} that may be stale: ${formatPath(source)} is newer.`;
+    return [{ text: `${problem}\nBuild that package, and then the bundle again.` }];
+  });
+}
+
+/** A build's own package.json often says no more than its module type. */
+function findPackageAround(file: string): string | undefined {
+  const manifest = findUp(dirname(file), 'package.json');
+  if (!manifest) return undefined;
+  const { name } = (readJson(manifest) ?? {}) as { name?: unknown };
+  const folder = dirname(manifest);
+  if (name) return folder;
+  return dirname(folder) === folder ? undefined : findPackageAround(folder);
+}

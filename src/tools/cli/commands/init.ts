@@ -1,0 +1,117 @@
+import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { findUp } from '../../../core/finder/files';
+import { canResolve } from '../../../core/finder/module-resolution';
+import { readTsconfig } from '../../../core/finder/tsconfig';
+import { RouterError } from '../../../engine/errors/router-error';
+import { getMessage } from '../../../engine/support/thrown';
+import { EXIT_SUCCESS, type Implementation } from '../command';
+import { formatWithScripts, readManifest, type Manifest, type PackageJson } from '../init/manifest';
+import { STARTER_DEV_PACKAGES, STARTER_FILES, STARTER_PACKAGES, STARTER_SCRIPTS } from '../init/starter';
+import { indentColumns, print, type Row } from '../output';
+
+/** What `npm init` writes for a package that has no tests. */
+const PLACEHOLDER_TEST_SCRIPT = 'echo "Error: no test specified" && exit 1';
+
+export const init: Implementation = {
+  async run(source) {
+    const folder = resolve(source);
+    const manifest = readManifest(join(folder, 'package.json'));
+
+    for (const [name, text] of Object.entries(STARTER_FILES)) {
+      const isNew = createFile(folder, name, text);
+      print(isNew ? `Wrote ${name}` : `Kept ${name}, which was there already`);
+    }
+    addScripts(folder, manifest);
+
+    const missingOptions = listMissingOptions(folder);
+    if (missingOptions.length > 0) {
+      print(`\nThe app needs these compilerOptions in your tsconfig.json:\n${indentColumns(missingOptions)}`);
+    }
+    print(`\nNext:\n${indentColumns(listInstallCommands(folder, manifest.json))}`.trimEnd());
+    print(indentColumns(listRunCommands(manifest.json)));
+    return EXIT_SUCCESS;
+  },
+};
+
+/** Gives false if the name is taken, even by a link that leads nowhere. */
+function createFile(folder: string, name: string, text: string): boolean {
+  const file = join(folder, name);
+  try {
+    if (lstatSync(file, { throwIfNoEntry: false })) return false;
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    throw new RouterError('ERR_OUTPUT', `Cannot write ${name}: ${getMessage(error)}`);
+  }
+}
+
+function hasOwnScript({ scripts }: PackageJson, name: string): boolean {
+  const script = scripts?.[name];
+  return script !== undefined && script !== PLACEHOLDER_TEST_SCRIPT;
+}
+
+function addScripts(folder: string, manifest: Manifest): void {
+  const added: Record<string, string> = {};
+  for (const [name, script] of Object.entries(STARTER_SCRIPTS)) {
+    if (hasOwnScript(manifest.json, name)) print(`Kept the script "${name}", which was there already`);
+    else added[name] = script;
+  }
+  const names = Object.keys(added);
+  if (names.length === 0) return;
+  try {
+    writeFileSync(join(folder, 'package.json'), formatWithScripts(manifest, added));
+  } catch (error) {
+    throw new RouterError('ERR_OUTPUT', `Cannot write package.json: ${getMessage(error)}`);
+  }
+  print(`Added scripts to package.json: ${names.join(', ')}`);
+}
+
+/** What a tsconfig.json that was kept must have for the app to build and start. */
+function listMissingOptions(folder: string): Row[] {
+  const options = readTsconfig(join(folder, 'tsconfig.json'));
+  const missing: Row[] = [];
+  for (const name of ['experimentalDecorators', 'emitDecoratorMetadata']) {
+    if (options[name] !== true) missing.push([`"${name}": true`]);
+  }
+  for (const [name, path] of Object.entries({ rootDir: 'src', outDir: 'dist' })) {
+    if (options[name] !== join(folder, path)) missing.push([`"${name}": "${path}"`]);
+  }
+  if (Array.isArray(options.types) && !options.types.includes('node')) {
+    missing.push([`"types": ${JSON.stringify([...(options.types as unknown[]), 'node'])}`]);
+  }
+  return missing;
+}
+
+function listInstallCommands(folder: string, json: PackageJson): Row[] {
+  const isInstalled = (name: string): boolean =>
+    findUp(folder, join('node_modules', name, 'package.json')) !== undefined;
+  const declared = { ...json.dependencies, ...json.devDependencies };
+  // npm installs tsyringe as a peer, so it need not be declared.
+  const packages = STARTER_PACKAGES.filter((name) => !isInstalled(name));
+  // The app does not import this one, so it is enough that routemark finds it.
+  if (!canResolve(require, 'class-transformer')) packages.push('class-transformer');
+  const devPackages = STARTER_DEV_PACKAGES.filter((name) => !(name in declared) || !isInstalled(name));
+
+  const install = findUp(folder, 'yarn.lock') ? 'yarn add' : 'npm install';
+  const commands: Row[] = [];
+  if (packages.length > 0) commands.push([`${install} ${packages.join(' ')}`]);
+  if (devPackages.length > 0) commands.push([`${install} -D ${devPackages.join(' ')}`]);
+  return commands;
+}
+
+/** Where a script of the user's has the name, the command is spelled out. */
+function listRunCommands(json: PackageJson): Row[] {
+  function chooseCommand(name: keyof typeof STARTER_SCRIPTS, npmCommand: string): string {
+    const script = STARTER_SCRIPTS[name];
+    if (!hasOwnScript(json, name) || json.scripts?.[name] === script) return npmCommand;
+    return script.startsWith('node ') ? script : `npx ${script}`;
+  }
+  return [
+    [chooseCommand('test', 'npm test')],
+    [chooseCommand('dev', 'npm run dev'), '# then open http://127.0.0.1:3000/hello/Ada'],
+    [chooseCommand('build', 'npm run build'), '# for production'],
+    [chooseCommand('start', 'npm start')],
+  ];
+}

@@ -1,0 +1,81 @@
+import { inspect } from 'node:util';
+import { formatWarning, interceptWarnings } from '../../../engine/errors/warnings';
+import { formatOrigin, type Argument } from '../../inspect/arguments';
+import { explainRequest, isExplainable, type RequestExplanation, type WinningRoute } from '../../inspect/request';
+import { formatParams, type RouteDescription } from '../../inspect/route';
+import { EXIT_FAILURE, EXIT_SUCCESS, MATCH_EXAMPLE, UsageError, type Implementation } from '../command';
+import { applyStyle, complain, formatLine, indentColumns, print, printJson, type Row } from '../output';
+import { loadApp } from '../source';
+
+export const match: Implementation = {
+  async run(source, [givenMethod = '', url = ''], { host, json }) {
+    if (!isExplainable(givenMethod, url)) {
+      throw new UsageError(`Give a method, then a path or an absolute URL, as in: ${MATCH_EXAMPLE}`);
+    }
+    const method = givenMethod.toUpperCase();
+    // The answer tells of the rivals for this request. The table's other flaws are for `check`.
+    const app = await interceptWarnings(
+      (warning) => warning.code !== 'WARN_UNREACHABLE' && complain(formatWarning(warning)),
+      () => loadApp(source),
+    );
+    const explanation = await explainRequest(app, method, url, host as string | undefined);
+    if (json) printJson(explanation);
+    else print(formatExplanation(explanation, `${method} ${url}`));
+    if (app.middleware.before.length > 0) {
+      complain('The app has "before" middleware, which may change the request and did not run.');
+    }
+    return explanation.match ? EXIT_SUCCESS : EXIT_FAILURE;
+  },
+};
+
+function formatExplanation({ match: winner, alsoMatched, nearMisses }: RequestExplanation, request: string): string {
+  const sections = winner ? formatWinner(winner) : [applyStyle('red', formatLine(`No route takes ${request}`))];
+  const loserRows = alsoMatched.map((route) => formatRival(route, `lost on ${route.lostOn}: ${route.why}`));
+  const nearMissRows = nearMisses.map((route) => {
+    const reasons = route.refusals.map(({ reason, why }) => `${reason}: ${why}`);
+    return formatRival(route, reasons.join('; '));
+  });
+  sections.push(formatSection('Also matched', loserRows), formatSection('Near misses', nearMissRows));
+  return sections.filter((section) => section !== '').join('\n\n');
+}
+
+/** The sections about the route that takes the request. */
+function formatWinner(winner: WinningRoute): string[] {
+  const facts = {
+    handler: winner.handler,
+    name: winner.name ?? '',
+    source: winner.source ?? '',
+    middleware: winner.middleware.join(', '),
+    parameters: formatParams(winner.params),
+  };
+  const title = applyStyle('green', formatLine(`${winner.method} ${winner.path}`));
+  const factRows = Object.entries(facts).filter(([, text]) => text !== '');
+  const argumentRows = winner.constructorArguments.map((argument, index) => [
+    `${index + 1}.`,
+    ...formatArgument(argument),
+  ]);
+  return [
+    `${title}\n${indentColumns(factRows)}`,
+    formatSection('Constructor arguments', argumentRows),
+    formatSection('Properties', winner.properties.map(formatArgument)),
+    formatSection('Handler arguments', winner.handlerArguments.map(formatArgument)),
+  ];
+}
+
+/** Empty if there are no rows. */
+function formatSection(heading: string, rows: readonly Row[]): string {
+  if (rows.length === 0) return '';
+  return `${applyStyle('bold', heading)}\n${indentColumns(rows)}`;
+}
+
+function formatRival({ method, path, handler }: RouteDescription, verdict: string): Row {
+  return [`${method} ${path}`, handler, verdict];
+}
+
+function formatArgument(argument: Argument): Row {
+  const { name, value, error } = argument;
+  const from = formatOrigin(argument);
+  if (error) return [name, from, `400: ${error}`];
+  if ('value' in argument) return [name, from, inspect(value, { breakLength: Infinity })];
+  return [name, from];
+}

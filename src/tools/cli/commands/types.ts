@@ -1,0 +1,46 @@
+import type { CompiledRoute } from '../../../engine/route/compiled-route';
+import { EXIT_SUCCESS, type Implementation } from '../command';
+import { writeOrPrint } from '../output';
+import { loadApp } from '../source';
+
+export const types: Implementation = {
+  async run(source, _, { out }) {
+    const app = await loadApp(source);
+    await app.preload();
+    const namedRoutes = [...app.router.table.byName].sort(([a], [b]) => (a < b ? -1 : 1));
+    const lines = [
+      '// Written by `routemark types`. Run it again when a route changes.',
+      "import 'routemark';",
+      '',
+      'type Value = string | number | bigint | boolean;',
+      '',
+      "declare module 'routemark' {",
+      '  interface RouteTypes {',
+      ...namedRoutes.map(([name, route]) => `    ${JSON.stringify(name)}: ${formatParamsType(route)};`),
+      '  }',
+      ...formatKeptParams(app.parts.options.keepParams ?? []),
+      '}',
+    ];
+    writeOrPrint(lines.join('\n'), out as string | undefined);
+    return EXIT_SUCCESS;
+  },
+};
+
+function formatKeptParams(names: readonly string[]): string[] {
+  if (names.length === 0) return [];
+  return [
+    '  interface KeptParams {',
+    ...[...new Set(names)].map((name) => `    ${JSON.stringify(name)}: true;`),
+    '  }',
+  ];
+}
+
+/** A parameter of a host is optional, as only an absolute URL needs it. */
+function formatParamsType({ pattern, params, defaults }: CompiledRoute): string {
+  const byName = new Map(params.map((param) => [param.name, param]));
+  const members = [...byName.values()].map((param) => {
+    const isRequired = pattern.nodes.includes(param) && !defaults.has(param.name);
+    return `${JSON.stringify(param.name)}${isRequired ? ': Value' : '?: Value | null'}`;
+  });
+  return members.length > 0 ? `{ ${members.join('; ')} }` : 'object';
+}

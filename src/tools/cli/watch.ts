@@ -1,0 +1,162 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, watch, type FSWatcher, type WatchEventType } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { holdsName, isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../../core/finder/files';
+import { formatPath } from '../../engine/support/source';
+import { getMessage } from '../../engine/support/thrown';
+import { EXIT_SUCCESS } from './command';
+import { needsBuild } from './linked-build';
+import { findLinkedPackages } from './linked-packages';
+import { complain } from './output';
+import { waitForStopSignal } from './stop-signals';
+
+/** What a watched server tells its supervisor once it listens. */
+export interface ReadyMessage {
+  readonly port: number;
+  readonly jsonFiles: readonly string[];
+}
+
+/** The environment variable that holds the supervisor's process id. */
+export const SUPERVISOR_PID_VARIABLE = 'ROUTEMARK_WATCHED_BY';
+
+// An editor saves in several steps.
+const SETTLE_MS = 100;
+// How long a server may take to stop before it is killed.
+const KILL_MS = 3000;
+
+const CONFIG_FILE = /^(?:tsconfig|package\.)/;
+
+/** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
+export async function supervise(source: string, firstPort: number, serverFlags: readonly string[]): Promise<number> {
+  const root = findFolderToWatch(resolve(source));
+  // A package stays once it is known: while its importer is being rebuilt, nothing may name it.
+  const linkedPackages = new Set<string>();
+  let stoppingServer: ChildProcess | undefined;
+  let port = firstPort;
+  // Known only while the server is up.
+  let jsonFiles: readonly string[] | undefined;
+  let watchers: FSWatcher[] = [];
+  let settleTimer: NodeJS.Timeout | undefined;
+  let restartQueue = Promise.resolve();
+
+  function renewWatchers(): void {
+    const staleWatchers = watchers;
+    watchers = [root, ...linkedPackages].flatMap((folder) => watchTree(folder, onChange));
+    for (const watcher of staleWatchers) watcher.close();
+  }
+
+  function watchLinkedPackages(): void {
+    const added = findLinkedPackages(root).filter((folder) => !isInside(folder, root) && !linkedPackages.has(folder));
+    for (const folder of added) linkedPackages.add(folder);
+    if (added.length > 0) renewWatchers();
+  }
+
+  function startServer(): ChildProcess {
+    jsonFiles = undefined;
+    const args = ['serve', `--port=${port}`, ...serverFlags, '--', source];
+    const env = { ...process.env, [SUPERVISOR_PID_VARIABLE]: String(process.pid) };
+    const child = fork(join(__dirname, 'bin.js'), args, { env });
+    child.on('message', (message) => {
+      if (!isReadyMessage(message)) return;
+      port = message.port;
+      jsonFiles = message.jsonFiles;
+    });
+    child.on('exit', (status) => {
+      jsonFiles = undefined;
+      if (child !== stoppingServer && status !== EXIT_SUCCESS) complain('Waiting for a change.');
+    });
+    // After the fork, so that the server does not wait for it.
+    watchLinkedPackages();
+    return child;
+  }
+
+  function stopServer(): Promise<void> {
+    stoppingServer = server;
+    return stopProcess(server, jsonFiles !== undefined);
+  }
+
+  async function restartServer(changedFile: string): Promise<void> {
+    complain(`${formatPath(changedFile)} changed. Restarting.`);
+    const unbuilt = [...linkedPackages].find((folder) => needsBuild(changedFile, folder));
+    if (unbuilt) {
+      complain(`The app imports the build of ${formatPath(unbuilt)}, so the change shows once you build it.`);
+    }
+    await stopServer();
+    server = startServer();
+  }
+
+  function onChange(file: string, event: WatchEventType): void {
+    if (isIgnored(basename(file))) return;
+    if (tryStat(file)?.isDirectory()) {
+      // Windows reports a change of a folder for any file that is written in it, a log too.
+      if (event === 'change') return;
+      // A new folder is watched before it is read, so that no file slips in between.
+      renewWatchers();
+    }
+    if (!needsRestart(file, jsonFiles)) return;
+    clearTimeout(settleTimer);
+    settleTimer = setTimeout(() => {
+      restartQueue = restartQueue.then(() => restartServer(file));
+    }, SETTLE_MS);
+  }
+
+  renewWatchers();
+  let server = startServer();
+  await waitForStopSignal();
+  clearTimeout(settleTimer);
+  await restartQueue;
+  for (const watcher of watchers) watcher.close();
+  // A file may have changed during the last restart.
+  clearTimeout(settleTimer);
+  await stopServer();
+  return EXIT_SUCCESS;
+}
+
+function findFolderToWatch(sourcePath: string): string {
+  if (isInside(sourcePath, process.cwd())) return process.cwd();
+  return tryStat(sourcePath)?.isDirectory() ? sourcePath : dirname(sourcePath);
+}
+
+/** The app may send messages of its own. */
+function isReadyMessage(message: unknown): message is ReadyMessage {
+  return Boolean((message as Partial<ReadyMessage> | null)?.jsonFiles);
+}
+
+/**
+ * A running app may write JSON and make folders. So a JSON file counts only if the app has read it, and a folder only
+ * if it holds code. `jsonFiles` is missing before the app has started, when every JSON file and folder counts.
+ */
+function needsRestart(file: string, jsonFiles: readonly string[] | undefined): boolean {
+  if (tryStat(file)?.isDirectory()) return jsonFiles === undefined || holdsName(file, (name) => SCRIPT_FILE.test(name));
+  if (!JSON_FILE.test(file)) return SCRIPT_FILE.test(file);
+  return CONFIG_FILE.test(basename(file)) || jsonFiles === undefined || jsonFiles.includes(file);
+}
+
+/** `recursive` would watch all of node_modules. */
+function watchTree(folder: string, onChange: (file: string, event: WatchEventType) => void): FSWatcher[] {
+  try {
+    const subfolders = readdirSync(folder, { withFileTypes: true }).filter(
+      (entry) => entry.isDirectory() && !isIgnored(entry.name),
+    );
+    const watcher = watch(folder, (event, name) => {
+      if (name) onChange(join(folder, name), event);
+    });
+    watcher.on('error', () => watcher.close());
+    return [watcher, ...subfolders.flatMap(({ name }) => watchTree(join(folder, name), onChange))];
+  } catch (error) {
+    // It may have been removed just now.
+    if (tryStat(folder)) complain(`Cannot watch ${formatPath(folder)}: ${getMessage(error)}`);
+    return [];
+  }
+}
+
+async function stopProcess(child: ChildProcess, isListening: boolean): Promise<void> {
+  if (child.exitCode !== null || child.signalCode !== null) return;
+  const timer = setTimeout(() => child.kill('SIGKILL'), KILL_MS);
+  // Windows has no signals: `kill` ends a process at once, without its stop hooks.
+  if (process.platform === 'win32' && isListening && child.connected) child.disconnect();
+  else child.kill();
+  await once(child, 'exit');
+  clearTimeout(timer);
+}

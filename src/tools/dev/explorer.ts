@@ -1,0 +1,105 @@
+import type { App } from '../../core/app/app';
+import { MatchError } from '../../engine/errors/http-errors';
+import type { Warning } from '../../engine/errors/warnings';
+import type { Context } from '../../engine/http/context';
+import { html, type Html } from '../../engine/http/response/html';
+import { METHODS, UPGRADE } from '../../engine/route/fields';
+import { formatSource } from '../../engine/support/source';
+import { getMessage } from '../../engine/support/thrown';
+import { explainRequest, isExplainable } from '../inspect/request';
+import { describeRoutes } from '../inspect/route';
+import type { DevFindings } from './dev-findings';
+import type { Page } from './layout';
+import { DEV_MIDDLEWARE, EXPLORER_PATH } from './names';
+import { renderRivals, renderRouteTable, renderWinner } from './route-views';
+
+export const FILTER_SCRIPT_PATH = `${EXPLORER_PATH}/filter.js`;
+export const FILTER_SCRIPT = `{
+  const filter = document.querySelector('#filter');
+  const rows = [...document.querySelectorAll('#routes tbody tr')];
+  filter.addEventListener('input', () => {
+    const words = filter.value.toLowerCase().split(/\\s+/);
+    for (const row of rows) {
+      const text = [...row.cells].map((cell) => cell.textContent).join(' ').toLowerCase();
+      row.hidden = !words.every((word) => text.includes(word));
+    }
+    const isEmpty = rows.every((row) => row.hidden);
+    document.querySelector('#routes').hidden = isEmpty;
+    document.querySelector('#no-routes').hidden = !isEmpty;
+  });
+}
+`;
+
+/** The route table, and the explanation of the request that the query names. */
+export async function renderExplorer(app: App, findings: DevFindings, ctx: Context): Promise<Page> {
+  const method = ctx.query.get('method')?.trim().toUpperCase() || 'GET';
+  const url = ctx.query.get('url')?.trim() ?? '';
+  const routes = await describeRoutes(app);
+  const appMiddleware = [...app.middleware.before, ...app.middleware.use].map(({ label }) => label);
+  const explanation = url && (await renderExplanation(app, method, url));
+  const content = html`<h1>Route explorer</h1>
+    <form>
+      <input name="method" aria-label="Method" list="methods" value="${method}" autocomplete="off" />
+      <datalist id="methods">${[...METHODS, UPGRADE].map((name) => html`<option value="${name}"></option>`)}</datalist>
+      <input
+        name="url"
+        aria-label="URL"
+        placeholder="/path?query, or a full URL"
+        value="${url}"
+        spellcheck="false"
+        required
+      />
+      <button>Explain</button>
+    </form>
+    <section id="explanation">${explanation}</section>
+    ${await findings.listAll().then(renderFindings, (error: unknown) => renderProblem(getMessage(error)))}
+    <div class="toolbar">
+      <h2>Routes <span class="soft">· ${routes.length}, in rank order</span></h2>
+      <input id="filter" type="search" aria-label="Filter" placeholder="Filter" autocomplete="off" />
+    </div>
+    <div id="routes" ${routes.length === 0 && 'hidden'}>${renderRouteTable(routes, appMiddleware)}</div>
+    <p id="no-routes" class="card padded soft" ${routes.length > 0 && 'hidden'}>No routes to show.</p>
+    <script src="${ctx.prefix + FILTER_SCRIPT_PATH}"></script>`;
+  return { status: 200, title: 'Route explorer', content };
+}
+
+async function renderExplanation(app: App, method: string, url: string): Promise<Html> {
+  if (!isExplainable(method, url)) {
+    return renderProblem('Give a method, then a path or an absolute URL, as in GET /users/7.');
+  }
+  try {
+    const explanation = await explainRequest(app, method, url, undefined);
+    const { match } = explanation;
+    const hasBefore = app.middleware.before.some(({ label }) => label !== DEV_MIDDLEWARE);
+    const note = html`<p class="soft">
+      The app has "before" middleware, which may change the request and did not run.
+    </p>`;
+    const verdict = match ? renderWinner(match) : renderProblem(`No route takes ${method} ${url}`);
+    return html`${verdict}${renderRivals(explanation)}${hasBefore && note}`;
+  } catch (error) {
+    if (error instanceof MatchError) return renderProblem(error.message);
+    throw error;
+  }
+}
+
+function renderFindings(findings: readonly Warning[]): Html | false {
+  const cards = findings.map(
+    ({ code, problem, places, fix }) =>
+      html`<div class="card padded finding">
+        <p><strong>${problem}</strong> <code class="soft">${code}</code></p>
+        ${places.map(({ label, source }) => html`<p class="soft"><code>${label} ${formatSource(source)}</code></p>`)}
+        <p>${fix}</p>
+      </div>`,
+  );
+  return (
+    findings.length > 0 &&
+    html`<section id="findings">
+      <h2>Findings <span class="soft">· ${findings.length}</span></h2>
+      ${cards}
+    </section>`
+  );
+}
+
+function renderProblem(problem: string): Html {
+  return html`<h2 class="problem">${problem}</h2>`;
+}

@@ -1,0 +1,56 @@
+import { readFile } from 'node:fs/promises';
+import { inspect } from 'node:util';
+import type { App } from '../../core/app/app';
+import { SCRIPT_FILE } from '../../core/finder/files';
+import { statusText } from '../../engine/errors/http-errors';
+import type { Context } from '../../engine/http/context';
+import { html, type Html } from '../../engine/http/response/html';
+import { findThrowSource, formatSource } from '../../engine/support/source';
+import { getMessage } from '../../engine/support/thrown';
+import { describeRoute } from '../inspect/route';
+import type { Page } from './layout';
+import { renderRouteFacts } from './route-views';
+
+const LINES_AROUND = 5;
+
+export async function renderFailure(app: App, ctx: Context, error: unknown, status: number): Promise<Page> {
+  const title = `${status} ${statusText(status)}`;
+  const message = error instanceof Error ? `${error.name}: ${error.message}` : getMessage(error);
+  const content = html`<p class="status">${title}</p>
+    <h1 class="message">${message}</h1>
+    <p class="soft"><code>${ctx.method} ${ctx.path}</code></p>
+    ${await renderSource(error)} ${renderRoute(app, ctx)}
+    <h2>Stack</h2>
+    <pre class="card padded">${inspect(error)}</pre>`;
+  return { status, title, content };
+}
+
+function renderRoute(app: App, { route, params }: Context): Html | undefined {
+  const plan = route && app.parts.plans.get(route);
+  if (!plan) return undefined;
+  return html`<h2>Route</h2>
+    <div class="card padded">${renderRouteFacts(describeRoute(plan, app), params)}</div>`;
+}
+
+/** The lines around the nearest place in the project from which the error was thrown. */
+async function renderSource(error: unknown): Promise<Html | undefined> {
+  if (!(error instanceof Error)) return undefined;
+  // A message may hold a client's text, which must not pass for a frame and choose the file.
+  const source = findThrowSource({ stack: String(error.stack).replace(error.message, '') });
+  if (!source?.line || !SCRIPT_FILE.test(source.file)) return undefined;
+  const text = await readFile(source.file, 'utf8').catch(() => undefined);
+  if (text === undefined) return undefined;
+
+  const first = Math.max(1, source.line - LINES_AROUND);
+  const shown = text
+    .trimEnd()
+    .split(/\r?\n/)
+    .slice(first - 1, source.line + LINES_AROUND);
+  const lines = shown.map((code, index) => {
+    const line = first + index;
+    if (line === source.line) return html`<mark data-line="${line}">${code}</mark>`;
+    return html`<span data-line="${line}">${code}</span>`;
+  });
+  return html`<h2>${formatSource(source)}</h2>
+    <pre class="card source">${lines}</pre>`;
+}

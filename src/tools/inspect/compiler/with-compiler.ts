@@ -1,0 +1,72 @@
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import type { App } from '../../../core/app/app';
+import { findUp } from '../../../core/finder/files';
+import { canResolve } from '../../../core/finder/module-resolution';
+import { followReferences, includesPath } from '../../../core/finder/tsconfig';
+import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
+import { getMessage } from '../../../engine/support/thrown';
+import { openClassicCompiler } from './classic-compiler';
+import type { Compiler, CompilerInput } from './compiler';
+import { openNativeCompiler } from './native-compiler';
+import type ts from 'typescript';
+
+const OLDEST_VERSION = 5;
+const FIRST_NATIVE_VERSION = 7;
+
+/**
+ * Lends `use` the compiler of the app's project, or nothing if there is none.
+ * @param unseen what is lost without a compiler, for the one warning that says so
+ */
+export async function withCompiler<T>(app: App, unseen: string, use: (compiler?: Compiler) => T): Promise<T> {
+  const { options, plans, logger } = app.parts;
+  const folder = resolve(options.cwd ?? '.');
+  const sources = new Set(plans.table.records.map(({ source }) => source?.file ?? ''));
+  const files = [...sources].filter((file) => TYPESCRIPT_FILE.test(file));
+  const input = { tsconfig: findTsconfig(folder, files), files };
+  // A project in JavaScript has no types to miss.
+  if (!input.tsconfig && input.files.length === 0) return use();
+
+  let compiler: Compiler;
+  try {
+    compiler = await openCompiler(folder, input);
+  } catch (error) {
+    const problem = `Without TypeScript's compiler, ${unseen}: ${getMessage(error).split('\n')[0]}`;
+    logger.warnOf({
+      code: 'WARN_MISSING_PACKAGE',
+      problem,
+      logLine: problem,
+      places: [{ label: input.tsconfig ?? folder }],
+      fix: 'Install typescript in the project, and see that it can read tsconfig.json.',
+    });
+    return use();
+  }
+  try {
+    return use(compiler);
+  } finally {
+    compiler.close();
+  }
+}
+
+/** The nearest one or, if that has only references, the one of those that has the app's files. */
+function findTsconfig(folder: string, files: readonly string[]): string | undefined {
+  const nearest = findUp(folder, 'tsconfig.json');
+  if (!nearest) return undefined;
+  const owner = followReferences(nearest).find((config) => files.some((file) => includesPath(config, file)));
+  return owner?.file ?? nearest;
+}
+
+async function openCompiler(folder: string, input: CompilerInput): Promise<Compiler> {
+  // A package manager may have put it beside routemark alone.
+  const loaders = [createRequire(join(folder, 'index.js')), require];
+  const load = loaders.find((each) => canResolve(each, 'typescript/package.json'));
+  if (!load) throw new Error('it is not installed. Run: npm install -D typescript');
+  const { version } = load('typescript/package.json') as { version: string };
+  const major = Number.parseInt(version);
+  if (major < OLDEST_VERSION) throw new Error(`version ${version} is too old. Run: npm install -D typescript`);
+  if (version.startsWith('7.0.')) {
+    throw new Error(`version ${version} has no stable API, which came with 7.1. Run: npm install -D typescript@latest`);
+  }
+  if (major >= FIRST_NATIVE_VERSION) return openNativeCompiler(load.resolve, input);
+  return openClassicCompiler(load('typescript') as typeof ts, input);
+}

@@ -1,0 +1,78 @@
+import type { App } from '../../core/app/app';
+import type { RoutePlan } from '../../core/controllers/planner';
+import { UPGRADE } from '../../engine/route/fields';
+import type { RouteRecord } from '../../engine/route/route-record';
+import { decodePath, splitTarget } from '../../engine/route/target';
+import { explainArguments, type ControllerArguments } from './arguments';
+import { findLosers, findRefusals, type Refusal } from './rivals';
+import { describeRoute, type RouteDescription } from './route';
+
+export interface WinningRoute extends RouteDescription, ControllerArguments {
+  readonly params: Record<string, string>;
+}
+
+/** A route that matches the request, and ranks below the winner. */
+interface LosingRoute extends RouteDescription {
+  /** The step of the ranking that decided. */
+  readonly lostOn: string;
+  readonly why: string;
+}
+
+/** A route that almost matches the request. */
+interface NearMiss extends RouteDescription {
+  readonly refusals: Refusal[];
+}
+
+export interface RequestExplanation {
+  readonly match: WinningRoute | null;
+  readonly alsoMatched: LosingRoute[];
+  readonly nearMisses: NearMiss[];
+}
+
+const METHOD_NAME = /^[a-z][\w-]*$/i;
+
+/** Whether what a person typed is a method, and a path or an absolute URL. */
+export function isExplainable(method: string, url: string): boolean {
+  return METHOD_NAME.test(method) && splitTarget(url).path.startsWith('/');
+}
+
+/**
+ * Which route takes a request, and why the others do not. No middleware or handler runs.
+ * @param method in upper case
+ * @param defaultHost counts unless the URL is absolute
+ */
+export async function explainRequest(
+  app: App,
+  method: string,
+  url: string,
+  defaultHost: string | undefined,
+): Promise<RequestExplanation> {
+  const { plans } = app.parts;
+  await plans.loadAll();
+  const { table } = plans;
+  // After loadAll, every record has its plan.
+  const getPlan = (record: RouteRecord): RoutePlan => plans.get(record)!;
+  const { path, query, host = defaultHost } = splitTarget(url);
+  const request = { method, path: decodePath(path), host };
+
+  let match: WinningRoute | null = null;
+  const found = method === UPGRADE ? table.matchUpgrade(url, host) : table.match(method, url, host);
+  if (found) {
+    const plan = getPlan(found.route);
+    const controllerArguments = await explainArguments(plan, app.router, found.params, query);
+    match = { ...describeRoute(plan, app), params: found.params, ...controllerArguments };
+  }
+
+  const alsoMatched = findLosers(table, request).map(({ route, step, why }) => ({
+    ...describeRoute(getPlan(route.record), app),
+    lostOn: step,
+    why,
+  }));
+
+  const nearMisses: NearMiss[] = [];
+  for (const route of table.routes.values()) {
+    const refusals = findRefusals(route, table, request);
+    if (refusals.length > 0) nearMisses.push({ ...describeRoute(getPlan(route.record), app), refusals });
+  }
+  return { match, alsoMatched, nearMisses };
+}

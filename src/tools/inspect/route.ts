@@ -1,0 +1,47 @@
+import type { App } from '../../core/app/app';
+import type { RoutePlan } from '../../core/controllers/planner';
+import { describeHandler } from '../../engine/route/handler';
+import { formatSource } from '../../engine/support/source';
+
+/** A route as plain data, to be shown to a person. */
+export interface RouteDescription {
+  /** `ANY` for every method. */
+  readonly method: string;
+  readonly path: string;
+  readonly host: readonly string[] | null;
+  readonly name: string | null;
+  readonly priority: number;
+  readonly handler: string;
+  /** In the order in which it runs, the app's own included. */
+  readonly middleware: readonly string[];
+  readonly source: string | null;
+}
+
+export function describeRoute(plan: RoutePlan, app: App): RouteDescription {
+  const { record } = plan.route;
+  const middleware = app.listMiddleware(plan);
+  return {
+    method: record.method?.join('|') ?? 'ANY',
+    path: record.path,
+    host: record.host ?? null,
+    name: record.name ?? null,
+    // A router sets the priority of every record that it holds.
+    priority: record.priority!,
+    handler: describeHandler(record.handler),
+    middleware: middleware.map(({ label }) => label),
+    source: formatSource(record.source) || null,
+  };
+}
+
+/** Every route, in rank order. Loads the controllers that a cache has put off. */
+export async function describeRoutes(app: App): Promise<RouteDescription[]> {
+  const plans = await app.parts.plans.loadAll();
+  return plans.map((plan) => describeRoute(plan, app));
+}
+
+/** As in `id = "7", slug = "hello"`. */
+export function formatParams(params: object): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
+    .join(', ');
+}

@@ -1,0 +1,121 @@
+import { resolve } from 'node:path';
+import type { App } from '../../core/app/app';
+import { readNearestManifest } from '../../core/finder/files';
+import { RouterError } from '../../engine/errors/router-error';
+import { isUpgradeRoute } from '../../engine/route/fields';
+import { isObject, isString } from '../../engine/support/type-guards';
+import { bundle } from '../../features/bundle/bundle';
+import { listFields } from '../../features/models/fields';
+import type { Json } from '../../features/models/schema/json-schema';
+import { hideCircles } from './circles';
+import type { Inference } from './inference';
+import { describeOperation } from './operation';
+import { Paths } from './paths';
+import { Schemas } from './schemas';
+
+/** OpenAPI's Info Object. */
+export interface OpenApiInfo {
+  readonly title: string;
+  readonly version: string;
+  readonly [field: string]: unknown;
+}
+
+export interface OpenApiDocument {
+  openapi: string;
+  info: OpenApiInfo;
+  /** Operations by path, then by method. */
+  paths: Record<string, Record<string, Record<string, unknown>>>;
+  components: Record<string, Record<string, unknown>>;
+  /** What the routes declare and OpenAPI cannot express. Each is logged as a warning too. */
+  'x-routemark-warnings'?: string[];
+  [field: string]: unknown;
+}
+
+/**
+ * The app's routes as an OpenAPI 3.1 document. An app with a `cache` needs `await app.preload()` first.
+ * @param info by default the app's `openapi.info`, and the name and version in package.json
+ * @param fields more of the document, such as `servers`, `security` and `components`
+ * @example openApi(app, { title: 'Blog', version: '1.0.0' })
+ */
+export function openApi(app: App, info?: OpenApiInfo, fields: Readonly<Record<string, unknown>> = {}): OpenApiDocument {
+  if (!app?.parts || (info !== undefined && (!isString(info?.title) || !isString(info.version)))) {
+    const usage = "openApi takes an awaited app and its info, as in openApi(app, { title: 'Blog', version: '1.0.0' }).";
+    throw new RouterError('ERR_OPTION', usage);
+  }
+  return buildDocument(app, info ? { ...app.parts.options.openapi?.info, ...info } : findInfo(app), fields);
+}
+
+/** @internal The app's `openapi.info`, over the name and version in package.json. */
+export function findInfo({ parts: { options } }: App): OpenApiInfo {
+  const { name = 'API', version = '0.0.0' } = bundle?.manifest ?? readNearestManifest(resolve(options.cwd ?? '.'));
+  return { title: String(name), version: String(version), ...options.openapi?.info } as OpenApiInfo;
+}
+
+/** @internal */
+export function buildDocument(
+  app: App,
+  info: OpenApiInfo,
+  given: Readonly<Json>,
+  inference?: Inference,
+): OpenApiDocument {
+  const { info: _info, error, ...own } = app.parts.options.openapi ?? {};
+  const fields: Json = { ...own, ...given };
+  const { plans, logger } = app.parts;
+  const components = mergeComponents(own.components, given.components);
+  const schemas = new Schemas(Object.keys(components.schemas ?? {}));
+  const paths = new Paths();
+  const warnings = new Set<string>();
+
+  for (const record of plans.table.records.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
+    const plan = plans.get(record);
+    if (!plan) {
+      const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;
+      throw new RouterError('ERR_NOT_LOADED', problem);
+    }
+    const warn = (problem: string): void => {
+      const line = `${record.title}: ${problem}.`;
+      warnings.add(line);
+      const fix = 'Describe that part in the route\'s "openapi" field.';
+      logger.warnOf({
+        code: 'WARN_OPENAPI',
+        problem: `OpenAPI: ${problem}`,
+        places: [record.place],
+        fix,
+        logLine: `OpenAPI: ${line}`,
+      });
+    };
+    const middleware = app.listMiddleware(plan);
+    const operation = { plan, middleware, error, inference };
+    paths.add(plan, warn, (names) => describeOperation(operation, names, { schemas, warn }));
+  }
+  if (inference) describeMembers(schemas, inference);
+  hideCircles(schemas.named.values(), (schema) => schemas.resolve(schema));
+
+  return {
+    openapi: '3.1.0',
+    info,
+    ...fields,
+    paths: { ...paths.items, ...(fields.paths as object) },
+    components: { ...components, schemas: { ...Object.fromEntries(schemas.named), ...components.schemas } },
+    ...(warnings.size > 0 && { 'x-routemark-warnings': [...warnings] }),
+  };
+}
+
+function mergeComponents(...sources: unknown[]): Record<string, Json> {
+  const merged: Record<string, Json> = {};
+  for (const [kind, items] of sources.filter(isObject).flatMap((source) => Object.entries(source))) {
+    merged[kind] = (isObject(items) ? { ...merged[kind], ...items } : items) as Json;
+  }
+  return merged;
+}
+
+/** Gives the components of classes the JSDoc of their members. */
+function describeMembers(schemas: Schemas, inference: Inference): void {
+  for (const [model, schema] of schemas.listClassSchemas()) {
+    const properties = (schema.properties ?? {}) as Record<string, Json>;
+    for (const { name, key } of listFields(model)) {
+      const description = Object.hasOwn(properties, key) ? inference.describeMember(model.type, name) : undefined;
+      if (description) properties[key] = { ...properties[key], description };
+    }
+  }
+}

@@ -1,0 +1,112 @@
+import type { MiddlewarePlan } from '../../core/controllers/middleware-planner';
+import type { RoutePlan } from '../../core/controllers/planner';
+import type { HostPattern } from '../../engine/pattern/host';
+import type { CompiledRoute } from '../../engine/route/compiled-route';
+import { toList } from '../../engine/support/lists';
+import { isPlainObject } from '../../engine/support/type-guards';
+import { isSchema } from '../../engine/values/standard-schema';
+import type { ValuePlan } from '../../engine/values/value-plan';
+import type { Direction } from '../../features/models/class-model';
+import { describeInputClass } from '../../features/models/schema/input-schema';
+import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
+import { isUserClass } from '../../features/models/value-type';
+import type { Inference } from './inference';
+import { mergeMiddlewareFields } from './middleware-fields';
+import { describeParameters } from './parameters';
+import type { PathNames } from './paths';
+import { describeRequestBody, toInputOptions } from './request-body';
+import { describeReplyShape, describeResponses } from './responses';
+import type { SchemaOutput } from './schemas';
+
+/** What one operation is made from. */
+interface OperationSource {
+  readonly plan: RoutePlan;
+  /** The app's, then the route's. */
+  readonly middleware: readonly MiddlewarePlan[];
+  /** The app's own type of error replies. */
+  readonly error: unknown;
+  readonly inference: Inference | undefined;
+}
+
+/** The route's `openapi` field overrides what its middleware says, which overrides what the handler's code shows. */
+export function describeOperation(source: OperationSource, names: PathNames, output: SchemaOutput): Json {
+  const { plan, middleware, error, inference } = source;
+  const { route, replies } = plan;
+  const middlewareFields = convertSchemas(mergeMiddlewareFields(middleware), 'output', output) as Json;
+  const overrides = convertSchemas(route.record.openapi || {}, 'output', output) as Json;
+  const values = listRequestValues(source);
+  const bodies = values.filter(({ declaration }) => declaration.decorator === 'Body');
+  const parameters = mergeParameters([
+    ...describeParameters(names, values, output),
+    ...[middlewareFields, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
+  ]);
+  const responses = {
+    declared: replies,
+    ofMiddleware: {
+      ...(values.some(({ loader }) => loader) && { 404: { description: 'Not Found' } }),
+      ...(middlewareFields.responses as Json | undefined),
+    },
+    overrides: (overrides.responses ?? {}) as Json,
+    errorSchema: error === undefined ? undefined : (convertSchemas(error, 'output', output) as Json),
+    infer: (describeError: () => Json) => inference?.describeResponses(plan, output, describeError) ?? {},
+  };
+  return {
+    ...inference?.describeHandler(plan),
+    ...(bodies.length > 0 && { requestBody: describeRequestBody(bodies, output) }),
+    ...(route.hosts && { servers: route.hosts.flatMap((host) => describeServers(host, route)) }),
+    ...middlewareFields,
+    ...overrides,
+    ...(parameters.length > 0 && { parameters }),
+    responses: describeResponses(responses, output),
+  };
+}
+
+/** All that a route's middleware, controller and handler read from a request. */
+function listRequestValues({ plan: { handler }, middleware }: OperationSource): ValuePlan[] {
+  const lists = [...middleware.map(({ values }) => values), handler.instance?.values, handler.parameters];
+  return lists.flat().filter((value) => value !== undefined);
+}
+
+/** A parameter replaces an earlier one of the same name and location. */
+function mergeParameters(parameters: readonly Json[]): Json[] {
+  const merged = new Map<unknown, Json>();
+  for (const parameter of parameters) {
+    const name = parameter.in === 'header' ? String(parameter.name).toLowerCase() : parameter.name;
+    merged.set(parameter.$ref ?? `${parameter.in} ${name}`, parameter);
+  }
+  return [...merged.values()];
+}
+
+/** A copy in which each class and Standard Schema has become a JSON Schema. */
+function convertSchemas(value: unknown, direction: Direction, output: SchemaOutput): unknown {
+  if (isSchema(value)) return output.schemas.convert(value, direction, 'its "openapi" field', output.warn);
+  if (SCALAR_SCHEMAS.has(value)) return { ...SCALAR_SCHEMAS.get(value) };
+  if (isUserClass(value)) {
+    if (direction === 'output') return describeReplyShape({ kind: 'class', type: value }, [], output);
+    return describeInputClass(value, toInputOptions({ options: {} }, output, false));
+  }
+  if (Array.isArray(value)) return value.map((item) => convertSchemas(item, direction, output));
+  if (!isPlainObject(value)) return value;
+  const entries = Object.entries(value).map(([key, inner]) => {
+    const isInput = key === 'requestBody' || key === 'parameters';
+    const converted = convertSchemas(inner, isInput ? 'input' : direction, output);
+    // `schema: [Article]` is a list of them.
+    return [key, key === 'schema' && Array.isArray(converted) ? { type: 'array', items: converted[0] } : converted];
+  });
+  return Object.fromEntries(entries);
+}
+
+function describeServers({ variants, port }: HostPattern, { defaults }: CompiledRoute): Json[] {
+  const portSuffix = port ? `:${port}` : '';
+  return variants.map((labels) => {
+    const labelTemplates = labels.map(({ parts }) =>
+      parts.map((part) => (typeof part === 'string' ? part : `{${part.name}}`)).join(''),
+    );
+    const params = labels.flatMap(({ parts }) => parts.filter((part) => typeof part !== 'string'));
+    const variables = params.map(({ name }) => [name, { default: defaults.get(name) ?? name }]);
+    return {
+      url: `//${labelTemplates.join('.')}${portSuffix}`,
+      ...(variables.length > 0 && { variables: Object.fromEntries(variables) }),
+    };
+  });
+}

@@ -1,0 +1,80 @@
+import type { RoutePlan } from '../../core/controllers/planner';
+import type { Param } from '../../engine/pattern/pattern';
+import { formatTemplate, type Part } from '../../engine/pattern/variants';
+import { METHODS } from '../../engine/route/fields';
+import { describeHandler } from '../../engine/route/handler';
+import type { Json, Warn } from '../../features/models/schema/json-schema';
+import { claimName } from './schemas';
+
+/** The parameters of one path, each with the name that it has in the template. */
+export type PathNames = ReadonlyMap<Param, string>;
+
+const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+const KNOWN_METHODS = [...METHODS, 'TRACE'];
+
+/** Gives each variant and method of a route its place. Routes come best first, and the first to ask for a place keeps it. */
+export class Paths {
+  readonly items: Record<string, Record<string, Json>> = {};
+  /** To OpenAPI, templates that differ in names alone are one path. */
+  readonly #namesByBlankTemplate = new Map<string, string[]>();
+  readonly #operationIds = new Set<string>();
+
+  add(plan: RoutePlan, warn: Warn, describe: (names: PathNames) => Json): void {
+    const methods = listMethods(plan, warn);
+    if (methods.length === 0) return;
+    const baseId = chooseOperationId(plan);
+
+    for (const { parts, params, emptyParam } of plan.route.variants) {
+      if (emptyParam) continue;
+      const names = this.#nameParams(parts, params);
+      const path = formatTemplate(parts, (param) => names.get(param) ?? param.name);
+      this.items[path] ??= {};
+      const item = this.items[path];
+      for (const method of methods) {
+        const key = method.toLowerCase();
+        if (item[key]) {
+          warn(`${method} ${path} is left out, as a higher-ranked route has that template`);
+          continue;
+        }
+        if (params.some((param) => names.get(param) !== param.name)) {
+          warn(`its parameters take the names of ${path}, which is the same template`);
+        }
+        const operation = describe(names);
+        if (baseId) {
+          const wantedId = methods.length > 1 ? `${baseId}_${key}` : baseId;
+          operation.operationId = claimName(wantedId, this.#operationIds);
+        }
+        item[key] = operation;
+      }
+    }
+  }
+
+  /** The first route with a template names the parameters for all that share it. */
+  #nameParams(parts: readonly Part[], params: readonly Param[]): PathNames {
+    const blankTemplate = formatTemplate(parts, () => '');
+    const names = this.#namesByBlankTemplate.get(blankTemplate) ?? params.map(({ name }) => name);
+    this.#namesByBlankTemplate.set(blankTemplate, names);
+    return new Map(params.map((param, index) => [param, names[index] ?? param.name]));
+  }
+}
+
+/** The route's methods that OpenAPI can express. */
+function listMethods({ route: { record } }: RoutePlan, warn: Warn): string[] {
+  if (!record.method) {
+    warn(`it takes every method, and is listed for ${USUAL_METHODS.join(', ')}`);
+    return USUAL_METHODS;
+  }
+  const methods: string[] = [];
+  for (const method of record.method) {
+    if (KNOWN_METHODS.includes(method)) methods.push(method);
+    else warn(`the method ${method} is left out`);
+  }
+  return methods;
+}
+
+function chooseOperationId({ route: { record }, handler }: RoutePlan): string | undefined {
+  const declaredId = record.openapi ? record.openapi.operationId : undefined;
+  const controllerName = handler.type ? describeHandler(record.handler) : undefined;
+  const id = declaredId ?? record.name ?? controllerName;
+  return id ? String(id) : undefined;
+}

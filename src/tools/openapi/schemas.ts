@@ -1,0 +1,155 @@
+import { toList } from '../../engine/support/lists';
+import { getMessage } from '../../engine/support/thrown';
+import { isObject } from '../../engine/support/type-guards';
+import type { StandardSchema } from '../../engine/values/standard-schema';
+import type { ClassModel, Direction } from '../../features/models/class-model';
+import type { Components, Json, Warn } from '../../features/models/schema/json-schema';
+import { spellsOutJson } from './circles';
+import { isZod, ZodGaps } from './zod';
+
+/** What describing one route writes to. */
+export interface SchemaOutput {
+  readonly schemas: Schemas;
+  readonly warn: Warn;
+}
+
+type Converters = Partial<Record<Direction, (options: { target: string; libraryOptions?: object }) => Json>>;
+
+const COMPONENTS = '#/components/schemas/';
+// A reference into the same schema: `#` or `#/$defs/Name`, then the rest of the pointer.
+const LOCAL_REF = /^#(?!\/components\/)(?:\/\$defs\/(?<definition>[^/]+))?(?<rest>.*)$/;
+
+/** Takes the name, or else the first of `name_2`, `name_3` and so on that is free. */
+export function claimName(wanted: string, taken: Set<string>): string {
+  let name = wanted;
+  for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`;
+  taken.add(name);
+  return name;
+}
+
+/** The document's named schemas. */
+export class Schemas implements Components {
+  readonly named = new Map<string, Json>();
+  readonly #taken: Set<string>;
+  readonly #namesByKey = new Map<string, string>();
+  readonly #modelsByName = new Map<string, ClassModel>();
+  readonly #ids = new Map<unknown, number>();
+  /** A zod set or map has its values converted apart, and they may hold it again. */
+  readonly #converting = new Set<StandardSchema>();
+
+  constructor(reserved: readonly string[]) {
+    this.#taken = new Set(reserved);
+  }
+
+  /** A reference to the schema of `key`, built once. The name is taken first, since a schema may hold itself. */
+  refer(key: unknown, names: string | readonly string[], build: () => Json): Json {
+    const id = toList(key)
+      .map((part) => this.#identify(part))
+      .join();
+    let name = this.#namesByKey.get(id);
+    if (name === undefined) {
+      const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Schema');
+      name = claimName(wanted.find((each) => !this.#taken.has(each)) ?? wanted[0]!, this.#taken);
+      this.#namesByKey.set(id, name);
+      this.named.set(name, build());
+      const [first] = toList(key);
+      if (isClassModel(first)) this.#modelsByName.set(name, first);
+    }
+    return { $ref: COMPONENTS + name };
+  }
+
+  /** The components that were made from the decorators of a class. */
+  listClassSchemas(): [ClassModel, Json][] {
+    return [...this.#modelsByName].map(([name, model]) => [model, this.named.get(name)!]);
+  }
+
+  /** What a reference to a component leads to. Any other schema stays as it is. */
+  resolve(schema: Json): Json {
+    return this.named.get(String(schema.$ref).slice(COMPONENTS.length)) ?? schema;
+  }
+
+  /** Through Standard JSON Schema. Without it, a schema that takes anything. */
+  convert(schema: StandardSchema, direction: Direction, what: string, warn: Warn): Json {
+    const converters = (schema['~standard'] as { jsonSchema?: Converters }).jsonSchema;
+    if (this.#converting.has(schema)) return {};
+    this.#converting.add(schema);
+    try {
+      if (!converters?.[direction]) throw new Error('it does not offer Standard JSON Schema');
+      const gaps = new ZodGaps(direction, (inner) => this.convert(inner, direction, what, warn));
+      const options = { target: 'draft-2020-12', ...(isZod(schema) && { libraryOptions: gaps.libraryOptions }) };
+      const { $schema: _dialect, ...converted } = converters[direction](options);
+      gaps.report(what, warn);
+      return this.#embed(converted);
+    } catch (error) {
+      warn(`the schema of ${what} is left out: ${getMessage(error)}`);
+      return {};
+    } finally {
+      this.#converting.delete(schema);
+    }
+  }
+
+  /** A number for each part of a key, so that two lists of the same parts are one key. */
+  #identify(part: unknown): number {
+    const id = this.#ids.get(part) ?? this.#ids.size;
+    this.#ids.set(part, id);
+    return id;
+  }
+
+  /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */
+  #embed(schema: Json): Json {
+    const { $defs, ...root } = schema;
+    const definitions = (isObject($defs) ? $defs : {}) as Record<string, Json>;
+
+    const rewriteRef = (ref: string): string | undefined => {
+      const groups = LOCAL_REF.exec(ref)?.groups;
+      if (!groups) return ref;
+      const name = groups.definition && decodePointerSegment(groups.definition);
+      const target = name ? definitions[name] : root;
+      if (target && spellsOutJson(target, ref)) return undefined;
+      const { $ref } = this.refer(identifyDefinition(name, schema), name ?? 'Schema', () => copyWithNewRefs(target));
+      return `${$ref}${groups.rest}`;
+    };
+    const copyWithNewRefs = (original: unknown): Json =>
+      JSON.parse(JSON.stringify(original), (key, value: unknown) =>
+        key === '$ref' && typeof value === 'string' ? rewriteRef(value) : value,
+      ) as Json;
+    return spellsOutJson(root, '#') ? {} : copyWithNewRefs(root);
+  }
+}
+
+function isClassModel(value: unknown): value is ClassModel {
+  return isObject(value) && 'excludesAll' in value;
+}
+
+/** Equal definitions share one component, whichever schemas hold them. What they refer to must be equal too. */
+function identifyDefinition(name: string | undefined, schema: Json): string {
+  const reached = new Map<string | undefined, string>();
+  const visit = (each: string | undefined): void => {
+    if (reached.has(each)) return;
+    reached.set(each, '');
+    const text = JSON.stringify(each ? (schema.$defs as Json | undefined)?.[each] : schema, (key, value: unknown) => {
+      const groups = key === '$ref' && typeof value === 'string' ? LOCAL_REF.exec(value)?.groups : undefined;
+      if (groups) visit(groups.definition && decodePointerSegment(groups.definition));
+      return value;
+    });
+    reached.set(each, text);
+  };
+  visit(name);
+  return JSON.stringify([...reached]);
+}
+
+/** One segment of a JSON Pointer (RFC 6901) in a URL's fragment. */
+function decodePointerSegment(segment: string): string {
+  return decodeURIComponent(segment).replaceAll('~1', '/').replaceAll('~0', '~');
+}
+
+/** A schema that takes what any of these does. They are sorted, so that the compiler's order does not show. */
+export function combineAlternatives(schemas: readonly Json[]): Json {
+  const flat = schemas.flatMap<Json>((schema) =>
+    Object.keys(schema).join() === 'anyOf' ? (schema.anyOf as Json[]) : schema,
+  );
+  const byText = new Map(flat.map((schema) => [JSON.stringify(schema), schema]));
+  if (byText.has('{}')) return {};
+  const distinct = [...byText.keys()].sort().map((text) => byText.get(text)!);
+  return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? { not: {} });
+}

@@ -1,0 +1,131 @@
+import { ignore } from '../../engine/support/promises';
+import type { StandardSchema } from '../../engine/values/standard-schema';
+import type { Direction } from '../../features/models/class-model';
+import { describeOutputScalar, type Json, type Warn } from '../../features/models/schema/json-schema';
+import { parsesJson } from '../../features/models/schema/parses-json';
+
+/** What we read of a schema of zod 4. */
+interface ZodSchema extends StandardSchema {
+  readonly _zod: { readonly def: Definition; readonly bag?: { readonly Class?: unknown } };
+}
+
+interface Definition {
+  readonly type: string;
+  readonly coerce?: boolean;
+  readonly values?: readonly unknown[];
+  readonly shape?: Readonly<Record<string, ZodSchema>>;
+  readonly innerType?: ZodSchema;
+  readonly valueType?: ZodSchema;
+  readonly in?: ZodSchema;
+  readonly out?: ZodSchema;
+  readonly transform?: (value: unknown, context: object) => unknown;
+}
+
+type Path = readonly (string | number)[];
+
+/** One part of a schema, as zod hands it to its `override` option. */
+interface Part {
+  readonly zodSchema: ZodSchema;
+  readonly jsonSchema: Json;
+  readonly path: Path;
+}
+
+const NEVER_WRITTEN = ['undefined', 'void', 'symbol', 'function'];
+const NEVER_IN_JSON = ['date', 'bigint', 'set', 'map', 'nan', 'symbol', 'function'];
+const OPAQUE = ['custom', 'transform'];
+
+/** Describes the parts of one zod schema that JSON Schema has no word for. Left alone, zod gives up the whole schema. */
+export class ZodGaps {
+  readonly libraryOptions = { unrepresentable: 'any', override: (part: Part) => this.#fill(part) };
+  readonly #direction: Direction;
+  readonly #convert: (schema: StandardSchema) => Json;
+  readonly #problems: { path: Path; problem: string }[] = [];
+  /** Where `z.preprocess` may make anything of what is sent. */
+  readonly #preprocessed: Path[] = [];
+
+  constructor(direction: Direction, convert: (schema: StandardSchema) => Json) {
+    this.#direction = direction;
+    this.#convert = convert;
+  }
+
+  report(what: string, warn: Warn): void {
+    for (const { path, problem } of this.#problems) {
+      if (this.#preprocessed.some((outer) => outer.every((step, index) => step === path[index]))) continue;
+      const keys = path.filter((_, index) => path[index - 1] === 'properties');
+      warn(`${keys.length > 0 ? `"${keys.join('.')}" of ` : ''}${what} ${problem}`);
+    }
+  }
+
+  #fill(part: Part): void {
+    const { zodSchema, jsonSchema, path } = part;
+    const { def, bag } = zodSchema._zod;
+    const kind = bag?.Class === Date ? 'date' : def.type;
+    // The user's own `.meta({ type })` says it all.
+    if (OPAQUE.includes(kind) && !jsonSchema.type && !jsonSchema.$ref) {
+      this.#problems.push({ path, problem: 'is decided by a function, so it is described as any value' });
+    }
+    const keywords = this.#describe(kind, def);
+    for (const [keyword, value] of Object.entries(keywords)) jsonSchema[keyword] ??= value;
+    if (this.#direction === 'input') this.#checkInput(kind, part);
+    else correctOutput(def, jsonSchema);
+  }
+
+  #describe(kind: string, { valueType }: Definition): Json {
+    switch (kind) {
+      case 'date':
+        return describeOutputScalar(Date);
+      case 'bigint':
+        return { ...describeOutputScalar(BigInt), ...(this.#direction === 'input' && { type: ['string', 'integer'] }) };
+      case 'nan':
+        return { type: 'null' };
+      case 'set':
+        return { type: 'array', items: this.#convert(valueType!) };
+      case 'map':
+        return { type: 'object', additionalProperties: this.#convert(valueType!) };
+      default:
+        return {};
+    }
+  }
+
+  #checkInput(kind: string, { zodSchema, path }: Part): void {
+    const { def } = zodSchema._zod;
+    if (def.in?._zod.def.transform) this.#preprocessed.push(path);
+    const hasAlternative = path.at(-2) === 'anyOf';
+    if (!NEVER_IN_JSON.includes(kind) || def.coerce || hasAlternative) return;
+    const fix = kind === 'date' || kind === 'bigint' ? `. Write z.coerce.${kind}()` : '';
+    this.#problems.push({ path, problem: `takes only a ${kind}, which no request can hold${fix}` });
+  }
+}
+
+/** Where zod's own description is not what the writer sends. */
+function correctOutput({ type, values, shape }: Definition, schema: Json): void {
+  if (type === 'literal' && values?.some((value) => typeof value === 'bigint')) {
+    delete schema.const;
+    delete schema.type;
+    schema.enum = values
+      .filter((value) => value !== undefined)
+      .map((value) => (typeof value === 'bigint' ? String(value) : value));
+  }
+  if (shape && Array.isArray(schema.required)) {
+    schema.required = schema.required.filter((key: string) => !NEVER_WRITTEN.includes(shape[key]?._zod.def.type ?? ''));
+  }
+}
+
+export function isZod(schema: StandardSchema): schema is ZodSchema {
+  return '_zod' in schema;
+}
+
+/**
+ * Whether the schema begins with a `z.preprocess` that parses JSON. zod describes such a value as it is afterwards.
+ * @param key asks about this member of an object's schema
+ */
+export function preprocessesJson(schema: StandardSchema | undefined, key?: string): boolean {
+  if (!schema || !isZod(schema)) return false;
+  const { innerType, in: first, out, shape, transform } = schema._zod.def;
+  if (key === undefined && transform) {
+    return parsesJson(transform, (text) => transform(text, { issues: [], addIssue: ignore }));
+  }
+  if (key !== undefined && shape) return preprocessesJson(shape[key]);
+  const isPreprocessedObject = key !== undefined && first?._zod.def.transform !== undefined;
+  return preprocessesJson(isPreprocessedObject ? out : (innerType ?? first), key);
+}

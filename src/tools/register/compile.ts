@@ -1,0 +1,64 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { RouterError } from '../../engine/errors/router-error';
+import { findCompilerOptions } from './compiler-options';
+
+type Swc = typeof import('@swc/core');
+
+/** Before ES2022, TypeScript assigns class fields by default instead of defining them. */
+const TARGET_BEFORE_ES2022 = /^es(?:5|6|201\d|202[01])$/i;
+let swc: Swc | undefined;
+
+export function loadSwc(): Swc {
+  let cause: unknown;
+  for (const from of [__filename, join(process.cwd(), 'index.js')]) {
+    try {
+      swc ??= createRequire(from)('@swc/core') as Swc;
+      return swc;
+    } catch (error) {
+      cause ??= error;
+    }
+  }
+  const message = 'routemark/register compiles with @swc/core, which cannot be loaded.\nRun: npm install -D @swc/core';
+  throw new RouterError('ERR_LOAD', message, { cause });
+}
+
+/** JavaScript with an inline source map. Types are not checked. */
+export function compile(file: string, format: 'module' | 'commonjs'): string {
+  try {
+    return transform(file, format);
+  } catch (error) {
+    // After the excerpt of the user's code comes swc's own, native trace.
+    if (error instanceof Error) error.message = error.message.replace(/\s+Caused by:\s+Syntax Error[^]*/, '');
+    throw error;
+  }
+}
+
+function transform(file: string, format: 'module' | 'commonjs'): string {
+  const options = findCompilerOptions(file);
+  const usesLegacyDecorators = options.experimentalDecorators === true;
+  const definesFields = options.useDefineForClassFields ?? !TARGET_BEFORE_ES2022.test(String(options.target));
+  return loadSwc().transformFileSync(file, {
+    swcrc: false,
+    sourceMaps: 'inline',
+    module: format === 'module' ? { type: 'es6' } : { type: 'commonjs', ignoreDynamic: true },
+    jsc: {
+      target: 'es2022',
+      keepClassNames: true,
+      parser: { syntax: 'typescript', decorators: true, tsx: file.endsWith('x') },
+      experimental: { keepImportAttributes: true },
+      transform: {
+        ...(usesLegacyDecorators ? { legacyDecorator: true } : { decoratorVersion: '2022-03' }),
+        decoratorMetadata: usesLegacyDecorators && options.emitDecoratorMetadata !== false,
+        useDefineForClassFields: definesFields as boolean,
+        verbatimModuleSyntax: options.verbatimModuleSyntax === true,
+        react: {
+          runtime: String(options.jsx).startsWith('react-jsx') ? 'automatic' : 'classic',
+          importSource: options.jsxImportSource as string | undefined,
+          pragma: options.jsxFactory as string | undefined,
+          pragmaFrag: options.jsxFragmentFactory as string | undefined,
+        },
+      },
+    },
+  }).code;
+}
