@@ -1,0 +1,215 @@
+// Adds each recipe's files to the app of `routemark init`, and runs its tests and its build over a real socket.
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import jwt from 'jsonwebtoken';
+import { installed, ROOT, startNode, type Child } from '../support/child';
+import { routemark } from '../support/cli';
+import { send, until, type Init } from '../support/client';
+import { write } from '../support/project';
+
+const FOLDER = join(ROOT, 'docs/recipes');
+const PACKAGES = `@swc/core @types @electric-sql class-transformer class-validator express express-session jsonwebtoken
+  openapi-fetch pino preact preact-render-to-string tsyringe typescript zod`.split(/\s+/);
+const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
+const ENV = { JWT_SECRET: 'secret', SESSION_SECRET: 'secret', PORT: '0', HOST: '127.0.0.1' };
+const REGISTER = ['--import', 'routemark/register'];
+const asJson = (body: object): Init => ({
+  headers: { 'content-type': 'application/json' },
+  body: JSON.stringify(body),
+});
+jest.setTimeout(120_000);
+
+function readFiles(recipe: string) {
+  const blocks = readFileSync(join(FOLDER, `${recipe}.md`), 'utf8').matchAll(/```tsx?\n\/\/ (\S+)\n([^]*?)```/g);
+  return [...blocks].map(([, name, code]) => [name!, code!] as const);
+}
+
+async function setUp(recipe: string) {
+  const cwd = installed({ 'package.json': '{}' }, PACKAGES);
+  await routemark(cwd, 'init');
+  return write(cwd, Object.fromEntries(readFiles(recipe)));
+}
+
+async function connect(child: Child) {
+  const findPort = () => /(?:127\.0\.0\.1:|port: )(\d+)/.exec(child.stdout)?.[1];
+  while (!findPort() && child.status === undefined) await new Promise((resolve) => setTimeout(resolve, 50));
+  expect(child.stderr).toBe('');
+  const port = Number(findPort());
+  return { child, url: `http://127.0.0.1:${port}`, ask: (path: string, init?: Init) => send(port, path, init) };
+}
+
+/** `npm test` and `npm run build`. */
+async function testAndBuild(cwd: string) {
+  const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
+  const [tested, built] = await Promise.all([
+    startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited,
+    startNode([TSC], cwd).exited,
+  ]);
+  expect(tested.stdout).toMatch(new RegExp(`pass ${tests.length}\\n.*fail 0`));
+  expect(built.stdout).toBe('');
+}
+
+async function serve(recipe: string) {
+  const cwd = await setUp(recipe);
+  await testAndBuild(cwd);
+  return { cwd, ...(await connect(startNode(['dist/main.js'], cwd, ENV))) };
+}
+
+test('authentication', async () => {
+  const { ask } = await serve('authentication');
+  const as = (secret: string) => ask('/me', { headers: { authorization: `Bearer ${jwt.sign({ sub: '7' }, secret)}` } });
+  expect([(await as('secret')).json, (await as('wrong')).status, (await ask('/me')).status]).toEqual([
+    { id: '7' },
+    401,
+    401,
+  ]);
+});
+
+test('roles', async () => {
+  const { ask, cwd } = await serve('roles');
+  const tryAll = (role?: string) => {
+    const headers: Init['headers'] = role ? { authorization: `Bearer ${jwt.sign({ role }, 'secret')}` } : {};
+    const calls = ['GET /articles', 'POST /articles', 'DELETE /articles/1', 'GET /articles/drafts', 'GET /nowhere'];
+    const split = calls.map((call) => call.split(' '));
+    return Promise.all(split.map(async ([method, path]) => (await ask(path!, { method, headers })).status));
+  };
+  expect(await tryAll()).toEqual([200, 401, 401, 401, 404]);
+  expect(await tryAll('reader')).toEqual([200, 403, 403, 200, 404]);
+  expect(await tryAll('editor')).toEqual([200, 200, 403, 200, 404]);
+  expect(await tryAll('admin')).toEqual([200, 200, 204, 200, 404]);
+  expect((await routemark(cwd, 'routes', 'src/app.ts')).stdout).toContain("@roles('admin')");
+});
+
+test('database', async () => {
+  const { ask } = await serve('database');
+  const transfer = async (cents: number) => (await ask(`/accounts/transfers/${cents}`, { method: 'POST' })).status;
+  expect([await transfer(600), await transfer(600)]).toEqual([204, 409]);
+  expect((await ask('/accounts')).json.map(({ cents }: any) => cents)).toEqual([400, 600]);
+});
+
+test('sessions', async () => {
+  const { ask } = await serve('sessions');
+  const cookie = (await ask('/session', asJson({ name: 'Ada' }))).headers['set-cookie']![0]!.split(';')[0]!;
+  const signedIn = (method: string) => ask('/session', { method, headers: { cookie } });
+  expect((await signedIn('GET')).json).toEqual({ userName: 'Ada' });
+  expect([(await signedIn('DELETE')).status, (await signedIn('GET')).status]).toEqual([204, 401]);
+});
+
+test('views', async () => {
+  const cwd = await setUp('views');
+  const tsconfig = readFileSync(join(cwd, 'tsconfig.json'), 'utf8');
+  const jsx = '"jsx": "react-jsx", "jsxImportSource": "preact",';
+  await testAndBuild(write(cwd, { 'tsconfig.json': tsconfig.replace('"compilerOptions": {', `$& ${jsx}`) }));
+  const { ask } = await connect(startNode(['dist/main.js'], cwd, ENV));
+  const post = (body: string) =>
+    ask('/newsletter', { headers: { 'content-type': 'application/x-www-form-urlencoded' }, body });
+  expect((await ask('/newsletter')).text).toMatch(/^<!doctype html><form/);
+  expect(await post('email=%22ada')).toMatchObject({
+    status: 422,
+    text: expect.stringMatching(/&quot;ada.*be an email/),
+  });
+  expect((await post('email=ada@example.com')).status).toBe(303);
+});
+
+test('validation', async () => {
+  const { ask } = await serve('validation');
+  const order = (sku: string) => ask('/orders', asJson({ email: 'a@example.com', admin: true, lines: [{ sku }] }));
+  expect((await order('abc')).json).toEqual({ email: 'a@example.com', lines: [{ sku: 'abc', count: 1 }] });
+  expect((await order('a')).json).toMatchObject({ code: 422, issues: [{ path: 'lines.0.sku' }] });
+  expect((await ask('/orders', asJson({ email: '\ud800@example.com', lines: [{ sku: 'abc' }] }))).status).toBe(422);
+  expect((await ask('/orders', asJson({ email: 'a@example.com', lines: [[{ sku: 'abc' }]] }))).status).toBe(400);
+  expect((await ask('/reviews', asJson({ stars: 6 }))).status).toBe(422);
+});
+
+test('error format', async () => {
+  const { ask, cwd } = await serve('error-format');
+  const { json, headers } = await ask('/nowhere');
+  expect(json).toEqual({ status: 404, detail: expect.stringContaining('/nowhere') });
+  expect(headers['content-type']).toBe('application/problem+json');
+  const { schemas } = JSON.parse((await routemark(cwd, 'openapi', 'src/app.ts')).stdout).components;
+  expect(Object.keys(schemas.Problem.properties)).toEqual(['status', 'detail']);
+});
+
+test('versions', async () => {
+  const { ask } = await serve('versions');
+  const as = (version: string) => ask('/api/users', { headers: { 'api-version': version } });
+  const replies = await Promise.all([ask('/api/v1/users'), ask('/api/users'), ask('/api/v2/users'), as('2')]);
+  const second = { items: [{ name: 'Ada' }] };
+  expect(replies.map(({ json }) => json)).toEqual([['Ada'], ['Ada'], second, second]);
+  expect([replies[3].headers.vary, (await as('3')).status]).toEqual(['Api-Version', 400]);
+  expect([(await ask('/api/v1/status')).status, (await ask('/api/v2/status')).status]).toEqual([200, 200]);
+});
+
+test('uploads', async () => {
+  const { url, ask } = await serve('uploads');
+  const body = new FormData();
+  body.set('file', new Blob(['content']), 'a.txt');
+  const { id }: any = await (await fetch(`${url}/uploads`, { method: 'POST', body })).json();
+  expect((await ask(`/uploads/${id}`)).text).toBe('content');
+});
+
+test('logging', async () => {
+  const { ask, child } = await serve('logging');
+  const id = (await ask('/report')).headers['x-request-id'];
+  await until(() => child.stdout.includes('Answered'));
+  const lines = child.stdout.split('\n').filter((line) => line.includes(`"requestId":"${id}"`));
+  expect(lines.map((line) => JSON.parse(line).msg)).toEqual(['Making the report', 'Answered']);
+});
+
+test('languages', async () => {
+  const { ask } = await serve('languages');
+  const translations = ['/en/about-us', '/de/ueber-uns'];
+  expect((await ask('/de/ueber-uns')).json).toEqual({ title: 'Über uns', offer: '/de/products/7', translations });
+  expect((await ask('/de/products/7')).json).toEqual({ id: 7, about: '/de/ueber-uns' });
+});
+
+test('testing', async () => {
+  const cwd = await setUp('testing');
+  await testAndBuild(cwd);
+  expect((await startNode([TSC, '-p', 'test'], cwd).exited).stdout).toBe('');
+});
+
+test('typed client', async () => {
+  const cwd = await setUp('typed-client');
+  const node = (...args: string[]) => startNode(args, cwd).exited;
+  await routemark(cwd, 'openapi', 'src/app.ts', '--out', 'openapi.json');
+  await node(join(ROOT, 'node_modules/openapi-typescript/bin/cli.js'), 'openapi.json', '-o', 'src/api.d.ts');
+  await testAndBuild(cwd);
+  const { url } = await connect(startNode(['dist/main.js'], cwd, ENV));
+  expect((await node('-e', `require('./dist/client').readNote('${url}', 1).then(console.log)`)).stdout).toBe(
+    'Buy milk\n',
+  );
+});
+
+test("what Docker's image runs: the bundle alone, until a SIGTERM", async () => {
+  const cwd = await setUp('docker');
+  const page = readFileSync(join(ROOT, 'docs/recipes/docker.md'), 'utf8');
+  await routemark(cwd, .../npx routemark (build .*)/.exec(page)![1]!.split(' '));
+  for (const name of ['src', 'node_modules', 'tsconfig.json']) rmSync(join(cwd, name), { recursive: true });
+  const [, ...args] = JSON.parse(/^CMD (.*)/m.exec(page)![1]!);
+  const { ask, child } = await connect(startNode(args, join(cwd, 'build'), ENV));
+  expect((await ask('/hello/Ada')).json).toEqual({ message: 'Hello, Ada!' });
+  child.process.kill('SIGTERM');
+  expect((await child.exited).status).toBe(0);
+});
+
+test("tsc's build runs without its sources, until a SIGTERM", async () => {
+  const cwd = await setUp('docker');
+  await startNode([TSC], cwd).exited;
+  rmSync(join(cwd, 'src'), { recursive: true });
+  const { ask, child } = await connect(startNode(['dist/main.js'], cwd, ENV));
+  expect((await ask('/hello/Ada')).json).toEqual({ message: 'Hello, Ada!' });
+  child.process.kill('SIGTERM');
+  expect((await child.exited).status).toBe(0);
+});
+
+test('moving from Express', async () => {
+  const { ask, child } = await serve('from-express');
+  expect([(await ask('/hello/Ada')).json.message, (await ask('/invoices')).json.from]).toEqual([
+    'Hello, Ada!',
+    'express',
+  ]);
+  expect((await ask('/hello/Ada', { method: 'POST' })).status).toBe(405);
+  child.process.kill('SIGTERM');
+  expect((await child.exited).status).toBe(0);
+});
