@@ -12,7 +12,7 @@ const config: Config = {
   },
   // Tests write projects to temporary folders; their files find packages here.
   modulePaths: ['<rootDir>/node_modules'],
-  globalSetup: '<rootDir>/test/support/build.ts',
+  globalSetup: '<rootDir>/test/support/set-up.mjs',
   collectCoverageFrom: ['src/**/*.ts'],
   // test/coverage/report.mjs adds what child processes have run.
   coverageReporters: ['json'],
