@@ -5,12 +5,12 @@ import jwt from 'jsonwebtoken';
 import { installed, ROOT, startNode, type Child } from '../support/child';
 import { routemark } from '../support/cli';
 import { send, until, type Init } from '../support/client';
+import { compileProject } from '../support/compile';
 import { write } from '../support/project';
 
 const FOLDER = join(ROOT, 'docs/recipes');
 const PACKAGES = `@swc/core @types @electric-sql class-transformer class-validator express express-session jsonwebtoken
   openapi-fetch pino preact preact-render-to-string tsyringe typescript zod`.split(/\s+/);
-const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 const ENV = { JWT_SECRET: 'secret', SESSION_SECRET: 'secret', PORT: '0', HOST: '127.0.0.1' };
 const REGISTER = ['--import', 'routemark/register'];
 const asJson = (body: object): Init => ({
@@ -43,7 +43,7 @@ async function testAndBuild(cwd: string) {
   const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
   const [tested, built] = await Promise.all([
     startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited,
-    startNode([TSC], cwd).exited,
+    compileProject(cwd),
   ]);
   expect(tested.stdout).toMatch(new RegExp(`pass ${tests.length}\\n.*fail 0`));
   expect(built.stdout).toBe('');
@@ -166,7 +166,7 @@ test('languages', async () => {
 test('testing', async () => {
   const cwd = await setUp('testing');
   await testAndBuild(cwd);
-  expect((await startNode([TSC, '-p', 'test'], cwd).exited).stdout).toBe('');
+  expect(compileProject(cwd, 'test/tsconfig.json').stdout).toBe('');
 });
 
 test('typed client', async () => {
@@ -195,7 +195,7 @@ test("what Docker's image runs: the bundle alone, until a SIGTERM", async () => 
 
 test("tsc's build runs without its sources, until a SIGTERM", async () => {
   const cwd = await setUp('docker');
-  await startNode([TSC], cwd).exited;
+  compileProject(cwd);
   rmSync(join(cwd, 'src'), { recursive: true });
   const { ask, child } = await connect(startNode(['dist/main.js'], cwd, ENV));
   expect((await ask('/hello/Ada')).json).toEqual({ message: 'Hello, Ada!' });

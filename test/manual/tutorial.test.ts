@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { installed, ROOT, startNode, type Child } from '../support/child';
 import { BIN, routemark } from '../support/cli';
 import { send, until } from '../support/client';
+import { compileProject } from '../support/compile';
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 const PAGE_ORIGIN = 'http://127.0.0.1:3000';
@@ -141,7 +142,7 @@ test.each(steps)(
     }
     await stopServer();
     const hasFiles = step.blocks.some(([, language]) => language === 'ts');
-    if (hasFiles) await succeeds(startNode([TSC, '-p', 'test'], folder).exited);
+    if (hasFiles) expect(compileProject(folder, 'test/tsconfig.json')).toEqual({ status: 0, stdout: '' });
   },
   120_000,
 );

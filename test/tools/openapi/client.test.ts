@@ -5,6 +5,7 @@ import addFormats from 'ajv-formats';
 import { ROOT, startNode } from '../../support/child';
 import { until } from '../../support/client';
 import { routemark, start, typeScriptProject } from '../../support/cli';
+import { compileFile } from '../../support/compile';
 import { lintOpenApi } from '../../support/lint-openapi';
 import { validateOpenApi } from '../../support/validate-openapi';
 
@@ -64,8 +65,7 @@ async function compileClient(cwd: string, client = CLIENT) {
     startNode([join(ROOT, 'node_modules', script), ...args], cwd).exited;
   writeFileSync(join(cwd, 'client.ts'), client);
   expect(await node('openapi-typescript/bin/cli.js', 'api.json', '-o', 'api.d.ts')).toMatchObject({ status: 0 });
-  const flags = '--ignoreConfig --strict --skipLibCheck --module node16 --outDir out'.split(' ');
-  return node('typescript/bin/tsc', ...flags, 'client.ts');
+  return compileFile(cwd, 'client.ts', { strict: true, skipLibCheck: true, module: 'node16', outDir: 'out' });
 }
 
 async function serveExample(cwd: string): Promise<string> {
