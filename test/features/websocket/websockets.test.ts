@@ -283,9 +283,15 @@ describe('a handler that has no listener for a flood of messages', () => {
   });
 
   test('fails aloud if it listens once they have been dropped', async () => {
-    const { client, logs } = await flood((socket) => sleep(5600).then(() => socket.on('message', () => {})));
+    const { client, logs } = await flood(async (socket) => {
+      await until(() => socket.isPaused);
+      // The pause lasts 5 seconds, so the clock is put forward until it has ended.
+      const clock = jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 5000);
+      await until(() => !socket.isPaused).finally(() => clock.mockRestore());
+      socket.on('message', () => {});
+    });
     expect([await closeCode(client), logs.error[0]!.message]).toEqual([1011, expect.stringContaining('dropped')]);
-  }, 15_000);
+  });
 });
 
 test('a listener of addEventListener that rejects is logged, and one that is removed stays removed', async () => {
