@@ -1,14 +1,16 @@
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import './bundle.test.mjs';
 import './inference.test.mjs';
 import './init.test.mjs';
+import './packed.test.mjs';
 import './runtimes.test.mjs';
+import { fails, succeeds } from './outcomes.mjs';
 import { APP_TEST, EXPECTED, sample } from './sample.mjs';
-import { checkout, exec, installed, project, run, tarball } from './workspace.mjs';
+import { checkout, exec, installed, project, run } from './workspace.mjs';
 
 const node = process.execPath;
 const NODES = {
@@ -25,17 +27,6 @@ const tsx = installed('tsx/dist/cli.mjs');
 async function replies(cwd, ...command) {
   const { reply, stderr } = await run(cwd, ...command);
   assert.deepEqual({ reply, stderr }, { reply: EXPECTED, stderr: '' });
-}
-
-async function succeeds(cwd, ...command) {
-  const { status, stdout, stderr } = await run(cwd, ...command);
-  assert.equal(status, 0, stdout + stderr);
-}
-
-async function fails(message, cwd, ...command) {
-  const { status, stderr } = await run(cwd, ...command);
-  assert.match(stderr, message);
-  assert.equal(status, 1);
 }
 
 async function compiled(files, compiler = 'typescript') {
@@ -223,65 +214,15 @@ suite('what cannot work says what to do', () => {
   });
 });
 
-suite('the package', () => {
-  const readme = readFileSync(join(checkout, 'README.md'), 'utf8');
-  const blocks = [...readme.matchAll(/```ts\n\/\/ (src\/\S+)\n([^]*?)```/g)];
-  const example = Object.fromEntries(blocks.map(([, name, code]) => [name, code.replace('3000', '0')]));
-
-  test("runs the README's example in an empty folder, once it has a compiler", async () => {
-    const cwd = project({ 'package.json': {}, ...example }, { alone: true });
-    exec(cwd, 'npm', 'install', tarball);
-    await fails(/npm install -D @swc\/core/, cwd, node, ...REGISTER, 'src/main.ts');
-    exec(cwd, 'npm', 'install', '-D', '@swc/core');
-    assert.deepEqual((await run(cwd, node, ...REGISTER, 'src/main.ts')).reply, { userId: 7, slug: 'hello' });
-    assert.match(
-      exec(cwd, 'npx', 'routemark', 'routes', 'src/controllers'),
-      /PostController\.show .*controller\.ts:10/,
-    );
-  });
-
-  test('installs from a git URL', async () => {
-    // A repository of the working tree, so that changes not yet committed count.
-    const repository = project({}, { alone: true });
-    const git = (...args) =>
-      exec(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args);
-    git('init');
-    git('--work-tree', checkout, 'add', '--all');
-    git('commit', '--message', 'Snapshot');
-    const cwd = project(sample(), { alone: true });
-    exec(cwd, 'npm', 'install', `git+${pathToFileURL(repository)}`, '@swc/core');
-    await replies(cwd, node, ...REGISTER, 'src/main.ts');
-  });
-
-  test("uses the user's tsyringe and class-transformer", () => {
-    for (const name of ['tsyringe', 'class-transformer'])
-      assert(!existsSync(installed(`routemark/node_modules/${name}`)));
-    const { peerDependencies, dependencies } = JSON.parse(readFileSync(installed('routemark/package.json'), 'utf8'));
-    for (const name of ['tsyringe', 'class-transformer']) assert(name in peerDependencies && !(name in dependencies));
-  });
-
-  test('has each module in one file, and the main entry loads few', () => {
-    const dist = installed('routemark/dist');
-    const files = readdirSync(dist, { recursive: true }).filter((file) => file.endsWith('.js'));
-    const modules = files.flatMap((file) => readFileSync(join(dist, file), 'utf8').match(/^\/\/ ---- src.*/gm) ?? []);
-    assert(modules.length > 200);
-    assert.equal(new Set(modules).size, modules.length);
-    const script = "require('routemark'); Object.keys(require.cache).join('\\n')";
-    const loaded = exec(project({}), node, '-p', script).split('\n');
-    assert.equal(loaded.filter((file) => file.startsWith(dist)).length, 4);
-  });
-
-  test('shows readable code behind a stack frame, and comments behind a type', () => {
-    const script =
-      "try { new (require('routemark').Router)().generate('none') } catch (error) { console.log(error.stack) }";
-    const [, file, line] = /Router\.generate \((.+):(\d+):\d+\)/.exec(exec(project({}), node, '-e', script));
-    assert.match(readFileSync(file, 'utf8').split('\n')[line - 1], /^ +\w.{5,120}$/);
-    assert.match(
-      readFileSync(installed('routemark/dist/types.d.ts'), 'utf8'),
-      /\*\/\ndeclare function discoverControllers/,
-    );
-  });
-
-  test('publint is clean', () => succeeds(checkout, 'npx', 'publint', 'run', '--strict', tarball));
-  test('its types resolve in every module mode', () => succeeds(checkout, 'npx', 'attw', tarball));
+test('installs from a git URL', async () => {
+  // A repository of the working tree, so that changes not yet committed count.
+  const repository = project({}, { alone: true });
+  const git = (...args) =>
+    exec(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args);
+  git('init');
+  git('--work-tree', checkout, 'add', '--all');
+  git('commit', '--message', 'Snapshot');
+  const cwd = project(sample(), { alone: true });
+  exec(cwd, 'npm', 'install', `git+${pathToFileURL(repository)}`, '@swc/core');
+  await replies(cwd, node, ...REGISTER, 'src/main.ts');
 });

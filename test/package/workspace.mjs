@@ -1,27 +1,9 @@
 // A folder outside the checkout in which the packed library and every toolchain are installed.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { createProject, exec, tarball, temporary } from './tarball.mjs';
 
-export const checkout = join(import.meta.dirname, '../..');
-const temporary = realpathSync(mkdtempSync(join(tmpdir(), 'routemark-')));
-process.on('exit', () => rmSync(temporary, { recursive: true, force: true }));
-
-// What npm and the test runner set would steer the children back to the checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(npm_(config_local|package|lifecycle)|NODE_TEST)/.test(name)),
-);
-
-export function exec(cwd, command, ...args) {
-  return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
-}
-
-export const tarball = join(
-  temporary,
-  exec(checkout, 'npm', 'pack', '--silent', '--pack-destination', temporary).trim(),
-);
+export { checkout, exec, run, tarball } from './tarball.mjs';
 
 const shared = join(temporary, 'work space é');
 cpSync(join(import.meta.dirname, 'toolchains'), shared, { recursive: true });
@@ -32,27 +14,5 @@ export const installed = (path) => join(shared, 'node_modules', path);
 
 /** A project that sees the toolchains, or with `alone` one that has nothing installed. */
 export function project(files, { alone = false } = {}) {
-  const folder = mkdtempSync(join(alone ? temporary : shared, 'app ü '));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
-  }
-  return folder;
-}
-
-/** Runs a program to its end. If it prints a URL, that is fetched and the program is stopped. */
-export async function run(cwd, command, ...args) {
-  const child = spawn(command, args, { cwd, env, timeout: 120_000 });
-  const result = { stdout: '', stderr: '', reply: undefined };
-  let fetching;
-  child.stderr.on('data', (chunk) => (result.stderr += chunk));
-  child.stdout.on('data', (chunk) => {
-    const url = /http:\/\/127\.0\.0\.1:\S+(?=\n)/.exec((result.stdout += chunk))?.[0];
-    if (url)
-      fetching ??= fetch(url)
-        .then((response) => response.json())
-        .finally(() => child.kill());
-  });
-  const [status] = await once(child, 'close');
-  return { ...result, status, reply: await fetching };
+  return createProject(files, alone ? temporary : shared);
 }
