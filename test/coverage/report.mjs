@@ -1,10 +1,34 @@
-// Joins what jest has measured with what its child processes have run, and holds the sum to the gate.
+// Joins what jest has measured with what its child processes have run, and holds the sum to the gates.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { readChildCoverage } from './children.mjs';
 
-/** The percentage of lines that must be covered. */
-const GATE = { adapters: 96, http: 98.5, injection: 98, models: 97, routing: 98.5, all: 96 };
+/** The percentage of lines that must be covered, in the sum of these folders and files. */
+const GATES = {
+  transports: { least: 96, paths: ['src/engine/transports', 'src/features/express', 'src/features/websocket'] },
+  http: { least: 98.5, paths: ['src/engine/http', 'src/features/files', 'src/features/multipart', 'src/features/sse'] },
+  injection: {
+    least: 98,
+    paths: [
+      'src/engine/services',
+      'src/core/controllers',
+      'src/features/factories',
+      'src/lints/frameworks/nest-services.ts',
+    ],
+  },
+  models: { least: 97, paths: ['src/engine/values', 'src/features/models'] },
+  routing: {
+    least: 98.5,
+    paths: [
+      'src/engine/route',
+      'src/core/table',
+      'src/features/links',
+      'src/features/reach',
+      'src/lints/unreachable-routes.ts',
+    ],
+  },
+  all: { least: 96, paths: ['src'] },
+};
 const ROOT = join(import.meta.dirname, '../..');
 
 /** A line counts if a statement starts on it, and is covered if each of them has run. */
@@ -17,32 +41,55 @@ function readLines({ path, statementMap, s: counts }, children) {
   return lines;
 }
 
-const children = readChildCoverage(join(ROOT, '.cache/child-coverage'), join(ROOT, 'dist'));
-const files = Object.values(JSON.parse(readFileSync(join(ROOT, 'coverage/coverage-final.json'), 'utf8')));
-const totals = new Map();
-const uncovered = [];
-
-for (const file of files.sort((a, b) => a.path.localeCompare(b.path))) {
-  const name = relative(ROOT, file.path).replaceAll(sep, '/');
-  const lines = readLines(file, children);
-  const missed = [...lines.keys()].filter((line) => !lines.get(line)).sort((a, b) => a - b);
-  if (missed.length > 0) uncovered.push(`${name}: ${missed.join(', ')}\n`);
-  for (const key of ['all', name.split('/')[1]]) {
-    const total = totals.get(key) ?? { lines: 0, covered: 0 };
-    totals.set(key, { lines: total.lines + lines.size, covered: total.covered + lines.size - missed.length });
-  }
+function readFiles() {
+  const children = readChildCoverage(join(ROOT, '.cache/child-coverage'), join(ROOT, 'dist'));
+  const measured = Object.values(JSON.parse(readFileSync(join(ROOT, 'coverage/coverage-final.json'), 'utf8')));
+  return measured
+    .sort((a, b) => a.path.localeCompare(b.path))
+    .map((file) => {
+      const lines = readLines(file, children);
+      const missed = [...lines.keys()].filter((line) => !lines.get(line)).sort((a, b) => a - b);
+      return { name: relative(ROOT, file.path).replaceAll(sep, '/'), lineCount: lines.size, missed };
+    });
 }
-writeFileSync(join(ROOT, 'coverage/uncovered.txt'), uncovered.join(''));
 
-const toPercent = ({ lines, covered }) => (100 * covered) / lines;
-for (const [key, total] of totals) {
-  if (total.lines === 0) continue;
-  console.log(
-    `${key.padEnd(12)} ${toPercent(total).toFixed(1).padStart(5)}%  ${total.covered} of ${total.lines} lines`,
+/** Prints the sum of these files, and gives its percentage. */
+function report(label, files) {
+  const lineCount = files.reduce((sum, file) => sum + file.lineCount, 0);
+  const covered = files.reduce((sum, file) => sum - file.missed.length, lineCount);
+  const percent = (100 * covered) / lineCount;
+  if (lineCount > 0)
+    console.log(`${label.padEnd(26)} ${percent.toFixed(1).padStart(5)}%  ${covered} of ${lineCount} lines`);
+  return percent;
+}
+
+function fail(message) {
+  console.error(message);
+  process.exitCode = 1;
+}
+
+const files = readFiles();
+const uncovered = files.filter(({ missed }) => missed.length > 0);
+writeFileSync(
+  join(ROOT, 'coverage/uncovered.txt'),
+  uncovered.map(({ name, missed }) => `${name}: ${missed.join(', ')}\n`).join(''),
+);
+
+const toFolder = ({ name }) => name.split('/').slice(0, -1).slice(0, 3).join('/');
+for (const folder of new Set(files.map(toFolder))) {
+  report(
+    folder,
+    files.filter((file) => toFolder(file) === folder),
   );
 }
-for (const [key, least] of Object.entries(GATE)) {
-  if (totals.has(key) && toPercent(totals.get(key)) >= least) continue;
-  console.error(`The coverage of ${key} is under ${least}%. coverage/uncovered.txt lists the lines.`);
-  process.exitCode = 1;
+
+console.log('\nGates');
+const listFiles = (path) => files.filter(({ name }) => name === path || name.startsWith(`${path}/`));
+for (const [gate, { least, paths }] of Object.entries(GATES)) {
+  // Code that has moved must not leave its gate unnoticed.
+  for (const path of paths) {
+    if (listFiles(path).length === 0) fail(`The gate "${gate}" names ${path}, which has no code. Name its new place.`);
+  }
+  if (report(gate, paths.flatMap(listFiles)) >= least) continue;
+  fail(`The coverage of ${gate} is under ${least}%. coverage/uncovered.txt lists the lines.`);
 }
