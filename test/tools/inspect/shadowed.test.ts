@@ -1,8 +1,13 @@
 import fc from 'fast-check';
 import type { RouteFields } from 'routemark';
-import { findShadowed } from '../../../src/tools/inspect/shadowed';
+import type { Table } from '../../../src/core/table/table';
+import { hasOtherRegex } from '../../../src/features/reach/covers';
 import { trial, withoutConflicts } from '../../support/tables';
 import { outcome, routerOf, runs } from '../../support/router';
+
+/** The unreachable routes whose patterns show it at a glance: those that lose to a different regex are left out. */
+const findShadowed = ({ unreachable }: Table) =>
+  new Map([...unreachable].filter(([route, takers]) => ![...takers].some((taker) => hasOtherRegex(taker, route))));
 
 const neverWins = (wide: string | Partial<RouteFields>, narrow: string | Partial<RouteFields>, options = {}) => {
   const fields = (route: typeof wide) => (typeof route === 'string' ? { path: route } : route) as RouteFields;
