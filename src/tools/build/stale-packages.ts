@@ -1,9 +1,10 @@
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Metafile, PartialMessage } from 'esbuild';
-import { findUp, isInside, readJson } from '../../core/finder/files';
+import { findUp, isInside, NOT_SOURCE, readJson } from '../../core/finder/files';
+import { findNewerSource } from '../../core/finder/stale-build';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
-import { findUnbuiltSource } from '../cli/linked-build';
+import { walkFolder } from '../walk-folder';
 
 /** A warning for each linked package whose build went into the bundle and is older than its sources. */
 export function warnOfStalePackages({ inputs }: Metafile, root: string, ownFolder: string): PartialMessage[] {
@@ -20,6 +21,16 @@ export function warnOfStalePackages({ inputs }: Metafile, root: string, ownFolde
     const problem = `The bundle holds a build of ${formatPath(folder)} that may be stale: ${formatPath(source)} is newer.`;
     return [{ text: `${problem}\nBuild that package, and then the bundle again.` }];
   });
+}
+
+/** A source of a linked package that is newer than these files of its build. */
+function findUnbuiltSource(folder: string, builtFiles: readonly string[]): string | undefined {
+  const sourceFolder = join(folder, 'src');
+  const built = builtFiles.filter((file) => !isInside(file, sourceFolder));
+  if (built.length === 0) return undefined;
+  const paths = Array.from(walkFolder(sourceFolder), ([path]) => path);
+  const sources = paths.filter((path) => TYPESCRIPT_FILE.test(path) && !NOT_SOURCE.test(path));
+  return findNewerSource(sources, built);
 }
 
 /** A build's own package.json often says no more than its module type. */

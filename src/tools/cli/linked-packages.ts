@@ -1,7 +1,8 @@
-import { readdirSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { findUp, isIgnored, realPath, SCRIPT_FILE } from '../../core/finder/files';
+import { findUp, isInside, readJson, realPath, SCRIPT_FILE, tryStat } from '../../core/finder/files';
 import { listSpecifiers, readCode } from '../../core/finder/imports';
+import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { walkFolder } from '../walk-folder';
 
 const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
 
@@ -13,7 +14,8 @@ export function findLinkedPackages(root: string): string[] {
   const folders = new Set([root]);
   // The loop also visits the folders that it adds.
   for (const folder of folders) {
-    for (const file of listScripts(folder)) {
+    for (const [file, entry] of walkFolder(folder)) {
+      if (!entry.isFile() || !SCRIPT_FILE.test(file)) continue;
       for (const name of listImportedPackages(file)) {
         const installed = findUp(dirname(file), join('node_modules', name));
         const packageFolder = installed && realPath(installed);
@@ -26,20 +28,6 @@ export function findLinkedPackages(root: string): string[] {
   return [...folders];
 }
 
-function listScripts(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      if (isIgnored(entry.name)) return [];
-      const path = join(folder, entry.name);
-      if (entry.isDirectory()) return listScripts(path);
-      return entry.isFile() && SCRIPT_FILE.test(entry.name) ? [path] : [];
-    });
-  } catch {
-    // The watcher reports a folder that cannot be read.
-    return [];
-  }
-}
-
 function listImportedPackages(file: string): string[] {
   try {
     const names = listSpecifiers(readCode(file)).flatMap((specifier) => PACKAGE_NAME.exec(specifier)?.[0] ?? []);
@@ -48,4 +36,13 @@ function listImportedPackages(file: string): string[] {
     // It is gone, or cannot be read. If the app needs it, the server says so.
     return [];
   }
+}
+
+/** Whether the file is a source of a package whose manifest offers only JavaScript. */
+export function needsBuild(file: string, folder: string): boolean {
+  if (!TYPESCRIPT_FILE.test(file) || !isInside(file, join(folder, 'src'))) return false;
+  const manifest = join(folder, 'package.json');
+  const { main, exports } = ((tryStat(manifest) && readJson(manifest)) ?? {}) as Record<string, unknown>;
+  const offered = JSON.stringify(exports ?? main ?? '');
+  return /\.[cm]?js"/.test(offered) && !/(?<!\.d)\.[cm]?tsx?"/.test(offered);
 }

@@ -1,13 +1,13 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, watch, type FSWatcher, type WatchEventType } from 'node:fs';
+import { watch, type FSWatcher, type WatchEventType } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { holdsName, isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../../core/finder/files';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
+import { walkFolder } from '../walk-folder';
 import { EXIT_SUCCESS } from './command';
-import { needsBuild } from './linked-build';
-import { findLinkedPackages } from './linked-packages';
+import { findLinkedPackages, needsBuild } from './linked-packages';
 import { complain } from './output';
 import { waitForStopSignal } from './stop-signals';
 
@@ -16,6 +16,8 @@ export interface ReadyMessage {
   readonly port: number;
   readonly jsonFiles: readonly string[];
 }
+
+type ChangeListener = (file: string, event: WatchEventType) => void;
 
 /** The environment variable that holds the supervisor's process id. */
 export const SUPERVISOR_PID_VARIABLE = 'ROUTEMARK_WATCHED_BY';
@@ -134,16 +136,16 @@ function needsRestart(file: string, jsonFiles: readonly string[] | undefined): b
 }
 
 /** `recursive` would watch all of node_modules. */
-function watchTree(folder: string, onChange: (file: string, event: WatchEventType) => void): FSWatcher[] {
+function watchTree(root: string, onChange: ChangeListener): FSWatcher[] {
+  const watchers = watchFolder(root, onChange);
+  for (const [path, entry] of walkFolder(root)) if (entry.isDirectory()) watchers.push(...watchFolder(path, onChange));
+  return watchers;
+}
+
+function watchFolder(folder: string, onChange: ChangeListener): FSWatcher[] {
   try {
-    const subfolders = readdirSync(folder, { withFileTypes: true }).filter(
-      (entry) => entry.isDirectory() && !isIgnored(entry.name),
-    );
-    const watcher = watch(folder, (event, name) => {
-      if (name) onChange(join(folder, name), event);
-    });
-    watcher.on('error', () => watcher.close());
-    return [watcher, ...subfolders.flatMap(({ name }) => watchTree(join(folder, name), onChange))];
+    const watcher = watch(folder, (event, name) => name && onChange(join(folder, name), event));
+    return [watcher.on('error', () => watcher.close())];
   } catch (error) {
     // It may have been removed just now.
     if (tryStat(folder)) complain(`Cannot watch ${formatPath(folder)}: ${getMessage(error)}`);
