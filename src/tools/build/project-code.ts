@@ -1,14 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { AnyNode } from 'acorn';
+import type { AnyNode, Property } from 'acorn';
+import { ancestor, simple } from 'acorn-walk';
 import { isEsm } from '../../core/finder/load-module';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { toBundleName } from '../../features/bundle/bundle';
 import { compile } from '../register/compile';
-import { answerMainCheck } from './main-check';
-import { parseProgram, readImportMeta, walk } from './syntax';
+import { parseProgram, readImportMeta } from './syntax';
 
 const OWN_PLACE = /__dirname|__filename|import\.meta|require\.main/;
+const STARTED_FILE = /\brequire\.main\b|\bprocess\.argv\[1\]/;
+const OWN_FILE = /^module$|\b__filename\b|\bimport\.meta\.(?:url|filename)\b/;
 
 /** The JavaScript of one of the project's files, as it goes into the bundle. Nothing if it needs no change. */
 export function readProjectCode(file: string, root: string, isEntry: boolean): string | undefined {
@@ -36,41 +38,48 @@ function keepOwnPlace(code: string, file: string, root: string, isEntry: boolean
     ['filename', `__routemarkPath(${name})`],
     ['url', `__routemarkUrl(${name})`],
   ]);
-  const nodes = [...walk(program)];
-  const declared = new Set(
-    nodes.flatMap(([node, parent]) => (node.type === 'Identifier' && isBinding(node, parent) ? [node.name] : [])),
-  );
+  // A file may declare a `__dirname` of its own.
+  const declared = new Set<string>();
+  simple(program, {
+    Pattern: (node) => node.type === 'Identifier' && declared.add(node.name),
+    ImportSpecifier: ({ local }) => declared.add(local.name),
+  });
 
-  const edits = new Map<number, { end: number; text: string }>();
-  let check: AnyNode | undefined;
-  for (const [node, parent] of nodes) {
-    if (check && node.start >= check.start && node.end <= check.end) continue;
-    const answer = answerMainCheck(node, code, isEntry);
-    if (answer) {
-      check = node;
-      const lineBreaks = code.slice(node.start, node.end).replace(/[^\n]/g, '');
-      edits.set(node.start, { end: node.end, text: answer + lineBreaks });
-      continue;
-    }
-    const isFree = node.type === 'Identifier' && /^__(?:dir|file)name$/.test(node.name) && !declared.has(node.name);
-    const place = places.get(isFree ? node.name.slice(2) : (readImportMeta(node) ?? ''));
-    if (!place || isKey(node, parent)) continue;
-    const isShorthand = isFree && parent?.type === 'Property' && parent.shorthand;
-    edits.set(node.start, { end: node.end, text: isShorthand ? `${node.name}: ${place}` : place });
+  const edits: [node: AnyNode, text: string][] = [];
+  ancestor(program, {
+    Expression(node, _, ancestors) {
+      const isFree = node.type === 'Identifier' && /^__(?:dir|file)name$/.test(node.name) && !declared.has(node.name);
+      const place = places.get(isFree ? node.name.slice(2) : (readImportMeta(node) ?? ''));
+      const text = place ?? answerMainCheck(node, code, isEntry);
+      const isShorthand = isFree && (ancestors.at(-2) as Partial<Property>).shorthand;
+      if (text) edits.push([node, isShorthand ? `${node.name}: ${text}` : text]);
+    },
+  });
+  return applyEdits(code, edits);
+}
+
+/** Of two edits that overlap, the outer one counts. No line moves. */
+function applyEdits(code: string, edits: [node: AnyNode, text: string][]): string {
+  let edited = '';
+  let position = 0;
+  for (const [{ start, end }, text] of edits.sort(([a], [b]) => a.start - b.start || b.end - a.end)) {
+    if (start < position) continue;
+    edited += code.slice(position, start) + text + code.slice(start, end).replace(/[^\n]/g, '');
+    position = end;
   }
-  // From the end, so that the positions before hold. No line moves.
-  return [...edits]
-    .sort(([a], [b]) => b - a)
-    .reduce((edited, [start, { end, text }]) => edited.slice(0, start) + text + edited.slice(end), code);
+  return edited + code.slice(position);
 }
 
-function isBinding(node: AnyNode, parent: AnyNode | undefined): boolean {
-  if (parent?.type === 'VariableDeclarator') return parent.id === node;
-  if (parent?.type === 'ImportSpecifier') return parent.local === node;
-  return parent !== undefined && 'params' in parent && (parent.params as AnyNode[]).includes(node);
-}
-
-function isKey(node: AnyNode, parent: AnyNode | undefined): boolean {
-  if (parent?.type === 'MemberExpression') return parent.property === node && !parent.computed;
-  return parent?.type === 'Property' && parent.key === node && !parent.computed && !parent.shorthand;
+/**
+ * For an expression that asks whether Node was started with this file, such as `require.main === module`:
+ * the code that answers it in a bundle, where no source file is the one that was started.
+ */
+function answerMainCheck(node: AnyNode, code: string, isEntry: boolean): string | undefined {
+  const answer = isEntry ? '__routemarkIsMain()' : 'false';
+  if (readImportMeta(node) === 'main') return answer;
+  if (node.type !== 'BinaryExpression' || !/^[=!]==?$/.test(node.operator)) return undefined;
+  const [left = '', right = ''] = [node.left, node.right].map(({ start, end }) => code.slice(start, end));
+  const compares = (started: string, own: string): boolean => STARTED_FILE.test(started) && OWN_FILE.test(own);
+  if (!compares(left, right) && !compares(right, left)) return undefined;
+  return node.operator.startsWith('!') ? `!${answer}` : answer;
 }

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
-import type { AnyNode, CallExpression, NewExpression, Program } from 'acorn';
+import type { AnyNode, CallExpression, NewExpression } from 'acorn';
+import { full } from 'acorn-walk';
 import { findImportedFile } from '../../core/finder/imports';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { compile } from '../register/compile';
 import { findCompilerOptions } from '../register/compiler-options';
-import { parseProgram, readKey, readName, walk } from './syntax';
+import { parseProgram, readKey, readName } from './syntax';
 
 /** A name that a file imports. */
 interface Imported {
@@ -28,7 +29,7 @@ export class SourceModule {
     this.file = file;
     this.code = readJavaScript(file);
     const program = parseProgram(this.code);
-    if (program) this.#read(program);
+    if (program) full(program, (node) => this.#read(node));
   }
 
   /** The project's files that it imports. */
@@ -40,26 +41,25 @@ export class SourceModule {
     return findImportedFile(specifier, this.file, findCompilerOptions(this.file));
   }
 
-  #read(program: Program): void {
-    for (const [node, parent] of walk(program)) {
-      if (node.type === 'CallExpression' || node.type === 'NewExpression') this.calls.push(node);
-      const specifier = findSpecifier(node);
-      if (specifier?.type === 'Literal') this.#specifiers.push(String(specifier.value));
+  #read(node: AnyNode): void {
+    if (node.type === 'CallExpression' || node.type === 'NewExpression') this.calls.push(node);
+    const specifier = findSpecifier(node);
+    if (specifier?.type === 'Literal') this.#specifiers.push(String(specifier.value));
 
-      if (node.type === 'VariableDeclarator' && node.id.type === 'Identifier' && node.init) {
-        this.#addValue(node.id.name, node.init);
-      } else if (node.type === 'AssignmentExpression' && node.left.type === 'Identifier' && node.operator === '=') {
-        this.#addValue(node.left.name, node.right);
-      } else if (node.type === 'CallExpression') {
-        this.#addPushedValues(node);
-      } else if (node.type === 'ExportDefaultDeclaration') {
-        this.#addValue('default', node.declaration);
-      } else if (node.type === 'ClassDeclaration' && node.id) {
-        this.#addValue(node.id.name, node);
-      } else if (parent?.type === 'ImportDeclaration' && node.type === 'ImportSpecifier') {
-        this.imports.set(node.local.name, { from: String(parent.source.value), name: readKey(node.imported)! });
-      } else if (parent?.type === 'ImportDeclaration' && node.type === 'ImportDefaultSpecifier') {
-        this.imports.set(node.local.name, { from: String(parent.source.value), name: 'default' });
+    if (node.type === 'VariableDeclarator' && node.id.type === 'Identifier' && node.init) {
+      this.#addValue(node.id.name, node.init);
+    } else if (node.type === 'AssignmentExpression' && node.left.type === 'Identifier' && node.operator === '=') {
+      this.#addValue(node.left.name, node.right);
+    } else if (node.type === 'CallExpression') {
+      this.#addPushedValues(node);
+    } else if (node.type === 'ExportDefaultDeclaration') {
+      this.#addValue('default', node.declaration);
+    } else if (node.type === 'ClassDeclaration' && node.id) {
+      this.#addValue(node.id.name, node);
+    } else if (node.type === 'ImportDeclaration') {
+      for (const each of node.specifiers.filter(({ type }) => type !== 'ImportNamespaceSpecifier')) {
+        const name = each.type === 'ImportSpecifier' ? readKey(each.imported)! : 'default';
+        this.imports.set(each.local.name, { from: String(node.source.value), name });
       }
     }
   }

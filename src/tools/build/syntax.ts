@@ -15,13 +15,6 @@ export function parseProgram(
   return undefined;
 }
 
-export function* walk(node: AnyNode, parent?: AnyNode): Generator<[node: AnyNode, parent: AnyNode | undefined]> {
-  yield [node, parent];
-  for (const child of Object.values(node).flat()) {
-    if (typeof (child as AnyNode | null)?.type === 'string') yield* walk(child as AnyNode, node);
-  }
-}
-
 /** The last name of `a`, `b.a` and `(0, b.a)`, as compiled CommonJS calls an import. */
 export function readName(node: AnyNode): string | undefined {
   if (node.type === 'Identifier') return node.name;
