@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { stripVTControlCharacters } from 'node:util';
+import type { WriteStream } from 'node:tty';
+import { stripVTControlCharacters, styleText } from 'node:util';
 import { formatFault } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Warning } from '../../engine/errors/warnings';
@@ -9,7 +10,6 @@ import { EXIT_FAILURE, EXIT_SUCCESS } from './command';
 
 export type Row = readonly string[];
 
-const ANSI_CODES = { bold: 1, red: 31, green: 32 } as const;
 // Bound before keepStdoutForData redirects the stream.
 const writeData = process.stdout.write.bind(process.stdout);
 
@@ -37,17 +37,17 @@ export function formatJson(value: unknown): string {
 
 /** To the file of `--out`, or else to stdout. */
 export function writeOrPrint(text: string, file: string | undefined): void {
-  if (file === undefined) {
-    print(text);
-    return;
-  }
+  if (file !== undefined) writeOutput(file, `${text}\n`);
+  print(file === undefined ? text : `Wrote ${file}`);
+}
+
+export function writeOutput(file: string, text: string, flag = 'w'): void {
   try {
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, `${text}\n`);
+    writeFileSync(file, text, { flag });
   } catch (error) {
     throw new RouterError('ERR_OUTPUT', `Cannot write ${file}: ${getMessage(error)}`);
   }
-  print(`Wrote ${file}`);
 }
 
 export function complain(message: string): void {
@@ -61,13 +61,14 @@ export function exit(status: number): void {
   writeData('', () => process.stderr.write('', () => process.exit(status)));
 }
 
+/** styleText's own check of the stream would colour a pipe under FORCE_COLOR. */
 export function applyStyle(
-  style: keyof typeof ANSI_CODES,
+  style: 'bold' | 'red' | 'green',
   text: string,
-  stream: NodeJS.WriteStream = process.stdout,
+  stream: WriteStream = process.stdout,
 ): string {
   const hasColour = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-  return hasColour ? `\x1b[${ANSI_CODES[style]}m${text}\x1b[0m` : text;
+  return hasColour ? styleText(style, text, { validateStream: false }) : text;
 }
 
 /** Rows in columns. A control character in a cell is shown as an escape, and never reaches the terminal. */

@@ -1,15 +1,24 @@
-import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, lstatSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { applyEdits, modify } from 'jsonc-parser';
 import { findUp } from '../../../core/finder/files';
 import { canResolve } from '../../../core/finder/module-resolution';
 import { readTsconfig } from '../../../core/finder/tsconfig';
 import { RouterError } from '../../../engine/errors/router-error';
 import { getMessage } from '../../../engine/support/thrown';
+import { isPlainObject } from '../../../engine/support/type-guards';
+import { findPackage } from '../../build/packages';
 import { EXIT_SUCCESS, type Implementation } from '../command';
-import { formatWithScripts, readManifest, type Manifest, type PackageJson } from '../init/manifest';
 import { STARTER_DEV_PACKAGES, STARTER_FILES, STARTER_PACKAGES, STARTER_SCRIPTS } from '../init/starter';
-import { indentColumns, print, type Row } from '../output';
+import { indentColumns, print, writeOutput, type Row } from '../output';
 
+interface PackageJson {
+  readonly scripts?: Readonly<Record<string, unknown>>;
+  readonly dependencies?: object;
+  readonly devDependencies?: object;
+}
+
+const NEW_MANIFEST = '{ "private": true }';
 /** What `npm init` writes for a package that has no tests. */
 const PLACEHOLDER_TEST_SCRIPT = 'echo "Error: no test specified" && exit 1';
 
@@ -19,10 +28,11 @@ export const init: Implementation = {
     const manifest = readManifest(join(folder, 'package.json'));
 
     for (const [name, text] of Object.entries(STARTER_FILES)) {
-      const isNew = createFile(folder, name, text);
+      const isNew = !isTaken(name);
+      if (isNew) writeOutput(name, text, 'wx');
       print(isNew ? `Wrote ${name}` : `Kept ${name}, which was there already`);
     }
-    addScripts(folder, manifest);
+    addScripts(manifest.text, manifest.json);
 
     const missingOptions = listMissingOptions(folder);
     if (missingOptions.length > 0) {
@@ -34,16 +44,24 @@ export const init: Implementation = {
   },
 };
 
-/** Gives false if the name is taken, even by a link that leads nowhere. */
-function createFile(folder: string, name: string, text: string): boolean {
-  const file = join(folder, name);
+function readManifest(file: string): { text: string; json: PackageJson } {
   try {
-    if (lstatSync(file, { throwIfNoEntry: false })) return false;
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, text, { flag: 'wx' });
-    return true;
+    const text = existsSync(file) ? readFileSync(file, 'utf8').replace(/^\uFEFF/, '') : NEW_MANIFEST;
+    const json: unknown = JSON.parse(text);
+    if (!isPlainObject(json)) throw new Error('It is not an object.');
+    if (json.scripts !== undefined && !isPlainObject(json.scripts)) throw new Error('"scripts" is not an object.');
+    return { text, json };
   } catch (error) {
-    throw new RouterError('ERR_OUTPUT', `Cannot write ${name}: ${getMessage(error)}`);
+    throw new RouterError('ERR_LOAD', `Cannot read package.json, so nothing was written. ${getMessage(error)}`);
+  }
+}
+
+/** Also by a link that leads nowhere. */
+function isTaken(file: string): boolean {
+  try {
+    return Boolean(lstatSync(file));
+  } catch {
+    return false;
   }
 }
 
@@ -52,20 +70,22 @@ function hasOwnScript({ scripts }: PackageJson, name: string): boolean {
   return script !== undefined && script !== PLACEHOLDER_TEST_SCRIPT;
 }
 
-function addScripts(folder: string, manifest: Manifest): void {
-  const added: Record<string, string> = {};
+function addScripts(text: string, json: PackageJson): void {
+  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+  const formattingOptions = { insertSpaces: !indent.includes('\t'), tabSize: indent.length, insertFinalNewline: true };
+  const added: string[] = [];
+  let edited = text;
   for (const [name, script] of Object.entries(STARTER_SCRIPTS)) {
-    if (hasOwnScript(manifest.json, name)) print(`Kept the script "${name}", which was there already`);
-    else added[name] = script;
+    if (hasOwnScript(json, name)) {
+      print(`Kept the script "${name}", which was there already`);
+    } else {
+      edited = applyEdits(edited, modify(edited, ['scripts', name], script, { formattingOptions }));
+      added.push(name);
+    }
   }
-  const names = Object.keys(added);
-  if (names.length === 0) return;
-  try {
-    writeFileSync(join(folder, 'package.json'), formatWithScripts(manifest, added));
-  } catch (error) {
-    throw new RouterError('ERR_OUTPUT', `Cannot write package.json: ${getMessage(error)}`);
-  }
-  print(`Added scripts to package.json: ${names.join(', ')}`);
+  if (added.length === 0) return;
+  writeOutput('package.json', edited);
+  print(`Added scripts to package.json: ${added.join(', ')}`);
 }
 
 /** What a tsconfig.json that was kept must have for the app to build and start. */
@@ -85,8 +105,7 @@ function listMissingOptions(folder: string): Row[] {
 }
 
 function listInstallCommands(folder: string, json: PackageJson): Row[] {
-  const isInstalled = (name: string): boolean =>
-    findUp(folder, join('node_modules', name, 'package.json')) !== undefined;
+  const isInstalled = (name: string): boolean => findPackage(name, folder) !== undefined;
   const declared = { ...json.dependencies, ...json.devDependencies };
   // npm installs tsyringe as a peer, so it need not be declared.
   const packages = STARTER_PACKAGES.filter((name) => !isInstalled(name));
