@@ -20,13 +20,11 @@ export interface Command {
   readonly flags: Readonly<Record<string, Flag>>;
   readonly example: string;
   /** Called on use: the help and `init` must run before the peer dependencies are installed. */
-  load(): Implementation;
+  load(): { run: Run };
 }
 
-export interface Implementation {
-  /** Gives the exit status. */
-  run(source: string, operands: readonly string[], flags: FlagValues): Promise<number>;
-}
+/** Gives the exit status. */
+export type Run = (source: string, operands: readonly string[], flags: FlagValues) => Promise<number>;
 
 export const EXIT_SUCCESS = 0;
 export const EXIT_FAILURE = 1;

@@ -26,7 +26,7 @@ const COMMAND_BY_NAME: Record<string, Command> = {
     summary: 'Write a small app into the current folder',
     flags: {},
     example: 'routemark init',
-    load: () => (require('./commands/init') as typeof import('./commands/init')).init,
+    load: () => require('./commands/init') as typeof import('./commands/init'),
   },
   serve: {
     operands: [],
@@ -38,14 +38,14 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       dev: { description: `--watch, with a route explorer at ${EXPLORER_PATH}, API docs and error pages` },
     },
     example: 'routemark serve src/controllers --watch',
-    load: () => (require('./commands/serve') as typeof import('./commands/serve')).serve,
+    load: () => require('./commands/serve') as typeof import('./commands/serve'),
   },
   routes: {
     operands: ['[filter]'],
     summary: 'List the routes in rank order',
     flags: { json: JSON_FLAG },
     example: 'routemark routes src/controllers users',
-    load: () => (require('./commands/routes') as typeof import('./commands/routes')).routes,
+    load: () => require('./commands/routes') as typeof import('./commands/routes'),
   },
   match: {
     operands: ['<METHOD>', '<url>'],
@@ -55,14 +55,14 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       json: JSON_FLAG,
     },
     example: MATCH_EXAMPLE,
-    load: () => (require('./commands/match') as typeof import('./commands/match')).match,
+    load: () => require('./commands/match') as typeof import('./commands/match'),
   },
   check: {
     operands: [],
     summary: 'Report start-up faults, warnings, and types that disagree with the run time',
     flags: {},
     example: 'routemark check src/app.ts',
-    load: () => (require('./commands/check') as typeof import('./commands/check')).check,
+    load: () => require('./commands/check') as typeof import('./commands/check'),
   },
   build: {
     sourceName: 'entry',
@@ -75,7 +75,7 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       include: { valueName: 'glob', repeats: true, description: 'Embed these files too. Repeat it for more' },
     },
     example: 'routemark build src/main.ts --out build/main.mjs',
-    load: () => (require('./commands/build') as typeof import('./commands/build')).build,
+    load: () => require('./commands/build') as typeof import('./commands/build'),
   },
   cache: {
     operands: [],
@@ -87,7 +87,7 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       },
     },
     example: 'routemark cache dist/controllers',
-    load: () => (require('./commands/cache') as typeof import('./commands/cache')).cache,
+    load: () => require('./commands/cache') as typeof import('./commands/cache'),
   },
   openapi: {
     operands: [],
@@ -98,14 +98,14 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       'api-version': { valueName: 'text', description: "The API's version: that in package.json by default" },
     },
     example: 'routemark openapi src/app.ts --out openapi.json',
-    load: () => (require('./commands/openapi') as typeof import('./commands/openapi')).openapi,
+    load: () => require('./commands/openapi') as typeof import('./commands/openapi'),
   },
   types: {
     operands: [],
     summary: 'Print a declaration file that makes generate and ctx.url check names and parameters',
     flags: { out: OUT_FLAG },
     example: 'routemark types src/app.ts --out src/routes.d.ts',
-    load: () => (require('./commands/types') as typeof import('./commands/types')).types,
+    load: () => require('./commands/types') as typeof import('./commands/types'),
   },
 };
 const COMMANDS = new Map(Object.entries(COMMAND_BY_NAME));

@@ -6,7 +6,7 @@ import { RouterError } from '../../../engine/errors/router-error';
 import { formatPath } from '../../../engine/support/source';
 import { isString } from '../../../engine/support/type-guards';
 import { createPlugin, type Report } from '../../build/plugin';
-import { EXIT_FAILURE, EXIT_SUCCESS, UsageError, type Implementation } from '../command';
+import { EXIT_FAILURE, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, print } from '../output';
 
 type Esbuild = typeof import('esbuild');
@@ -24,36 +24,34 @@ const HINTS: readonly [RegExp, string][] = [
   ],
 ];
 
-export const build: Implementation = {
-  async run(entry, _operands, flags) {
-    const out = isString(flags.out) ? flags.out : '';
-    const format = FORMATS.get(extname(out));
-    if (!format) throw new UsageError('Give --out a file that ends in .mjs or .cjs, as in --out build/main.mjs.');
-    const report: Report = { embedded: new Set(), nativeAddons: new Set(), hasDocs: false };
-    const external = (flags.external ?? []) as string[];
-    try {
-      const { warnings } = await loadEsbuild().build({
-        entryPoints: [resolve(entry)],
-        outfile: out,
-        bundle: true,
-        platform: 'node',
-        target: 'node20.19',
-        format,
-        minify: flags.minify === true,
-        external,
-        logLevel: 'silent',
-        plugins: [createPlugin((flags.include ?? []) as string[], report)],
-      });
-      for (const warning of warnings) complain(`Warning: ${formatMessage(warning)}`);
-    } catch (error) {
-      const { errors } = error as Partial<BuildFailure>;
-      if (!errors) throw error;
-      for (const text of new Set(errors.map(formatMessage))) complain(text);
-      return EXIT_FAILURE;
-    }
-    print(formatReport(out, report, external));
-    return EXIT_SUCCESS;
-  },
+export const run: Run = async (entry, _operands, flags) => {
+  const out = isString(flags.out) ? flags.out : '';
+  const format = FORMATS.get(extname(out));
+  if (!format) throw new UsageError('Give --out a file that ends in .mjs or .cjs, as in --out build/main.mjs.');
+  const report: Report = { embedded: new Set(), nativeAddons: new Set(), hasDocs: false };
+  const external = (flags.external ?? []) as string[];
+  try {
+    const { warnings } = await loadEsbuild().build({
+      entryPoints: [resolve(entry)],
+      outfile: out,
+      bundle: true,
+      platform: 'node',
+      target: 'node20.19',
+      format,
+      minify: flags.minify === true,
+      external,
+      logLevel: 'silent',
+      plugins: [createPlugin((flags.include ?? []) as string[], report)],
+    });
+    for (const warning of warnings) complain(`Warning: ${formatMessage(warning)}`);
+  } catch (error) {
+    const { errors } = error as Partial<BuildFailure>;
+    if (!errors) throw error;
+    for (const text of new Set(errors.map(formatMessage))) complain(text);
+    return EXIT_FAILURE;
+  }
+  print(formatReport(out, report, external));
+  return EXIT_SUCCESS;
 };
 
 function loadEsbuild(): Esbuild {

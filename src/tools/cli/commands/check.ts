@@ -1,18 +1,16 @@
 import type { App } from '../../../core/app/app';
 import { interceptWarnings, type Warning } from '../../../engine/errors/warnings';
 import { mergeFindings, runChecks } from '../../inspect/checks';
-import { EXIT_FAILURE, EXIT_SUCCESS, type Implementation } from '../command';
+import { EXIT_FAILURE, EXIT_SUCCESS, type Run } from '../command';
 import { complain, formatCount, formatFinding, print } from '../output';
 import { loadApp } from '../source';
 
-export const check: Implementation = {
-  async run(source) {
-    const { app, warnings } = await loadWithWarnings(source);
-    const findings = mergeFindings(app, warnings, await runChecks(app));
-    for (const finding of findings) complain(formatFinding(finding));
-    print(`${formatCount(app.parts.plans.table.records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
-    return findings.length > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
-  },
+export const run: Run = async (source) => {
+  const { app, warnings } = await loadWithWarnings(source);
+  const findings = mergeFindings(app, warnings, await runChecks(app));
+  for (const finding of findings) complain(formatFinding(finding));
+  print(`${formatCount(app.parts.plans.table.records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
+  return findings.length > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 };
 
 /** The warnings are held back, so that they are printed only as findings. */

@@ -8,7 +8,7 @@ import { RouterError } from '../../../engine/errors/router-error';
 import { getMessage } from '../../../engine/support/thrown';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { findPackage } from '../../build/packages';
-import { EXIT_SUCCESS, type Implementation } from '../command';
+import { EXIT_SUCCESS, type Run } from '../command';
 import { STARTER_DEV_PACKAGES, STARTER_FILES, STARTER_PACKAGES, STARTER_SCRIPTS } from '../init/starter';
 import { indentColumns, print, writeOutput, type Row } from '../output';
 
@@ -22,26 +22,24 @@ const NEW_MANIFEST = '{ "private": true }';
 /** What `npm init` writes for a package that has no tests. */
 const PLACEHOLDER_TEST_SCRIPT = 'echo "Error: no test specified" && exit 1';
 
-export const init: Implementation = {
-  async run(source) {
-    const folder = resolve(source);
-    const manifest = readManifest(join(folder, 'package.json'));
+export const run: Run = async (source) => {
+  const folder = resolve(source);
+  const manifest = readManifest(join(folder, 'package.json'));
 
-    for (const [name, text] of Object.entries(STARTER_FILES)) {
-      const isNew = !isTaken(name);
-      if (isNew) writeOutput(name, text, 'wx');
-      print(isNew ? `Wrote ${name}` : `Kept ${name}, which was there already`);
-    }
-    addScripts(manifest.text, manifest.json);
+  for (const [name, text] of Object.entries(STARTER_FILES)) {
+    const isNew = !isTaken(name);
+    if (isNew) writeOutput(name, text, 'wx');
+    print(isNew ? `Wrote ${name}` : `Kept ${name}, which was there already`);
+  }
+  addScripts(manifest.text, manifest.json);
 
-    const missingOptions = listMissingOptions(folder);
-    if (missingOptions.length > 0) {
-      print(`\nThe app needs these compilerOptions in your tsconfig.json:\n${indentColumns(missingOptions)}`);
-    }
-    print(`\nNext:\n${indentColumns(listInstallCommands(folder, manifest.json))}`.trimEnd());
-    print(indentColumns(listRunCommands(manifest.json)));
-    return EXIT_SUCCESS;
-  },
+  const missingOptions = listMissingOptions(folder);
+  if (missingOptions.length > 0) {
+    print(`\nThe app needs these compilerOptions in your tsconfig.json:\n${indentColumns(missingOptions)}`);
+  }
+  print(`\nNext:\n${indentColumns(listInstallCommands(folder, manifest.json))}`.trimEnd());
+  print(indentColumns(listRunCommands(manifest.json)));
+  return EXIT_SUCCESS;
 };
 
 function readManifest(file: string): { text: string; json: PackageJson } {

@@ -3,29 +3,27 @@ import { formatWarning, interceptWarnings } from '../../../engine/errors/warning
 import { formatOrigin, type Argument } from '../../inspect/arguments';
 import { explainRequest, isExplainable, type RequestExplanation, type WinningRoute } from '../../inspect/request';
 import { formatParams, type RouteDescription } from '../../inspect/route';
-import { EXIT_FAILURE, EXIT_SUCCESS, MATCH_EXAMPLE, UsageError, type Implementation } from '../command';
+import { EXIT_FAILURE, EXIT_SUCCESS, MATCH_EXAMPLE, UsageError, type Run } from '../command';
 import { applyStyle, complain, formatLine, indentColumns, print, printJson, type Row } from '../output';
 import { loadApp } from '../source';
 
-export const match: Implementation = {
-  async run(source, [givenMethod = '', url = ''], { host, json }) {
-    if (!isExplainable(givenMethod, url)) {
-      throw new UsageError(`Give a method, then a path or an absolute URL, as in: ${MATCH_EXAMPLE}`);
-    }
-    const method = givenMethod.toUpperCase();
-    // The answer tells of the rivals for this request. The table's other flaws are for `check`.
-    const app = await interceptWarnings(
-      (warning) => warning.code !== 'WARN_UNREACHABLE' && complain(formatWarning(warning)),
-      () => loadApp(source),
-    );
-    const explanation = await explainRequest(app, method, url, host as string | undefined);
-    if (json) printJson(explanation);
-    else print(formatExplanation(explanation, `${method} ${url}`));
-    if (app.middleware.before.length > 0) {
-      complain('The app has "before" middleware, which may change the request and did not run.');
-    }
-    return explanation.match ? EXIT_SUCCESS : EXIT_FAILURE;
-  },
+export const run: Run = async (source, [givenMethod = '', url = ''], { host, json }) => {
+  if (!isExplainable(givenMethod, url)) {
+    throw new UsageError(`Give a method, then a path or an absolute URL, as in: ${MATCH_EXAMPLE}`);
+  }
+  const method = givenMethod.toUpperCase();
+  // The answer tells of the rivals for this request. The table's other flaws are for `check`.
+  const app = await interceptWarnings(
+    (warning) => warning.code !== 'WARN_UNREACHABLE' && complain(formatWarning(warning)),
+    () => loadApp(source),
+  );
+  const explanation = await explainRequest(app, method, url, host as string | undefined);
+  if (json) printJson(explanation);
+  else print(formatExplanation(explanation, `${method} ${url}`));
+  if (app.middleware.before.length > 0) {
+    complain('The app has "before" middleware, which may change the request and did not run.');
+  }
+  return explanation.match ? EXIT_SUCCESS : EXIT_FAILURE;
 };
 
 function formatExplanation({ match: winner, alsoMatched, nearMisses }: RequestExplanation, request: string): string {

@@ -1,5 +1,5 @@
 import { describeRoutes, type RouteDescription } from '../../inspect/route';
-import { EXIT_SUCCESS, type Implementation } from '../command';
+import { EXIT_SUCCESS, type Run } from '../command';
 import { alignColumns, applyStyle, complain, print, printJson } from '../output';
 import { loadApp } from '../source';
 
@@ -20,16 +20,14 @@ const COLUMNS: readonly Column[] = [
   { heading: 'SOURCE', read: (route) => route.source },
 ];
 
-export const routes: Implementation = {
-  async run(source, [filter = ''], { json }) {
-    const app = await loadApp(source);
-    const allRoutes = await describeRoutes(app);
-    const listed = allRoutes.filter((route) => containsText(route, filter));
-    if (json) printJson(listed);
-    else if (listed.length > 0) print(formatTable(listed));
-    else complain(filter ? `No route has "${filter}" in it.` : 'The app has no route.');
-    return EXIT_SUCCESS;
-  },
+export const run: Run = async (source, [filter = ''], { json }) => {
+  const app = await loadApp(source);
+  const allRoutes = await describeRoutes(app);
+  const listed = allRoutes.filter((route) => containsText(route, filter));
+  if (json) printJson(listed);
+  else if (listed.length > 0) print(formatTable(listed));
+  else complain(filter ? `No route has "${filter}" in it.` : 'The app has no route.');
+  return EXIT_SUCCESS;
 };
 
 function containsText(route: RouteDescription, text: string): boolean {

@@ -6,7 +6,7 @@ import { getMessage } from '../../../engine/support/thrown';
 import { DevFindings } from '../../dev/dev-findings';
 import { isLoopbackAddress } from '../../dev/loopback';
 import { DOCS_PATH, EXPLORER_PATH } from '../../dev/names';
-import { DEFAULT_PORT, EXIT_SUCCESS, UsageError, type Implementation } from '../command';
+import { DEFAULT_PORT, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, formatFinding, print } from '../output';
 import { loadApp } from '../source';
 import { waitForStopSignal, waitForSupervisedStop } from '../stop-signals';
@@ -18,43 +18,41 @@ const RESTART_DRAIN_MS = 1000;
 // The compiler holds the thread, so the reload that follows a restart goes first.
 const CHECK_DELAY_MS = 1000;
 
-export const serve: Implementation = {
-  async run(source, _, flags) {
-    const port = parsePort(String(flags.port ?? (process.env.PORT || DEFAULT_PORT)));
-    const host = flags.host as string | undefined;
-    // To Node, an empty host is every address.
-    if (host === '') throw new UsageError('--host needs an address.');
-    if (flags.dev && host !== undefined && !isLoopbackAddress(host)) {
-      throw new UsageError(`--dev shows source code, so it listens on loopback only, not on ${host}. Use --watch.`);
-    }
-    const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
-    if (flags.watch || (flags.dev && !isSupervised)) {
-      const hostFlags = host ? [`--host=${host}`] : [];
-      return supervise(source, port, flags.dev ? [...hostFlags, '--dev'] : hostFlags);
-    }
+export const run: Run = async (source, _, flags) => {
+  const port = parsePort(String(flags.port ?? (process.env.PORT || DEFAULT_PORT)));
+  const host = flags.host as string | undefined;
+  // To Node, an empty host is every address.
+  if (host === '') throw new UsageError('--host needs an address.');
+  if (flags.dev && host !== undefined && !isLoopbackAddress(host)) {
+    throw new UsageError(`--dev shows source code, so it listens on loopback only, not on ${host}. Use --watch.`);
+  }
+  const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
+  if (flags.watch || (flags.dev && !isSupervised)) {
+    const hostFlags = host ? [`--host=${host}`] : [];
+    return supervise(source, port, flags.dev ? [...hostFlags, '--dev'] : hostFlags);
+  }
 
-    // A served app keeps its cache and its logger.
-    const app = await loadApp(source, (options) => options);
-    const findings = flags.dev ? await setUpDevelopment(app) : undefined;
-    const server = await app.listen(port, host).catch(async (error: unknown) => {
-      // The hooks may have started before the port turned out to be taken.
-      await app.close();
-      throw error;
-    });
-    const stopped = isSupervised ? waitForSupervisedStop() : waitForStopSignal();
-    print(`Serving ${formatCount(app.router.routes.length, 'route')} at ${server.url}`);
-    if (flags.dev) print(`Routes:   ${server.url}${EXPLORER_PATH}\nAPI docs: ${server.url}${DOCS_PATH}`);
-    if (isSupervised) {
-      const message: ReadyMessage = { port: server.port, jsonFiles: listLoadedJsonFiles(app) };
-      // The supervisor forks this process, which gives it `send`.
-      process.send!(message);
-    }
-    const checking = findings && setTimeout(() => printFindings(findings), CHECK_DELAY_MS);
-    await stopped;
-    clearTimeout(checking);
-    await app.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
-    return EXIT_SUCCESS;
-  },
+  // A served app keeps its cache and its logger.
+  const app = await loadApp(source, (options) => options);
+  const findings = flags.dev ? await setUpDevelopment(app) : undefined;
+  const server = await app.listen(port, host).catch(async (error: unknown) => {
+    // The hooks may have started before the port turned out to be taken.
+    await app.close();
+    throw error;
+  });
+  const stopped = isSupervised ? waitForSupervisedStop() : waitForStopSignal();
+  print(`Serving ${formatCount(app.router.routes.length, 'route')} at ${server.url}`);
+  if (flags.dev) print(`Routes:   ${server.url}${EXPLORER_PATH}\nAPI docs: ${server.url}${DOCS_PATH}`);
+  if (isSupervised) {
+    const message: ReadyMessage = { port: server.port, jsonFiles: listLoadedJsonFiles(app) };
+    // The supervisor forks this process, which gives it `send`.
+    process.send!(message);
+  }
+  const checking = findings && setTimeout(() => printFindings(findings), CHECK_DELAY_MS);
+  await stopped;
+  clearTimeout(checking);
+  await app.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
+  return EXIT_SUCCESS;
 };
 
 async function setUpDevelopment(app: App): Promise<DevFindings> {

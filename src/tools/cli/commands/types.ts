@@ -1,29 +1,27 @@
 import type { CompiledRoute } from '../../../engine/route/compiled-route';
-import { EXIT_SUCCESS, type Implementation } from '../command';
+import { EXIT_SUCCESS, type Run } from '../command';
 import { writeOrPrint } from '../output';
 import { loadApp } from '../source';
 
-export const types: Implementation = {
-  async run(source, _, { out }) {
-    const app = await loadApp(source);
-    await app.preload();
-    const namedRoutes = [...app.router.table.byName].sort(([a], [b]) => (a < b ? -1 : 1));
-    const lines = [
-      '// Written by `routemark types`. Run it again when a route changes.',
-      "import 'routemark';",
-      '',
-      'type Value = string | number | bigint | boolean;',
-      '',
-      "declare module 'routemark' {",
-      '  interface RouteTypes {',
-      ...namedRoutes.map(([name, route]) => `    ${JSON.stringify(name)}: ${formatParamsType(route)};`),
-      '  }',
-      ...formatKeptParams(app.parts.options.keepParams ?? []),
-      '}',
-    ];
-    writeOrPrint(lines.join('\n'), out as string | undefined);
-    return EXIT_SUCCESS;
-  },
+export const run: Run = async (source, _, { out }) => {
+  const app = await loadApp(source);
+  await app.preload();
+  const namedRoutes = [...app.router.table.byName].sort(([a], [b]) => (a < b ? -1 : 1));
+  const lines = [
+    '// Written by `routemark types`. Run it again when a route changes.',
+    "import 'routemark';",
+    '',
+    'type Value = string | number | bigint | boolean;',
+    '',
+    "declare module 'routemark' {",
+    '  interface RouteTypes {',
+    ...namedRoutes.map(([name, route]) => `    ${JSON.stringify(name)}: ${formatParamsType(route)};`),
+    '  }',
+    ...formatKeptParams(app.parts.options.keepParams ?? []),
+    '}',
+  ];
+  writeOrPrint(lines.join('\n'), out as string | undefined);
+  return EXIT_SUCCESS;
 };
 
 function formatKeptParams(names: readonly string[]): string[] {
