@@ -1,18 +1,26 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { BuildOptions, OnResolveArgs, OnResolveResult, PartialMessage, Plugin, PluginBuild } from 'esbuild';
+import type {
+  BuildOptions,
+  BuildResult,
+  OnResolveArgs,
+  OnResolveResult,
+  PartialMessage,
+  Plugin,
+  PluginBuild,
+} from 'esbuild';
 import { findUp, isInside, readJson, realPath, tryStat } from '../../core/finder/files';
 import { resolveSourceFile } from '../../core/finder/module-resolution';
 import { RouterError } from '../../engine/errors/router-error';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getMessage } from '../../engine/support/thrown';
 import { isString } from '../../engine/support/type-guards';
-import { resolveImport } from '../register/resolve-import';
+import { toBundleName } from '../../features/bundle/bundle';
+import { resolveImport } from '../register/tsconfig';
 import { writeBundleModule } from './bundle-module';
 import { Contents } from './contents';
-import { readOwnCode } from './own-code';
 import { findPackage, isNativeAddon, readPackageName } from './packages';
 import { readProjectCode } from './project-code';
-import { rebaseSourceMaps } from './source-maps';
 import { warnOfStalePackages } from './stale-packages';
 
 /** What a build has done, for the command to print. */
@@ -83,11 +91,37 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
   });
 }
 
+/** What stands before an arrow function that is a local constant or a property, in the layout of our build. */
+const BEFORE_LOCAL_FUNCTION = /^ +(?:const \w+ =|\w+:) (?=(?:async )?\([^()]*\) =>)/gm;
+
+/**
+ * One of routemark's own files, as it goes into a bundle. `keepNames` would define the name of each local function
+ * anew whenever it is made, in each request too. It leaves alone a function that is the result of a condition.
+ */
+function readOwnCode(file: string): string {
+  return readFileSync(file, 'utf8').replace(BEFORE_LOCAL_FUNCTION, '$&0 ? 0 : ');
+}
+
 /** esbuild takes a `guard.js` that an earlier tsc has left beside `guard.ts`. TypeScript means the source. */
 function preferSource({ path, importer }: OnResolveArgs): OnResolveResult | undefined {
   const file = resolveImport(path, importer);
   if (!file || !TYPESCRIPT_FILE.test(file)) return undefined;
   return tryStat(file.replace(/tsx?$/, 'js')) ? { path: realPath(file) } : undefined;
+}
+
+/** Names the sources from the project's folder, for which the bundle's stands wherever it is moved. */
+function rebaseSourceMaps({ metafile, outputFiles }: BuildResult, root: string): void {
+  const maps = Object.keys(metafile?.outputs ?? {}).filter((name) => name.endsWith('.map'));
+  for (const file of maps.map((name) => resolve(root, name))) {
+    const inMemory = outputFiles?.find(({ path }) => path === file);
+    const map = JSON.parse(inMemory?.text ?? readFileSync(file, 'utf8')) as { sources: string[] };
+    map.sources = map.sources.map((source) => {
+      const name = toBundleName(root, resolve(dirname(file), decodeURIComponent(source)));
+      return name.replace(/[%#?]/g, encodeURIComponent);
+    });
+    if (inMemory) inMemory.contents = Buffer.from(JSON.stringify(map));
+    else writeFileSync(file, JSON.stringify(map));
+  }
 }
 
 /** What the app would find out only when it runs. */

@@ -4,7 +4,7 @@ import { full } from 'acorn-walk';
 import { findImportedFile } from '../../core/finder/imports';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { compile } from '../register/compile';
-import { findCompilerOptions } from '../register/compiler-options';
+import { findCompilerOptions } from '../register/tsconfig';
 import { parseProgram, readKey, readName } from './syntax';
 
 /** A name that a file imports. */

@@ -2,7 +2,7 @@ import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { suggest } from '../../engine/support/did-you-mean';
 import { explainMissingPeer } from '../../engine/support/peers';
 import { getMessage } from '../../engine/support/thrown';
-import { EXPLORER_PATH } from '../dev/names';
+import { EXPLORER_PATH } from '../dev/address';
 import {
   DEFAULT_CACHE_FILE,
   DEFAULT_PORT,

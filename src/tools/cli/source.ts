@@ -1,10 +1,14 @@
-import { dirname, resolve } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { App } from '../../core/app/app';
 import { APP_RULES, type AppOptions } from '../../core/app/options';
 import { createApp } from '../../core/discover';
 import { listExportedClasses } from '../../core/finder/class-finder';
 import { isInside, JSON_FILE, tryStat } from '../../core/finder/files';
 import { findFiles } from '../../core/finder/find-files';
+import { hasTypeScriptHook, isEsm } from '../../core/finder/load-module';
+import { canResolve } from '../../core/finder/module-resolution';
 import { Project } from '../../core/finder/project';
 import { hasRoutes } from '../../engine/declarations/metadata';
 import { fault } from '../../engine/errors/faults';
@@ -13,7 +17,6 @@ import { isClass } from '../../engine/support/classes';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getCode, getMessage } from '../../engine/support/thrown';
 import { isPlainObject } from '../../engine/support/type-guards';
-import { registerTypeScript } from './typescript';
 
 /**
  * The app that a command's first argument means.
@@ -65,6 +68,37 @@ async function enableTypeScript(source: string, folder: string): Promise<void> {
     const fix = 'Run: npm install -D @swc/core\nOr name the compiled files, as in dist/controllers.';
     throw new RouterError('ERR_LOAD', `${source} is TypeScript. ${problem}\n${fix}`);
   }
+}
+
+/**
+ * Teaches this process TypeScript with a compiler of the project's. Gives what went wrong, or nothing.
+ * tsx comes last, as it records no type metadata.
+ */
+async function registerTypeScript(folder: string): Promise<string | undefined> {
+  if (hasTypeScriptHook() || process.versions.bun || process.versions.deno) return undefined;
+  const projectRequire = createRequire(join(folder, 'index.js'));
+  const compilers: Record<string, () => unknown> = {
+    '@swc/core': () => require('../register'),
+    'ts-node': () => {
+      if (isEsm(join(folder, 'index.ts'))) throw new Error('it is used for CommonJS projects only');
+      const tsNode = projectRequire('ts-node') as { register(options: object): unknown };
+      // A type error must not keep `routemark types` from writing the file that mends it.
+      tsNode.register({ transpileOnly: true, projectSearchDir: folder });
+    },
+    tsx: () => import(pathToFileURL(projectRequire.resolve('tsx')).href),
+  };
+
+  const failures: string[] = [];
+  for (const [name, register] of Object.entries(compilers)) {
+    if (!canResolve(projectRequire, name)) continue;
+    try {
+      await register();
+      return undefined;
+    } catch (error) {
+      failures.push(`${name} cannot be used: ${getMessage(error).split('\n')[0]}`);
+    }
+  }
+  return failures.join('\n') || 'The project has none of @swc/core, tsx and ts-node.';
 }
 
 async function loadExport(source: string, path: string): Promise<App | AppOptions> {

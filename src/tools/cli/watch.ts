@@ -9,7 +9,6 @@ import { walkFolder } from '../walk-folder';
 import { EXIT_SUCCESS } from './command';
 import { findLinkedPackages, needsBuild } from './linked-packages';
 import { complain } from './output';
-import { waitForStopSignal } from './stop-signals';
 
 /** What a watched server tells its supervisor once it listens. */
 export interface ReadyMessage {
@@ -27,6 +26,7 @@ const SETTLE_MS = 100;
 // How long a server may take to stop before it is killed.
 const KILL_MS = 3000;
 
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT'];
 const CONFIG_FILE = /^(?:tsconfig|package\.)/;
 
 /** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
@@ -161,4 +161,25 @@ async function stopProcess(child: ChildProcess, isListening: boolean): Promise<v
   else child.kill();
   await once(child, 'exit');
   clearTimeout(timer);
+}
+
+/** Settles on SIGTERM or SIGINT. A second signal ends the process at once. */
+export function waitForStopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const onSignal = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  });
+}
+
+/**
+ * For a supervised server: settles on a signal, or when the supervisor disconnects or is gone.
+ * The listeners stay, since Ctrl+C brings one signal from the terminal and another from the supervisor.
+ */
+export function waitForSupervisedStop(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const event of [...STOP_SIGNALS, 'disconnect']) process.on(event, () => resolve());
+  });
 }

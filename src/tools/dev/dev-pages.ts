@@ -8,13 +8,12 @@ import { createDocumentRoute, createPageRoutes } from '../openapi/docs-routes';
 import type { OpenApiDocument } from '../openapi/document';
 import { inferOpenApi } from '../openapi/infer';
 import { findAssets } from '../openapi/swagger-ui';
+import { DEV_MIDDLEWARE, DOCS_PATH, ERRORS_PATH, EXPLORER_PATH, isLocalRequest } from './address';
 import type { DevFindings } from './dev-findings';
 import { ErrorPages } from './error-pages';
 import { FILTER_SCRIPT, FILTER_SCRIPT_PATH, renderExplorer } from './explorer';
 import { KeptPages } from './kept-pages';
 import { sendPage, type Page } from './layout';
-import { isLocalRequest } from './loopback';
-import { DEV_MIDDLEWARE, DOCS_PATH, ERRORS_PATH, EXPLORER_PATH } from './names';
 
 /** Puts the pages of `serve --dev` in front of the app, so that its own middleware neither guards nor exposes them. */
 export async function addDevPages(app: App, findings: DevFindings): Promise<void> {

@@ -4,10 +4,9 @@ import type { Context } from '../../engine/http/context';
 import { toOutgoing, type Outgoing } from '../../engine/http/response/outgoing';
 import type { Reply } from '../../engine/http/response/reply';
 import { ChunkReader, isStream } from '../../engine/http/response/stream';
-import { renderFailure } from './failure-page';
+import { renderFailure, renderNotFound } from './error-views';
 import type { KeptPages } from './kept-pages';
 import { sendPage, type Page } from './layout';
-import { renderNotFound } from './not-found-page';
 
 /** The pages for a request that no route takes, and for an unexpected error. An HTML page of the app's own links to them. */
 export class ErrorPages {

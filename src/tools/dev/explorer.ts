@@ -8,9 +8,9 @@ import { formatSource } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
 import { explainRequest, isExplainable } from '../inspect/request';
 import { describeRoutes } from '../inspect/route';
+import { DEV_MIDDLEWARE, EXPLORER_PATH } from './address';
 import type { DevFindings } from './dev-findings';
 import type { Page } from './layout';
-import { DEV_MIDDLEWARE, EXPLORER_PATH } from './names';
 import { renderRivals, renderRouteTable, renderWinner } from './route-views';
 
 export const FILTER_SCRIPT_PATH = `${EXPLORER_PATH}/filter.js`;

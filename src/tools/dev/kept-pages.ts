@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from '../../engine/http/context';
 import { html } from '../../engine/http/response/html';
+import { ERRORS_PATH } from './address';
 import type { Page } from './layout';
-import { ERRORS_PATH } from './names';
 
 const MOST_KEPT = 50;
 

@@ -1,7 +1,7 @@
 import type { Context } from '../../engine/http/context';
 import { html, raw, type Html } from '../../engine/http/response/html';
 import { Reply } from '../../engine/http/response/reply';
-import { DOCS_PATH, EXPLORER_PATH } from './names';
+import { DOCS_PATH, EXPLORER_PATH } from './address';
 import { STYLE } from './style';
 
 const POLICY =

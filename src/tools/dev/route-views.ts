@@ -3,8 +3,8 @@ import { html, type Html } from '../../engine/http/response/html';
 import { formatOrigin, type Argument } from '../inspect/arguments';
 import type { RequestExplanation, WinningRoute } from '../inspect/request';
 import { formatParams, type RouteDescription } from '../inspect/route';
+import { DEV_MIDDLEWARE } from './address';
 import { renderCode, renderTable } from './layout';
-import { DEV_MIDDLEWARE } from './names';
 
 /** @param appMiddleware the labels with which every route's middleware begins */
 export function renderRouteTable(routes: readonly RouteDescription[], appMiddleware: readonly string[]): Html {

@@ -3,11 +3,11 @@ import { describeOutputScalar, orNull, SCALAR_SCHEMAS, type Json } from '../../f
 import { View, type ViewProperty } from '../../features/models/writer/view';
 import type { Compiler } from '../inspect/compiler/compiler';
 import type { Declarations } from '../inspect/compiler/declarations';
-import { findTypeName } from '../inspect/compiler/type-names';
 import {
   compareLiterals,
   findBuiltInName,
   findScalar,
+  findTypeName,
   isAbsent,
   isAnyJson,
   isAnything,

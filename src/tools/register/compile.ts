@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { RouterError } from '../../engine/errors/router-error';
-import { findCompilerOptions } from './compiler-options';
+import { findCompilerOptions } from './tsconfig';
 
 type Swc = typeof import('@swc/core');
 

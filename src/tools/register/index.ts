@@ -5,9 +5,8 @@ import 'reflect-metadata';
 import Module from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { isMainThread, parentPort } from 'node:worker_threads';
-import { hookRequire } from './commonjs';
 import { loadSwc } from './compile';
-import { load, resolve } from './hooks';
+import { hookRequire, load, resolve } from './hooks';
 import { expandTestGlobs } from './test-globs';
 
 // `-r` also runs in the thread that Node starts for the hooks, which has no port.

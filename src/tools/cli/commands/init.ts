@@ -9,8 +9,8 @@ import { getMessage } from '../../../engine/support/thrown';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { findPackage } from '../../build/packages';
 import { EXIT_SUCCESS, type Run } from '../command';
-import { STARTER_DEV_PACKAGES, STARTER_FILES, STARTER_PACKAGES, STARTER_SCRIPTS } from '../init/starter';
 import { indentColumns, print, writeOutput, type Row } from '../output';
+import { STARTER_DEV_PACKAGES, STARTER_FILES, STARTER_PACKAGES, STARTER_SCRIPTS } from '../starter';
 
 interface PackageJson {
   readonly scripts?: Readonly<Record<string, unknown>>;

@@ -3,14 +3,18 @@ import type { App } from '../../../core/app/app';
 import { JSON_FILE } from '../../../core/finder/files';
 import { toList } from '../../../engine/support/lists';
 import { getMessage } from '../../../engine/support/thrown';
+import { DOCS_PATH, EXPLORER_PATH, isLoopbackAddress } from '../../dev/address';
 import { DevFindings } from '../../dev/dev-findings';
-import { isLoopbackAddress } from '../../dev/loopback';
-import { DOCS_PATH, EXPLORER_PATH } from '../../dev/names';
 import { DEFAULT_PORT, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, formatFinding, print } from '../output';
 import { loadApp } from '../source';
-import { waitForStopSignal, waitForSupervisedStop } from '../stop-signals';
-import { supervise, SUPERVISOR_PID_VARIABLE, type ReadyMessage } from '../watch';
+import {
+  supervise,
+  SUPERVISOR_PID_VARIABLE,
+  waitForStopSignal,
+  waitForSupervisedStop,
+  type ReadyMessage,
+} from '../watch';
 
 const MAX_PORT = 65_535;
 // A restart should not wait for an open event stream.

@@ -1,13 +1,12 @@
 import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { App } from '../../../core/app/app';
 import { findUp } from '../../../core/finder/files';
 import { canResolve } from '../../../core/finder/module-resolution';
 import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { getMessage } from '../../../engine/support/thrown';
-import { openClassicCompiler } from './classic-compiler';
-import type { Compiler, CompilerInput } from './compiler';
+import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
 import { openNativeCompiler } from './native-compiler';
 import type ts from 'typescript';
 
@@ -69,4 +68,31 @@ async function openCompiler(folder: string, input: CompilerInput): Promise<Compi
   }
   if (major >= FIRST_NATIVE_VERSION) return openNativeCompiler(load.resolve, input);
   return openClassicCompiler(load('typescript') as typeof ts, input);
+}
+
+/** TypeScript 5 or 6, which runs in this process. */
+function openClassicCompiler(library: typeof ts, { tsconfig, files }: CompilerInput): Compiler {
+  const config = tsconfig
+    ? library.parseJsonConfigFileContent(
+        library.readConfigFile(tsconfig, library.sys.readFile).config ?? {},
+        library.sys,
+        dirname(tsconfig),
+        undefined,
+        tsconfig,
+      )
+    : { fileNames: [], options: { target: library.ScriptTarget.ES2022, module: library.ModuleKind.Preserve } };
+  const program = library.createProgram([...config.fileNames, ...files], { ...config.options, ...FORCED_OPTIONS });
+  const checker = program.getTypeChecker();
+  return {
+    checker,
+    enums: library,
+    files: program.getSourceFiles().filter(({ fileName }) => isOwnSource(fileName)),
+    findDeclaration: (symbol) => symbol?.valueDeclaration ?? symbol?.declarations?.[0],
+    listMembers: (type) => (type as ts.UnionType).types,
+    findAlias: ({ aliasSymbol, aliasTypeArguments = [] }) =>
+      aliasSymbol && { symbol: aliasSymbol, typeArguments: aliasTypeArguments },
+    listTupleFlags: (type) => (type as ts.TupleTypeReference).target.elementFlags,
+    readDocumentation: (symbol) => library.displayPartsToString(symbol.getDocumentationComment(checker)),
+    close() {},
+  };
 }

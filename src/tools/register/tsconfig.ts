@@ -1,6 +1,9 @@
-import { dirname } from 'node:path';
+import { isBuiltin } from 'node:module';
+import { dirname, resolve } from 'node:path';
 import { findUp } from '../../core/finder/files';
+import { expandAlias, resolveSourceFile } from '../../core/finder/module-resolution';
 import { followReferences, includesPath, type CompilerOptions, type Tsconfig } from '../../core/finder/tsconfig';
+import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 
 const WITHOUT_TSCONFIG: CompilerOptions = { experimentalDecorators: true };
 const configsByFolder = new Map<string, Tsconfig[]>();
@@ -18,4 +21,14 @@ export function findCompilerOptions(file: string): CompilerOptions {
   if (!nearest) return WITHOUT_TSCONFIG;
   const owner = referenced.find((config) => includesPath(config, file));
   return owner ? { ...nearest.options, ...owner.options } : nearest.options;
+}
+
+/** What TypeScript means by an import in one of its files, where Node would look elsewhere. */
+export function resolveImport(specifier: string, from: string | undefined | null): string | undefined {
+  if (!from || !TYPESCRIPT_FILE.test(from) || isBuiltin(specifier)) return undefined;
+  const isRelative = /^\.\.?(?:\/|$)/.test(specifier);
+  const candidates = isRelative
+    ? [resolve(dirname(from), specifier)]
+    : expandAlias(specifier, findCompilerOptions(from));
+  return candidates.map(resolveSourceFile).find((file) => file && !/\.d\.[cm]?ts$/.test(file));
 }

@@ -5,11 +5,14 @@ import { SCRIPT_FILE } from '../../core/finder/files';
 import { statusText } from '../../engine/errors/http-errors';
 import type { Context } from '../../engine/http/context';
 import { html, type Html } from '../../engine/http/response/html';
+import { didYouMean } from '../../engine/support/did-you-mean';
 import { findThrowSource, formatSource } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
+import { explainRequest } from '../inspect/request';
 import { describeRoute } from '../inspect/route';
+import { EXPLORER_PATH } from './address';
 import type { Page } from './layout';
-import { renderRouteFacts } from './route-views';
+import { renderRivals, renderRouteFacts } from './route-views';
 
 const LINES_AROUND = 5;
 
@@ -53,4 +56,19 @@ async function renderSource(error: unknown): Promise<Html | undefined> {
   });
   return html`<h2>${formatSource(source)}</h2>
     <pre class="card source">${lines}</pre>`;
+}
+
+export async function renderNotFound(app: App, ctx: Context): Promise<Page> {
+  const { method, path, target, host } = ctx;
+  const explanation = await explainRequest(app, method, target, host);
+  const paths = app.router.routes.map((route) => route.path);
+  const hint = didYouMean(path, paths) || 'No route has a path like this one.';
+  const rivals =
+    explanation.nearMisses.length > 0 ? renderRivals(explanation) : html`<p class="card padded">${hint}</p>`;
+  const query = new URLSearchParams({ method, url: target });
+  const content = html`<p class="status">404 Not Found</p>
+    <h1>No route takes ${method} ${path}</h1>
+    ${rivals}
+    <p><a href="${ctx.prefix + EXPLORER_PATH}?${query}">Open this request in the route explorer</a></p>`;
+  return { status: 404, title: '404 Not Found', content };
 }
