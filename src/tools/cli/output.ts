@@ -92,13 +92,9 @@ export function indentColumns(rows: readonly Row[]): string {
   return alignColumns(rows.map((row) => ['', ...row]));
 }
 
-function escapeControlCharacters(text: string): string {
-  return text.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
-
 /** One line of text that cannot drive the terminal. */
-export function formatLine(text: string): string {
-  return escapeControlCharacters(text).trimEnd();
+export function escapeControlCharacters(text: string): string {
+  return text.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
 export function formatCount(count: number, noun: string): string {

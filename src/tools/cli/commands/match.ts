@@ -4,7 +4,7 @@ import { formatOrigin, type Argument } from '../../inspect/arguments';
 import { explainRequest, isExplainable, type RequestExplanation, type WinningRoute } from '../../inspect/request';
 import { formatParams, type RouteDescription } from '../../inspect/route';
 import { EXIT_FAILURE, EXIT_SUCCESS, MATCH_EXAMPLE, UsageError, type Run } from '../command';
-import { applyStyle, complain, formatLine, indentColumns, print, printJson, type Row } from '../output';
+import { applyStyle, complain, escapeControlCharacters, indentColumns, print, printJson, type Row } from '../output';
 import { loadApp } from '../source';
 
 export const run: Run = async (source, [givenMethod = '', url = ''], { host, json }) => {
@@ -27,7 +27,9 @@ export const run: Run = async (source, [givenMethod = '', url = ''], { host, jso
 };
 
 function formatExplanation({ match: winner, alsoMatched, nearMisses }: RequestExplanation, request: string): string {
-  const sections = winner ? formatWinner(winner) : [applyStyle('red', formatLine(`No route takes ${request}`))];
+  const sections = winner
+    ? formatWinner(winner)
+    : [applyStyle('red', escapeControlCharacters(`No route takes ${request}`))];
   const loserRows = alsoMatched.map((route) => formatRival(route, `lost on ${route.lostOn}: ${route.why}`));
   const nearMissRows = nearMisses.map((route) => {
     const reasons = route.refusals.map(({ reason, why }) => `${reason}: ${why}`);
@@ -46,7 +48,7 @@ function formatWinner(winner: WinningRoute): string[] {
     middleware: winner.middleware.join(', '),
     parameters: formatParams(winner.params),
   };
-  const title = applyStyle('green', formatLine(`${winner.method} ${winner.path}`));
+  const title = applyStyle('green', escapeControlCharacters(`${winner.method} ${winner.path}`));
   const factRows = Object.entries(facts).filter(([, text]) => text !== '');
   const argumentRows = winner.constructorArguments.map((argument, index) => [
     `${index + 1}.`,

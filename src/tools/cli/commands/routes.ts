@@ -3,22 +3,16 @@ import { EXIT_SUCCESS, type Run } from '../command';
 import { alignColumns, applyStyle, complain, print, printJson } from '../output';
 import { loadApp } from '../source';
 
-interface Column {
-  readonly heading: string;
-  readonly read: (route: RouteDescription) => string | null | undefined;
-}
-
-const HOST_COLUMN: Column = { heading: 'HOST', read: (route) => route.host?.join(', ') };
-const COLUMNS: readonly Column[] = [
-  { heading: 'METHOD', read: (route) => route.method },
-  HOST_COLUMN,
-  { heading: 'PATH', read: (route) => route.path },
-  { heading: 'NAME', read: (route) => route.name },
-  { heading: 'PRIORITY', read: (route) => String(route.priority) },
-  { heading: 'HANDLER', read: (route) => route.handler },
-  { heading: 'MIDDLEWARE', read: (route) => route.middleware.join(', ') },
-  { heading: 'SOURCE', read: (route) => route.source },
-];
+const COLUMNS: Readonly<Record<string, (route: RouteDescription) => string | null | undefined>> = {
+  METHOD: (route) => route.method,
+  HOST: (route) => route.host?.join(', '),
+  PATH: (route) => route.path,
+  NAME: (route) => route.name,
+  PRIORITY: (route) => String(route.priority),
+  HANDLER: (route) => route.handler,
+  MIDDLEWARE: (route) => route.middleware.join(', '),
+  SOURCE: (route) => route.source,
+};
 
 export const run: Run = async (source, [filter = ''], { json }) => {
   const app = await loadApp(source);
@@ -31,18 +25,17 @@ export const run: Run = async (source, [filter = ''], { json }) => {
 };
 
 function containsText(route: RouteDescription, text: string): boolean {
-  return formatCells(route, COLUMNS).some((cell) => cell.toLowerCase().includes(text.toLowerCase()));
+  return formatCells(route).some((cell) => cell.toLowerCase().includes(text.toLowerCase()));
 }
 
-function formatCells(route: RouteDescription, columns: readonly Column[]): string[] {
-  return columns.map((column) => column.read(route) || '-');
+function formatCells(route: RouteDescription, headings = Object.keys(COLUMNS)): string[] {
+  return headings.map((heading) => COLUMNS[heading]!(route) || '-');
 }
 
 function formatTable(listed: readonly RouteDescription[]): string {
   const hasHosts = listed.some(({ host }) => host);
-  const columns = hasHosts ? COLUMNS : COLUMNS.filter((column) => column !== HOST_COLUMN);
-  const headings = columns.map(({ heading }) => heading);
-  const table = alignColumns([headings, ...listed.map((route) => formatCells(route, columns))]);
+  const headings = Object.keys(COLUMNS).filter((heading) => hasHosts || heading !== 'HOST');
+  const table = alignColumns([headings, ...listed.map((route) => formatCells(route, headings))]);
   const [headingLine = '', ...lines] = table.split('\n');
   return [applyStyle('bold', headingLine), ...lines].join('\n');
 }
