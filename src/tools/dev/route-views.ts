@@ -1,8 +1,8 @@
-import { inspect } from 'node:util';
 import { html, type Html } from '../../engine/http/response/html';
-import { formatOrigin, type Argument } from '../inspect/arguments';
+import { capitalize } from '../../engine/support/text';
+import { formatArgument, type Argument } from '../inspect/arguments';
 import type { RequestExplanation, WinningRoute } from '../inspect/request';
-import { formatParams, type RouteDescription } from '../inspect/route';
+import { listRouteFacts, type RouteDescription } from '../inspect/route';
 import { DEV_MIDDLEWARE } from './address';
 import { renderCode, renderTable } from './layout';
 
@@ -22,18 +22,12 @@ export function renderRouteTable(routes: readonly RouteDescription[], appMiddlew
 
 /** One route, with the parameters that a request gave it. */
 export function renderRouteFacts(route: RouteDescription, params: object): Html {
-  const facts = Object.entries({
-    Handler: route.handler,
-    Name: route.name,
-    Source: route.source,
-    Middleware: formatMiddleware(route.middleware) || 'none',
-    Parameters: formatParams(params),
-  }).filter(([, text]) => text);
+  const facts = listRouteFacts({ ...route, middleware: [formatMiddleware(route.middleware) || 'none'] }, params);
   return html`${renderTitle(route)}
     <dl>
       ${facts.map(
         ([label, text]) =>
-          html`<dt>${label}</dt>
+          html`<dt>${capitalize(label)}</dt>
             <dd>${renderCode(text)}</dd>`,
       )}
     </dl>`;
@@ -93,12 +87,9 @@ function renderReason(reason: string, why: string): Html {
 }
 
 function toRow(argument: Argument, position: string): unknown[] {
-  return [renderCode(position + argument.name), formatOrigin(argument), renderValue(argument)];
-}
-
-function renderValue(argument: Argument): Html | undefined {
-  if (argument.error) return html`<span class="problem">400: ${argument.error}</span>`;
-  return 'value' in argument ? renderCode(inspect(argument.value, { breakLength: Infinity })) : undefined;
+  const [from, value] = formatArgument(argument);
+  const shown = argument.error ? html`<span class="problem">${value}</span>` : renderCode(value);
+  return [renderCode(position + argument.name), from, shown];
 }
 
 function formatMiddleware(labels: readonly string[]): string {

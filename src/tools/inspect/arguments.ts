@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
 import type { RoutePlan } from '../../core/controllers/planner';
 import type { Router } from '../../core/table/router';
 import type { DecoratorDefinition } from '../../engine/declarations/metadata';
@@ -70,10 +71,12 @@ export async function explainArguments(
   };
 }
 
-/** As in `route, loaded by Tickets.find`. */
-export function formatOrigin({ name, from, decorator, loader }: Argument): string {
-  if (loader) return `${from}, loaded by ${loader}`;
-  return decorator && decorator !== name ? decorator : from;
+/** Where it is from, as in `route, loaded by Tickets.find`, and its value or error, which may be unknown. */
+export function formatArgument(argument: Argument): [from: string, value: string] {
+  const { name, from, decorator, loader, value, error } = argument;
+  const source = decorator && decorator !== name ? decorator : from;
+  const shown = 'value' in argument ? inspect(value, { breakLength: Infinity }) : '';
+  return [loader ? `${from}, loaded by ${loader}` : source, error ? `400: ${error}` : shown];
 }
 
 /** Values are read from a context, so this makes one for a request that is never sent. */

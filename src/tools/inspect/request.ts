@@ -1,32 +1,23 @@
 import type { App } from '../../core/app/app';
 import type { RoutePlan } from '../../core/controllers/planner';
+import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { UPGRADE } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { decodePath, splitTarget } from '../../engine/route/target';
 import { explainArguments, type ControllerArguments } from './arguments';
-import { findLosers, findRefusals, type Refusal } from './rivals';
+import { findLosers, findRefusals, type Loss, type Refusal } from './rivals';
 import { describeRoute, type RouteDescription } from './route';
 
 export interface WinningRoute extends RouteDescription, ControllerArguments {
   readonly params: Record<string, string>;
 }
 
-/** A route that matches the request, and ranks below the winner. */
-interface LosingRoute extends RouteDescription {
-  /** The step of the ranking that decided. */
-  readonly lostOn: string;
-  readonly why: string;
-}
-
-/** A route that almost matches the request. */
-interface NearMiss extends RouteDescription {
-  readonly refusals: Refusal[];
-}
-
 export interface RequestExplanation {
   readonly match: WinningRoute | null;
-  readonly alsoMatched: LosingRoute[];
-  readonly nearMisses: NearMiss[];
+  /** The routes that match the request, and rank below the winner. */
+  readonly alsoMatched: (RouteDescription & Loss)[];
+  /** The routes that almost match it. */
+  readonly nearMisses: (RouteDescription & { readonly refusals: Refusal[] })[];
 }
 
 const METHOD_NAME = /^[a-z][\w-]*$/i;
@@ -63,16 +54,11 @@ export async function explainRequest(
     match = { ...describeRoute(plan, app), params: found.params, ...controllerArguments };
   }
 
-  const alsoMatched = findLosers(table, request).map(({ route, step, why }) => ({
-    ...describeRoute(getPlan(route.record), app),
-    lostOn: step,
-    why,
-  }));
-
-  const nearMisses: NearMiss[] = [];
-  for (const route of table.routes.values()) {
+  const describe = ({ record }: CompiledRoute): RouteDescription => describeRoute(getPlan(record), app);
+  const alsoMatched = [...findLosers(table, request)].map(([route, loss]) => ({ ...describe(route), ...loss }));
+  const nearMisses = [...table.routes.values()].flatMap((route) => {
     const refusals = findRefusals(route, table, request);
-    if (refusals.length > 0) nearMisses.push({ ...describeRoute(getPlan(route.record), app), refusals });
-  }
+    return refusals.length > 0 ? { ...describe(route), refusals } : [];
+  });
   return { match, alsoMatched, nearMisses };
 }

@@ -14,9 +14,9 @@ interface RequestToExplain {
   readonly host: string | undefined;
 }
 
-interface Loss {
-  readonly route: CompiledRoute;
-  readonly step: RankingStep['name'];
+export interface Loss {
+  /** The step of the ranking that decided. */
+  readonly lostOn: RankingStep['name'];
   readonly why: string;
 }
 
@@ -35,20 +35,17 @@ const KIND_NAMES = [
 ];
 
 /** The routes that take the request too, each with the step of the ranking at which the winner beat it. */
-export function findLosers({ candidates, options }: Table, { method, path, host }: RequestToExplain): Loss[] {
-  const [winner, ...others] = rank(candidates, method).filter(
-    ({ route, variant }) => readVariant(variant, path, options) && (!route.hosts || matchHost(route.hosts, host)),
+export function findLosers(table: Table, { method, path, host }: RequestToExplain): Map<CompiledRoute, Loss> {
+  const [winner, ...others] = rank(table.candidates, method).filter(
+    ({ route, variant }) => readVariant(variant, path, table.options) && (!route.hosts || matchHost(route.hosts, host)),
   );
-  if (!winner) return [];
-  const losses: Loss[] = [];
-  // A route is reported once, by its best variant.
-  const seen = new Set([winner.route]);
+  const losses = new Map<CompiledRoute, Loss>();
   for (const loser of others) {
-    if (seen.has(loser.route)) continue;
-    seen.add(loser.route);
+    // A route is reported once, by its best variant.
+    if (loser.route === winner!.route || losses.has(loser.route)) continue;
     // Two routes differ in their order of registration, if in nothing else.
-    const step = findDecidingStep(winner, loser, method)!.name;
-    losses.push({ route: loser.route, step, why: EXPLAIN_STEP[step](winner, loser, method) });
+    const lostOn = findDecidingStep(winner!, loser, method)!.name;
+    losses.set(loser.route, { lostOn, why: EXPLAIN_STEP[lostOn](winner!, loser, method) });
   }
   return losses;
 }
@@ -75,16 +72,11 @@ function explainSpecificity(winner: Variant, loser: Variant): string {
 }
 
 /** Why a route refuses a request whose path has its shape. Empty if it takes it, or if the path is another. */
-export function findRefusals(
-  route: CompiledRoute,
-  { options }: Table,
-  { method, path, host }: RequestToExplain,
-): Refusal[] {
-  const refusals: Refusal[] = [];
-  if (!fitsPath(route, path, options)) {
-    refusals.push(...explainNearMiss(route, path, options));
-    if (refusals.length === 0) return [];
-  }
+export function findRefusals(route: CompiledRoute, { options }: Table, request: RequestToExplain): Refusal[] {
+  const { method, path, host } = request;
+  const fits = fitsPath(route, path, options);
+  const refusals = fits ? [] : explainNearMiss(route, path, options);
+  if (!fits && refusals.length === 0) return [];
   if (!takesMethod(route, method)) {
     refusals.push({ reason: 'method', why: `it takes ${route.record.method!.join(', ')}` });
   }

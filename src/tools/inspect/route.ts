@@ -39,9 +39,15 @@ export async function describeRoutes(app: App): Promise<RouteDescription[]> {
   return plans.map((plan) => describeRoute(plan, app));
 }
 
-/** As in `id = "7", slug = "hello"`. */
-export function formatParams(params: object): string {
-  return Object.entries(params)
-    .map(([name, value]) => `${name} = ${JSON.stringify(value)}`)
-    .join(', ');
+/** What `match` and the pages say of a route that a request took, by label. */
+export function listRouteFacts(route: RouteDescription, params: object): [label: string, text: string][] {
+  const values = Object.entries(params).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
+  const facts = {
+    handler: route.handler,
+    name: route.name ?? '',
+    source: route.source ?? '',
+    middleware: route.middleware.join(', '),
+    parameters: values.join(', '),
+  };
+  return Object.entries(facts).filter(([, text]) => text !== '');
 }

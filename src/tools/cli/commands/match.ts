@@ -1,8 +1,7 @@
-import { inspect } from 'node:util';
 import { formatWarning, interceptWarnings } from '../../../engine/errors/warnings';
-import { formatOrigin, type Argument } from '../../inspect/arguments';
+import { formatArgument, type Argument } from '../../inspect/arguments';
 import { explainRequest, isExplainable, type RequestExplanation, type WinningRoute } from '../../inspect/request';
-import { formatParams, type RouteDescription } from '../../inspect/route';
+import { listRouteFacts, type RouteDescription } from '../../inspect/route';
 import { EXIT_FAILURE, EXIT_SUCCESS, MATCH_EXAMPLE, UsageError, type Run } from '../command';
 import { applyStyle, complain, escapeControlCharacters, indentColumns, print, printJson, type Row } from '../output';
 import { loadApp } from '../source';
@@ -41,24 +40,14 @@ function formatExplanation({ match: winner, alsoMatched, nearMisses }: RequestEx
 
 /** The sections about the route that takes the request. */
 function formatWinner(winner: WinningRoute): string[] {
-  const facts = {
-    handler: winner.handler,
-    name: winner.name ?? '',
-    source: winner.source ?? '',
-    middleware: winner.middleware.join(', '),
-    parameters: formatParams(winner.params),
-  };
   const title = applyStyle('green', escapeControlCharacters(`${winner.method} ${winner.path}`));
-  const factRows = Object.entries(facts).filter(([, text]) => text !== '');
-  const argumentRows = winner.constructorArguments.map((argument, index) => [
-    `${index + 1}.`,
-    ...formatArgument(argument),
-  ]);
+  const toRow = (argument: Argument): Row => [argument.name, ...formatArgument(argument)];
+  const argumentRows = winner.constructorArguments.map((argument, index) => [`${index + 1}.`, ...toRow(argument)]);
   return [
-    `${title}\n${indentColumns(factRows)}`,
+    `${title}\n${indentColumns(listRouteFacts(winner, winner.params))}`,
     formatSection('Constructor arguments', argumentRows),
-    formatSection('Properties', winner.properties.map(formatArgument)),
-    formatSection('Handler arguments', winner.handlerArguments.map(formatArgument)),
+    formatSection('Properties', winner.properties.map(toRow)),
+    formatSection('Handler arguments', winner.handlerArguments.map(toRow)),
   ];
 }
 
@@ -70,12 +59,4 @@ function formatSection(heading: string, rows: readonly Row[]): string {
 
 function formatRival({ method, path, handler }: RouteDescription, verdict: string): Row {
   return [`${method} ${path}`, handler, verdict];
-}
-
-function formatArgument(argument: Argument): Row {
-  const { name, value, error } = argument;
-  const from = formatOrigin(argument);
-  if (error) return [name, from, `400: ${error}`];
-  if ('value' in argument) return [name, from, inspect(value, { breakLength: Infinity })];
-  return [name, from];
 }
