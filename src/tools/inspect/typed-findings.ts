@@ -55,7 +55,7 @@ function checkValues(plan: RoutePlan, compiler: Compiler, declarations: Declarat
   const values = [handler.instance?.values, handler.parameters, ...middleware.map((each) => each.values)];
   return values.flat().flatMap((value) => {
     const node = value && nodes.get(value.declaration);
-    return node ? checkValueType(value, node, { route, compiler, declarations }) : [];
+    return node ? checkValueType(value, route, node, declarations) : [];
   });
 }
 

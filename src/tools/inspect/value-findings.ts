@@ -25,12 +25,6 @@ import {
   type ScalarConstructor,
 } from './compiler/type-queries';
 
-interface CheckContext {
-  readonly route: CompiledRoute;
-  readonly compiler: Compiler;
-  readonly declarations: Declarations;
-}
-
 /** What a declared type says of a value. */
 interface DeclaredType {
   readonly isOptional: boolean;
@@ -43,46 +37,49 @@ interface DeclaredType {
   readonly enumName: string | undefined;
 }
 
-/** An option that a decorator needs, for routemark to do what the type says. */
-interface MissingOption {
-  readonly code: Warning['code'];
-  readonly problem: string;
-  readonly option: string;
+/** A decorated parameter or property, as it runs and as it is written. */
+interface CheckedValue {
+  readonly value: ValuePlan;
+  readonly route: CompiledRoute;
+  readonly node: ts.Node;
+  readonly declared: DeclaredType;
+  readonly compiler: Compiler;
+  readonly declarations: Declarations;
 }
 
+/** The problem is worded to follow the name of the value or field. */
+type Mismatch = [code: Warning['code'], problem: string, fix: string];
+
 const MISMATCH = 'WARN_TYPE_MISMATCH';
+const STAYS_TEXT = 'WARN_STAYS_TEXT';
 const UNCHECKED_CHOICE = 'takes only some values by its type, but nothing checks that';
 const TEXT_DECORATORS = ['ConstructorParam', 'RouteParam', 'QueryParam', 'Header'];
 const RULES_FOR_ANY_TEXT = ['isString', 'isNumber', 'isInt', 'isNotEmpty', 'isArray'];
 
 /** Compares the type of a decorated parameter or property with what routemark does for it. */
-export function checkValueType(value: ValuePlan, node: ts.Node, context: CheckContext): Warning[] {
+export function checkValueType(value: ValuePlan, route: CompiledRoute, node: ts.Node, found: Declarations): Warning[] {
   const { decorator, name, options } = value.declaration;
-  if (options.schema || decorator === 'ParamDecorator' || isAbsentFrom(context.route, value)) return [];
-  const declared = readDeclaredType(context.compiler.checker.getTypeAtLocation(node), context.compiler);
+  if (options.schema || decorator === 'ParamDecorator' || isAbsentFrom(route, value)) return [];
+  const { compiler } = found;
+  const declared = readDeclaredType(compiler.checker.getTypeAtLocation(node), compiler);
+  const checked = { value, route, node, declared, compiler, declarations: found };
   const isText = TEXT_DECORATORS.includes(decorator) && !options.load;
-  const missingOptions = [
-    findMissingOptional(value, node, declared),
-    isText ? findMissingType(value, node, declared, context) : undefined,
-    findMissingKeyType(value, node, context),
-  ];
-  const findings = missingOptions
-    .filter((missing) => missing !== undefined)
-    .map(({ code, problem, option }) => ({
-      code,
-      problem: `@${decorator}(${name ? `'${name}'` : ''}) ${problem}`,
-      places: [{ label: value.place().label, source: locate(node) }],
-      fix: `Write: @${decorator}(${name ? `'${name}', ` : ''}{ ${option} })`,
-    }));
-
+  const checks = isText ? [checkOptional, checkConversion, checkIsNoObject] : [checkOptional, checkLoaderKey];
+  const mismatches = checks.map((check) => check(checked));
+  const place = { label: value.place().label, source: locate(node) };
+  const findings = toFindings(`@${decorator}(${name ? `'${name}'` : ''})`, place, mismatches);
   const [reader] = [value.type].flat();
-  if (isText) return [...findings, ...findObjectThatGetsText(value, node, declared, context.compiler)];
-  if (!(reader instanceof ClassReader)) return findings;
-  const isPartial = 'partial' in options && options.partial === true;
-  return [
-    ...findings,
-    ...checkClass(reader.type, declared.item, { isPartial, isQuery: decorator === 'Query' }, context),
-  ];
+  return reader instanceof ClassReader ? [...findings, ...checkClass(reader.type, checked)] : findings;
+}
+
+function toFindings(title: string, place: Place, mismatches: readonly (Mismatch | undefined)[]): Warning[] {
+  return mismatches
+    .filter((mismatch) => mismatch !== undefined)
+    .map(([code, problem, fix]) => ({ code, problem: `${title} ${problem}`, places: [place], fix }));
+}
+
+function suggestOption({ declaration: { decorator, name } }: ValuePlan, option: string): string {
+  return `Write: @${decorator}(${name ? `'${name}', ` : ''}{ ${option} })`;
 }
 
 /** A controller's value is planned for each of its routes, also for those that do not have the parameter. */
@@ -94,12 +91,7 @@ function isAbsentFrom({ params, record }: CompiledRoute, { declaration }: ValueP
 }
 
 /** A class there is refused at start, but an interface or an alias leaves no trace in the metadata. */
-function findObjectThatGetsText(
-  value: ValuePlan,
-  node: ts.Node,
-  { item }: DeclaredType,
-  compiler: Compiler,
-): Warning[] {
+function checkIsNoObject({ declared: { item }, compiler }: CheckedValue): Mismatch | undefined {
   const { checker, enums } = compiler;
   const isRow = (type: ts.Type): boolean =>
     Boolean(type.flags & (enums.TypeFlags.Object | enums.TypeFlags.Intersection)) &&
@@ -108,55 +100,22 @@ function findObjectThatGetsText(
     // Text is also a String, an Object and a {}.
     !(isFromLibrary(compiler, type.getSymbol()) && ['String', 'Object'].includes(type.getSymbol()!.name)) &&
     type.getProperties().length > 0;
-  if (!listAlternatives(compiler, item).every(isRow)) return [];
-  const { decorator, name } = value.declaration;
-  return [
-    {
-      code: 'WARN_STAYS_TEXT',
-      problem: `@${decorator}('${name}') gets text, but its type is ${checker.typeToString(item)}`,
-      places: [{ label: value.place().label, source: locate(node) }],
-      fix: "Load it, as in { load: [Service, 'find'] }, or give a schema that makes the object.",
-    },
-  ];
+  if (!listAlternatives(compiler, item).every(isRow)) return undefined;
+  const fix = "Load it, as in { load: [Service, 'find'] }, or give a schema that makes the object.";
+  return [STAYS_TEXT, `gets text, but its type is ${checker.typeToString(item)}`, fix];
 }
 
-function findUnconvertedField(field: Field, { scalar, members }: DeclaredType, place: Place): Warning[] {
-  if (!scalar || scalar === String || members || field.item.kind !== 'unknown' || field.transforms.length > 0) {
-    return [];
-  }
-  return [
-    {
-      code: 'WARN_STAYS_TEXT',
-      problem: `${place.label} is not converted to ${scalar.name}, because its type was not recorded`,
-      places: [place],
-      fix: `Write: @Type(() => ${scalar.name})`,
-    },
-  ];
-}
-
-function findMissingOptional(
-  { declaration }: ValuePlan,
-  node: ts.Node,
-  declared: DeclaredType,
-): MissingOption | undefined {
-  const { decorator, options } = declaration;
+function checkOptional({ value, node, declared }: CheckedValue): Mismatch | undefined {
+  const { decorator, options } = value.declaration;
   const hasDefault = options.default !== undefined || (node as ts.ParameterDeclaration).initializer !== undefined;
-  const isRequired = !isFromRoute(declaration) && decorator !== 'Query' && !options.optional && !hasDefault;
+  const isRequired = !isFromRoute(value.declaration) && decorator !== 'Query' && !options.optional && !hasDefault;
   if (!declared.isOptional || !isRequired) return undefined;
-  return {
-    code: MISMATCH,
-    problem: 'is optional by its type, but a request without it gets a 400',
-    option: 'optional: true',
-  };
+  const problem = 'is optional by its type, but a request without it gets a 400';
+  return [MISMATCH, problem, suggestOption(value, 'optional: true')];
 }
 
 /** For a value that comes as text. */
-function findMissingType(
-  value: ValuePlan,
-  node: ts.Node,
-  declared: DeclaredType,
-  { route, compiler }: CheckContext,
-): MissingOption | undefined {
+function checkConversion({ value, route, node, declared, compiler }: CheckedValue): Mismatch | undefined {
   if (value.members) return undefined;
   const { declaration } = value;
   const { members, enumName, scalar, isList } = declared;
@@ -166,49 +125,44 @@ function findMissingType(
   const hasRules = declaration.property !== undefined && listDecorators(compiler, node).length > 1;
   if (members && !isLimitedByPath && !hasRules) {
     const option = enumName ? `type: ${inList(enumName)}` : `oneOf: ${formatMembers(members)}`;
-    return { code: MISMATCH, problem: UNCHECKED_CHOICE, option };
+    return [MISMATCH, UNCHECKED_CHOICE, suggestOption(value, option)];
   }
   if (!scalar || isConvertedAs(value, declared)) return undefined;
   const wanted = inList(scalar.name);
-  return {
-    code: 'WARN_STAYS_TEXT',
-    problem: `is not converted to ${wanted}, because its type was not recorded`,
-    option: `type: ${wanted}`,
-  };
+  return [STAYS_TEXT, describeUnconverted(wanted), suggestOption(value, `type: ${wanted}`)];
+}
+
+function describeUnconverted(wanted: string): string {
+  return `is not converted to ${wanted}, because its type was not recorded`;
 }
 
 /** A loader that compares text with a number finds nothing, and each request gets a 404. */
-function findMissingKeyType(value: ValuePlan, node: ts.Node, context: CheckContext): MissingOption | undefined {
+function checkLoaderKey(checked: CheckedValue): Mismatch | undefined {
+  const { value, compiler } = checked;
   if (value.loader === undefined || value.type !== String) return undefined;
-  const { compiler } = context;
-  const signatures = findLoaderType(value, node, context)?.getCallSignatures() ?? [];
+  const loader = findLoader(checked);
+  const signatures = loader ? compiler.checker.getTypeOfSymbol(loader).getCallSignatures() : [];
   const key = signatures.length === 1 ? signatures[0]!.getParameters()[0] : undefined;
   const declared = key && readDeclaredType(compiler.checker.getTypeOfSymbol(key), compiler);
   if (!declared?.scalar || declared.scalar === String || declared.isList) return undefined;
-  return {
-    code: 'WARN_STAYS_TEXT',
-    problem: `gives text to its loader, which takes a ${declared.scalar.name}`,
-    option: `type: ${declared.scalar.name}, load: …`,
-  };
+  const { name } = declared.scalar;
+  return [
+    STAYS_TEXT,
+    `gives text to its loader, which takes a ${name}`,
+    suggestOption(value, `type: ${name}, load: …`),
+  ];
 }
 
-function findLoaderType(
-  value: ValuePlan,
-  node: ts.Node,
-  { compiler, declarations }: CheckContext,
-): ts.Type | undefined {
+function findLoader({ value, node, compiler, declarations }: CheckedValue): ts.Symbol | undefined {
   const { checker, enums } = compiler;
   const { load } = value.declaration.options;
-  let symbol: ts.Symbol | undefined;
-  if (typeof load === 'function') {
-    symbol = listDecorators(compiler, node)
-      .flatMap((decorator) => listNodes<ts.CallExpression>(decorator, enums.SyntaxKind.CallExpression))
-      .flatMap((call) => call.arguments.map((argument) => checker.getTypeAtLocation(argument).getProperty('load')))
-      .find(Boolean);
-  } else if (load && isClass(load[0])) {
-    symbol = declarations.findInstanceType(load[0])?.getProperty(load[1]);
+  if (typeof load !== 'function') {
+    return load && isClass(load[0]) ? declarations.findInstanceType(load[0])?.getProperty(load[1]) : undefined;
   }
-  return symbol && checker.getTypeOfSymbol(symbol);
+  return listDecorators(compiler, node)
+    .flatMap((decorator) => listNodes<ts.CallExpression>(decorator, enums.SyntaxKind.CallExpression))
+    .flatMap((call) => call.arguments.map((argument) => checker.getTypeAtLocation(argument).getProperty('load')))
+    .find(Boolean);
 }
 
 function isConvertedAs({ type, declaration, initial }: ValuePlan, { scalar, isList }: DeclaredType): boolean {
@@ -219,14 +173,11 @@ function isConvertedAs({ type, declaration, initial }: ValuePlan, { scalar, isLi
 }
 
 /** The class of a body or a query, and those that it holds. */
-function checkClass(
-  root: Class,
-  rootType: ts.Type,
-  { isPartial, isQuery }: { isPartial: boolean; isQuery: boolean },
-  { compiler, declarations }: CheckContext,
-): Warning[] {
+function checkClass(root: Class, { value, declared: { item }, compiler, declarations }: CheckedValue): Warning[] {
+  const { decorator, options } = value.declaration;
+  const isPartial = 'partial' in options && options.partial === true;
   const findings: Warning[] = [];
-  const classes = new Map([[root, rootType]]);
+  const classes = new Map([[root, item]]);
   // The loop also visits the classes that it adds.
   for (const [type, written] of classes) {
     // Several classes may share a name, and the type that was written tells which is meant.
@@ -238,52 +189,50 @@ function checkClass(
       const declared = readDeclaredType(compiler.checker.getTypeOfSymbol(symbol), compiler);
       for (const inner of listItemClasses(field)) classes.set(inner, declared.item);
       const label = `${type.name}.${field.name}`;
-      const places = [{ label, source: locate(node) }];
-      if (isQuery) findings.push(...findUnconvertedField(field, declared, places[0]!));
-      const problems = [...checkField(field, declared, isPartial), ...checkKeys(field, declared, compiler)];
-      findings.push(
-        ...problems.map(([problem, fix]): Warning => ({ code: MISMATCH, problem: `${label} ${problem}`, places, fix })),
-      );
+      const mismatches = [
+        decorator === 'Query' ? checkFieldConversion(field, declared) : undefined,
+        isPartial ? undefined : checkFieldOptional(field, declared),
+        checkFieldChoice(field, declared),
+        checkKeys(field, declared, compiler),
+      ];
+      findings.push(...toFindings(label, { label, source: locate(node) }, mismatches));
     }
   }
   return findings;
 }
 
-function checkField(
-  { rules, transforms, initial }: Field,
-  declared: DeclaredType,
-  isPartial: boolean,
-): [problem: string, fix: string][] {
+function checkFieldConversion({ item, transforms }: Field, { scalar, members }: DeclaredType): Mismatch | undefined {
+  if (!scalar || scalar === String || members || item.kind !== 'unknown' || transforms.length > 0) return undefined;
+  return [STAYS_TEXT, describeUnconverted(scalar.name), `Write: @Type(() => ${scalar.name})`];
+}
+
+function checkFieldOptional({ rules, initial }: Field, { isOptional }: DeclaredType): Mismatch | undefined {
+  const isRequired = initial === undefined && rules.some(isCheck) && !hasRule(rules, RuleType.condition);
+  if (!isOptional || !isRequired) return undefined;
+  return [MISMATCH, 'is optional by its type, but its rules refuse a request without it', 'Write: @IsOptional()'];
+}
+
+function checkFieldChoice({ rules, transforms }: Field, declared: DeclaredType): Mismatch | undefined {
   const { members, enumName, isList } = declared;
   const mayBeChecked = (rule: Field['rules'][0]): boolean =>
     listAllowedValues(rule) !== undefined || (isCheck(rule) && !RULES_FOR_ANY_TEXT.includes(rule.name ?? ''));
-  const problems: [string, string][] = [];
-  const isRequired = !isPartial && initial === undefined && rules.some(isCheck) && !hasRule(rules, RuleType.condition);
-  if (declared.isOptional && isRequired) {
-    problems.push(['is optional by its type, but its rules refuse a request without it', 'Write: @IsOptional()']);
-  }
-  if (members && transforms.length === 0 && !rules.some(mayBeChecked)) {
-    const each = isList ? ', { each: true }' : '';
-    const rule = enumName ? `@IsEnum(${enumName}${each})` : `@IsIn(${formatMembers(members)}${each})`;
-    problems.push([UNCHECKED_CHOICE, `Write: ${rule}`]);
-  }
-  return problems;
+  if (!members || transforms.length > 0 || rules.some(mayBeChecked)) return undefined;
+  const each = isList ? ', { each: true }' : '';
+  const rule = enumName ? `@IsEnum(${enumName}${each})` : `@IsIn(${formatMembers(members)}${each})`;
+  return [MISMATCH, UNCHECKED_CHOICE, `Write: ${rule}`];
 }
 
 /** Metadata has no trace of a Record, or of a Map in a union or without a decorator. Read as a list, it loses its keys. */
-function checkKeys(
-  { item, collection, transforms }: Field,
-  declared: DeclaredType,
-  compiler: Compiler,
-): [problem: string, fix: string][] {
-  if (declared.isList || collection === 'map' || transforms.length > 0) return [];
-  if (findBuiltInName(compiler, declared.item) === 'Map') {
-    return [['is a Map by its type, but that was not recorded', 'Write an initializer: = new Map()']];
+function checkKeys(field: Field, { item, isList, scalar }: DeclaredType, compiler: Compiler): Mismatch | undefined {
+  if (isList || field.collection === 'map' || field.transforms.length > 0) return undefined;
+  if (findBuiltInName(compiler, item) === 'Map') {
+    return [MISMATCH, 'is a Map by its type, but that was not recorded', 'Write an initializer: = new Map()'];
   }
-  const hasAnyKeys = declared.item.getStringIndexType() ?? declared.item.getNumberIndexType();
-  const isRecord = hasAnyKeys && !declared.scalar && !compiler.checker.isArrayLikeType(declared.item);
-  if (!isRecord || (collection !== 'list' && item.kind !== 'unknown')) return [];
-  return [['is a Record by its type, but is not read as one', 'Write it as a Map, or give it only @IsObject()']];
+  const hasAnyKeys = item.getStringIndexType() ?? item.getNumberIndexType();
+  const isRecord = hasAnyKeys && !scalar && !compiler.checker.isArrayLikeType(item);
+  if (!isRecord || (field.collection !== 'list' && field.item.kind !== 'unknown')) return undefined;
+  const fix = 'Write it as a Map, or give it only @IsObject()';
+  return [MISMATCH, 'is a Record by its type, but is not read as one', fix];
 }
 
 function readDeclaredType(type: ts.Type, compiler: Compiler): DeclaredType {

@@ -18,12 +18,12 @@ export interface TypedHandler {
 /** Pairs what runs with what the sources declare. */
 export class Declarations {
   readonly classes: readonly ts.ClassDeclaration[];
-  readonly #compiler: Compiler;
+  readonly compiler: Compiler;
 
   constructor(compiler: Compiler) {
     const { SyntaxKind } = compiler.enums;
     const mayHoldClass = ({ kind }: ts.Node): boolean => kind !== SyntaxKind.ClassDeclaration;
-    this.#compiler = compiler;
+    this.compiler = compiler;
     this.classes = compiler.files.flatMap((file) =>
       listNodes<ts.ClassDeclaration>(file, SyntaxKind.ClassDeclaration, mayHoldClass),
     );
@@ -41,38 +41,38 @@ export class Declarations {
 
   findInstanceType(type: Class): ts.Type | undefined {
     const node = this.findClass(type);
-    return node && this.#compiler.checker.getTypeAtLocation(node);
+    return node && this.compiler.checker.getTypeAtLocation(node);
   }
 
   findHandler({ handler, route: { record } }: RoutePlan): TypedHandler | undefined {
-    const { checker } = this.#compiler;
+    const { checker } = this.compiler;
     if (handler.type) {
       const symbol = this.findInstanceType(handler.type)?.getProperty(handler.method ?? '');
       return symbol && toHandler(checker.getTypeOfSymbol(symbol), symbol);
     }
     const { source } = record;
-    const file = source && this.#compiler.files.find(({ fileName }) => fileName === source.file.replaceAll('\\', '/'));
+    const file = source && this.compiler.files.find(({ fileName }) => fileName === source.file.replaceAll('\\', '/'));
     if (!file || typeof record.handler !== 'function') return undefined;
     if (source.line !== undefined) return this.#findArgument(file, source.line);
-    const page = listExports(this.#compiler, file).find(({ name }) => name === 'default');
-    const symbol = page && followAlias(this.#compiler, page);
+    const page = listExports(this.compiler, file).find(({ name }) => name === 'default');
+    const symbol = page && followAlias(this.compiler, page);
     return symbol && toHandler(checker.getTypeOfSymbol(symbol), symbol);
   }
 
   /** The classes whose class-transformer decorators apply to a value of the type. */
   listRuntimeClasses(type: ts.Type): Class[] {
-    const { TypeFlags } = this.#compiler.enums;
-    const parts = type.flags & TypeFlags.Intersection ? this.#compiler.listMembers(type) : [type];
+    const { TypeFlags } = this.compiler.enums;
+    const parts = type.flags & TypeFlags.Intersection ? this.compiler.listMembers(type) : [type];
     return parts.flatMap((part) => this.#unwrapMapped(part)).flatMap((each) => this.#matchDecoratedClasses(each));
   }
 
   /** A value of a type such as `Readonly<User>` is most likely still a User. */
   #unwrapMapped(type: ts.Type): ts.Type[] {
-    const { checker, enums } = this.#compiler;
+    const { checker, enums } = this.compiler;
     if (!((type as ts.ObjectType).objectFlags & enums.ObjectFlags.Mapped)) return [type];
     const owners = checker
       .getPropertiesOfType(type)
-      .flatMap((each) => this.#compiler.findDeclaration(each)?.parent ?? []);
+      .flatMap((each) => this.compiler.findDeclaration(each)?.parent ?? []);
     const classes = new Set(owners.filter(({ kind }) => kind === enums.SyntaxKind.ClassDeclaration));
     return [...classes].map((owner) => checker.getTypeAtLocation(owner));
   }
@@ -82,7 +82,7 @@ export class Declarations {
    * If two match, both count, so that the document lists no property that either hides.
    */
   #matchDecoratedClasses(type: ts.Type): Class[] {
-    const compiler = this.#compiler;
+    const { compiler } = this;
     const symbol = type.getSymbol();
     const node = compiler.findDeclaration(symbol) as ts.ClassDeclaration | undefined;
     if (!symbol || node?.kind !== compiler.enums.SyntaxKind.ClassDeclaration) return [];
@@ -98,7 +98,7 @@ export class Declarations {
 
   /** The function in a call such as `router.get(path, handler)`, if the line has just one. */
   #findArgument(file: ts.SourceFile, line: number): TypedHandler | undefined {
-    const { checker, enums } = this.#compiler;
+    const { checker, enums } = this.compiler;
     const candidates = listNodes<ts.CallExpression>(file, enums.SyntaxKind.CallExpression)
       .filter(({ expression }) => locate(expression, expression.end).line === line)
       .filter(({ expression }) => /\.\s*(?:get|post|put|patch|delete|head|options|any)$/.test(expression.getText()))
