@@ -7,13 +7,12 @@ import { Context } from '../../engine/http/context';
 import { isUpgradeRoute } from '../../engine/route/fields';
 import { rootContainer } from '../../engine/services/tsyringe';
 import { classChain, findClassName, type Class } from '../../engine/support/classes';
-import { findAbstractControllers } from './abstract-controllers';
+import { findAbstractControllers, findUnexportedClasses } from './class-findings';
 import type { Compiler } from './compiler/compiler';
-import { Declarations } from './compiler/declarations';
+import type { Declarations } from './compiler/declarations';
 import { locate } from './compiler/syntax';
 import { isAnything, listAlternatives } from './compiler/type-queries';
 import { withCompiler } from './compiler/with-compiler';
-import { findUnexportedClasses } from './unexported-classes';
 import { checkValueType } from './value-findings';
 
 /** The members of a Context that its prototype does not show. */
@@ -21,21 +20,16 @@ const CONTEXT_FIELDS = ['method', 'params', 'route', 'notFoundMode'];
 
 /** Where a declared type and the run time disagree. Empty without a compiler. */
 export function collectTypedFindings(app: App): Promise<Warning[]> {
-  return withCompiler(app, 'declared types are not checked', (compiler) => {
-    if (!compiler) return [];
-    const declarations = new Declarations(compiler);
+  return withCompiler(app, 'declared types are not checked', (declarations) => {
+    if (!declarations) return [];
     const { plans, options, logger } = app.parts;
     const { container = rootContainer } = options;
     const routes = plans.table.records.flatMap((record) => plans.get(record) ?? []);
     const findings = [
-      ...routes
-        .flatMap((plan) => checkValues(plan, compiler, declarations))
-        .filter((each) => !isWarnedOf(each, logger.warnings)),
-      ...findAbstractControllers(routes, compiler, declarations, (type) =>
-        container.isRegistered(type as new () => object, true),
-      ),
-      ...routes.flatMap((plan) => checkContextParameters(plan, compiler, declarations)),
-      ...findUnexportedClasses(app, routes, compiler, declarations),
+      ...routes.flatMap((plan) => checkValues(plan, declarations)).filter((each) => !isWarnedOf(each, logger.warnings)),
+      ...findAbstractControllers(routes, declarations, container),
+      ...routes.flatMap((plan) => checkContextParameters(plan, declarations)),
+      ...findUnexportedClasses(app, routes, declarations),
     ];
     // The routes of one controller share its constructor.
     return [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()];
@@ -48,10 +42,10 @@ function isWarnedOf({ problem, places }: Warning, warnings: readonly Warning[]):
   return warnings.some((each) => each.problem.startsWith(`${subject},`) && each.places[0]?.label === places[0]?.label);
 }
 
-function checkValues(plan: RoutePlan, compiler: Compiler, declarations: Declarations): Warning[] {
+function checkValues(plan: RoutePlan, declarations: Declarations): Warning[] {
   const { handler, middleware, route } = plan;
   const classes = [handler, ...middleware].flatMap(({ type }) => (type ? classChain(type) : []));
-  const nodes = new Map(classes.flatMap((type) => listValueNodes(type, compiler, declarations)));
+  const nodes = new Map(classes.flatMap((type) => listValueNodes(type, declarations)));
   const values = [handler.instance?.values, handler.parameters, ...middleware.map((each) => each.values)];
   return values.flat().flatMap((value) => {
     const node = value && nodes.get(value.declaration);
@@ -60,7 +54,7 @@ function checkValues(plan: RoutePlan, compiler: Compiler, declarations: Declarat
 }
 
 /** The parameter or property that each value decorator of a class stands on. */
-function listValueNodes(type: Class, compiler: Compiler, declarations: Declarations): [ValueDeclaration, ts.Node][] {
+function listValueNodes(type: Class, declarations: Declarations): [ValueDeclaration, ts.Node][] {
   const metadata = ownMetadata(type);
   const members = metadata && declarations.findClass(type)?.members;
   if (!members) return [];
@@ -69,7 +63,7 @@ function listValueNodes(type: Class, compiler: Compiler, declarations: Declarati
     const { parameters, body } = member as Partial<ts.MethodDeclaration>;
     const property = metadata.properties.get(name);
     if (property) return [[property, member]];
-    const isConstructor = member.kind === compiler.enums.SyntaxKind.Constructor;
+    const isConstructor = member.kind === declarations.compiler.enums.SyntaxKind.Constructor;
     const params = isConstructor ? metadata.params : metadata.methods.get(name)?.params;
     return [...(params ?? [])].flatMap(([index, value]) =>
       body && parameters?.[index] ? [[value, parameters[index]]] : [],
@@ -77,7 +71,8 @@ function listValueNodes(type: Class, compiler: Compiler, declarations: Declarati
   });
 }
 
-function checkContextParameters(plan: RoutePlan, compiler: Compiler, declarations: Declarations): Warning[] {
+function checkContextParameters(plan: RoutePlan, declarations: Declarations): Warning[] {
+  const { compiler } = declarations;
   const { type, method = '' } = plan.handler;
   if (!type) return [];
   const node = compiler.findDeclaration(declarations.findHandler(plan)?.symbol) as ts.MethodDeclaration | undefined;

@@ -8,7 +8,7 @@ import { bundle } from '../../features/bundle/bundle';
 import { listFields } from '../../features/models/fields';
 import type { Json } from '../../features/models/schema/json-schema';
 import { hideCircles } from './circles';
-import type { Inference } from './inference';
+import type { Inference } from './infer';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
 import { Schemas } from './schemas';
@@ -89,7 +89,7 @@ export function buildDocument(
     paths.add(plan, warn, (names) => describeOperation(operation, names, { schemas, warn }));
   }
   if (inference) describeMembers(schemas, inference);
-  hideCircles(schemas.named.values(), (schema) => schemas.resolve(schema));
+  hideCircles(schemas);
 
   return {
     openapi: '3.1.0',

@@ -1,11 +1,12 @@
 import type { App } from '../../core/app/app';
-import type { Compiler } from '../inspect/compiler/compiler';
-import { Declarations } from '../inspect/compiler/declarations';
+import type { RoutePlan } from '../../core/controllers/planner';
+import type { Class } from '../../engine/support/classes';
+import type { Json } from '../../features/models/schema/json-schema';
+import type { Declarations } from '../inspect/compiler/declarations';
 import { withCompiler } from '../inspect/compiler/with-compiler';
 import { buildDocument, findInfo, type OpenApiDocument } from './document';
-import type { Inference } from './inference';
+import type { SchemaOutput } from './schemas';
 import { SentReplies } from './sent-replies';
-import { SentSchema } from './sent-schema';
 
 /**
  * The app's document, with what the project's compiler knows of it.
@@ -13,38 +14,41 @@ import { SentSchema } from './sent-schema';
  */
 export async function inferOpenApi(app: App, info: object = {}): Promise<OpenApiDocument> {
   await app.preload();
-  return withCompiler(app, 'return types and JSDoc are left out of the document', (compiler) =>
-    buildDocument(app, { ...findInfo(app), ...info }, {}, compiler && createInference(compiler)),
+  return withCompiler(app, 'return types and JSDoc are left out of the document', (declarations) =>
+    buildDocument(app, { ...findInfo(app), ...info }, {}, declarations && new Inference(declarations)),
   );
 }
 
-function createInference(compiler: Compiler): Inference {
-  const declarations = new Declarations(compiler);
-  return {
-    describeHandler(plan) {
-      const symbol = declarations.findHandler(plan)?.symbol;
-      if (!symbol) return {};
-      const [summary = '', ...paragraphs] = compiler
-        .readDocumentation(symbol)
-        .trim()
-        .split(/\r?\n\s*\n/);
-      return {
-        ...(summary && { summary: summary.replace(/\s+/g, ' ') }),
-        ...(paragraphs.length > 0 && { description: paragraphs.join('\n\n') }),
-        ...(symbol.getJsDocTags(compiler.checker).some(({ name }) => name === 'deprecated') && { deprecated: true }),
-      };
-    },
+/** What only a compiler can tell. */
+export class Inference {
+  readonly #declarations: Declarations;
 
-    describeResponses(plan, output, describeError) {
-      const handler = declarations.findHandler(plan);
-      if (!handler) return {};
-      const schema = new SentSchema(compiler, declarations, output);
-      return new SentReplies(compiler, schema, output.warn).describe(handler, describeError);
-    },
+  constructor(declarations: Declarations) {
+    this.#declarations = declarations;
+  }
 
-    describeMember(type, name) {
-      const symbol = declarations.findInstanceType(type)?.getProperty(name);
-      return (symbol && compiler.readDocumentation(symbol).trim()) || undefined;
-    },
-  };
+  /** `summary`, `description` and `deprecated`, from the handler's JSDoc. */
+  describeHandler(plan: RoutePlan): Json {
+    const { compiler } = this.#declarations;
+    const symbol = this.#declarations.findHandler(plan)?.symbol;
+    if (!symbol) return {};
+    const [summary = '', ...paragraphs] = compiler.readDocumentation(symbol).split(/\r?\n\s*\n/);
+    return {
+      ...(summary && { summary: summary.replace(/\s+/g, ' ') }),
+      ...(paragraphs.length > 0 && { description: paragraphs.join('\n\n') }),
+      ...(symbol.getJsDocTags(compiler.checker).some(({ name }) => name === 'deprecated') && { deprecated: true }),
+    };
+  }
+
+  /** By status. Empty if the handler is not in the sources. */
+  describeResponses(plan: RoutePlan, output: SchemaOutput, describeError: () => Json): Json {
+    const handler = this.#declarations.findHandler(plan);
+    return handler ? new SentReplies(this.#declarations, output).describe(handler, describeError) : {};
+  }
+
+  /** The JSDoc of a member of a class, or an empty text. */
+  describeMember(type: Class, name: string): string {
+    const symbol = this.#declarations.findInstanceType(type)?.getProperty(name);
+    return symbol ? this.#declarations.compiler.readDocumentation(symbol) : '';
+  }
 }

@@ -10,7 +10,7 @@ import type { Direction } from '../../features/models/class-model';
 import { describeInputClass } from '../../features/models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
 import { isUserClass } from '../../features/models/value-type';
-import type { Inference } from './inference';
+import type { Inference } from './infer';
 import { mergeMiddlewareFields } from './middleware-fields';
 import { describeParameters } from './parameters';
 import type { PathNames } from './paths';

@@ -2,7 +2,13 @@ import type ts from 'typescript';
 import type { Compiler } from '../inspect/compiler/compiler';
 import { listOrigins } from '../inspect/compiler/origins';
 import { findSymbol, isFromRoutemark, listNodes } from '../inspect/compiler/syntax';
-import { findBuiltInName, listAlternatives, listBaseTypes, readLiteral } from '../inspect/compiler/type-queries';
+import {
+  descendsFrom,
+  findBuiltInName,
+  listAlternatives,
+  listBaseTypes,
+  readLiteral,
+} from '../inspect/compiler/type-queries';
 
 /** A declaration file does not show what a constructor gives to `super`. */
 const OWN_STATUSES = new Map([
@@ -74,8 +80,4 @@ function listNumbers(compiler: Compiler, type: ts.Type): number[] {
 function findOwnName(compiler: Compiler, type: ts.Type): string | undefined {
   const symbol = type.getSymbol();
   return isFromRoutemark(compiler, symbol) ? symbol?.name : undefined;
-}
-
-function descendsFrom(compiler: Compiler, type: ts.Type, isAncestor: (type: ts.Type) => boolean): boolean {
-  return isAncestor(type) || listBaseTypes(compiler, type).some((base) => descendsFrom(compiler, base, isAncestor));
 }

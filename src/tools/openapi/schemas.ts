@@ -4,7 +4,6 @@ import { isObject } from '../../engine/support/type-guards';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { ClassModel, Direction } from '../../features/models/class-model';
 import type { Components, Json, Warn } from '../../features/models/schema/json-schema';
-import { spellsOutJson } from './circles';
 import { isZod, ZodGaps } from './zod';
 
 /** What describing one route writes to. */
@@ -152,4 +151,13 @@ export function combineAlternatives(schemas: readonly Json[]): Json {
   if (byText.has('{}')) return {};
   const distinct = [...byText.keys()].sort().map((text) => byText.get(text)!);
   return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? { not: {} });
+}
+
+/** Whether it is the union of all that JSON can hold, and so says nothing. `ref` is how it refers to itself. */
+function spellsOutJson({ anyOf }: Json, ref: string): boolean {
+  const members = toList(anyOf).filter(isObject);
+  const has = (wanted: Json): boolean => members.some((member) => JSON.stringify(member) === JSON.stringify(wanted));
+  const record = { type: 'object', propertyNames: { type: 'string' }, additionalProperties: { $ref: ref } };
+  const scalars = ['string', 'number', 'boolean', 'null'].map((type) => ({ type }));
+  return [...scalars, { type: 'array', items: { $ref: ref } }, record].every(has);
 }

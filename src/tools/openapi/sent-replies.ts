@@ -2,7 +2,7 @@ import type ts from 'typescript';
 import { statusText } from '../../engine/errors/http-errors';
 import type { Json, Warn } from '../../features/models/schema/json-schema';
 import type { Compiler } from '../inspect/compiler/compiler';
-import type { TypedHandler } from '../inspect/compiler/declarations';
+import type { Declarations, TypedHandler } from '../inspect/compiler/declarations';
 import { listOrigins } from '../inspect/compiler/origins';
 import { findSymbol, isFromRoutemark } from '../inspect/compiler/syntax';
 import {
@@ -14,8 +14,8 @@ import {
   readLiteral,
 } from '../inspect/compiler/type-queries';
 import { isErrorType, listErrorStatuses } from './returned-errors';
-import { combineAlternatives } from './schemas';
-import type { SentSchema } from './sent-schema';
+import { combineAlternatives, type SchemaOutput } from './schemas';
+import { SentSchema } from './sent-schema';
 
 const JSON_TYPE = 'application/json';
 const ANY_TYPE = '*/*';
@@ -32,10 +32,10 @@ export class SentReplies {
   /** Schemas by status, then by media type. */
   readonly #found = new Map<string, Map<string, Json[]>>();
 
-  constructor(compiler: Compiler, schema: SentSchema, warn: Warn) {
-    this.#compiler = compiler;
-    this.#schema = schema;
-    this.#warn = warn;
+  constructor(declarations: Declarations, output: SchemaOutput) {
+    this.#compiler = declarations.compiler;
+    this.#schema = new SentSchema(declarations, output);
+    this.#warn = output.warn;
   }
 
   describe({ signature, symbol }: TypedHandler, describeError: () => Json): Json {

@@ -48,8 +48,8 @@ export class SentSchema {
   /** How many results of a `toJSON` are around the type that is being described. */
   #copyDepth = 0;
 
-  constructor(compiler: Compiler, declarations: Declarations, output: SchemaOutput) {
-    this.#compiler = compiler;
+  constructor(declarations: Declarations, output: SchemaOutput) {
+    this.#compiler = declarations.compiler;
     this.#declarations = declarations;
     this.#output = output;
   }
@@ -259,7 +259,7 @@ export class SentSchema {
   }
 
   #describeJsDoc(symbol: ts.Symbol | undefined): Json {
-    const description = symbol && this.#compiler.readDocumentation(symbol).trim();
+    const description = symbol && this.#compiler.readDocumentation(symbol);
     return description ? { description } : {};
   }
 }

@@ -68,7 +68,7 @@ export async function openNativeCompiler(
         return symbol && { symbol, typeArguments: asNativeType(type).getAliasTypeArguments() };
       },
       listTupleFlags: (type) => asNativeType(type).getTarget().elementFlags,
-      readDocumentation: (symbol) => asNativeSymbol(symbol).getDocumentationComment(checker),
+      readDocumentation: (symbol) => asNativeSymbol(symbol).getDocumentationComment(checker).trim(),
       close: () => api.close(),
     };
   } catch (error) {

@@ -92,6 +92,10 @@ export function listBaseTypes(compiler: Compiler, type: ts.Type): readonly ts.Ty
   return checker.getDeclaredTypeOfSymbol(symbol).getBaseTypes() ?? [];
 }
 
+export function descendsFrom(compiler: Compiler, type: ts.Type, isAncestor: (type: ts.Type) => boolean): boolean {
+  return isAncestor(type) || listBaseTypes(compiler, type).some((base) => descendsFrom(compiler, base, isAncestor));
+}
+
 /**
  * Whether it is a union of all that JSON can hold, as the type of a JSON column is, whatever its name.
  * @param ancestors the unions that are being asked about, which hold this one

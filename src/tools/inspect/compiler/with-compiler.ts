@@ -7,6 +7,7 @@ import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { getMessage } from '../../../engine/support/thrown';
 import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
+import { Declarations } from './declarations';
 import { openNativeCompiler } from './native-compiler';
 import type ts from 'typescript';
 
@@ -14,10 +15,10 @@ const OLDEST_VERSION = 5;
 const FIRST_NATIVE_VERSION = 7;
 
 /**
- * Lends `use` the compiler of the app's project, or nothing if there is none.
+ * Calls `use` with what the sources of the app's project declare, or with nothing if there is no compiler.
  * @param unseen what is lost without a compiler, for the one warning that says so
  */
-export async function withCompiler<T>(app: App, unseen: string, use: (compiler?: Compiler) => T): Promise<T> {
+export async function withCompiler<T>(app: App, unseen: string, use: (found?: Declarations) => T): Promise<T> {
   const { options, plans, logger } = app.parts;
   const folder = resolve(options.cwd ?? '.');
   const sources = new Set(plans.table.records.map(({ source }) => source?.file ?? ''));
@@ -41,7 +42,7 @@ export async function withCompiler<T>(app: App, unseen: string, use: (compiler?:
     return use();
   }
   try {
-    return use(compiler);
+    return use(new Declarations(compiler));
   } finally {
     compiler.close();
   }
@@ -92,7 +93,7 @@ function openClassicCompiler(library: typeof ts, { tsconfig, files }: CompilerIn
     findAlias: ({ aliasSymbol, aliasTypeArguments = [] }) =>
       aliasSymbol && { symbol: aliasSymbol, typeArguments: aliasTypeArguments },
     listTupleFlags: (type) => (type as ts.TupleTypeReference).target.elementFlags,
-    readDocumentation: (symbol) => library.displayPartsToString(symbol.getDocumentationComment(checker)),
+    readDocumentation: (symbol) => library.displayPartsToString(symbol.getDocumentationComment(checker)).trim(),
     close() {},
   };
 }
