@@ -83,8 +83,13 @@ export class MiddlewarePlanner {
       });
       if (!hasMethod(middleware, 'handle')) {
         const problem = `The middleware ${middleware.name} has no method "handle"`;
-        const missing = { code: 'ERR_MIDDLEWARE', problem, place: place(), fix: 'Give it handle(ctx, next).' };
-        reportMissingMethod(middleware, 'handle', missing, this.#logger);
+        const fix = 'Give it handle(ctx, next).';
+        reportMissingMethod(
+          middleware,
+          'handle',
+          { code: 'ERR_MIDDLEWARE', problem, place: place(), fix },
+          this.#logger,
+        );
       }
       return [
         { label, openapi, run: createInvoker(instance, 'handle', []), type: middleware, values: instance.values },

@@ -1,10 +1,11 @@
+import type { ErrorCode } from '../../engine/errors/codes';
 import { fault, type Place } from '../../engine/errors/faults';
 import type { AppLogger } from '../../engine/errors/warnings';
 import { mentionsAssignment } from '../../engine/support/class-members';
 import type { Class } from '../../engine/support/classes';
 
 interface Missing {
-  readonly code: string;
+  readonly code: ErrorCode;
   readonly problem: string;
   readonly place: Place;
   readonly fix: string;

@@ -1,5 +1,4 @@
-import { hasRoutes, writableMetadata } from '../../engine/declarations/metadata';
-import { warnProcess } from '../../engine/errors/warnings';
+import { hasRoutes, warnOfDecorator, writableMetadata } from '../../engine/declarations/metadata';
 import { isClass, type Class } from '../../engine/support/classes';
 import type { LazySource } from '../../engine/support/source';
 import { correctDecoratorLine } from './decorator-line';
@@ -43,13 +42,13 @@ export function warnOfBareUse([target, keyOrContext]: readonly unknown[], callSo
   const name = String(context ? context.name : (keyOrContext ?? ''));
   const member = context?.kind === 'class' ? '' : name;
   const source = correctDecoratorLine(callSource(), { decorator: 'Use', className: owner?.name, member });
-  warnProcess({
+  warnOfDecorator({
     code: 'WARN_IGNORED_GUARD',
     problem: '@Use without parentheses guards nothing',
     places: [{ label: [owner?.name, name].filter(Boolean).join('.'), source }],
     fix: 'Write @Use(middleware). Until then, what it stands on is unguarded.',
   });
   const holder = owner ?? context?.metadata;
-  // The class takes the warning.
+  // This keeps the warning with the class, as applying the decorator would have.
   if (holder) writableMetadata(holder);
 }

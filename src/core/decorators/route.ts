@@ -1,4 +1,4 @@
-import { ensureMethodMetadata } from '../../engine/declarations/metadata';
+import { ensureMethodMetadata, warnOfDecorator } from '../../engine/declarations/metadata';
 import { warnOfExtraArguments } from '../../engine/errors/call-warning';
 import { dropNullFields, readFields } from '../../engine/route/arguments';
 import type { RouteOptions, UpgradeOptions } from '../../engine/route/fields';
@@ -41,14 +41,14 @@ export function Route(
   fourth?: RouteOptions,
 ): RouteDecorator {
   if (!isString(second)) {
-    warnOfExtraArguments('@Route(path, fields)', [third, fourth]);
-    return declareRoute('Route', first, isObject(second) ? readFields('@Route', second) : second);
+    warnOfExtraArguments('@Route(path, fields)', [third, fourth], warnOfDecorator);
+    return declareRoute('Route', first, isObject(second) ? readOwnFields('@Route', second) : second);
   }
 
   const skipsMethods = isObject(third);
   const methods = skipsMethods ? undefined : (third as RouteOptions['method']);
-  const fields = readFields('@Route', skipsMethods ? (third as RouteOptions) : fourth);
-  if (skipsMethods) warnOfExtraArguments('@Route(name, path, fields)', [fourth]);
+  const fields = readOwnFields('@Route', skipsMethods ? (third as RouteOptions) : fourth);
+  if (skipsMethods) warnOfExtraArguments('@Route(name, path, fields)', [fourth], warnOfDecorator);
   const mistake = String(first).startsWith('/')
     ? `takes "${first}" as a name, because a second string follows`
     : undefined;
@@ -79,8 +79,8 @@ export const Upgrade: (path?: string | null, fields?: UpgradeOptions) => RouteDe
 
 function createVerbDecorator(name: string): VerbDecorator {
   return (path, given, ...extra: unknown[]) => {
-    warnOfExtraArguments(`@${name}(path, fields)`, extra);
-    const fields = isObject(given) ? readFields(`@${name}`, given) : (given ?? {});
+    warnOfExtraArguments(`@${name}(path, fields)`, extra, warnOfDecorator);
+    const fields = isObject(given) ? readOwnFields(`@${name}`, given) : (given ?? {});
     const areFieldsValid = isObject(fields) && !('method' in fields);
     const mistake = areFieldsValid ? undefined : 'takes a path and then fields other than "method"';
     return declareRoute(name, path, { ...fields, method: name }, mistake);
@@ -119,9 +119,9 @@ export function RouteGroup(path?: string | null, fields?: RouteOptions): GroupDe
 export function RouteGroup(fields: RouteOptions): GroupDecorator;
 export function RouteGroup(...given: unknown[]): GroupDecorator {
   const [givenPath, givenFields, ...extra] = isPlainObject(given[0]) ? ['', ...given] : given;
-  warnOfExtraArguments('@RouteGroup(path, fields)', extra);
+  warnOfExtraArguments('@RouteGroup(path, fields)', extra, warnOfDecorator);
   const path = (givenPath ?? '') as string;
-  const fields = readFields('@RouteGroup', (givenFields ?? {}) as RouteOptions);
+  const fields = readOwnFields('@RouteGroup', (givenFields ?? {}) as RouteOptions);
   const source = captureSource();
   checkFirstArgument('RouteGroup', path, source);
   return (...args: unknown[]) => {
@@ -156,4 +156,8 @@ export function Use(...middleware: (Middleware | readonly Middleware[])[]): Rout
     const metadata = target.kind === 'class' ? target.metadata : ensureMethodMetadata(target.metadata, target.member);
     metadata.middleware.unshift(...list);
   };
+}
+
+function readOwnFields<Fields>(decorator: string, fields: Fields): Fields {
+  return readFields(decorator, fields, warnOfDecorator);
 }

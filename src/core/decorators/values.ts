@@ -1,4 +1,4 @@
-import { ensureMethodMetadata, type ValueDeclaration } from '../../engine/declarations/metadata';
+import { ensureMethodMetadata, warnOfDecorator, type ValueDeclaration } from '../../engine/declarations/metadata';
 import type { ValueOptions } from '../../engine/declarations/value-options';
 import { warnOfCall } from '../../engine/errors/call-warning';
 import type { Context } from '../../engine/http/context';
@@ -89,7 +89,7 @@ export function Body(type?: BodyType, options?: BodyOptions): ValueDecorator;
 export function Body(options: BodyOptions): ValueDecorator;
 export function Body(type?: BodyType | BodyOptions, options?: BodyOptions, ...extra: unknown[]): ValueDecorator {
   if (lacksParentheses([type, options, ...extra])) {
-    warnOfCall('@Body without parentheses reads nothing', 'Write @Body().');
+    warnOfCall('@Body without parentheses reads nothing', 'Write @Body().', warnOfDecorator);
   } else warnOfUnreadOptions('Body', options);
   return createValueDecorator('Body', undefined, { ...options, ...toBodyOptions(type) } as ValueOptions);
 }
@@ -140,6 +140,7 @@ function warnOfUnreadOptions(decorator: string, options: unknown): void {
     warnOfCall(
       `@${decorator} takes its options as an object, and ignores anything else`,
       `Write @${decorator}({ … }).`,
+      warnOfDecorator,
     );
   }
 }

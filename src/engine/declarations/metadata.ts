@@ -1,11 +1,11 @@
-import 'reflect-metadata';
-import { takeDecoratorWarnings, type Warning } from '../errors/warnings';
+import { warnProcess, type Warn, type Warning } from '../errors/warnings';
 import type { Context } from '../http/context';
 import type { RouteOptions } from '../route/fields';
 import type { Middleware } from '../route/handler';
 import { classChain, rememberDecoratedClass, type Class } from '../support/classes';
 import type { LazySource } from '../support/source';
 import type { ValueOptions } from './value-options';
+import 'reflect-metadata';
 
 export interface RouteDeclaration {
   readonly path: string;
@@ -82,10 +82,23 @@ const symbols = Symbol as { metadata?: symbol };
 symbols.metadata ??= Symbol.for('Symbol.metadata');
 const SYMBOL_METADATA = symbols.metadata;
 
+/** Of decorators that have been called, and have yet to learn their class. */
+const unclaimedWarnings: Warning[] = [];
+
+/**
+ * For a decorator's warning about its arguments. It is also kept with the class, for any app that serves the class
+ * later. A decorator is applied without a pause after it is called, so the next class to be written to is its own.
+ */
+export const warnOfDecorator: Warn = (warning) => {
+  unclaimedWarnings.push({ ...warning, isForProcess: true });
+  queueMicrotask(() => unclaimedWarnings.splice(0));
+  warnProcess(warning);
+};
+
 /** `holder` is the class, or the metadata object that standard decorators get in its place. */
 export function writableMetadata(holder: object): ClassMetadata {
   const metadata = readMetadata(holder) ?? createMetadata(holder);
-  const warnings = takeDecoratorWarnings();
+  const warnings = unclaimedWarnings.splice(0);
   if (warnings.length > 0) metadata.warnings = [...(metadata.warnings ?? []), ...warnings];
   return metadata;
 }

@@ -1,4 +1,5 @@
 import { formatSource, type Source } from '../support/source';
+import type { ErrorCode } from './codes';
 import { RouterError } from './router-error';
 
 /** A class, member or route that a message points to. */
@@ -15,7 +16,7 @@ export function formatFault(problem: string, places: readonly Place[], fix: stri
 }
 
 export function fault(
-  code: string,
+  code: ErrorCode,
   problem: string,
   place: Place | undefined,
   fix: string,

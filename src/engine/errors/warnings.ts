@@ -1,9 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Logger } from '../support/logger';
+import type { WarningCode } from './codes';
 import { formatFault, type Place } from './faults';
-
-/** docs/warnings.md lists them. */
-export type WarningCode = `WARN_${string}`;
 
 /** Something that lets the app start and serve, but is probably a mistake. */
 export interface Warning {
@@ -12,6 +10,8 @@ export interface Warning {
   /** What the warning is about, then anything else that has a part in it. */
   readonly places: readonly Place[];
   readonly fix: string;
+  /** The name of the value that it is about, by which `check` tells that it has found the same. */
+  readonly subject?: string;
   /** It goes to `process.emitWarning` even where there is an app. */
   readonly isForProcess?: boolean;
   /** What the logger gets in place of the usual form, where programs rely on the very text. */
@@ -104,26 +104,11 @@ async function collectInOwnContext<T>(logger: AppLogger, make: () => Promise<T>)
   }
 }
 
-/** For a warning where no app is at hand. */
-export const warnProcess: Warn = (given) => {
-  const warning = { ...given, isForProcess: true };
-  if (warning.problem.startsWith('@')) holdForClass(warning);
+/** For a warning where no app is at hand. An app that is being made gets it too. */
+export const warnProcess: Warn = (warning) => {
   const warn = laterAppBeingMade.getStore()?.warn ?? firstAppBeingMade ?? shared[INTERCEPTOR] ?? emit;
-  warn(warning);
+  warn({ ...warning, isForProcess: true });
 };
-
-const decoratorWarnings: Warning[] = [];
-
-/** A decorator is called before it learns its class, which follows without a pause if it follows at all. */
-function holdForClass(warning: Warning): void {
-  decoratorWarnings.push(warning);
-  queueMicrotask(takeDecoratorWarnings);
-}
-
-/** The warnings that start with a decorator's name, and that no class has taken yet. */
-export function takeDecoratorWarnings(): Warning[] {
-  return decoratorWarnings.splice(0);
-}
 
 const emitted = new Set<string>();
 

@@ -1,5 +1,5 @@
 import { describeCall, warnOfCall } from '../errors/call-warning';
-import { warnProcess } from '../errors/warnings';
+import { warnProcess, type Warn } from '../errors/warnings';
 import type { Requirements } from '../pattern/pattern';
 import { isObject, isString } from '../support/type-guards';
 import type { Defaults } from './fields';
@@ -50,16 +50,20 @@ export function dropNullFields<Fields>(fields: Fields): Fields {
  * Middleware that stands where fields belong is meant to guard, so it runs. A string there may mean anything, so it
  * runs only if the app has such an alias. Express middleware would keep the app from starting.
  */
-export function readFields<Fields>(call: string, fields: Fields): Fields {
-  if (isObject(fields)) warnOfUndefinedGuards(call, fields);
+export function readFields<Fields>(call: string, fields: Fields, warn: Warn = warnProcess): Fields {
+  if (isObject(fields)) warnOfUndefinedGuards(call, fields, warn);
   if (!holdsMiddleware(fields)) return dropNullFields(fields);
   const given: unknown[] = [fields].flat();
   const problem = `${call} takes its fields as an object, as in { middleware: auth }`;
   if (given.some(isExpressMiddleware)) {
     const effect = 'Express middleware there is ignored, so the route is unguarded';
-    warnProcess(describeCall('WARN_IGNORED_GUARD', `${problem}. ${effect}`, 'Wrap it in fromExpress().'));
+    warn(describeCall('WARN_IGNORED_GUARD', `${problem}. ${effect}`, 'Wrap it in fromExpress().'));
   } else {
-    warnOfCall(problem, 'What stands there is taken as middleware, and a string only if the app has such an alias.');
+    warnOfCall(
+      problem,
+      'What stands there is taken as middleware, and a string only if the app has such an alias.',
+      warn,
+    );
   }
   const middleware = given
     .filter((each) => each !== '' && !isExpressMiddleware(each))
@@ -68,11 +72,11 @@ export function readFields<Fields>(call: string, fields: Fields): Fields {
 }
 
 /** A circle of imports or an unset variable leaves a field undefined, which would read as "not given". */
-function warnOfUndefinedGuards(call: string, fields: Record<string, unknown>): void {
+function warnOfUndefinedGuards(call: string, fields: Record<string, unknown>, warn: Warn): void {
   for (const [key, cause] of Object.entries(CAUSES_OF_UNDEFINED)) {
     if (!Object.hasOwn(fields, key) || fields[key] !== undefined) continue;
     const problem = `${call} got ${key}: undefined, so the route is not guarded by it`;
-    warnProcess(describeCall('WARN_IGNORED_GUARD', problem, `Look for ${cause}. If you mean none, write ${key}: [].`));
+    warn(describeCall('WARN_IGNORED_GUARD', problem, `Look for ${cause}. If you mean none, write ${key}: [].`));
   }
 }
 

@@ -56,6 +56,7 @@ export function findTextType(declared: DeclaredValue): TextType {
     const warning: Warning = {
       code: 'WARN_STAYS_TEXT',
       problem: `${label} is a list of an unknown type, and gets strings`,
+      subject: name,
       places: [place()],
       fix: example,
     };

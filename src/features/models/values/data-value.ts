@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../../engine/errors/codes';
 import { fault, type Place } from '../../../engine/errors/faults';
 import { RouterError } from '../../../engine/errors/router-error';
 import type { Warning } from '../../../engine/errors/warnings';
@@ -49,7 +50,7 @@ export function planClassData(
   } catch (error) {
     if (!(error instanceof RouterError)) throw error;
     const [problem = '', ...fix] = error.message.split('\n');
-    throw fault(error.code, problem, place(), fix.join('\n'), { cause: error.cause });
+    throw fault(error.code as ErrorCode, problem, place(), fix.join('\n'), { cause: error.cause });
   }
 
   const jsonSource = { subject, isText: false };
