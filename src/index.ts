@@ -1,6 +1,7 @@
 /// <reference types="node" preserve="true" />
 // The types of handlers and middleware are completed there.
 import './engine/http/chain';
+import './preset';
 
 export { fromConnect } from './features/express/from-connect';
 export { fromExpress } from './features/express/from-express';

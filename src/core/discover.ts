@@ -1,22 +1,13 @@
 import { warnOfCall } from '../engine/errors/call-warning';
-import { Faults } from '../engine/errors/faults';
 import { checkOptions } from '../engine/errors/option-errors';
 import { RouterError } from '../engine/errors/router-error';
 import { AppLogger, collectWarnings } from '../engine/errors/warnings';
-import { rootContainer } from '../engine/services/tsyringe';
 import { isPlainObject } from '../engine/support/type-guards';
-import { hasWs } from '../features/websocket/load-ws';
-import { warnOfUnknownKeptParams } from '../lints/kept-params';
-import { warnOfRequirements } from '../lints/requirement-warnings';
-import { warnOfSecondCopies } from '../lints/second-copies';
 import { App } from './app/app';
 import { APP_RULES, type AppOptions } from './app/options';
-import { Plans } from './app/plans';
-import { ClassIndex } from './controllers/class-index';
-import { Injector } from './controllers/injector';
-import { Planner } from './controllers/planner';
-import { locateAll } from './finder/locate-routes';
-import { Router } from './table/router';
+import { AppParts } from './app/parts';
+import { builtInPlugins } from './app/plugin';
+import { ClassFinder } from './finder/class-finder';
 
 /**
  * Makes an app from any sources of routes. Whatever is wrong with them is thrown here, all of it together.
@@ -35,27 +26,32 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
 }
 
 async function assembleApp(options: AppOptions, logger: AppLogger): Promise<App> {
-  const { trailingSlash, caseSensitive, squareBrackets, defaultPriority, types, baseUrl } = options;
-  const { container = rootContainer, middleware = {} } = options;
-  const router = new Router({ trailingSlash, caseSensitive, squareBrackets, defaultPriority, types, baseUrl });
-  router.canServeSockets = hasWs;
-  router.warn = logger.warnOf;
-  const classes = new ClassIndex();
-  const faults = new Faults();
+  const parts = new AppParts(options, logger, new ClassFinder(options));
+  const { router, discovery, hooks } = parts;
+  const { faults } = discovery;
+  for (const plugin of builtInPlugins.get()) await plugin.setup(parts.host);
 
-  const discovery = await locateAll(router, options, classes, logger, faults);
-  const injector = new Injector(container, router, logger);
-  const planner = new Planner(injector, classes, middleware, logger);
-  const plans = new Plans(router, planner, classes, discovery, logger);
-  for (const token of options.services ?? []) {
-    await faults.attemptAsync(() => plans.retryWithAllLoaded(() => injector.addService(token)));
-  }
-  plans.refresh(faults);
+  // Find: the ClassFinder turns folders and globs into files.
+  discovery.findControllers(options.controllers);
+  for (const hook of hooks.onFind) hook();
+
+  // Collect: it loads them, and the @Route decorators of their classes become records in the router.
+  const controllers = hooks.replaceLocator.at(-1)?.() ?? discovery;
+  await discovery.collect(router, [...hooks.addLocator, controllers, ...(options.locators ?? [])], options.context);
+  for (const hook of hooks.onCollected) hook();
+  discovery.checkFound(router);
+  await parts.plans.addServices(options.services ?? [], faults);
+
+  // Rank: by priority, then by how specific each path is.
+  const table = router.compileInto(faults);
+
+  // Plan: each route gets its middleware, its values and the arguments of its controller's constructor.
+  parts.plans.planAll(table, faults);
   faults.throwIfAny();
-  warnOfSecondCopies(logger.warnOf);
-  warnOfRequirements(plans.table, logger);
-  warnOfUnknownKeptParams(options.keepParams ?? [], plans.table, logger.warnOf);
-  return new App({ router, injector, planner, plans, logger, options, discovery, cacheFile: discovery.save() });
+
+  // Serve: a request is matched in the table, and runs its route's plan.
+  for (const hook of hooks.onReady) hook();
+  return new App(parts);
 }
 
 /**

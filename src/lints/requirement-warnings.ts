@@ -1,12 +1,12 @@
 import type { Table } from '../core/table/table';
-import type { AppLogger, Warning } from '../engine/errors/warnings';
+import type { Warn, Warning } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
 import { suggest } from '../engine/support/did-you-mean';
 
 /** Warns of requirements that compile, but do not do what their authors meant. */
-export function warnOfRequirements(table: Table, logger: AppLogger): void {
+export function warnOfRequirements(table: Table, warn: Warn): void {
   const routes = [...table.routes.values()];
-  for (const warning of [...listMisread(routes), ...listUnused(routes)]) logger.warnOf(warning);
+  for (const warning of [...listMisread(routes), ...listUnused(routes)]) warn(warning);
 }
 
 function listMisread(routes: readonly CompiledRoute[]): Warning[] {

@@ -1,7 +1,9 @@
-import type { RoutePlan } from '../core/controllers/planner';
+import type { RouteInfo } from '../core/app/route-info';
 import { fault, type Faults } from '../engine/errors/faults';
 import type { Warn } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
+import { splitHandler } from '../engine/route/handler';
+import type { RouteRecord } from '../engine/route/route-record';
 import type { Class } from '../engine/support/classes';
 import { didYouMean } from '../engine/support/did-you-mean';
 import { isFromRoute, type ValuePlan } from '../engine/values/value-plan';
@@ -16,11 +18,19 @@ interface RouteValue {
 type RouteValues = Map<Class, Map<object, RouteValue>>;
 
 /** A route value that no route of its class or method supplies is a misspelling, and would always be undefined. */
-export function checkSuppliedNames(plans: Iterable<RoutePlan>, faults: Faults, skipped: ReadonlySet<unknown>): void {
+export function checkSuppliedNames(
+  routes: readonly RouteInfo[],
+  records: readonly RouteRecord[],
+  faults: Faults,
+): void {
+  // A class with a route at fault may owe a parameter's name to that very route.
+  const planned = new Set(routes.map(({ record }) => record.origin.source));
+  const unplanned = records.filter(({ origin }) => !planned.has(origin.source));
+  const skipped = new Set<unknown>(unplanned.map(({ handler }) => splitHandler(handler)?.[0]));
   const values: RouteValues = new Map();
-  for (const { route, handler } of plans) {
-    const { type, instance, parameters = [] } = handler;
-    if (type && !skipped.has(type)) addRoute(values, type, [...(instance?.values ?? []), ...parameters], route);
+  for (const route of routes) {
+    if (route.controller && !skipped.has(route.controller))
+      addRoute(values, route.controller, route.values, route.compiled);
   }
   for (const unsupplied of listUnsupplied(values)) {
     const { problem, fix } = describeUnsupplied(unsupplied);
@@ -29,10 +39,10 @@ export function checkSuppliedNames(plans: Iterable<RoutePlan>, faults: Faults, s
 }
 
 /** The same for middleware classes, which start all the same. One route that supplies the name is enough. */
-export function warnOfUnsuppliedNames(plans: Iterable<RoutePlan>, warn: Warn): void {
+export function warnOfUnsuppliedNames(routes: readonly RouteInfo[], warn: Warn): void {
   const values: RouteValues = new Map();
-  for (const { route, middleware } of plans) {
-    for (const each of middleware) if (each.type && each.values) addRoute(values, each.type, each.values, route);
+  for (const { compiled, ownMiddleware } of routes) {
+    for (const each of ownMiddleware) if (each.type && each.values) addRoute(values, each.type, each.values, compiled);
   }
   for (const unsupplied of listUnsupplied(values)) {
     const { declaration, place, findDefault } = unsupplied.value;

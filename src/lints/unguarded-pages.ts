@@ -1,15 +1,15 @@
+import { realPath } from '../core/finder/files';
+import { addImportedFiles } from '../core/finder/imports';
+import type { Project } from '../core/finder/project';
+import { findPageFile } from '../core/finder/route-sources';
 import type { Warn } from '../engine/errors/warnings';
 import { splitHandler } from '../engine/route/handler';
 import type { RouteRecord } from '../engine/route/route-record';
 import { formatPath } from '../engine/support/source';
 import { isFunction } from '../engine/support/type-guards';
-import { findPageFile } from '../features/pages/page-routes';
-
-/** Whether the first file imports the second, at any depth. */
-type Imports = (file: string, other: string) => boolean;
 
 /** A page's `route` export and its mount guard that page, and no other route that takes its handler. */
-export function warnOfUnguardedPages(records: readonly RouteRecord[], imports: Imports, warn: Warn): void {
+export function warnOfUnguardedPages(records: readonly RouteRecord[], project: Project, warn: Warn): void {
   for (const routes of groupByPageHandler(records)) {
     const open = routes.filter(({ middleware }) => middleware.length === 0);
     if (open.length === 0 || open.length === routes.length) continue;
@@ -20,7 +20,7 @@ export function warnOfUnguardedPages(records: readonly RouteRecord[], imports: I
     for (const record of open) {
       const ownFile = findPageFile(record);
       // Two pages may well take one handler from a third file, and guard it differently.
-      const page = guardedPages.find((file) => ownFile === undefined || imports(ownFile, file));
+      const page = guardedPages.find((file) => ownFile === undefined || imports(ownFile, file, project));
       if (page === undefined) continue;
       warn({
         code: 'WARN_IGNORED_GUARD',
@@ -43,4 +43,10 @@ function groupByPageHandler(records: readonly RouteRecord[]): Iterable<RouteReco
     routesByHandler.set(handler, routes);
   }
   return routesByHandler.values();
+}
+
+/** Whether a file imports another, at any depth. A bundle has no files to tell by. */
+function imports(file: string, other: string, project: Project): boolean {
+  if (project.embedded) return false;
+  return addImportedFiles([file], project.configs[0] ?? {}).some((each) => realPath(each) === realPath(other));
 }

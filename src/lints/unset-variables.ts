@@ -1,6 +1,6 @@
+import { findPageFile } from '../core/finder/route-sources';
 import type { Warn } from '../engine/errors/warnings';
 import type { RouteRecord } from '../engine/route/route-record';
-import { findPageFile } from '../features/pages/page-routes';
 
 const MAX_PLACES = 5;
 const IN_PATH = /\/undefined(?:\/|$)/;

@@ -1,4 +1,4 @@
-import type { RoutePlan } from '../core/controllers/planner';
+import type { RouteInfo } from '../core/app/route-info';
 import { ownMetadata, type ValueDeclaration } from '../engine/declarations/metadata';
 import type { Warn, Warning } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
@@ -39,12 +39,11 @@ export class ValueWarnings {
     this.#warn = warn;
   }
 
-  check(plans: Iterable<RoutePlan>): void {
-    for (const { route, handler, middleware } of plans) {
-      const { type, method, instance, parameters } = handler;
-      this.#checkValues(instance?.values, type, 'constructor', route);
-      this.#checkValues(parameters, type, method!, route);
-      for (const each of middleware) this.#checkValues(each.values, each.type, 'constructor', route);
+  check(routes: readonly RouteInfo[]): void {
+    for (const { compiled, controller, handler, instance, parameters, ownMiddleware } of routes) {
+      this.#checkValues(instance?.values, controller, 'constructor', compiled);
+      this.#checkValues(parameters, controller, handler!, compiled);
+      for (const each of ownMiddleware) this.#checkValues(each.values, each.type, 'constructor', compiled);
     }
     if (this.#untyped.length > 0) this.#warn(describeUntyped(this.#untyped));
     this.#untyped = [];
@@ -79,6 +78,7 @@ export class ValueWarnings {
     this.#warn({
       code: 'WARN_STAYS_TEXT',
       problem: `@${decorator}('${name}') is not converted to ${wanted}, because there is no type metadata`,
+      subject: name,
       places: [place()],
       fix: `Give it the option { type: ${wanted} }.`,
     });

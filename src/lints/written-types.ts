@@ -1,7 +1,7 @@
 import type { ValueDeclaration } from '../engine/declarations/metadata';
 import { findClassName, type Class } from '../engine/support/classes';
 import { TYPESCRIPT_FILE } from '../engine/support/paths';
-import { readSourceFile } from '../features/bundle/bundle-map';
+import { readSourceFile } from '../engine/support/source';
 
 /** The helpers through which the output of tsc, esbuild and swc applies decorators. */
 const DECORATOR_HELPER = /\b(?:__decorate|__esDecorate|_ts_decorate)/;

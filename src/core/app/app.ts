@@ -1,45 +1,41 @@
+import type { Server as HttpServer } from 'node:http';
 import { warnOfCall } from '../../engine/errors/call-warning';
 import { fault, type Place } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
-import type { AppLogger, Warn } from '../../engine/errors/warnings';
+import type { Warn } from '../../engine/errors/warnings';
 import { compileTrust } from '../../engine/http/client';
 import { isMiddleware, type Middleware } from '../../engine/route/handler';
+import type { RouteRecord } from '../../engine/route/route-record';
 import { MILLISECONDS, type Rules } from '../../engine/support/option-rules';
 import { captureSource } from '../../engine/support/source';
 import { fetchHandler, type FetchHandler } from '../../engine/transports/fetch/fetch-handler';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../../engine/transports/node/listen';
-import { nodeHandler, type NodeHandler } from '../../engine/transports/node/node-handler';
-import { Upgrades, type UpgradeListener } from '../../features/websocket/upgrades';
+import { nodeHandler, type NodeHandler, type UpgradeListener } from '../../engine/transports/node/node-handler';
+import { findCacheFile } from '../../features/cache/plugin';
 import type { Injector } from '../controllers/injector';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
-import type { Planner, RoutePlan } from '../controllers/planner';
+import type { RoutePlan } from '../controllers/planner';
 import { dropRepeatedSteps } from '../controllers/route-steps';
-import type { Discovery } from '../finder/discovery';
 import type { Router } from '../table/router';
 import { Dispatcher } from './dispatcher';
 import { ErrorResponder } from './error-responder';
 import { AppLifecycle } from './lifecycle';
 import type { AppOptions } from './options';
+import type { AppParts } from './parts';
 import type { Plans } from './plans';
+import { HOST, type Hooks, type NodeTransport } from './plugin';
 import { RequestRouter } from './request-router';
 import { ResponseListeners, type ResponseListener } from './response-listeners';
+import { describePlan, type AppMiddleware, type MiddlewareStage } from './route-info';
 
 /** @internal */
-export interface AppParts {
-  readonly discovery: Discovery;
-  readonly router: Router;
+interface ToolParts extends Pick<AppParts, 'options' | 'logger' | 'discovery'> {
   readonly injector: Injector;
-  readonly planner: Planner;
-  readonly plans: Plans;
-  readonly logger: AppLogger;
-  readonly options: AppOptions;
-  /** Set when the cache is up to date. */
+  readonly plans: Pick<Plans, 'table' | 'get'> & { loadAll(): Promise<RoutePlan[]> };
   readonly cacheFile: string | undefined;
 }
 
 const CLOSE_RULES: Rules = { timeout: MILLISECONDS };
-
-type Stage = 'before' | 'use';
 
 /** A route table that serves HTTP. `createApp` and `discoverControllers` make one. */
 export class App {
@@ -54,47 +50,80 @@ export class App {
   readonly upgrade: UpgradeListener;
   /** For Bun, Deno, Hono and tests. */
   readonly fetch: FetchHandler;
-  /** @internal */
-  readonly parts: AppParts;
-  /** @internal */
-  readonly middleware: Record<Stage, readonly MiddlewarePlan[]> = { before: [], use: [] };
-  /** @internal */
-  readonly errors: ErrorResponder;
+  readonly #parts: AppParts;
   readonly #lifecycle: AppLifecycle;
   readonly #listeners: ResponseListeners;
-  readonly #upgrades: Upgrades;
+  readonly #transport: NodeTransport;
 
   /** @internal */
   constructor(parts: AppParts) {
-    const { router, plans, logger, options } = parts;
-    this.#lifecycle = new AppLifecycle(parts.injector.scopes, logger);
+    const { router, plans, logger, options, hooks } = parts;
+    this.#parts = parts;
+    this.#lifecycle = new AppLifecycle(plans.injector.scopes, logger);
     this.#listeners = new ResponseListeners(logger);
-    const { bodyLimit, timeout, trustProxy, onError } = options;
-    this.errors = new ErrorResponder(logger, onError);
     const dispatcher = new Dispatcher({
-      middleware: this.middleware,
+      middleware: parts.middleware,
       settings: {
         router,
         keepParams: options.keepParams,
         prefixHeader: findPrefixHeader(options),
         logger,
-        bodyLimit,
+        bodyLimit: options.bodyLimit,
+        bodyParsers: hooks.addBodyParser,
         render: options.render,
-        services: parts.injector.resolver,
-        isTrusted: compileTrust(trustProxy),
+        services: plans.injector.resolver,
+        isTrusted: compileTrust(options.trustProxy),
       },
-      timeout,
+      timeout: options.timeout,
       router: new RequestRouter(plans, options),
-      errors: this.errors,
+      errors: new ErrorResponder(logger, options.onError, hooks),
       listeners: this.#listeners,
       lifecycle: this.#lifecycle,
     });
-    this.parts = parts;
+    const upgrade: UpgradeListener = (...args) => hooks.onUpgrade.forEach((hook) => hook(this.#transport, ...args));
     this.router = router;
     this.handler = nodeHandler(dispatcher);
-    this.#upgrades = new Upgrades(dispatcher, this.handler, () => plans.hasUpgradeRoutes);
-    this.upgrade = this.#upgrades.listener;
+    this.upgrade = upgrade;
     this.fetch = fetchHandler(dispatcher);
+    this.#transport = { dispatcher, handler: this.handler, upgrade };
+    Object.defineProperty(this, HOST, { value: parts.host });
+  }
+
+  /** @internal Until the tools are on the seam. */
+  get parts(): ToolParts {
+    const { options, logger, discovery, plans, host } = this.#parts;
+    const loadAll = async (): Promise<RoutePlan[]> => {
+      await plans.loadAll();
+      return plans.table.records.map((record) => plans.get(record)!);
+    };
+    const view = {
+      get table() {
+        return plans.table;
+      },
+      get: (record: RouteRecord) => plans.get(record),
+      loadAll,
+    };
+    return { options, logger, discovery, injector: plans.injector, plans: view, cacheFile: findCacheFile(host) };
+  }
+
+  /** @internal */
+  get middleware(): AppMiddleware {
+    return this.#parts.middleware;
+  }
+
+  /** @internal */
+  get errors(): { revise: Hooks['onErrorReply'] } {
+    const { host } = this.#parts;
+    return {
+      set revise(hook: Hooks['onErrorReply']) {
+        host.onErrorReply(hook);
+      },
+    };
+  }
+
+  /** @internal */
+  listMiddleware(plan: RoutePlan): MiddlewarePlan[] {
+    return [...describePlan(plan, this.middleware).middleware];
   }
 
   /** Adds middleware that runs before matching, and may set `ctx.path` and `ctx.method`. */
@@ -119,9 +148,11 @@ export class App {
 
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
   async listen(port: number, host = '127.0.0.1'): Promise<Server> {
-    warnOfUnreadAddress(port, host, this.parts.logger.warnOf);
-    this.parts.plans.ensureCurrent();
-    return this.#lifecycle.listen(() => listen(this.handler, (server) => this.#upgrades.attach(server), port, host));
+    warnOfUnreadAddress(port, host, this.#parts.logger.warnOf);
+    this.#parts.plans.ensureCurrent();
+    const prepare = (server: HttpServer): void =>
+      this.#parts.hooks.onServer.forEach((hook) => hook(server, this.#transport));
+    return this.#lifecycle.listen(() => listen(this.handler, prepare, port, host));
   }
 
   /**
@@ -131,7 +162,7 @@ export class App {
    */
   async start(): Promise<void> {
     // Routes that were added since the app was made fail here, not on a request.
-    this.parts.plans.ensureCurrent();
+    this.#parts.plans.ensureCurrent();
     await this.#lifecycle.start();
   }
 
@@ -156,15 +187,10 @@ export class App {
 
   /** Loads and checks every controller and page that the cache has put off. */
   async preload(): Promise<void> {
-    await this.parts.plans.loadAll();
+    await this.#parts.plans.loadAll();
   }
 
-  /** @internal All the middleware that a request for this route passes, outermost first. */
-  listMiddleware(plan: RoutePlan): MiddlewarePlan[] {
-    return [...this.middleware.before, ...this.middleware.use, ...plan.stepsAfter(this.middleware.use).listed];
-  }
-
-  #add(stage: Stage, middleware: readonly Middleware[]): this {
+  #add(stage: MiddlewareStage, middleware: readonly Middleware[]): this {
     const source = captureSource();
     const place = (): Place => ({ label: `app.${stage}`, source: source() });
     const startsWithPath = middleware.length > 1 && String(middleware[0]).startsWith('/');
@@ -176,15 +202,15 @@ export class App {
         'To guard some routes only, put the middleware on their group.',
       );
     }
-    const planned = middleware.flatMap((each) => this.parts.planner.middleware.plan(each, place));
+    const planned = middleware.flatMap((each) => this.#parts.plans.planner.middleware.plan(each, place));
     const markStep = stage === 'before' && planned.find(({ mark }) => mark);
     if (markStep) {
       const problem = `${markStep.label} is about routes, and app.before runs before one is matched`;
       throw fault('ERR_MIDDLEWARE', problem, place(), 'Give it to app.use.');
     }
-    const added = dropRepeatedSteps(this.middleware[stage], planned);
+    const added = dropRepeatedSteps(this.#parts.middleware[stage], planned);
     const kept = stage === 'before' ? added.map(keepChanges) : added;
-    this.middleware[stage] = [...this.middleware[stage], ...kept];
+    this.#parts.middleware[stage] = [...this.#parts.middleware[stage], ...kept];
     return this;
   }
 }

@@ -1,24 +1,18 @@
-import { runMiddleware, type ResolvedMiddleware, type Responder } from '../../engine/http/chain';
+import { runMiddleware, type Responder } from '../../engine/http/chain';
 import { Context, type ContextSettings } from '../../engine/http/context';
 import type { Exchange } from '../../engine/http/exchange';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../../engine/http/response/outgoing';
-import type { Reply } from '../../engine/http/response/reply';
+import { SWITCHING_PROTOCOLS, type Reply } from '../../engine/http/response/reply';
 import { ChunkReader } from '../../engine/http/response/stream';
 import type { AnswerableExchange, RequestDispatcher } from '../../engine/transports/request-dispatcher';
-import { findAcceptance, SWITCHING_PROTOCOLS } from '../../features/websocket/socket-planner';
 import type { ErrorResponder } from './error-responder';
 import type { AppLifecycle } from './lifecycle';
 import type { RequestRouter } from './request-router';
 import type { ResponseListeners } from './response-listeners';
+import type { AppMiddleware } from './route-info';
 
 /** Nothing for a request that is to be passed on, or that the timeout has answered. */
 type Answer = Outgoing | undefined | Promise<Outgoing | undefined>;
-
-/** The middleware of `app.before` and `app.use`. A list is replaced, never changed, so a running request keeps its own. */
-export interface AppMiddleware {
-  readonly before: readonly ResolvedMiddleware[];
-  readonly use: readonly ResolvedMiddleware[];
-}
 
 export interface DispatcherParts {
   readonly middleware: AppMiddleware;
@@ -43,7 +37,7 @@ export class Dispatcher implements RequestDispatcher {
     const { settings, timeout, errors, listeners, lifecycle } = this.#parts;
     const { lifetime } = exchange;
     const ctx = new Context(exchange, settings);
-    exchange.reporter = errors;
+    errors.attach(ctx);
     lifetime.begin(lifecycle.requests);
     if (timeout) lifetime.setTimeout(timeout);
     listeners.attach(ctx);
@@ -91,7 +85,8 @@ export class Dispatcher implements RequestDispatcher {
     const { exchange } = ctx;
     if (exchange.lifetime.timeoutError || this.#parts.router.isPassedOn(reply, ctx)) return undefined;
     try {
-      if (reply.status === SWITCHING_PROTOCOLS && findAcceptance(exchange)) return toHandshake(reply, exchange);
+      const handshake = reply.status === SWITCHING_PROTOCOLS ? exchange.switchProtocols?.(reply) : undefined;
+      if (handshake) return handshake;
       const outgoing = toOutgoing(reply, exchange, false);
       if (!(outgoing.body instanceof ChunkReader)) return outgoing;
       return waitForFirstChunk(outgoing).catch((error: unknown) => this.#fail(error, ctx));
@@ -120,11 +115,4 @@ function deliver(answer: Answer, exchange: AnswerableExchange): void {
   } finally {
     lifetime.release();
   }
-}
-
-/** `toOutgoing` refuses a 101, so the headers are worked out as for a 204. */
-function toHandshake(reply: Reply, exchange: Exchange): Outgoing {
-  const bodiless = reply.copy();
-  bodiless.status = 204;
-  return { ...toOutgoing(bodiless, exchange, false), status: SWITCHING_PROTOCOLS };
 }

@@ -7,35 +7,47 @@ import { hasOwnStatus, toRenderedReply } from '../../engine/http/response/to-rep
 import { splitTarget } from '../../engine/route/target';
 import { logError, type ErrorLogger } from '../../engine/support/logger';
 import type { AppOptions } from './options';
+import type { HookLists } from './plugin';
 
 type OnError = NonNullable<AppOptions['onError']>;
 
 /** Turns whatever was thrown into a reply, through the app's `onError` if it has one, and logs what is unexpected. */
 export class ErrorResponder implements Reporter {
-  /** `serve --dev` has the last word on the reply to an error. */
-  revise: ((outgoing: Outgoing, error: unknown, ctx: Context) => Promise<Outgoing>) | undefined;
   readonly #logger: ErrorLogger;
   readonly #onError: OnError | undefined;
+  readonly #hooks: HookLists;
 
-  constructor(logger: ErrorLogger, onError: OnError | undefined) {
+  constructor(logger: ErrorLogger, onError: OnError | undefined, hooks: HookLists) {
+    this.#hooks = hooks;
     this.#logger = logger;
     this.#onError = onError;
+  }
+
+  /** Has the request's errors come here. */
+  attach(ctx: Context): void {
+    const { exchange } = ctx;
+    const hooks = this.#hooks.onError;
+    exchange.reporter = this;
+    if (hooks.length === 0) return;
+    const tellHooks = (error: unknown): void => hooks.forEach((hook) => hook(error, ctx));
+    exchange.onUnexpected = tellHooks;
   }
 
   /** Never throws or rejects. */
   respond(error: unknown, ctx: Context): Outgoing | Promise<Outgoing> {
     noteError(error, ctx.exchange);
-    const answer = ctx.exchange.lifetime.runInAsyncContext(() =>
+    let answer = ctx.exchange.lifetime.runInAsyncContext(() =>
       this.#onError ? askApp(this.#onError, error, ctx) : makeStandardReply(error, ctx),
     );
-    const { revise } = this;
-    if (!revise) return answer;
-    return Promise.resolve(answer).then((outgoing) =>
-      revise(outgoing, error, ctx).catch((failure: unknown) => {
-        this.report(failure, ctx.exchange);
-        return outgoing;
-      }),
-    );
+    for (const revise of this.#hooks.onErrorReply) {
+      answer = Promise.resolve(answer).then((outgoing) =>
+        revise(outgoing, error, ctx).catch((failure: unknown) => {
+          this.report(failure, ctx.exchange);
+          return outgoing;
+        }),
+      );
+    }
+    return answer;
   }
 
   report(error: unknown, exchange: Exchange): void {

@@ -20,7 +20,7 @@ import {
   type Rules,
 } from '../../engine/support/option-rules';
 import { isFunction, isObject, isPlainObject, isString } from '../../engine/support/type-guards';
-import type { SourceOptions } from '../finder/locate-routes';
+import type { SourceOptions } from '../finder/discovery';
 import { ROUTER_RULES, type RouterOptions } from '../table/router';
 
 export interface AppOptions extends RouterOptions, SourceOptions {

@@ -4,7 +4,6 @@ import type { Context } from '../../engine/http/context';
 import { errorReply, statusReply } from '../../engine/http/response/error-reply';
 import { redirect, Reply, type ReplyBody } from '../../engine/http/response/reply';
 import type { RouteRecord } from '../../engine/route/route-record';
-import { HandshakeExchange } from '../../features/websocket/handshake-exchange';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
 import type { RouteMatch } from '../table/matcher/scan';
 import type { Table } from '../table/table';
@@ -73,7 +72,7 @@ export class RequestRouter {
   #choose(ctx: Context, appMiddleware: readonly MiddlewarePlan[]): Choice {
     const host = checkRequest(ctx);
     const { table } = this.#plans;
-    const isHandshake = table.hasUpgradeRoutes && ctx.method === 'GET' && ctx.exchange instanceof HandshakeExchange;
+    const isHandshake = table.hasUpgradeRoutes && ctx.method === 'GET' && ctx.exchange.switchProtocols !== undefined;
     const upgradeMatch = isHandshake ? table.matchUpgrade(ctx.target, host) : null;
     const ownMatch = upgradeMatch ?? table.match(ctx.method, ctx.target, host);
     const preflightMatch = ctx.method === 'OPTIONS' ? matchPreflight(ctx, ownMatch, table, host) : null;

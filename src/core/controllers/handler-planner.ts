@@ -1,6 +1,6 @@
 import { Faults } from '../../engine/errors/faults';
 import type { AppLogger } from '../../engine/errors/warnings';
-import type { Responder } from '../../engine/http/chain';
+import type { ResolvedMiddleware, Responder } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
 import { checkDeclaredSize } from '../../engine/http/request/body-limit';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
@@ -30,8 +30,8 @@ export interface HandlerPlan {
 
 export type AnyFunction = (...args: unknown[]) => unknown;
 
-/** How a handler is called: for a reply, or with a socket. */
-export interface CallStyle {
+/** How a route is served: with a reply, or as a feature has it, such as over a socket. */
+export interface RouteKind {
   /** How many of a handler's parameters may be without a decorator. */
   readonly bareParameters: number;
   readonly callFunction: (handler: AnyFunction, ctx: Context) => unknown;
@@ -40,16 +40,21 @@ export interface CallStyle {
     method: string,
     parameters: readonly (ValuePlan | undefined)[],
   ) => HandlerPlan['run'];
+  /** What runs before the route's middleware. */
+  readonly planFirstSteps: (record: RouteRecord) => ResolvedMiddleware[];
+  readonly planLastStep: (handler: HandlerPlan, replies: readonly DeclaredReply[]) => Responder;
 }
 
-export const REPLY_STYLE: CallStyle = {
+export const REPLY_KIND: RouteKind = {
   bareParameters: 1,
   callFunction: (handler, ctx) => handler(ctx),
   planMethod: createInvoker,
+  planFirstSteps: () => [],
+  planLastStep: planReplyStep,
 };
 
-/** The last step of an HTTP route: it calls the handler, and makes a reply of what that returns. */
-export function planReplyStep({ run }: HandlerPlan, replies: readonly DeclaredReply[]): Responder {
+/** Calls the handler, and makes a reply of what that returns. */
+function planReplyStep({ run }: HandlerPlan, replies: readonly DeclaredReply[]): Responder {
   const makeReply = planReplies(replies);
   return (ctx) => {
     const { exchange } = ctx;
@@ -69,33 +74,33 @@ export class HandlerPlanner {
     this.#logger = logger;
   }
 
-  plan(target: HandlerTarget | undefined, route: CompiledRoute, style: CallStyle): HandlerPlan {
-    if (!target) return this.#planFunction(route.record, style);
+  plan(target: HandlerTarget | undefined, route: CompiledRoute, kind: RouteKind): HandlerPlan {
+    if (!target) return this.#planFunction(route.record, kind);
     return target.isFunction
-      ? this.#planRegisteredFunction(target, route, style)
-      : this.#planMethod(target, route, style);
+      ? this.#planRegisteredFunction(target, route, kind)
+      : this.#planMethod(target, route, kind);
   }
 
-  #planFunction(record: RouteRecord, { bareParameters, callFunction }: CallStyle): HandlerPlan {
+  #planFunction(record: RouteRecord, { bareParameters, callFunction }: RouteKind): HandlerPlan {
     const handler = record.handler as AnyFunction;
     if (handler.length > bareParameters) this.#warnOfSecondParameter(record);
     return { run: (ctx) => callFunction(handler, ctx) };
   }
 
   /** A function in the container has the lifetime of its registration, so it may hold the services of one request. */
-  #planRegisteredFunction({ type, token }: HandlerTarget, route: CompiledRoute, style: CallStyle): HandlerPlan {
+  #planRegisteredFunction({ type, token }: HandlerTarget, route: CompiledRoute, kind: RouteKind): HandlerPlan {
     const { record } = route;
     const options = { route, scoped: record.scope === 'request', place: () => record.place };
     const { get } = this.#injector.plan(type, options, token);
     const run = (ctx: Context): unknown =>
       andThen(get([], ctx), (handler) => {
         ctx.exchange.lifetime.throwIfTimedOut();
-        return style.callFunction(handler as AnyFunction, ctx);
+        return kind.callFunction(handler as AnyFunction, ctx);
       });
     return { run };
   }
 
-  #planMethod({ type, method, token, object }: HandlerTarget, route: CompiledRoute, style: CallStyle): HandlerPlan {
+  #planMethod({ type, method, token, object }: HandlerTarget, route: CompiledRoute, kind: RouteKind): HandlerPlan {
     const { record } = route;
     // `Object` says nothing of the methods that the instance will have.
     if (!object && (type as unknown) !== Object && !hasMethod(type, method)) {
@@ -114,7 +119,7 @@ export class HandlerPlanner {
       : faults.attempt(() => this.#injector.plan(type, options, token));
     const parameters = faults.attempt(() => planParameters(type, method, route, this.#injector));
     faults.throwIfAny();
-    if (countContextParameters(type, method, parameters!) > style.bareParameters) {
+    if (countContextParameters(type, method, parameters!) > kind.bareParameters) {
       this.#warnOfSecondParameter(record);
     }
     return {
@@ -122,7 +127,7 @@ export class HandlerPlanner {
       method,
       instance,
       parameters: parameters!.filter((plan) => plan !== undefined),
-      run: style.planMethod(instance!, method, parameters!),
+      run: kind.planMethod(instance!, method, parameters!),
     };
   }
 

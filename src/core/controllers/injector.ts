@@ -24,12 +24,11 @@ import { andThen } from '../../engine/support/promises';
 import { listNumericParams } from '../../engine/values/text-value';
 import type { DeclaredValue, ValuePlan } from '../../engine/values/value-plan';
 import { warnOfPromisedService, warnOfUndeclaredPromise } from '../../features/factories/promise-warning';
-import { Constraints } from '../../features/models/values/constraints';
-import { planPropertyRules } from '../../features/models/values/property-rules';
 import type { Router } from '../table/router';
 import { createBuilder, type Builder } from './constructors/builder';
 import { planClassValues } from './constructors/class-values';
 import type { Signature } from './constructors/signature';
+import type { InjectionHooks, PlanService } from './injection-hooks';
 import { planLoader } from './loaders';
 import { planValue } from './plan-value';
 import { Recipes, refuseHooks, runAtStart, type OwnClass, type Recipe, type Sharing } from './recipes';
@@ -62,17 +61,25 @@ export class Injector {
   readonly #container: DependencyContainer;
   readonly #logger: AppLogger;
   readonly #findings: GraphFindings;
-  readonly #constraints = new Constraints((type, place) => {
+  readonly #hooks: InjectionHooks;
+  readonly #planInstance: PlanService = (type, place) => {
     const { get } = this.plan(type, { place });
     return (ctx) => get([], ctx);
-  });
+  };
   readonly #recipes: Recipes;
   readonly #plansByClass = new Map<Class, Map<string, InstancePlan>>();
 
-  constructor(container: DependencyContainer, router: Router, logger: AppLogger) {
+  constructor(container: DependencyContainer, router: Router, logger: AppLogger, hooks: InjectionHooks) {
+    this.#hooks = hooks;
     this.#container = container;
     this.#logger = logger;
-    this.#findings = { router, warn: logger.warnOf, faults: new Map(), factoryConsumers: new Map() };
+    this.#findings = {
+      router,
+      warn: logger.warnOf,
+      onService: hooks.onService,
+      faults: new Map(),
+      factoryConsumers: new Map(),
+    };
     this.scopes = new Scopes(container, router, logger, (registration, value) => {
       if (value instanceof Promise) this.#onPromise(registration);
     });
@@ -82,9 +89,12 @@ export class Injector {
 
   planValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
     const { place } = declared;
-    const plan = planValue(declared, route, this.#constraints, (load) =>
-      planLoader(load, place, this.#container, (token) => this.#planService(token, place)),
-    );
+    const fromHook = this.#hooks.onValue.map((hook) => hook(declared, this.#planInstance)).find(Boolean);
+    const plan =
+      fromHook ??
+      planValue(declared, route, (load) =>
+        planLoader(load, place, this.#container, (token) => this.#planService(token, place)),
+      );
     for (const warning of plan.warnings ?? []) this.#logger.warnOf(warning);
     return plan;
   }
@@ -154,7 +164,7 @@ export class Injector {
 
     const shared = values.length === 0 ? this.#findShared(recipe, build, options) : undefined;
     const create = shared ? () => shared : this.#planPerRequest(recipe, build, options);
-    const check = own && planPropertyRules(own.type, values, this.#constraints);
+    const check = own && this.#hooks.onInstance.map((hook) => hook(own.type, values, this.#planInstance)).find(Boolean);
     const get: InstancePlan['get'] = check
       ? (read, ctx) => andThen(create(read, ctx), (instance) => check(instance, ctx))
       : create;

@@ -5,20 +5,15 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { planLoadedValue, type Loader } from '../../engine/values/loaded-value';
 import { planTextValue } from '../../engine/values/text-value';
 import { planWholeValue, type DeclaredValue, type ValuePlan } from '../../engine/values/value-plan';
-import { planBodyValue } from '../../features/models/values/body-value';
-import type { Constraints } from '../../features/models/values/constraints';
-import { planQueryValue } from '../../features/models/values/query-value';
 
 export function planValue(
   declared: DeclaredValue,
   route: CompiledRoute | undefined,
-  constraints: Constraints,
+
   planLoader: (load: NonNullable<ValueOptions['load']>) => Loader,
 ): ValuePlan {
   const { decorator, read, options } = declared.declaration;
   if (read) return planWholeValue(declared, undefined, read);
-  if (decorator === 'Body') return planBodyValue(declared, constraints);
-  if (decorator === 'Query') return planQueryValue(declared, constraints);
   if (!Object.hasOwn(options, 'load')) return planTextValue(declared, route);
 
   checkOptions(`@${decorator} option`, TEXT_VALUE_RULES, options, declared.place);

@@ -4,12 +4,9 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import type { Middleware } from '../../engine/route/handler';
 import type { MarkUse } from '../../engine/route/mark';
 import type { RouteRecord } from '../../engine/route/route-record';
-import { planAcceptStep, planOriginStep, SOCKET_STYLE } from '../../features/websocket/socket-planner';
-import { warnOfDroppedFields, warnOfUnreadGroup } from '../../lints/dropped-fields';
-import { NestLeftovers } from '../../lints/frameworks/nest-decorators';
 import type { ClassIndex } from './class-index';
 import { collectDeclaredGuards, collectGuards } from './class-routes';
-import { HandlerPlanner, planReplyStep, REPLY_STYLE, type HandlerPlan } from './handler-planner';
+import { HandlerPlanner, REPLY_KIND, type HandlerPlan } from './handler-planner';
 import { resolveHandler, type HandlerTarget } from './handler-target';
 import type { Injector } from './injector';
 import { MiddlewarePlanner, type Aliases, type MiddlewarePlan } from './middleware-planner';
@@ -23,6 +20,12 @@ export interface RoutePlan {
   readonly handler: HandlerPlan;
   readonly replies: readonly DeclaredReply[];
   readonly stepsAfter: StepsAfter;
+  /** The same plan with more middleware in front of its own. */
+  withOuterMiddleware(added: readonly Middleware[]): RoutePlan;
+}
+
+interface PlannerHooks {
+  readonly onHandler: readonly ((record: RouteRecord, target: HandlerTarget | undefined) => void)[];
 }
 
 /** Turns each route into an ordered list of steps: its middleware, and last its handler. */
@@ -31,30 +34,23 @@ export class Planner {
   readonly #handlers: HandlerPlanner;
   readonly #injector: Injector;
   readonly #classes: ClassIndex;
-  readonly #logger: AppLogger;
-  readonly #nestLeftovers: NestLeftovers;
+  readonly #hooks: PlannerHooks;
 
-  constructor(injector: Injector, classes: ClassIndex, aliases: Aliases, logger: AppLogger) {
+  constructor(injector: Injector, classes: ClassIndex, aliases: Aliases, logger: AppLogger, hooks: PlannerHooks) {
     this.middleware = new MiddlewarePlanner(injector, aliases, logger);
     this.#handlers = new HandlerPlanner(injector, logger);
     this.#injector = injector;
     this.#classes = classes;
-    this.#logger = logger;
-    this.#nestLeftovers = new NestLeftovers(logger.warnOf);
+    this.#hooks = hooks;
   }
 
-  /** Call it before the routes of a new table are planned. */
-  reset(): void {
-    this.#injector.forgetPlans();
-  }
-
-  planRoute(route: CompiledRoute, isSocket: boolean): RoutePlan {
+  planRoute(route: CompiledRoute, kind = REPLY_KIND): RoutePlan {
     const { record } = route;
     const faults = new Faults();
     const target = faults.attempt(() => resolveHandler(record, this.#classes, this.#injector));
-    this.#warnOfIgnoredDeclarations(record, target);
-    const style = isSocket ? SOCKET_STYLE : REPLY_STYLE;
-    const handler = faults.empty ? faults.attempt(() => this.#handlers.plan(target, route, style)) : undefined;
+    for (const hook of this.#hooks.onHandler) hook(record, target);
+
+    const handler = faults.empty ? faults.attempt(() => this.#handlers.plan(target, route, kind)) : undefined;
     const middleware = listMiddleware(record, target).flatMap(
       (each) => faults.attempt(() => this.middleware.plan(each, () => record.place, route)) ?? [],
     );
@@ -62,10 +58,21 @@ export class Planner {
     faults.throwIfAny();
 
     const uses = middleware.some(({ mark }) => mark) ? this.#listMarkUses(route, target) : [];
-    const stepsAfter = isSocket
-      ? planSteps([planOriginStep(record)], middleware, uses, planAcceptStep(handler!))
-      : planSteps([], middleware, uses, planReplyStep(handler!, replies));
-    return { route, middleware, handler: handler!, replies, stepsAfter };
+    const lastStep = kind.planLastStep(handler!, replies);
+    const assemble = (outer: readonly MiddlewarePlan[]): RoutePlan => {
+      const all = [...outer, ...middleware];
+      const allUses = [...outer.flatMap(({ mark }) => mark ?? []), ...uses];
+      return {
+        route,
+        middleware: all,
+        handler: handler!,
+        replies,
+        stepsAfter: planSteps(kind.planFirstSteps(record), all, allUses, lastStep),
+        withOuterMiddleware: (added) =>
+          assemble([...added.flatMap((each) => this.middleware.plan(each, () => record.place, route)), ...outer]),
+      };
+    };
+    return assemble([]);
   }
 
   /** Planned, because an alias or another route decorator may stand for one. */
@@ -73,15 +80,6 @@ export class Planner {
     return listDeclaredMiddleware(route.record, target)
       .flatMap((each) => this.middleware.plan(each, () => route.record.place, route))
       .flatMap(({ mark }) => mark ?? []);
-  }
-
-  #warnOfIgnoredDeclarations(record: RouteRecord, target: HandlerTarget | undefined): void {
-    const { warnOf } = this.#logger;
-    for (const warning of record.origin.warnings ?? []) warnOf(warning);
-    if (!target || target.isFunction) return;
-    this.#nestLeftovers.check(target, record);
-    if (record.origin.guarded) warnOfDroppedFields(target, record, warnOf);
-    else warnOfUnreadGroup(target, record, warnOf);
   }
 }
 

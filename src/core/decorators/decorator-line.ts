@@ -1,7 +1,6 @@
 import { tokenize } from '../../engine/support/code-tokens';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
-import type { Source } from '../../engine/support/source';
-import { readSourceFile } from '../../features/bundle/bundle-map';
+import { readSourceFile, type Source } from '../../engine/support/source';
 
 /** Which decorator, on which member of which class. */
 export interface DecoratorUse {

@@ -1,24 +1,17 @@
 import { Faults } from '../../engine/errors/faults';
 import { warnProcess } from '../../engine/errors/warnings';
-import { isClass, type Class } from '../../engine/support/classes';
+import type { Class } from '../../engine/support/classes';
 import { toList } from '../../engine/support/lists';
+import { isString } from '../../engine/support/type-guards';
 import { Exclusions } from './exclusions';
-import { findFiles } from './find-files';
-import type { Exports } from './load-module';
+import { listExportedClasses, type Exports } from './load-module';
+import { readEntries, type Entry } from './mount';
 import { Project, type ProjectOptions } from './project';
+import { findEntryFiles, NAMED, type Reach, type RouteSource } from './route-sources';
 
 export interface FindOptions {
   /** Folders, files or globs to leave out. */
   readonly exclude?: string | readonly string[];
-}
-
-/** The exported classes, each under the first name that exports it. */
-export function listExportedClasses(exports: Exports): [name: string, type: Class][] {
-  const names = new Map<Class, string>();
-  for (const [name, value] of Object.entries(exports)) {
-    if (isClass(value) && !names.has(value)) names.set(value, name);
-  }
-  return [...names].map(([type, name]) => [name, type]);
 }
 
 /**
@@ -26,27 +19,57 @@ export function listExportedClasses(exports: Exports): [name: string, type: Clas
  * @example await new ClassFinder().find(['src/controllers', 'src/api'], { exclude: ['src/api/legacy'] })
  */
 export class ClassFinder {
-  readonly #options: ProjectOptions;
+  /** @internal */
+  readonly project: Project;
 
   constructor(options: ProjectOptions = {}) {
-    this.#options = options;
+    this.project = new Project(options);
   }
 
   /** `paths` are folders, files or globs. Each class comes once, however many files export it. */
   async find(paths: string | readonly string[], { exclude }: FindOptions = {}): Promise<Class[]> {
-    const project = new Project(this.#options);
     const faults = new Faults();
-    const exclusions = new Exclusions(project, toList(exclude));
-    const files = toList(paths).flatMap(
-      (path) => faults.attempt(() => findFiles(project, path, exclusions).files) ?? [],
-    );
-    const classes = new Set<Class>();
-    for (const file of files) {
-      const exports = await faults.attemptAsync(() => project.load(file));
-      for (const [, type] of listExportedClasses(exports ?? {})) classes.add(type);
-    }
+    const exclusions = new Exclusions(this.project, toList(exclude));
+    const sources = this.findSources(readEntries('controllers', paths, this.project), exclusions, faults);
+    const exportsBySource = await this.loadSources(sources, faults);
     faults.throwIfAny();
     for (const warning of exclusions.explainUnused()) warnProcess(warning);
-    return [...classes];
+    return [...new Set([...exportsBySource.values()].flatMap(listExportedClasses).map(([, type]) => type))];
+  }
+
+  /** @internal The files and classes that the entries name, each once, with the entries that lead to it. */
+  findSources(entries: readonly Entry[], exclude: Exclusions, faults: Faults): RouteSource[] {
+    const reachesBySource = new Map<string | Class, Reach[]>();
+    const add = (key: string | Class, reach: Reach): void => {
+      reachesBySource.set(key, [...(reachesBySource.get(key) ?? []), reach]);
+    };
+    for (const entry of entries) {
+      for (const from of entry.from) {
+        if (isString(from)) {
+          const found = faults.attempt(() => findEntryFiles(this.project, entry, from, exclude)) ?? [];
+          for (const { file, reach } of found) add(file, reach);
+        } else {
+          add(from, { entry, closeness: NAMED });
+        }
+      }
+    }
+    return [...reachesBySource].map(([key, reaches]) =>
+      isString(key) ? { kind: 'controllers', file: key, reaches } : { kind: 'class', type: key, reaches },
+    );
+  }
+
+  /** @internal The exports of each source that loads. The others are faults. */
+  async loadSources(sources: readonly RouteSource[], faults: Faults): Promise<Map<RouteSource, Exports>> {
+    const exportsBySource = new Map<RouteSource, Exports>();
+    for (const source of sources) {
+      const exports = await faults.attemptAsync(() => this.load(source));
+      if (exports) exportsBySource.set(source, exports);
+    }
+    return exportsBySource;
+  }
+
+  /** @internal */
+  async load(source: RouteSource): Promise<Exports> {
+    return source.kind === 'class' ? { default: source.type } : this.project.load(source.file);
   }
 }

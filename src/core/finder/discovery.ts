@@ -1,233 +1,154 @@
-import { rmSync } from 'node:fs';
-import type { Faults } from '../../engine/errors/faults';
-import type { AppLogger } from '../../engine/errors/warnings';
+import { fault, Faults, formatFault } from '../../engine/errors/faults';
+import { RouterError } from '../../engine/errors/router-error';
 import type { Class } from '../../engine/support/classes';
+import { toList } from '../../engine/support/lists';
 import { formatPath } from '../../engine/support/source';
-import { getMessage } from '../../engine/support/thrown';
-import { bundle } from '../../features/bundle/bundle';
-import { digestFile, readCache, writeCache, type CacheContent, type CacheState } from '../../features/cache/cache-file';
-import { CachedEnvironment } from '../../features/cache/cached-environment';
-import {
-  exportsOtherClasses,
-  labelMounting,
-  labelSource,
-  toCachedSource,
-  type CachedSource,
-} from '../../features/cache/cached-source';
-import { LazyModule, type OnLoad } from '../../features/cache/lazy-module';
-import { explainMissingExport } from '../../lints/missing-export';
-import type { ClassIndex } from '../controllers/class-index';
+import { isString } from '../../engine/support/type-guards';
+import { ClassIndex } from '../controllers/class-index';
 import type { Router } from '../table/router';
-import { realPath } from './files';
+import type { ClassFinder } from './class-finder';
+import { Exclusions } from './exclusions';
 import { addImportedFiles } from './imports';
-import { loadExports, loadSources, readSource, type ExportedClass, type LoadedSource } from './load-sources';
-import type { RouteLocator } from './locator';
-import type { Mounter } from './mounter';
-import type { Project } from './project';
+import { readSources, type ExportedClass, type LoadedSource } from './load-sources';
+import type { RouteContext, RouteLocator } from './locator';
+import { readEntries, type Entry, type Mount } from './mount';
+import { Mounter } from './mounter';
+import type { ProjectOptions } from './project';
 import { listSourceFiles, type RouteSource } from './route-sources';
 
-interface DiscoverySetup {
-  readonly project: Project;
-  readonly sources: readonly RouteSource[];
-  readonly mounter: Mounter;
-  readonly routeFiles: readonly string[];
-  readonly cacheFile: string | undefined;
-  readonly classes: ClassIndex;
-  readonly logger: AppLogger;
-  readonly faults: Faults;
+export interface SourceOptions extends ProjectOptions {
+  /** Folders, files, globs, classes and mounts. */
+  readonly controllers?: string | Class | Mount | readonly (string | Class | Mount)[];
+  /** Folders, files or globs to leave out of `controllers` and `pages`. */
+  readonly exclude?: string | readonly string[];
+  /** A folder in which each file is a route, or a mount of one. */
+  readonly pages?: string | Mount<string> | readonly (string | Mount<string>)[];
+  /** JSON route files, and modules that default-export `(router, context) => void`. */
+  readonly routes?: string | readonly string[];
+  /** Handed to route modules and locators. */
+  readonly context?: object;
+  /** More sources of routes. They run last. */
+  readonly locators?: readonly RouteLocator[];
+  /** The file of the route cache, with which controllers and pages load on their first request. */
+  readonly cache?: string;
 }
 
-/** Controllers and pages: loaded at start, or known from the cache and loaded later. */
+/** A file whose routes are known already, and which loads when one of them is first asked for. */
+export interface DeferredModule {
+  load(): Promise<void>;
+}
+
+const MAX_LISTED_FILES = 10;
+
+/** The sources of one app's routes. As a locator, it loads them all and adds their routes to the router. */
 export class Discovery implements RouteLocator {
-  readonly lazyModules: LazyModule[] = [];
-  /** The files that route files refer to, which the cache must watch too. */
+  readonly finder: ClassFinder;
+  readonly exclude: Exclusions;
+  readonly classes = new ClassIndex();
+  /** Of the whole start, so that they are reported together. */
+  readonly faults = new Faults();
+  /** Those of `controllers`, then those of `pages`. */
+  readonly entries: Entry[] = [];
+  readonly sources: RouteSource[] = [];
+  /** The route files, and the files that they refer to. */
+  readonly routeFiles: string[] = [];
   readonly referencedFiles: string[] = [];
-  readonly #setup: DiscoverySetup;
-  readonly #sourceLabels: string[];
-  #cache: CacheState;
-  #environmentBefore: NodeJS.ProcessEnv = {};
-  #loaded: readonly LoadedSource[] = [];
-  #hasFoundClasses = false;
-
-  constructor(setup: DiscoverySetup) {
-    const { project, sources, mounter, routeFiles, cacheFile } = setup;
-    this.#setup = setup;
-    this.#sourceLabels = [
-      ...routeFiles.map((file) => `routes ${project.relative(file)}`),
-      ...sources.map((source) => labelSource(source, project)),
-      ...(mounter.hasMounts ? [labelMounting(sources)] : []),
-    ];
-    this.#cache = cacheFile === undefined ? { status: 'off' } : readCache(cacheFile, this.#sourceLabels, project);
-  }
-
-  get isCached(): boolean {
-    return this.#cache.status === 'fresh';
-  }
-
-  /** Empty on a start from the cache. */
-  get loaded(): readonly LoadedSource[] {
-    return this.#loaded;
-  }
-
+  /** Set by a locator that puts off loading. */
+  deferredModules: DeferredModule[] | undefined;
+  /** What `locate` has loaded. */
+  loaded: readonly LoadedSource[] = [];
   /** A class may have no name, so the index of names does not tell. */
-  get hasFoundClasses(): boolean {
-    return this.#hasFoundClasses || this.#setup.classes.names.length > 0;
+  hasFoundClasses = false;
+  /** Every source has loaded, and without a fault. */
+  isComplete = false;
+  #controllerEntries: readonly Entry[] = [];
+  #mounter: Mounter | undefined;
+
+  constructor(finder: ClassFinder, exclude: SourceOptions['exclude']) {
+    this.finder = finder;
+    this.exclude = new Exclusions(finder.project, toList(exclude));
+  }
+
+  /** Ask for it only once all sources are found. */
+  get mounter(): Mounter {
+    this.#mounter ??= new Mounter(this.sources);
+    return this.#mounter;
+  }
+
+  findControllers(controllers: SourceOptions['controllers']): void {
+    this.#controllerEntries = readEntries<string | Class>('controllers', controllers, this.finder.project);
+    this.entries.push(...this.#controllerEntries);
+    this.sources.push(...this.finder.findSources(this.#controllerEntries, this.exclude, this.faults));
+  }
+
+  /** Runs the locators in order. */
+  async collect(router: Router, locators: readonly RouteLocator[], context: object = {}): Promise<void> {
+    for (const locator of locators)
+      await this.faults.attemptAsync(() => locator.locate(router, context as RouteContext));
+  }
+
+  async locate(router: Router): Promise<void> {
+    const { finder, sources, faults } = this;
+    this.loaded = readSources(sources, await finder.loadSources(sources, faults), faults);
+    for (const loaded of this.loaded) this.addRoutes(loaded, router);
+  }
+
+  addRoutes(loaded: LoadedSource, router: Router): void {
+    this.indexClasses(loaded);
+    router.add(this.faults.attempt(() => this.mounter.mount(loaded)) ?? []);
+  }
+
+  indexClasses({ members, exports }: LoadedSource): void {
+    this.hasFoundClasses ||= members.length > 0;
+    for (const member of members) {
+      for (const name of listClassNames(member)) this.classes.add(name, exports[member.export] as Class);
+    }
+  }
+
+  /** An option that has led to no route is a fault. */
+  checkFound(router: Router): void {
+    const { faults, entries, sources } = this;
+    if (!faults.empty) return;
+    const hasClasses = this.hasFoundClasses || this.classes.names.length > 0;
+    if (this.#controllerEntries.length > 0 && (!hasClasses || router.registry.records.length === 0)) {
+      const files = listSourceFiles(sources.filter(({ kind }) => kind !== 'page'));
+      const fix = 'A controller is an exported class with @Route or @Get on a method.';
+      this.#reportNothingFound('controller', this.#controllerEntries, files, fix);
+    }
+    const pageEntries = entries.slice(this.#controllerEntries.length);
+    if (pageEntries.length > 0 && !sources.some(({ kind }) => kind === 'page')) {
+      this.#reportNothingFound('page', pageEntries, [], 'Add an index.ts.');
+    }
+    if (!faults.empty) return;
+    for (const entry of entries.filter((each) => each.mount && !this.mounter.hasRoutesOf(each))) {
+      const fix =
+        'Correct its "from" or "exclude". A class that another extends is served only if it has a @RouteGroup.';
+      faults.add(fault('ERR_DISCOVERY', 'A mount has no route', entry.place, fix));
+    }
+    this.isComplete = faults.empty && !this.deferredModules;
   }
 
   /** The files of the sources and `others`, with the project's files that they import. */
   listFiles(others: readonly string[]): string[] {
-    const { project, sources } = this.#setup;
-    return addImportedFiles([...others, ...listSourceFiles(sources)], project.configs[0] ?? {});
+    return addImportedFiles([...others, ...listSourceFiles(this.sources)], this.finder.project.configs[0] ?? {});
   }
 
-  /** Whether a file imports another, at any depth. A bundle has no files to tell by. */
-  imports(file: string, other: string): boolean {
-    if (bundle) return false;
-    const files = addImportedFiles([file], this.#setup.project.configs[0] ?? {});
-    return files.map((each) => realPath(each)).includes(realPath(other));
-  }
-
-  async locate(router: Router): Promise<void> {
-    const { project, sources, logger, faults } = this.#setup;
-    if (this.#cache.status !== 'off') this.#environmentBefore = { ...process.env };
-    const doubted = this.#cache.status === 'fresh' ? await this.#loadDoubted(this.#cache.content) : undefined;
-    // Those files may have made the cache stale.
-    if (this.#cache.status === 'fresh') {
-      // A fresh cache has one entry for each source, in the same order.
-      const cachedSources = this.#cache.content.units;
-      for (const [index, source] of sources.entries()) {
-        await this.#restore(source, cachedSources[index]!, router, doubted?.has(source) ?? false);
-      }
-      return;
-    }
-    this.#loaded = await loadSources(sources, project, faults);
-    for (const loaded of this.#loaded) {
-      this.#add(loaded, router);
-      const warning = faults.empty ? explainMissingExport(loaded) : undefined;
-      if (warning) logger.warnOf(warning);
-    }
-  }
-
-  /**
-   * Call it once the app has no fault: a start from the cache relies on the checks of this one.
-   * Gives the cache's file if that now holds these routes.
-   */
-  save(): string | undefined {
-    const { project, routeFiles, cacheFile, logger } = this.#setup;
-    if (cacheFile === undefined || this.#cache.status !== 'stale') return cacheFile;
-    const { reason } = this.#cache;
-    const subject = `The route cache ${formatPath(cacheFile)}`;
-    try {
-      const files = this.listFiles([...routeFiles, ...this.referencedFiles]);
-      const digests = Object.fromEntries(files.map((file) => [project.relative(file), digestFile(file)]));
-      const environment = new CachedEnvironment(project, digests);
-      writeCache(cacheFile, {
-        sources: this.#sourceLabels,
-        files: digests,
-        units: this.#loaded.map((loaded) => toCachedSource(loaded, project, environment, this.#environmentBefore)),
-        listsVariables: true,
-      });
-      logger.info(`${subject} was rebuilt: ${reason}.`);
-      return cacheFile;
-    } catch (error) {
-      logger.warnOf({
-        code: 'WARN_CACHE',
-        problem: `${subject} is not used (${reason}) and cannot be written: ${getMessage(error)}`,
-        places: [{ label: formatPath(cacheFile) }],
-        fix: 'Write the cache when you build, or keep it in a folder that can be written.',
-      });
-      return undefined;
-    }
-  }
-
-  /**
-   * Loads the files that the cache cannot vouch for, in order, because one may set the variables of the next.
-   * Which classes are mounted depends on all the files, so one that exports other classes makes the cache stale.
-   */
-  async #loadDoubted({ files, units, listsVariables }: CacheContent): Promise<Set<RouteSource>> {
-    const { project, sources } = this.#setup;
-    const environment = new CachedEnvironment(project, files);
-    const isDoubted = (file: string, { routes, variables }: CachedSource): boolean => {
-      if (!routes) return true;
-      if (!listsVariables) return environment.mayHaveChanged(file, routes);
-      return variables !== undefined && environment.hasChanged(variables);
-    };
-    const doubted = new Set<RouteSource>();
-    for (const [index, source] of sources.entries()) {
-      if (source.kind === 'class' || !isDoubted(source.file, units[index]!)) continue;
-      doubted.add(source);
-      // A failure is reported when the source is restored.
-      const exports = await loadExports(source, project).catch(() => undefined);
-      if (exports && exportsOtherClasses(units[index]!, exports)) {
-        this.#cache = { status: 'stale', reason: `${project.relative(source.file)} exports other classes` };
-        break;
-      }
-    }
-    return doubted;
-  }
-
-  async #restore(
-    source: RouteSource,
-    { members, routes }: CachedSource,
-    router: Router,
-    isDoubted: boolean,
-  ): Promise<void> {
-    const { project, mounter, classes, logger, faults } = this.#setup;
-    this.#hasFoundClasses ||= members.length > 0;
-    if (!routes || source.kind === 'class') {
-      const exports = await faults.attemptAsync(() => loadExports(source, project));
-      if (!exports) return;
-      this.#add(readSource(source, exports, members, faults), router);
-      return;
-    }
-    const onLoad: OnLoad = (loaded, freshRecords) => {
-      this.#indexClasses(loaded);
-      if (!freshRecords) return;
-      router.registry.replace(lazyModule!.records, freshRecords);
-      this.#discardCache(source.file, isDoubted);
-    };
-    const lazyModule = faults.attempt(() => new LazyModule(source, { members, routes }, project, mounter, onLoad));
-    if (!lazyModule) return;
-    this.lazyModules.push(lazyModule);
-    for (const name of members.flatMap(listClassNames)) classes.addLoader(name, () => lazyModule.load());
-    router.add(...lazyModule.records);
-    if (!isDoubted) return;
-    // As with any cached file, a failure costs only its own routes.
-    await lazyModule
-      .load()
-      .catch((error: Error) => logger.error(error, `Cannot check the cached routes of ${formatPath(source.file)}`));
-  }
-
-  #add(loaded: LoadedSource, router: Router): void {
-    const { mounter, faults } = this.#setup;
-    this.#indexClasses(loaded);
-    router.add(faults.attempt(() => mounter.mount(loaded)) ?? []);
-  }
-
-  #indexClasses({ members, exports }: LoadedSource): void {
-    this.#hasFoundClasses ||= members.length > 0;
-    for (const member of members) {
-      for (const name of listClassNames(member)) this.#setup.classes.add(name, exports[member.export] as Class);
-    }
-  }
-
-  /** @param isExpected the file was loaded at start because of its variables, so no request met the cached routes */
-  #discardCache(changedFile: string, isExpected: boolean): void {
-    const { cacheFile, logger } = this.#setup;
-    const label = formatPath(changedFile);
-    const problem = `The routes of ${label} differ from the cached ones`;
-    const fix = 'Its own now hold, and the next start rebuilds the cache.';
-    if (isExpected) logger.info(`${problem} in this environment. ${fix}`);
-    else logger.warnOf({ code: 'WARN_CACHE', problem, places: [{ label }], fix });
-    try {
-      if (cacheFile) rmSync(cacheFile, { force: true });
-    } catch {
-      // On a read-only disk, each start finds out anew.
-    }
+  #reportNothingFound(kind: string, entries: readonly Entry[], files: readonly string[], fix: string): void {
+    const given = entries.flatMap(({ from }) => from);
+    const looked = [
+      ...this.finder.project.describeSearch(given.filter(isString)),
+      ...given.flatMap((each) => (isString(each) ? [] : { label: `looked at the class ${each.name}` })),
+    ];
+    const listed = files.slice(0, MAX_LISTED_FILES).map((file) => formatPath(file));
+    const more = files.length > MAX_LISTED_FILES ? ' and more' : '';
+    const loaded = files.length > 0 ? `Loaded: ${listed.join(', ')}${more}.\n` : '';
+    this.faults.add(
+      new RouterError('ERR_DISCOVERY', formatFault(`Found no ${kind} with a route`, looked, loaded + fix)),
+    );
   }
 }
 
 /** A minifier renames the class but not its export. */
-function listClassNames(member: ExportedClass): string[] {
+export function listClassNames(member: ExportedClass): string[] {
   return [...new Set([member.name, member.export])].filter((name) => name !== '' && name !== 'default');
 }

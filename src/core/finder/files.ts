@@ -1,13 +1,45 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { Slot } from '../../engine/support/slot';
 import { isObject } from '../../engine/support/type-guards';
-import { bundle } from '../../features/bundle/bundle';
-import { readBundledFolder, statBundled, type FileKind } from '../../features/bundle/bundled-files';
 import { normaliseCase } from './path-case';
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 export const NOT_SOURCE = /\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
 export const JSON_FILE = /\.jsonc?$/i;
+
+export interface FileKind {
+  isFile(): boolean;
+  isDirectory(): boolean;
+  isSymbolicLink(): boolean;
+}
+
+/** Where discovery looks: on the disk, or among the files that a bundle holds. */
+export interface ProjectFiles {
+  /** Follows symlinks. Nothing for a path that leads nowhere. */
+  stat(path: string): FileKind | undefined;
+  list(folder: string): (FileKind & { name: string })[];
+  read(file: string): Buffer;
+  realPath(path: string): string;
+  /** Set for a bundle, which needs no tsconfig and no loader. */
+  readonly embedded?: {
+    /** The folder that stands for the project's. */
+    readonly root: string;
+    load(file: string): Promise<unknown>;
+    /** The paths that a path may mean, in the order to try them. */
+    listCandidates(path: string): string[];
+    /** The names of the classes that a module declares. */
+    listClasses(file: string): readonly string[];
+    explainMissing(path: string): Error;
+  };
+}
+
+export const projectFiles = new Slot<ProjectFiles>(() => ({
+  stat: statOnDisk,
+  list: (folder) => readdirSync(folder, { withFileTypes: true }),
+  read: (file) => readFileSync(file),
+  realPath: (path) => (statOnDisk(path) ? normaliseCase(realpathSync(path)) : path),
+}));
 
 /** Names in a folder that hold no source of the project's. */
 export function isIgnored(name: string): boolean {
@@ -37,9 +69,11 @@ export function readNearestManifest(folder: string): Readonly<Record<string, unk
   return isObject(manifest) ? manifest : {};
 }
 
-/** Follows symlinks. Nothing for a path that leads nowhere. */
 export function tryStat(path: string): FileKind | undefined {
-  if (bundle) return statBundled(path, bundle);
+  return projectFiles.get().stat(path);
+}
+
+function statOnDisk(path: string): FileKind | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch {
@@ -48,7 +82,7 @@ export function tryStat(path: string): FileKind | undefined {
 }
 
 export function readFolder(folder: string): (FileKind & { name: string })[] {
-  return bundle ? readBundledFolder(folder, bundle) : readdirSync(folder, { withFileTypes: true });
+  return projectFiles.get().list(folder);
 }
 
 export function isInside(path: string, folder: string): boolean {
@@ -57,8 +91,7 @@ export function isInside(path: string, folder: string): boolean {
 }
 
 export function realPath(path: string): string {
-  if (bundle) return path;
-  return tryStat(path) ? normaliseCase(realpathSync(path)) : path;
+  return projectFiles.get().realPath(path);
 }
 
 /** Whether a file or folder at any depth has such a name. */

@@ -4,12 +4,10 @@ import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
-import { bundle } from '../../features/bundle/bundle';
-import { explainNotEmbedded } from '../../features/bundle/bundled-files';
-import { HOW_TO_BUNDLE, isPlainBundle } from '../../features/bundle/second-copy';
 import type { Exclusions } from './exclusions';
 import { isIgnored, isInside, NOT_SOURCE, readFolder, realPath, tryStat } from './files';
 import { splitGlob, type PathTest } from './globs';
+import { HOW_TO_BUNDLE, isPlainBundle } from './plain-bundle';
 import { toCompiledPath, type Project } from './project';
 import { warnOfStaleBuild } from './stale-build';
 
@@ -46,15 +44,15 @@ export function findFiles(project: Project, path: string, exclude?: Pick<Exclusi
     if (found?.files.length) break;
   }
   if (!found) {
-    if (bundle) throw explainNotEmbedded(candidates[0]!, bundle);
-    const fix = isPlainBundle ? HOW_TO_BUNDLE : suggestFolder(project.cwd, base);
+    if (project.embedded) throw project.embedded.explainMissing(candidates[0]!);
+    const fix = isPlainBundle() ? HOW_TO_BUNDLE : suggestFolder(project.cwd, base);
     throw new RouterError('ERR_DISCOVERY', formatFault(`Cannot find "${path}"`, project.describeSearch([base]), fix));
   }
 
   const chosen = { ...found, files: dropTwins(found.files, project.loadsTypeScript) };
   const mayBeBuild = chosen.files.length > 0 && !chosen.files.some((file) => TYPESCRIPT_FILE.test(file));
   const written = candidates.at(-1)!;
-  if (mayBeBuild && !bundle) {
+  if (mayBeBuild && !project.embedded) {
     compareWithSources(project, chosen, () => (written === found.root ? found : read(written)));
   }
   return chosen;

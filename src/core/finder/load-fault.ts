@@ -2,11 +2,10 @@ import { formatFault, type Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import { findThrowSource, formatPath } from '../../engine/support/source';
 import { getCode, getErrorName, getMessage } from '../../engine/support/thrown';
-import { bundle } from '../../features/bundle/bundle';
-import { HOW_TO_BUNDLE, isPlainBundle } from '../../features/bundle/second-copy';
-import { realPath, tryStat } from './files';
+import { projectFiles, realPath, tryStat } from './files';
 import { findImportCircle } from './imports';
 import { hasTypeScriptHook } from './load-module';
+import { HOW_TO_BUNDLE, isPlainBundle } from './plain-bundle';
 import type { CompilerOptions } from './tsconfig';
 
 const HOW_TO_RUN = [
@@ -34,7 +33,7 @@ export function explainLoadFailure(file: string, cause: unknown, config: Compile
   const places: Place[] = [{ label: formatPath(file) }];
   if (source) places.push({ label: 'thrown at', source });
 
-  const mayBeCircle = !bundle && source && tryStat(source.file) && USED_TOO_EARLY.test(message);
+  const mayBeCircle = !projectFiles.get().embedded && source && tryStat(source.file) && USED_TOO_EARLY.test(message);
   const circle = mayBeCircle ? findImportCircle(realPath(source.file), config) : undefined;
   const fix = circle
     ? `These files import each other: ${circle.map(formatPath).join(' -> ')}\n${HOW_TO_BREAK_A_CIRCLE}`
@@ -43,7 +42,7 @@ export function explainLoadFailure(file: string, cause: unknown, config: Compile
 }
 
 function suggestFix(file: string, error: unknown): string {
-  if (isPlainBundle) return HOW_TO_BUNDLE;
+  if (isPlainBundle()) return HOW_TO_BUNDLE;
   const code = getCode(error);
   // A compiler that sees one file at a time keeps the import of a type that decorator metadata mentions.
   if (/Named export '|provide an export named/.test(getMessage(error))) {
@@ -54,6 +53,6 @@ function suggestFix(file: string, error: unknown): string {
   }
   const isSyntaxError = getErrorName(error) === 'SyntaxError' || /UNKNOWN_FILE_EXTENSION|TYPESCRIPT_SYNTAX/.test(code);
   const hasCompiler = hasTypeScriptHook() && code !== 'ERR_UNKNOWN_FILE_EXTENSION';
-  if (!bundle && /tsx?$/.test(file) && isSyntaxError && !hasCompiler) return HOW_TO_RUN;
+  if (!projectFiles.get().embedded && /tsx?$/.test(file) && isSyntaxError && !hasCompiler) return HOW_TO_RUN;
   return 'Mend it, or leave it out with the "exclude" option.';
 }

@@ -1,11 +1,10 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isClass, type Class } from '../../engine/support/classes';
 import { getCode } from '../../engine/support/thrown';
-import { bundle } from '../../features/bundle/bundle';
-import { loadBundled } from '../../features/bundle/bundled-files';
 import { guardAgainstDeadlock } from './deadlock-guard';
-import { readNearestManifest } from './files';
+import { projectFiles, readNearestManifest } from './files';
 
 export type Exports = Readonly<Record<string, unknown>>;
 export type Load = (file: string) => unknown;
@@ -38,7 +37,8 @@ export function hasTypeScriptHook(): boolean {
 
 /** The exports of a user's file, with `default` set whichever way it was exported. */
 export async function loadModule(file: string, load: Load | undefined): Promise<Exports> {
-  if (bundle) return normaliseExports(await guardAgainstDeadlock(file, loadBundled(file, bundle)));
+  const { embedded } = projectFiles.get();
+  if (embedded) return normaliseExports(await guardAgainstDeadlock(file, embedded.load(file)));
   const { exports } = load ? { exports: await load(file) } : await loadByFormat(file);
   return normaliseExports(exports);
 }
@@ -73,4 +73,13 @@ export function normaliseExports(exported: unknown): Exports {
   if (inner?.__esModule) return normaliseExports(inner);
   delete exports.then;
   return exports;
+}
+
+/** The exported classes, each under the first name that exports it. */
+export function listExportedClasses(exports: Exports): [name: string, type: Class][] {
+  const names = new Map<Class, string>();
+  for (const [name, value] of Object.entries(exports)) {
+    if (isClass(value) && !names.has(value)) names.set(value, name);
+  }
+  return [...names].map(([type, name]) => [name, type]);
 }

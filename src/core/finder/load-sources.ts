@@ -4,12 +4,9 @@ import type { Faults } from '../../engine/errors/faults';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { classChain, findWrapped, type Class } from '../../engine/support/classes';
 import { tokenize } from '../../engine/support/code-tokens';
-import { bundle, findBundledFile } from '../../features/bundle/bundle';
-import { readPageRoutes } from '../../features/pages/page-routes';
 import { readClassRoutes } from '../controllers/class-routes';
-import { listExportedClasses } from './class-finder';
-import type { Exports } from './load-module';
-import type { Project } from './project';
+import { projectFiles } from './files';
+import { listExportedClasses, type Exports } from './load-module';
 import type { RouteSource } from './route-sources';
 
 /** A class that belongs to a route source. A base class that only its subclasses serve is not mounted. */
@@ -34,10 +31,6 @@ interface Exporter {
   readonly exportName: string;
 }
 
-export async function loadExports(source: RouteSource, project: Project): Promise<Exports> {
-  return source.kind === 'class' ? { default: source.type } : project.load(source.file);
-}
-
 export function readSource(
   source: RouteSource,
   exports: Exports,
@@ -45,7 +38,7 @@ export function readSource(
   faults: Faults,
 ): LoadedSource {
   if (source.kind === 'page') {
-    const records = faults.attempt(() => readPageRoutes(source.file, source.name, exports)) ?? [];
+    const records = faults.attempt(() => source.readRoutes(exports)) ?? [];
     return { source, exports, members, records };
   }
   const records = members
@@ -54,17 +47,12 @@ export function readSource(
   return { source, exports, members, records };
 }
 
-/** Loads every source. Which classes are mounted can be decided only with all of them in view. */
-export async function loadSources(
+/** Which classes are served can be decided only with the exports of all sources in view. */
+export function readSources(
   sources: readonly RouteSource[],
-  project: Project,
+  exportsBySource: ReadonlyMap<RouteSource, Exports>,
   faults: Faults,
-): Promise<LoadedSource[]> {
-  const exportsBySource = new Map<RouteSource, Exports>();
-  for (const source of sources) {
-    const exports = await faults.attemptAsync(() => loadExports(source, project));
-    if (exports) exportsBySource.set(source, exports);
-  }
+): LoadedSource[] {
   const membersBySource = assignClasses(sources, exportsBySource);
   return sources.map((source) => {
     const exports = exportsBySource.get(source);
@@ -108,7 +96,15 @@ function assignClasses(
 /** An index file that passes a class on does not decide its place in the order. */
 function chooseOwner(type: Class, exporters: readonly Exporter[]): Exporter {
   if (exporters.length === 1) return exporters[0]!;
-  if (bundle) return exporters.find((exporter) => declaresBundledClass(exporter, type)) ?? exporters[0]!;
+  const { embedded } = projectFiles.get();
+  if (embedded) {
+    const declaresIt = ({ source, exportName }: Exporter): boolean =>
+      source.kind === 'controllers' &&
+      embedded
+        .listClasses(source.file)
+        .some((name) => name === type.name || (name === 'default' && name === exportName));
+    return exporters.find(declaresIt) ?? exporters[0]!;
+  }
   const files = exporters.flatMap((exporter) =>
     exporter.source.kind === 'controllers' ? { exporter, code: readFileSync(exporter.source.file, 'utf8') } : [],
   );
@@ -118,11 +114,6 @@ function chooseOwner(type: Class, exporters: readonly Exporter[]): Exporter {
     files.find(({ code }) => code.includes(classText)) ??
     files.find(({ code, exporter }) => declaresClass(code, type.name, exporter.exportName));
   return declaring?.exporter ?? exporters[0]!;
-}
-
-function declaresBundledClass({ source, exportName }: Exporter, type: Class): boolean {
-  const classes = source.kind === 'controllers' ? findBundledFile(source.file)?.classes : undefined;
-  return classes?.some((name) => name === type.name || (name === 'default' && name === exportName)) ?? false;
 }
 
 function declaresClass(code: string, className: string, exportName: string): boolean {

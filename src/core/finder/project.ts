@@ -2,12 +2,11 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
-import { bundle } from '../../features/bundle/bundle';
-import { isPlainBundle, refuseSecondCopy } from '../../features/bundle/second-copy';
-import { findUp, isInside, realPath, tryStat } from './files';
+import { findUp, isInside, projectFiles, realPath, tryStat } from './files';
 import { explainLoadFailure } from './load-fault';
 import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
 import { normaliseCase } from './path-case';
+import { isPlainBundle, refuseSecondCopy } from './plain-bundle';
 import { isCalledFromSource } from './stale-build';
 import { followReferences, hasOnlyReferences, includesPath, type CompilerOptions, type Tsconfig } from './tsconfig';
 
@@ -26,17 +25,18 @@ export class Project {
   readonly cwd: string;
   /** Whether a tool such as Vite runs the file that makes the app. */
   readonly isAppSource = isCalledFromSource();
+  readonly embedded = projectFiles.get().embedded;
   readonly #load: Load | undefined;
   #tsconfigs: Tsconfig[] | undefined;
 
   constructor({ cwd = '.', load }: ProjectOptions) {
-    this.cwd = realPath(resolve(bundle?.root ?? '.', cwd));
+    this.cwd = realPath(resolve(this.embedded?.root ?? '.', cwd));
     this.#load = load;
   }
 
   /** Node's own type stripping does not count: it cannot compile decorators. */
   get loadsTypeScript(): boolean {
-    return Boolean(bundle ?? this.#load) || canProcessLoadTypeScript();
+    return Boolean(this.embedded ?? this.#load) || canProcessLoadTypeScript();
   }
 
   /** The options of each tsconfig that compiles something, that of the running build first. */
@@ -57,7 +57,7 @@ export class Project {
       else if (followed.has(config)) labels.push(`followed ${file}${options.outDir ? '' : ', which has no "outDir"'}`);
       else labels.push(`passed over ${file}, which does not include the path`);
     }
-    if (!bundle && paths.length > 0 && this.#readTsconfigs().length === 0) {
+    if (!this.embedded && paths.length > 0 && this.#readTsconfigs().length === 0) {
       labels.push(`found no tsconfig.json in or above ${this.cwd}`);
     }
     return labels.map((label) => ({ label }));
@@ -66,7 +66,7 @@ export class Project {
   /** The absolute paths that a path may mean, in the order to try them: its build first, if this process runs the build. */
   listCandidates(path: string): string[] {
     const written = normaliseCase(resolve(this.cwd, path));
-    if (bundle) return listBundleCandidates(written, bundle.root);
+    if (this.embedded) return this.embedded.listCandidates(written);
     const compiled = [...this.#guessBuildPaths(written), ...this.#mapToOutDirs(written)];
     // The compiler may also have put its output beside the source.
     const loadsAsWritten = this.loadsTypeScript && tryStat(written);
@@ -77,7 +77,7 @@ export class Project {
   async load(file: string): Promise<Exports> {
     try {
       const exports = await loadModule(normaliseCase(file), this.#load);
-      if (isPlainBundle) refuseSecondCopy(file);
+      if (isPlainBundle()) refuseSecondCopy(file);
       return exports;
     } catch (cause) {
       throw cause instanceof RouterError ? cause : explainLoadFailure(file, cause, this.configs[0] ?? {});
@@ -91,7 +91,7 @@ export class Project {
 
   /** tsconfig.json and tsconfig.build.json, with their references. The one whose build is running comes first. */
   #readTsconfigs(): Tsconfig[] {
-    if (bundle) return [];
+    if (this.embedded) return [];
     this.#tsconfigs ??= TSCONFIG_NAMES.flatMap((name) => findUp(this.cwd, name) ?? [])
       .flatMap(followReferences)
       .sort((a, b) => Number(isRunning(b)) - Number(isRunning(a)));
@@ -143,12 +143,6 @@ export function toCompiledPath(path: string): string {
 
 function isRunning({ options: { outDir } }: Tsconfig): boolean {
   return outDir !== undefined && isInside(findEntryFile(), outDir);
-}
-
-/** A path that starts from `process.cwd()` means the project too, wherever the bundle was started. */
-function listBundleCandidates(path: string, root: string): string[] {
-  const fromCwd = isInside(path, process.cwd()) ? [join(root, relative(process.cwd(), path))] : [];
-  return [...new Set(isInside(path, root) ? [path, ...fromCwd] : [...fromCwd, path])];
 }
 
 function canProcessLoadTypeScript(): boolean {

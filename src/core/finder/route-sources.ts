@@ -1,10 +1,10 @@
-import { relative, sep } from 'node:path';
-import type { Faults } from '../../engine/errors/faults';
+import { sep } from 'node:path';
+import type { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
-import { withSlashes } from '../../engine/support/paths';
-import { isString } from '../../engine/support/type-guards';
 import type { Exclusions } from './exclusions';
+import { SCRIPT_FILE } from './files';
 import { findFiles } from './find-files';
+import type { Exports } from './load-module';
 import type { Entry } from './mount';
 import type { Project } from './project';
 
@@ -31,6 +31,7 @@ export interface PageSource extends Reached {
   readonly file: string;
   /** Its path under the pages folder. */
   readonly name: string;
+  readRoutes(exports: Exports): RouteRecord[];
 }
 
 interface ClassSource extends Reached {
@@ -41,57 +42,10 @@ interface ClassSource extends Reached {
 /** What is loaded in one piece: a file of controllers, a page, or a class that was passed in. */
 export type RouteSource = ControllerFileSource | PageSource | ClassSource;
 
-/** A file or folder whose name starts with `_` is no page. */
-const PRIVATE_NAME = /(?:^|\/)_/;
-
 /** Closer than any folder. */
-const NAMED = Number.MAX_SAFE_INTEGER;
+export const NAMED = Number.MAX_SAFE_INTEGER;
 
-export function findControllerSources(
-  project: Project,
-  entries: readonly Entry[],
-  exclude: Exclusions,
-  faults: Faults,
-): RouteSource[] {
-  const reachesBySource = new Map<string | Class, Reach[]>();
-  const add = (key: string | Class, reach: Reach): void => {
-    reachesBySource.set(key, [...(reachesBySource.get(key) ?? []), reach]);
-  };
-  for (const entry of entries) {
-    for (const from of entry.from) {
-      if (isString(from)) {
-        const found = faults.attempt(() => findEntryFiles(project, entry, from, exclude)) ?? [];
-        for (const { file, reach } of found) add(file, reach);
-      } else {
-        add(from, { entry, closeness: NAMED });
-      }
-    }
-  }
-  return [...reachesBySource].map(([key, reaches]) =>
-    isString(key) ? { kind: 'controllers', file: key, reaches } : { kind: 'class', type: key, reaches },
-  );
-}
-
-export function findPageSources(
-  project: Project,
-  entries: readonly Entry<string>[],
-  exclude: Exclusions,
-  faults: Faults,
-): RouteSource[] {
-  return entries
-    .flatMap((entry) =>
-      entry.from.flatMap((from) => faults.attempt(() => findEntryFiles(project, entry, from, exclude)) ?? []),
-    )
-    .map(({ file, root, reach }): PageSource => ({
-      kind: 'page',
-      file,
-      name: withSlashes(relative(root, file)),
-      reaches: [reach],
-    }))
-    .filter(({ name }) => !PRIVATE_NAME.test(name));
-}
-
-function findEntryFiles(
+export function findEntryFiles(
   project: Project,
   entry: Entry,
   path: string,
@@ -107,4 +61,9 @@ function findEntryFiles(
 
 export function listSourceFiles(sources: readonly RouteSource[]): string[] {
   return sources.flatMap((source) => (source.kind === 'class' ? [] : [source.file]));
+}
+
+/** Nothing for a route that is no page's. Only a page comes from a module as a whole. */
+export function findPageFile({ source }: RouteRecord): string | undefined {
+  return source && source.line === undefined && SCRIPT_FILE.test(source.file) ? source.file : undefined;
 }

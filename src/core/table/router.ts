@@ -10,14 +10,14 @@ import type { CompiledRoute, TableOptions } from '../../engine/route/compiled-ro
 import { PATTERNS } from '../../engine/route/fields';
 import { describeHandler, isSameHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
-import type { GenerateOptions, UrlArguments, UrlTarget } from '../../engine/route/route-types';
+import type { GenerateOptions, LinkRequest, UrlArguments, UrlTarget } from '../../engine/route/route-types';
 import { shareAcrossCopies } from '../../engine/support/brand';
 import { FLAG, NUMBER, oneOf, type Rules } from '../../engine/support/option-rules';
 import { isObject, isString } from '../../engine/support/type-guards';
-import { addKeptValues, dropChoosingValues, sortForValues } from '../../features/links/choose-route';
+import { addKeptValues, dropChoosingValues, pickKeptValues, sortForValues } from '../../features/links/choose-route';
 import { generatePath, splitValues, warnOfUnreadArguments, writeFragment } from '../../features/links/generate';
 import { warnIfAnotherWins } from '../../features/links/lead-back';
-import { isBaseUrl, NO_REQUEST, writeStart, type LinkRequest } from '../../features/links/link-start';
+import { isBaseUrl, NO_REQUEST, writeStart } from '../../features/links/link-start';
 import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
 import { toRouteData, type RouteData } from './route-data';
@@ -169,11 +169,12 @@ export class Router extends RouteList {
     const { strict = true, fragment } = options;
     warnOfUnreadArguments(params, options, this.warn);
     let firstError: GeneratorError | undefined;
-    const routes = this.#findRoutes(target, params, request.kept);
+    const kept = pickKeptValues(request.keepParams ?? [], request.params, params);
+    const routes = this.#findRoutes(target, params, kept);
     for (const route of routes) {
       try {
         const own = routes.length > 1 ? dropChoosingValues(route, params) : params;
-        const { given, query } = splitValues(route, addKeptValues(route, own, request.kept));
+        const { given, query } = splitValues(route, addKeptValues(route, own, kept));
         const path = generatePath(route, given, strict, this.#options);
         const start = writeStart(route, given, options, request, this.#baseUrl);
         if (strict) warnIfAnotherWins(route, path, given, this.table, this.warn);

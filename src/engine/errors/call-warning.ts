@@ -1,5 +1,6 @@
 import { captureSource } from '../support/source';
-import { warnProcess, type Warn, type Warning, type WarningCode } from './warnings';
+import type { WarningCode } from './codes';
+import { warnProcess, type Warn, type Warning } from './warnings';
 
 /** A warning whose place is the user's line that is running now. */
 export function describeCall(code: WarningCode, problem: string, fix: string): Warning {

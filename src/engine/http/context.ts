@@ -1,15 +1,13 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { InjectionToken } from 'tsyringe';
-import type { Router } from '../../core/table/router';
-import { pickKeptValues } from '../../features/links/choose-route';
 import { readParts, type FormPart } from '../../features/multipart/parts';
 import { warnOfCall } from '../errors/call-warning';
 import { RouterError } from '../errors/router-error';
 import type { AppLogger } from '../errors/warnings';
 import type { MarkArguments } from '../route/mark';
 import type { RouteRecord } from '../route/route-record';
-import type { GenerateOptions, KeptParams, UrlArguments, UrlTarget } from '../route/route-types';
+import type { GenerateOptions, KeptParams, LinkRequest, UrlArguments, UrlTarget } from '../route/route-types';
 import { isLocalPath, splitTarget, type RequestTarget } from '../route/target';
 import { shareAcrossCopies } from '../support/brand';
 import { toList } from '../support/lists';
@@ -20,7 +18,7 @@ import { formatCookie, parseCookies, type CookieOptions } from './cookies';
 import type { Exchange, NodeObjects } from './exchange';
 import { LIMITS } from './limits';
 import type { ParamsOf } from './params-of';
-import { parseBody } from './request/body';
+import { parseBody, type BodyParser } from './request/body';
 import { toFetchRequest } from './request/fetch-request';
 import { readBytes, streamBody, streamBytes } from './request/read-body';
 
@@ -37,12 +35,19 @@ export interface State {
 /** A class, abstract or not, or any other token of tsyringe. */
 export type ServiceToken<T = unknown> = InjectionToken<T> | (abstract new (...args: never[]) => T);
 
+/** @internal What a request asks of the app's router. */
+interface ContextRouter {
+  readonly table: { readonly options: { readonly caseSensitive: boolean } };
+  generateFor(request: LinkRequest, target: UrlTarget, params: object, options: GenerateOptions): string;
+}
+
 /** @internal What the requests of one app share. */
 export interface ContextSettings {
-  readonly router: Router;
+  readonly router: ContextRouter;
   readonly keepParams?: readonly string[];
   readonly prefixHeader: string | undefined;
   readonly bodyLimit: number | undefined;
+  readonly bodyParsers?: readonly BodyParser[];
   readonly render?: (value: object, ctx: Context) => unknown;
   /** Says each warning once. */
   readonly logger?: AppLogger;
@@ -219,10 +224,14 @@ export class Context<Path extends string = string> {
   /** `router.generate`, with the app's `keepParams` filled in, and the forwarded prefix and the mount path in front. */
   url<Name extends UrlTarget>(name: Name, ...rest: UrlArguments<Name, keyof KeptParams>): string;
   url(name: UrlTarget, params?: object, options?: GenerateOptions): string {
-    const { router, keepParams = [] } = this.settings;
-    const kept = pickKeptValues(keepParams, this.params, params ?? {});
+    const { router, keepParams } = this.settings;
     const origin = options?.absolute && URL.canParse(`http://${this.host}`) ? this.origin : undefined;
-    return router.generateFor({ kept, prefix: this.prefix, origin }, name, params ?? {}, options ?? {});
+    return router.generateFor(
+      { keepParams, params: this.params, prefix: this.prefix, origin },
+      name,
+      params ?? {},
+      options ?? {},
+    );
   }
 
   /** Sets a header on whichever reply goes out, an error too. */

@@ -4,7 +4,7 @@ import { toHttpError } from '../errors/foreign-errors';
 import { getCode, isInterruption } from '../support/thrown';
 import { Lifetime, type Transport } from './lifetime';
 import type { OpenRequests } from './open-requests';
-import type { AddedHeaders } from './response/headers';
+import type { AddedHeaders, HeaderFields } from './response/headers';
 
 /** The request and response of node:http. Under `app.fetch` they are real ones too, over a connection in memory. */
 export interface NodeObjects {
@@ -67,6 +67,11 @@ export abstract class Exchange implements Transport {
   /** Told of each unexpected error, in time for a span that ends with the reply. */
   onUnexpected: ((error: unknown) => void) | undefined;
   #reported: unknown[] | undefined;
+
+  /** Only on a handshake. It gives the head for a 101, if the route has accepted. */
+  switchProtocols?(reply: {
+    readonly headers: Headers;
+  }): { status: number; headers: HeaderFields; body: undefined } | undefined;
 
   /** Call it if the address may be asked for after the connection has closed. */
   keepPeerAddress(): void {}

@@ -52,3 +52,14 @@ type WithOptional<Params, Names extends PropertyKey> = [Names & keyof Params] ex
 type ArgumentsFor<Params> = object extends Params
   ? [params?: Params & UrlParams, options?: GenerateOptions]
   : [params: Params & UrlParams, options?: GenerateOptions];
+
+/** @internal What a link takes from the request in which it is made. */
+export interface LinkRequest {
+  readonly keepParams?: readonly string[];
+  /** The request's route parameters. */
+  readonly params: object;
+  /** The forwarded prefix and the mount path. */
+  readonly prefix: string;
+  /** Only for an absolute link, and only if the request names a host. */
+  readonly origin?: string;
+}

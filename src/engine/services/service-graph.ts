@@ -2,7 +2,6 @@ import { Lifecycle, type DependencyContainer } from 'tsyringe';
 import { listValueProperties } from '../../core/controllers/constructors/order';
 import type { Router } from '../../core/table/router';
 import { findHelper } from '../../features/factories/helpers';
-import { warnOfNestHooks, warnOfNestInject, warnOfNestInjectable } from '../../lints/frameworks/nest-services';
 import { fault, Faults, type Place } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
 import type { Warn } from '../errors/warnings';
@@ -46,11 +45,15 @@ export interface Reach {
   readonly parametersByClass: Map<Class, unknown[]>;
 }
 
+/** Where a walk has come upon a class: as a token that nothing has registered, or as something to build. */
+export type ServiceListener = (type: Class, met: 'unregistered' | 'built' | 'built if possible') => void;
+
 /** What the walks of one app have in common. */
 export interface GraphFindings {
   /** Missing where there is no app. */
   readonly router?: Router;
   readonly warn: Warn;
+  readonly onService?: readonly ServiceListener[];
   /** By problem, so that a service's fault is reported once, however many classes take it. */
   readonly faults: Map<string, RouterError>;
   readonly factoryConsumers: Map<Registration, Consumer[]>;
@@ -129,7 +132,7 @@ export class ServiceGraph {
     if (this.#findings.router && isRouterToken(token)) {
       if (path.singleton) path.singleton.takesRouter = true;
     } else if (typeof token === 'function') {
-      warnOfNestInjectable(token as Class, this.#findings.warn);
+      this.#findings.onService?.forEach((hook) => hook(token as Class, 'unregistered'));
       this.#visitClass(token as Class, path);
     } else if (!isOptional) {
       this.#refuseUnknown(token, path);
@@ -213,8 +216,7 @@ export class ServiceGraph {
     const visited = path.singleton?.visited ?? this.#visited;
     if (visited.has(type)) return;
     visited.add(type);
-    if (!this.#isIgnoringFaults) warnOfNestInject(type, this.#findings.warn);
-    warnOfNestHooks(type, this.#findings.warn);
+    this.#findings.onService?.forEach((hook) => hook(type, this.#isIgnoringFaults ? 'built if possible' : 'built'));
 
     const isHooked = listHooks(type).length > 0;
     if (path.singleton) {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { readSourceFile } from '../../features/bundle/bundle-map';
 import type { Class } from '../support/classes';
 import { tokenize } from '../support/code-tokens';
+import { readSourceFile } from '../support/source';
 import { locateClass } from './locate-class';
 
 /** A constructor parameter's type as its source file has it. */

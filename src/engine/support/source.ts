@@ -1,8 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { bundle, type Bundle } from '../../features/bundle/bundle';
-import { findBundledSource } from '../../features/bundle/bundle-map';
 import { IN_PACKAGE, withSlashes } from './paths';
+import { Slot } from './slot';
 
 /** Where something was declared. */
 export interface Source {
@@ -18,28 +18,50 @@ export type LazySource = () => Source | undefined;
 const NAMED_FRAME = /^\s*at (?:async )?.*? \((?<file>.+):(?<line>\d+):\d+\)$/;
 /** `at file:line:column` */
 const BARE_FRAME = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):\d+$/;
-/** swc writes these into the user's file, where they have no place in the source map. */
-const DECORATOR_HELPER = /^\s*at _ts_/;
 /** Node itself, and the helpers through which compiled code applies a decorator. */
 const NO_CALLER = /^node:|[\\/]node_modules[\\/](?:reflect-metadata|tslib|@swc[\\/]helpers)[\\/]/;
 /** As a source, or in the build. */
 const THIS_FILE = /(?:engine[\\/]support[\\/]source\.ts|support[\\/]shared\.js)$/;
 
+/** Leads from running code back to the user's sources. */
+export interface SourceFinder {
+  /** The nearest caller outside this library. */
+  findCaller(trace: Error): Source | undefined;
+  /** The nearest place in the user's own files from which an error was thrown. */
+  findThrower(error: unknown): Source | undefined;
+  /** Throws if the file is not there. */
+  readText(file: string): string;
+}
+
+/** A bundle fills it with one that asks its source map. */
+export const sourceFinder = new Slot<SourceFinder>(() => ({
+  findCaller,
+  findThrower,
+  readText: (file) => readFileSync(file, 'utf8'),
+}));
+
 /** Remembers the nearest caller outside this library. */
 export function captureSource(): LazySource {
   const trace = new Error();
-  return () => {
-    if (bundle) return findBundledCaller(trace, bundle);
-    const [own, ...callers] = String(trace.stack).split('\n').flatMap(readFrame);
-    // In a bundle the library and its user share one file, and no frame tells them apart.
-    if (!own || !THIS_FILE.test(own.file)) return undefined;
-    return callers.find(({ file }) => !isInLibrary(file, own.file) && !NO_CALLER.test(file));
-  };
+  return () => sourceFinder.get().findCaller(trace);
 }
 
-/** The nearest place in the user's own files from which an error was thrown. */
 export function findThrowSource(error: unknown): Source | undefined {
-  if (bundle) return findBundledCaller(error, bundle);
+  return sourceFinder.get().findThrower(error);
+}
+
+export function readSourceFile(file: string): string {
+  return sourceFinder.get().readText(file);
+}
+
+function findCaller(trace: Error): Source | undefined {
+  const [own, ...callers] = String(trace.stack).split('\n').flatMap(readFrame);
+  // In a plain bundle the library and its user share one file, and no frame tells them apart.
+  if (!own || !THIS_FILE.test(own.file)) return undefined;
+  return callers.find(({ file }) => !isInLibrary(file, own.file) && !NO_CALLER.test(file));
+}
+
+function findThrower(error: unknown): Source | undefined {
   const lines = String((error as Error | undefined)?.stack).split('\n');
   // Node puts the place of a syntax error above the message.
   const frames = [`at ${lines[0]}:0`, ...lines].flatMap(readFrame);
@@ -48,23 +70,13 @@ export function findThrowSource(error: unknown): Source | undefined {
   return frames.find(({ file }) => isAbsolute(file) && !isOwn(file) && !IN_PACKAGE.test(file));
 }
 
-function findBundledCaller(error: unknown, within: Bundle): Source | undefined {
-  for (const text of String((error as Error | undefined)?.stack).split('\n')) {
-    const [frame] = DECORATOR_HELPER.test(text) ? [] : readFrame(text);
-    const column = Number(/(\d+)\)?$/.exec(text)?.[1]);
-    const [source] = frame ? findBundledSource({ ...frame, column }, within) : [];
-    if (source) return source;
-  }
-  return undefined;
-}
-
 /** A frame names the build, or its source if the file was loaded while source maps were on. One trace may have both. */
 function isInLibrary(file: string, thisFile: string): boolean {
   const folder = thisFile.replace(THIS_FILE, '');
   return ['dist', 'src'].some((name) => file.startsWith(folder.replace(/(?:dist|src)(?=[\\/]$)/, name)));
 }
 
-function readFrame(text: string): Source[] {
+export function readFrame(text: string): Source[] {
   const frame = NAMED_FRAME.exec(text) ?? BARE_FRAME.exec(text);
   const { file, line } = frame?.groups ?? {};
   if (!file) return [];

@@ -1,18 +1,31 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { resolve } from 'node:path';
-import { bundle, toBundleName, type Bundle } from './bundle';
+import { readFrame, type Source, type SourceFinder } from '../../engine/support/source';
+import { toBundleName, type Bundle } from './bundle';
 
-interface Position {
-  readonly file: string;
-  readonly line?: number;
-  readonly column?: number;
-}
+/** swc writes these into the user's file, where they have no place in the source map. */
+const DECORATOR_HELPER = /^\s*at _ts_/;
 
 let stored: { payload?: SourceMapPayload; map?: SourceMap } | undefined;
 
+export function createSourceFinder(within: Bundle): SourceFinder {
+  const findCaller = (error: unknown): Source | undefined => findBundledCaller(error, within);
+  return { findCaller, findThrower: findCaller, readText: (file) => readFromMap(file, within) };
+}
+
+function findBundledCaller(error: unknown, within: Bundle): Source | undefined {
+  for (const text of String((error as Error | undefined)?.stack).split('\n')) {
+    const [frame] = DECORATOR_HELPER.test(text) ? [] : readFrame(text);
+    const column = Number(/(\d+)\)?$/.exec(text)?.[1]);
+    const [source] = frame ? findBundledSource({ ...frame, column }, within) : [];
+    if (source) return source;
+  }
+  return undefined;
+}
+
 /** The place in the project's own sources that a frame of the bundle stands for, if there is one. */
-export function findBundledSource({ file, line = 1, column = 1 }: Position, within: Bundle): Position[] {
+function findBundledSource({ file, line = 1, column = 1 }: Source, within: Bundle): Source[] {
   const isOwn = (path: string): boolean => within.sources.includes(toBundleName(within.root, path));
   // Under --enable-source-maps, Node has mapped it.
   if (file !== within.file) return isOwn(file) ? [{ file, line }] : [];
@@ -25,11 +38,9 @@ export function findBundledSource({ file, line = 1, column = 1 }: Position, with
   return isOwn(source) ? [{ file: source, line: entry.originalLine + 1 }] : [];
 }
 
-/** The text of a source file. A bundle has it in its source map. Throws if it is not there. */
-export function readSourceFile(file: string): string {
-  if (!bundle) return readFileSync(file, 'utf8');
-  const { root } = bundle;
-  const { sources = [], sourcesContent = [] } = readMap(bundle).payload ?? {};
+function readFromMap(file: string, within: Bundle): string {
+  const { root } = within;
+  const { sources = [], sourcesContent = [] } = readMap(within).payload ?? {};
   const text = sourcesContent[sources.findIndex((source) => resolve(root, decodeURIComponent(source)) === file)];
   if (typeof text !== 'string') throw new Error(`The source map of the bundle does not hold ${file}.`);
   return text;

@@ -43,9 +43,3 @@ export function toBundleName(root: string, path: string): string {
   const name = relative(root, path);
   return isAbsolute(name) ? name : withSlashes(name);
 }
-
-export function findBundledFile(path: string): BundledFile | undefined {
-  if (!bundle) return undefined;
-  const name = toBundleName(bundle.root, path);
-  return Object.hasOwn(bundle.files, name) ? bundle.files[name] : undefined;
-}

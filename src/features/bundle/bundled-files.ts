@@ -1,20 +1,43 @@
 // The project's files as a bundle knows them. Discovery in a bundle never looks at the disk.
 import { readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { isInside, type FileKind, type ProjectFiles } from '../../core/finder/files';
 import { formatFault } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
-import { bundle, findBundledFile, toBundleName, type Bundle } from './bundle';
-
-export interface FileKind {
-  isFile(): boolean;
-  isDirectory(): boolean;
-  isSymbolicLink(): boolean;
-}
+import { toBundleName, type Bundle, type BundledFile } from './bundle';
 
 const FILE: FileKind = { isFile: () => true, isDirectory: () => false, isSymbolicLink: () => false };
 const FOLDER: FileKind = { isFile: () => false, isDirectory: () => true, isSymbolicLink: () => false };
 
-export function statBundled(path: string, within: Bundle): FileKind | undefined {
-  if (findBundledFile(path)) return FILE;
+export function createBundledFiles(within: Bundle): ProjectFiles {
+  return {
+    stat: (path) => statBundled(path, within),
+    list: (folder) => readBundledFolder(folder, within),
+    read: (file) => readDataFile(file, within),
+    realPath: (path) => path,
+    embedded: {
+      root: within.root,
+      load: (file) => loadBundled(file, within),
+      listCandidates: (path) => listCandidates(path, within),
+      listClasses: (file) => findBundledFile(file, within)?.classes ?? [],
+      explainMissing: (path) => explainNotEmbedded(path, within),
+    },
+  };
+}
+
+function findBundledFile(path: string, { root, files }: Bundle): BundledFile | undefined {
+  const name = toBundleName(root, path);
+  return Object.hasOwn(files, name) ? files[name] : undefined;
+}
+
+/** A path that starts from `process.cwd()` means the project too, wherever the bundle was started. */
+function listCandidates(path: string, { root }: Bundle): string[] {
+  const fromCwd = isInside(path, process.cwd()) ? [join(root, relative(process.cwd(), path))] : [];
+  return [...new Set(isInside(path, root) ? [path, ...fromCwd] : [...fromCwd, path])];
+}
+
+function statBundled(path: string, within: Bundle): FileKind | undefined {
+  if (findBundledFile(path, within)) return FILE;
   const prefix = toPrefix(toBundleName(within.root, path));
   const leadsThrough = (name: string): boolean => name.startsWith(prefix);
   return within.folders.map(toPrefix).some(leadsThrough) || Object.keys(within.files).some(leadsThrough)
@@ -23,7 +46,7 @@ export function statBundled(path: string, within: Bundle): FileKind | undefined 
 }
 
 /** Refuses a folder that the bundle knows only in part, as that would drop routes in silence. */
-export function readBundledFolder(path: string, within: Bundle): (FileKind & { name: string })[] {
+function readBundledFolder(path: string, within: Bundle): (FileKind & { name: string })[] {
   const prefix = toPrefix(toBundleName(within.root, path));
   if (!within.folders.some((folder) => prefix.startsWith(toPrefix(folder)))) throw explainNotEmbedded(path, within);
   const kinds = new Map<string, FileKind>();
@@ -34,19 +57,19 @@ export function readBundledFolder(path: string, within: Bundle): (FileKind & { n
   return [...kinds].map(([name, kind]) => ({ ...kind, name }));
 }
 
-export function loadBundled(file: string, within: Bundle): Promise<unknown> {
-  const load = findBundledFile(file)?.load;
+function loadBundled(file: string, within: Bundle): Promise<unknown> {
+  const load = findBundledFile(file, within)?.load;
   if (!load) throw explainNotEmbedded(file, within);
   return load();
 }
 
 /** A JSON file that is embedded, or else the one on the disk. */
-export function readDataFile(file: string): Buffer {
-  const data = bundle && findBundledFile(file)?.data;
+function readDataFile(file: string, within: Bundle): Buffer {
+  const data = findBundledFile(file, within)?.data;
   return data === undefined ? readFileSync(file) : Buffer.from(data, 'base64');
 }
 
-export function explainNotEmbedded(path: string, within: Bundle): RouterError {
+function explainNotEmbedded(path: string, within: Bundle): RouterError {
   const name = toBundleName(within.root, path) || '.';
   const places = within.folders.map((folder) => ({ label: `the build looked in ${folder || '.'}` }));
   const fix = `Write the path as a literal, or build with: routemark build --include "${name}"`;

@@ -18,9 +18,7 @@ export interface CacheContent {
 }
 
 export type CacheState =
-  | { readonly status: 'off' }
-  | { readonly status: 'fresh'; readonly content: CacheContent }
-  | { readonly status: 'stale'; readonly reason: string };
+  { readonly status: 'fresh'; readonly content: CacheContent } | { readonly status: 'stale'; readonly reason: string };
 
 interface StoredCache {
   readonly format?: unknown;

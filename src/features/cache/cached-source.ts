@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { listExportedClasses } from '../../core/finder/class-finder';
-import type { Exports } from '../../core/finder/load-module';
+import { listExportedClasses, type Exports } from '../../core/finder/load-module';
 import type { ExportedClass, LoadedSource } from '../../core/finder/load-sources';
 import type { Project } from '../../core/finder/project';
 import type { RouteSource } from '../../core/finder/route-sources';

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { readClassRoutes } from '../../core/controllers/class-routes';
+import type { Discovery } from '../../core/finder/discovery';
 import { realPath } from '../../core/finder/files';
 import { normaliseExports, type Exports } from '../../core/finder/load-module';
-import { loadExports, readSource, type LoadedSource } from '../../core/finder/load-sources';
-import { placeUnder, type Mounter } from '../../core/finder/mounter';
-import type { Project } from '../../core/finder/project';
+import { readSource, type LoadedSource } from '../../core/finder/load-sources';
+import { placeUnder } from '../../core/finder/mounter';
 import type { ControllerFileSource, PageSource } from '../../core/finder/route-sources';
 import type { GroupDefinition } from '../../core/table/merge';
 import { Faults } from '../../engine/errors/faults';
@@ -26,30 +26,27 @@ export class LazyModule {
   loaded: LoadedSource | undefined;
   readonly #routeSource: ControllerFileSource | PageSource;
   readonly #cached: CachedModule;
-  readonly #project: Project;
-  readonly #mounter: Mounter;
+  readonly #discovery: Discovery;
   readonly #onLoad: OnLoad;
   #loading: Promise<void> | undefined;
 
   constructor(
     routeSource: ControllerFileSource | PageSource,
     cached: CachedModule,
-    project: Project,
-    mounter: Mounter,
+    discovery: Discovery,
     onLoad: OnLoad,
   ) {
     this.#routeSource = routeSource;
     this.#cached = cached;
-    this.#project = project;
-    this.#mounter = mounter;
+    this.#discovery = discovery;
     this.#onLoad = onLoad;
     this.records = cached.routes.flatMap(({ fields, handler, source }, index) => {
       const member = cached.members.find((each) => each.export === handler.export);
       const origin = {
         pieces: fields.pieces,
-        source: () => source && { ...source, file: resolve(project.cwd, source.file) },
+        source: () => source && { ...source, file: resolve(discovery.finder.project.cwd, source.file) },
       };
-      return mounter.findPlacements(routeSource, member).map((mount) => {
+      return discovery.mounter.findPlacements(routeSource, member).map((mount) => {
         const deferred = new CachedHandler(this, handler, index, mount) as unknown as Handler;
         return new RouteRecord({ ...toRouteFields(fields), handler: deferred }, { ...origin, mount });
       });
@@ -84,13 +81,13 @@ export class LazyModule {
 
   async #load(): Promise<void> {
     const faults = new Faults();
-    const exports = await loadExports(this.#routeSource, this.#project);
+    const exports = await this.#discovery.finder.load(this.#routeSource);
     const loaded = readSource(this.#routeSource, exports, this.#cached.members, faults);
     faults.throwIfAny();
     const actualRoutes = loaded.records.map((record) => [toCachedFields(record), splitRecordHandler(record)[1]]);
     const cachedRoutes = this.#cached.routes.map(({ fields, handler }) => [fields, handler.method]);
     const isStale = JSON.stringify(actualRoutes) !== JSON.stringify(cachedRoutes);
-    const freshRecords = isStale ? this.#mounter.mount(loaded) : undefined;
+    const freshRecords = isStale ? this.#discovery.mounter.mount(loaded) : undefined;
     this.loaded = loaded;
     this.#onLoad(loaded, freshRecords);
   }

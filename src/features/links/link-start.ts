@@ -1,21 +1,11 @@
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import type { GenerateOptions } from '../../engine/route/route-types';
+import type { GenerateOptions, LinkRequest } from '../../engine/route/route-types';
 import { isLocalPath } from '../../engine/route/target';
 import { isString } from '../../engine/support/type-guards';
 import { fail, type Values } from './generate';
 import { writeHost } from './write-host';
 
-/** What a link takes from the request in which it is made. */
-export interface LinkRequest {
-  /** The values of `keepParams`. */
-  readonly kept: Readonly<Record<string, unknown>>;
-  /** The forwarded prefix and the mount path. */
-  readonly prefix: string;
-  /** Only for an absolute link, and only if the request names a host. */
-  readonly origin?: string;
-}
-
-export const NO_REQUEST: LinkRequest = { kept: {}, prefix: '' };
+export const NO_REQUEST: LinkRequest = { params: {}, prefix: '' };
 
 /** An http or https URL that a path can follow. */
 export function isBaseUrl(value: unknown): boolean {

@@ -1,5 +1,8 @@
-import { SCRIPT_FILE } from '../../core/finder/files';
+import { relative } from 'node:path';
+import type { Discovery, SourceOptions } from '../../core/finder/discovery';
 import type { Exports } from '../../core/finder/load-module';
+import { readEntries } from '../../core/finder/mount';
+import { findEntryFiles } from '../../core/finder/route-sources';
 import { fault, formatFault, type Place } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
@@ -7,6 +10,7 @@ import { HANDLER_OPTION_RULES, METHODS, type RouteOptions } from '../../engine/r
 import type { Handler } from '../../engine/route/handler';
 import { RouteRecord } from '../../engine/route/route-record';
 import { isClass } from '../../engine/support/classes';
+import { withSlashes } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
 import { isFunction, isObject } from '../../engine/support/type-guards';
 import { explainGuardFile, explainIgnoredExports } from './page-exports';
@@ -20,8 +24,28 @@ interface PageHandler {
   readonly method: string[] | undefined;
 }
 
+/** A file or folder whose name starts with `_` is no page. */
+const PRIVATE_NAME = /(?:^|\/)_/;
+
+export function findPages(
+  pages: SourceOptions['pages'],
+  { finder, entries, sources, exclude, faults }: Discovery,
+): void {
+  for (const entry of readEntries<string>('pages', pages, finder.project)) {
+    entries.push(entry);
+    const found = entry.from.flatMap(
+      (from) => faults.attempt(() => findEntryFiles(finder.project, entry, from, exclude)) ?? [],
+    );
+    for (const { file, root, reach } of found) {
+      const name = withSlashes(relative(root, file));
+      const readRoutes = (exports: Exports): RouteRecord[] => readPageRoutes(file, name, exports);
+      if (!PRIVATE_NAME.test(name)) sources.push({ kind: 'page', file, name, reaches: [reach], readRoutes });
+    }
+  }
+}
+
 /** The routes of one page: one for each method that it exports, and one for its default export. */
-export function readPageRoutes(file: string, name: string, exports: Exports): RouteRecord[] {
+function readPageRoutes(file: string, name: string, exports: Exports): RouteRecord[] {
   const place = { label: formatPath(file) };
   const { path, method: allowedMethods } = readNameAt(name, place);
   const { route = {} } = exports;
@@ -48,11 +72,6 @@ export function readPageRoutes(file: string, name: string, exports: Exports): Ro
   const warnings = [...explainIgnoredExports(exports, records, place), ...explainGuardFile(name, place)];
   if (warnings.length === 0) return records;
   return records.map((record) => new RouteRecord({ ...record }, { ...record.origin, warnings }));
-}
-
-/** Nothing for a route that is no page's. Only a page comes from a module as a whole. */
-export function findPageFile({ source }: RouteRecord): string | undefined {
-  return source && source.line === undefined && SCRIPT_FILE.test(source.file) ? source.file : undefined;
 }
 
 /** Reads the page's name, and adds its file to the message of an error. */

@@ -1,5 +1,4 @@
 import { dirname, resolve } from 'node:path';
-import type { ClassIndex } from '../../core/controllers/class-index';
 import type { Discovery } from '../../core/finder/discovery';
 import { tryStat } from '../../core/finder/files';
 import { resolveSourceFile } from '../../core/finder/module-resolution';
@@ -11,7 +10,9 @@ import { formatPath, formatSource } from '../../engine/support/source';
 import type { ImportClass } from './json-routes';
 
 /** Resolves the `./file#Export` references of route files. With a fresh cache, the file loads on first use. */
-export function createClassImporter(project: Project, discovery: Discovery, classes: ClassIndex): ImportClass {
+export function createClassImporter(discovery: Discovery): ImportClass {
+  const { project } = discovery.finder;
+  const { classes } = discovery;
   return async (reference, position) => {
     const [path, name] = reference.split('#') as [string, string];
     const place = { label: formatSource(position) };
@@ -38,7 +39,7 @@ export function createClassImporter(project: Project, discovery: Discovery, clas
       return exports[name] as Class;
     };
     discovery.referencedFiles.push(file);
-    if (!discovery.isCached) return loadClass();
+    if (!discovery.deferredModules) return loadClass();
     const key = `${project.relative(file)}#${name}`;
     classes.addLoader(key, async () => classes.add(key, await loadClass()));
     return key;

@@ -1,11 +1,11 @@
 import type { Node, ParseError } from 'jsonc-parser';
+import { projectFiles } from '../../core/finder/files';
 import { fault } from '../../engine/errors/faults';
 import type { RouterError } from '../../engine/errors/router-error';
 import { decodeText, sniffCharset } from '../../engine/support/charset';
 import { formatSource, type Source } from '../../engine/support/source';
 import { spellOut } from '../../engine/support/text';
 import { getMessage } from '../../engine/support/thrown';
-import { readDataFile } from '../bundle/bundled-files';
 
 /** A JSON file as editors save it, with the position of everything in it. */
 export class JsonFile {
@@ -71,7 +71,7 @@ export class JsonFile {
   #read(): string {
     let bytes: Buffer;
     try {
-      bytes = readDataFile(this.#file);
+      bytes = projectFiles.get().read(this.#file);
     } catch (error) {
       throw this.fault(`Cannot read the route file: ${getMessage(error)}`, undefined, '');
     }

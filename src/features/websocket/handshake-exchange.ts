@@ -3,11 +3,12 @@ import { HttpError } from '../../engine/errors/http-errors';
 import { errorReply } from '../../engine/http/response/error-reply';
 import type { HeaderFields } from '../../engine/http/response/headers';
 import { toOutgoing, type Outgoing } from '../../engine/http/response/outgoing';
+import { SWITCHING_PROTOCOLS, type Reply } from '../../engine/http/response/reply';
 import { prepareHead } from '../../engine/transports/node/head';
 import { NodeExchange } from '../../engine/transports/node/node-exchange';
 import { loadWs } from './load-ws';
 import { runSocket } from './run-socket';
-import { findAcceptance, SWITCHING_PROTOCOLS, type Acceptance } from './socket-planner';
+import { findAcceptance, type Acceptance } from './socket-planner';
 
 // ws reads its limit as a 32-bit integer, and 0 as none.
 const LARGEST_MESSAGE = 2 ** 31 - 1;
@@ -28,6 +29,14 @@ export class HandshakeExchange extends NodeExchange {
     this.#head = head;
     // The connection would stay half open, and nobody would hear that the client has left.
     req.socket.on('end', this.#onClientEnd);
+  }
+
+  override switchProtocols(reply: Reply): (Outgoing & { body: undefined }) | undefined {
+    if (!findAcceptance(this)) return undefined;
+    // `toOutgoing` refuses a 101, so the headers are worked out as for a 204.
+    const bodiless = reply.copy();
+    bodiless.status = 204;
+    return { status: SWITCHING_PROTOCOLS, headers: toOutgoing(bodiless, this, false).headers, body: undefined };
   }
 
   /** Opens the WebSocket, or sends the ordinary reply that the app gave instead. */

@@ -1,6 +1,4 @@
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { RouterError } from '../../engine/errors/router-error';
+import { requireFromProject } from '../../engine/errors/missing-peer';
 
 type Ws = typeof import('ws');
 
@@ -20,11 +18,7 @@ export function loadWs(): Ws {
   try {
     ws ??= require('ws') as Ws;
   } catch (cause) {
-    try {
-      ws = createRequire(join(process.cwd(), 'index.js'))('ws') as Ws;
-    } catch {
-      throw new RouterError('ERR_HANDLER', 'An @Upgrade route needs ws.\nRun: npm install ws', { cause });
-    }
+    ws = requireFromProject<Ws>('ws', 'An @Upgrade route', 'ERR_HANDLER', cause);
   }
   return ws;
 }

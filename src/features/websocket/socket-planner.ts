@@ -1,15 +1,13 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { AnyFunction, CallStyle, HandlerPlan } from '../../core/controllers/handler-planner';
+import type { AnyFunction, HandlerPlan, RouteKind } from '../../core/controllers/handler-planner';
 import type { InstancePlan } from '../../core/controllers/injector';
 import { HttpError } from '../../engine/errors/http-errors';
 import type { ResolvedMiddleware, Responder } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
 import type { Exchange } from '../../engine/http/exchange';
-import { Reply } from '../../engine/http/response/reply';
+import { Reply, SWITCHING_PROTOCOLS } from '../../engine/http/response/reply';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { createValueReader, type ValuePlan } from '../../engine/values/value-plan';
-
-export const SWITCHING_PROTOCOLS = 101;
 
 /** A handshake that has passed its guards, and whose controller is built. */
 export interface Acceptance {
@@ -26,14 +24,16 @@ export function findAcceptance(exchange: Exchange): Acceptance | undefined {
 }
 
 /** The handler's plan gives the call that remains, which takes the socket once it is open. */
-export const SOCKET_STYLE: CallStyle = {
+export const SOCKET_KIND: RouteKind = {
   bareParameters: Infinity,
   callFunction: (handler, ctx) => (socket: unknown) => handler(socket, ctx),
   planMethod: createSocketInvoker,
+  planFirstSteps: (record) => [planOriginStep(record)],
+  planLastStep: planAcceptStep,
 };
 
 /** The first step of a WebSocket route. */
-export function planOriginStep({ origins = [] }: RouteRecord): ResolvedMiddleware {
+function planOriginStep({ origins = [] }: RouteRecord): ResolvedMiddleware {
   const listed = origins.map((origin) => (origin === '*' ? origin : formatOrigin(new URL(origin))));
   const run: ResolvedMiddleware['run'] = (ctx, next) => {
     if (!isOriginAllowed(ctx, listed)) throw new HttpError(403, 'Pages of this origin may not connect.');
@@ -43,7 +43,7 @@ export function planOriginStep({ origins = [] }: RouteRecord): ResolvedMiddlewar
 }
 
 /** The last step. It answers 101 and leaves the handshake to the adapter, so that middleware may still refuse. */
-export function planAcceptStep({ run }: HandlerPlan): Responder {
+function planAcceptStep({ run }: HandlerPlan): Responder {
   return async (ctx) => {
     const handle = (await run(ctx)) as Acceptance['handle'];
     acceptances.set(ctx.exchange, { ctx, handle, asyncContext: new AsyncResource('routemark') });

@@ -1,67 +1,49 @@
 import { ServerResponse, type IncomingMessage, type Server as HttpServer } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import type { NodeTransport } from '../../core/app/plugin';
 import { ignore } from '../../engine/support/promises';
 import type { Connection } from '../../engine/transports/node/drain';
 import { NodeExchange } from '../../engine/transports/node/node-exchange';
-import type { NodeHandler } from '../../engine/transports/node/node-handler';
+import type { UpgradeListener } from '../../engine/transports/node/node-handler';
 import type { RequestDispatcher } from '../../engine/transports/request-dispatcher';
 import { HandshakeExchange } from './handshake-exchange';
 import { returnToParser, serveWithoutUpgrade } from './without-upgrade';
 
-/** A listener for the `upgrade` event of node:http and node:https. */
-export type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => void;
+/** Decides who gets an upgrade: a route, another listener, or the server's request listeners. */
+export function serveUpgrade(
+  { dispatcher, handler }: NodeTransport,
+  req: IncomingMessage,
+  socket: Duplex,
+  head: Buffer,
+): void {
+  if (isForRoute(dispatcher, req)) return dispatch(dispatcher, req, socket, head);
+  const { server } = req.socket as Socket & { server: HttpServer };
+  if (server.listenerCount('upgrade') > 1) return;
+  // `before` middleware may yet rewrite the path to that of a route.
+  if (isHandshake(req) && server.listeners('request').includes(handler)) dispatch(dispatcher, req, socket, head);
+  else if (socket !== req.socket) returnToParser(req);
+  else whenFree(socket, () => serveWithoutUpgrade(server, req, socket, head));
+}
 
-/** @internal Decides who gets an upgrade: a route, another listener, or the server's request listeners. */
-export class Upgrades {
-  readonly #dispatcher: RequestDispatcher;
-  readonly #handler: NodeHandler;
-  readonly #hasRoutes: () => boolean;
-
-  constructor(dispatcher: RequestDispatcher, handler: NodeHandler, hasRoutes: () => boolean) {
-    this.#dispatcher = dispatcher;
-    this.#handler = handler;
-    this.#hasRoutes = hasRoutes;
-  }
-
-  readonly listener: UpgradeListener = (req, socket, head) => {
-    if (this.#isForRoute(req)) return this.#dispatch(req, socket, head);
-    const { server } = req.socket as Socket & { server: HttpServer };
-    if (server.listenerCount('upgrade') > 1) return;
-    // `before` middleware may yet rewrite the path to that of a route.
-    if (isHandshake(req) && server.listeners('request').includes(this.#handler)) this.#dispatch(req, socket, head);
-    else if (socket !== req.socket) returnToParser(req);
-    else whenFree(socket, () => serveWithoutUpgrade(server, req, socket, head));
+export function listenForUpgrades(server: HttpServer, { dispatcher, upgrade }: NodeTransport): void {
+  if (!server.listeners('upgrade').includes(upgrade)) server.on('upgrade', upgrade);
+  // Other listeners never see a route's upgrade. While the guards run, socket.io would end the connection after a
+  // second, and a WebSocketServer would accept it.
+  const emit = server.emit.bind(server);
+  server.emit = (event: string, ...args: unknown[]): boolean => {
+    if (event !== 'upgrade' || !isForRoute(dispatcher, args[0] as IncomingMessage)) return emit(event, ...args);
+    dispatch(dispatcher, ...(args as Parameters<UpgradeListener>));
+    return true;
   };
+}
 
-  /** A listener changes how node:http treats every upgrade, so there is none until a route needs it. */
-  attach(server: HttpServer): void {
-    const listenIfNeeded = (): void => {
-      if (!this.#hasRoutes()) return;
-      server.off('connection', listenIfNeeded);
-      if (!server.listeners('upgrade').includes(this.listener)) server.on('upgrade', this.listener);
-      this.#hideFromOtherListeners(server);
-    };
-    server.on('connection', listenIfNeeded);
-  }
+function isForRoute(dispatcher: RequestDispatcher, req: IncomingMessage): boolean {
+  return isHandshake(req) && dispatcher.takesUpgrade(new NodeExchange(req, new ServerResponse(req)));
+}
 
-  /** While the guards run, socket.io would end the connection after a second, and a WebSocketServer would accept it. */
-  #hideFromOtherListeners(server: HttpServer): void {
-    const emit = server.emit.bind(server);
-    server.emit = (event: string, ...args: unknown[]): boolean => {
-      if (event !== 'upgrade' || !this.#isForRoute(args[0] as IncomingMessage)) return emit(event, ...args);
-      this.#dispatch(...(args as Parameters<UpgradeListener>));
-      return true;
-    };
-  }
-
-  #isForRoute(req: IncomingMessage): boolean {
-    return isHandshake(req) && this.#dispatcher.takesUpgrade(new NodeExchange(req, new ServerResponse(req)));
-  }
-
-  #dispatch(req: IncomingMessage, socket: Duplex, head: Buffer): void {
-    whenFree(socket, () => this.#dispatcher.dispatch(new HandshakeExchange(req, head)));
-  }
+function dispatch(dispatcher: RequestDispatcher, req: IncomingMessage, socket: Duplex, head: Buffer): void {
+  whenFree(socket, () => dispatcher.dispatch(new HandshakeExchange(req, head)));
 }
 
 function isHandshake({ method, headers }: IncomingMessage): boolean {

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { findPageFile } from '../../core/finder/route-sources';
 import type { Table } from '../../core/table/table';
 import type { Place } from '../../engine/errors/faults';
 import type { Warn, Warning } from '../../engine/errors/warnings';
@@ -6,7 +7,6 @@ import { NAME } from '../../engine/pattern/parse';
 import type { SyntaxOptions } from '../../engine/pattern/pattern';
 import { TYPES } from '../../engine/pattern/types';
 import type { RouteRecord } from '../../engine/route/route-record';
-import { findPageFile } from '../../features/pages/page-routes';
 import {
   CONSTRAINTS,
   HOST_SPELLINGS,

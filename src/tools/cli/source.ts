@@ -1,13 +1,13 @@
+import '../../preset';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { App } from '../../core/app/app';
 import { APP_RULES, type AppOptions } from '../../core/app/options';
 import { createApp } from '../../core/discover';
-import { listExportedClasses } from '../../core/finder/class-finder';
 import { isInside, JSON_FILE, tryStat } from '../../core/finder/files';
 import { findFiles } from '../../core/finder/find-files';
-import { hasTypeScriptHook, isEsm } from '../../core/finder/load-module';
+import { hasTypeScriptHook, isEsm, listExportedClasses } from '../../core/finder/load-module';
 import { canResolve } from '../../core/finder/module-resolution';
 import { Project } from '../../core/finder/project';
 import { hasRoutes } from '../../engine/declarations/metadata';

@@ -1,3 +1,4 @@
+import '../../preset';
 import type { App } from '../../core/app/app';
 import { createApp } from '../../core/discover';
 import type { Next } from '../../engine/http/chain';

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { App } from '../../core/app/app';
+import { projectFiles } from '../../core/finder/files';
 import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import { MIDDLEWARE } from '../../engine/route/fields';
@@ -8,7 +9,6 @@ import type { Rules } from '../../engine/support/option-rules';
 import { getMessage } from '../../engine/support/thrown';
 import { isObject, isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
-import { readDataFile } from '../../features/bundle/bundled-files';
 import { createDocumentRoute, createPageRoutes } from './docs-routes';
 import { openApi, type OpenApiDocument } from './document';
 import { findAssets } from './swagger-ui';
@@ -65,7 +65,7 @@ function createDocumentLoader(app: App): () => Promise<OpenApiDocument> {
 
 function readDocument(file: string): object {
   try {
-    const document: unknown = JSON.parse(readDataFile(file).toString());
+    const document: unknown = JSON.parse(projectFiles.get().read(file).toString());
     if (!isDocument(document)) throw new Error('It has no "openapi" field.');
     return document;
   } catch (cause) {

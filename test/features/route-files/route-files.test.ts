@@ -1,6 +1,6 @@
 import { createApp } from 'routemark';
 import { container } from 'tsyringe';
-import schema from '../../routes.schema.json';
+import schema from '../../../routes.schema.json';
 import { OPTION_RULES } from '../../../src/engine/route/fields';
 import { controller, project } from '../../support/project';
 import { faultOf, serve } from '../../support/serve';

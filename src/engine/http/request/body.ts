@@ -2,7 +2,13 @@ import { parseMultipart } from '../../../features/multipart/multipart';
 import type { Exchange } from '../exchange';
 import { parseForm } from './form';
 import { checkDepth, parseJson } from './json-body';
-import { decodeBodyText, parseMediaType } from './media-type';
+import { decodeBodyText, parseMediaType, type MediaType } from './media-type';
+
+/** Reads the bodies of one kind of media type. */
+export interface BodyParser {
+  readonly kind: MediaType['kind'];
+  parse(bytes: Buffer, media: MediaType): unknown;
+}
 
 export function parseBody(exchange: Exchange, read: () => Promise<Buffer>): Promise<unknown> {
   const parsed = exchange.consumed?.body;

@@ -14,6 +14,7 @@ export const TEXT_TYPE = 'text/plain; charset=utf-8';
 export const JSON_TYPE = 'application/json; charset=utf-8';
 export const HTML_TYPE = 'text/html; charset=utf-8';
 
+export const SWITCHING_PROTOCOLS = 101;
 /** With 201 and 202, a location names what was made or accepted. */
 const LOCATION_STATUSES = [201, 202, 300, 301, 302, 303, 307, 308];
 

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
+import type { Duplex } from 'node:stream';
 import type { RequestDispatcher } from '../request-dispatcher';
 import { NodeExchange } from './node-exchange';
 
@@ -9,6 +10,9 @@ export type NodeHandler = (
   res: ServerResponse | Http2ServerResponse,
   next?: (error?: unknown) => void,
 ) => void;
+
+/** A listener for the `upgrade` event of node:http and node:https. */
+export type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
 export function nodeHandler(dispatcher: RequestDispatcher): NodeHandler {
   // node:http2 offers the same members that are used here.

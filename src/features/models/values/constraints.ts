@@ -1,12 +1,9 @@
+import type { PlanService } from '../../../core/controllers/injection-hooks';
 import { fault, type Place } from '../../../engine/errors/faults';
 import type { Warning } from '../../../engine/errors/warnings';
 import type { Context } from '../../../engine/http/context';
-import type { Class } from '../../../engine/support/classes';
 import { getMessage } from '../../../engine/support/thrown';
 import { buildWrapper, type Constraint, type ConstraintRecord } from '../class-rules';
-
-/** Plans how a request gets an instance of a class from the app's container. Throws if it cannot. */
-export type PlanService = (type: Class, place: () => Place) => (ctx: Context) => object | Promise<object>;
 
 type GetConstraint = (ctx: Context) => Constraint | Promise<Constraint>;
 

@@ -1,5 +1,5 @@
+import type { CheckProperties } from '../../../core/controllers/injection-hooks';
 import { HttpError } from '../../../engine/errors/http-errors';
-import type { Context } from '../../../engine/http/context';
 import type { Class } from '../../../engine/support/classes';
 import { andThen } from '../../../engine/support/promises';
 import type { ValuePlan } from '../../../engine/values/value-plan';
@@ -8,9 +8,6 @@ import { listRules } from '../class-rules';
 import { planRules, ReaderPlans } from '../reader/plans';
 import { Validation } from '../reader/validation';
 import type { Constraints } from './constraints';
-
-/** Checks a new controller, and gives it back. */
-export type CheckProperties = (instance: object, ctx: Context) => object | Promise<object>;
 
 /** Applies class-validator's rules to the properties of a controller that hold request values. Nothing if none has any. */
 export function planPropertyRules(

@@ -1,10 +1,12 @@
 import { createRequire } from 'node:module';
 import { canResolve } from '../../core/finder/module-resolution';
 import { fault } from '../../engine/errors/faults';
-import { bundle } from './bundle';
+import { projectFiles } from './files';
 
 /** Whether this is a bundle made without our plugin. A bundler gives each module an object that names no file. */
-export const isPlainBundle = !bundle && (typeof module === 'undefined' || typeof module.filename !== 'string');
+export function isPlainBundle(): boolean {
+  return !projectFiles.get().embedded && (typeof module === 'undefined' || typeof module.filename !== 'string');
+}
 
 export const HOW_TO_BUNDLE =
   'This is a bundle, and it holds no files of that path. Make it with "routemark build", or pass the classes, as in discoverControllers([Users]).';

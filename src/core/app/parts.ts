@@ -1,0 +1,78 @@
+import type { AppLogger } from '../../engine/errors/warnings';
+import type { ClassFinder } from '../finder/class-finder';
+import { Discovery } from '../finder/discovery';
+import { Router } from '../table/router';
+import type { AppOptions } from './options';
+import { Plans } from './plans';
+import type { HookLists, Hooks, Host } from './plugin';
+import type { AppMiddleware } from './route-info';
+
+/** What an app is made of. Each part is there from the step of `createApp` that needs it. */
+export class AppParts {
+  readonly options: AppOptions;
+  readonly logger: AppLogger;
+  readonly router: Router;
+  readonly discovery: Discovery;
+  readonly middleware: AppMiddleware = { before: [], use: [] };
+  readonly hooks: HookLists = {
+    onFind: [],
+    addLocator: [],
+    replaceLocator: [],
+    onCollected: [],
+    onTable: [],
+    chooseKind: [],
+    onHandler: [],
+    onValue: [],
+    onInstance: [],
+    onService: [],
+    onRoute: [],
+    onPlanned: [],
+    onLoaded: [],
+    onReady: [],
+    onServer: [],
+    onUpgrade: [],
+    addBodyParser: [],
+    onError: [],
+    onErrorReply: [],
+  };
+  readonly host: Host;
+  #plans: Plans | undefined;
+
+  constructor(options: AppOptions, logger: AppLogger, finder: ClassFinder) {
+    const { trailingSlash, caseSensitive, squareBrackets, defaultPriority, types, baseUrl } = options;
+    this.options = options;
+    this.logger = logger;
+    this.router = new Router({ trailingSlash, caseSensitive, squareBrackets, defaultPriority, types, baseUrl });
+    this.router.warn = logger.warnOf;
+    this.discovery = new Discovery(finder, options.exclude);
+    this.host = this.#createHost();
+  }
+
+  /** Made on first use, when the controllers have loaded and registered their services. */
+  get plans(): Plans {
+    this.#plans ??= new Plans(this);
+    return this.#plans;
+  }
+
+  #createHost(): Host {
+    const { options, router, discovery, logger, middleware } = this;
+    const hookMethods = Object.entries(this.hooks).map(([name, list]) => [name, (hook: never) => list.push(hook)]);
+    return {
+      ...(Object.fromEntries(hookMethods) as Pick<Host, keyof Hooks>),
+      options,
+      router,
+      discovery,
+      logger,
+      warn: logger.warnOf,
+      listWarnings: () => logger.warnings,
+      addOutermost(stage, label, run) {
+        middleware[stage] = [{ label, run }, ...middleware[stage]];
+      },
+      listMiddleware: (stage) => middleware[stage],
+      getTable: () => this.plans.table,
+      describe: () => this.plans.table.records.flatMap((record) => this.plans.describe(record) ?? []),
+      describeRoute: (record) => this.plans.describe(record),
+      listUnreachedHooks: () => this.plans.injector.listUnreachedHooks(),
+    };
+  }
+}

@@ -1,0 +1,134 @@
+import type { IncomingMessage, Server as HttpServer } from 'node:http';
+import type { Duplex } from 'node:stream';
+import type { HookDeclaration } from '../../engine/declarations/metadata';
+import type { Faults } from '../../engine/errors/faults';
+import type { AppLogger, Warn, Warning } from '../../engine/errors/warnings';
+import type { Context } from '../../engine/http/context';
+import type { BodyParser } from '../../engine/http/request/body';
+import type { Outgoing } from '../../engine/http/response/outgoing';
+import type { Middleware, MiddlewareFunction } from '../../engine/route/handler';
+import type { RouteRecord } from '../../engine/route/route-record';
+import type { Class } from '../../engine/support/classes';
+import { Slot } from '../../engine/support/slot';
+import type { NodeHandler, UpgradeListener } from '../../engine/transports/node/node-handler';
+import type { RequestDispatcher } from '../../engine/transports/request-dispatcher';
+import type { RouteKind } from '../controllers/handler-planner';
+import type { HandlerTarget } from '../controllers/handler-target';
+import type { InjectionHooks } from '../controllers/injection-hooks';
+import type { MiddlewarePlan } from '../controllers/middleware-planner';
+import type { Discovery } from '../finder/discovery';
+import type { RouteLocator } from '../finder/locator';
+import type { Router } from '../table/router';
+import type { Table } from '../table/table';
+import type { AppOptions } from './options';
+import type { MiddlewareStage, RouteInfo } from './route-info';
+
+/** A feature, as an app knows it. */
+export interface Plugin {
+  readonly name: string;
+  setup(host: Host): void | Promise<void>;
+}
+
+/**
+ * Every hook, in the order in which an app comes to them. Those of the start run again when the router has changed.
+ * A request pays only for a hook that it passes.
+ */
+export interface Hooks {
+  /** @internal The controllers' files are found. More sources may be added to `host.discovery`. */
+  onFind(): void;
+  /** A source of routes. It runs before the controllers load, so that they can name its groups. */
+  addLocator: RouteLocator;
+  /** @internal Gives what is to add the routes of `host.discovery` in its place. */
+  replaceLocator(): RouteLocator;
+  /** @internal Every locator has run. */
+  onCollected(): void;
+  /** The routes are ranked. After a fault, the table has only the sound ones. */
+  onTable(table: Table, isSound: boolean): void;
+  /** @internal Says how a route is served, if not with a reply. */
+  chooseKind(record: RouteRecord, table: Table): RouteKind | undefined;
+  /** @internal A route's handler is known, and nothing of it is planned yet. */
+  onHandler(record: RouteRecord, target: HandlerTarget | undefined): void;
+  /** A source of values: it plans how a parameter or property is read, or leaves that to the next. */
+  onValue: InjectionHooks['onValue'][number];
+  /** @internal May give a check that each new instance of a class has to pass. */
+  onInstance: InjectionHooks['onInstance'][number];
+  /** @internal A class is among the dependencies of a controller or middleware. */
+  onService: InjectionHooks['onService'][number];
+  /** A route is planned. What the hook returns runs before the route's own middleware. */
+  onRoute(route: RouteInfo): Middleware | void;
+  /** @internal These routes are planned: all that are loaded, or one that the route cache had put off. */
+  onPlanned(routes: readonly RouteInfo[], planning: Planning): void;
+  /** @internal Files that the route cache had put off have loaded. */
+  onLoaded(): void;
+  /** The app has no fault, and is about to be given to its caller. */
+  onReady(): void;
+  /** `listen` has made a server, which is not bound yet. */
+  onServer(server: HttpServer, transport: NodeTransport): void;
+  /** @internal `app.upgrade` is called. */
+  onUpgrade(transport: NodeTransport, req: IncomingMessage, socket: Duplex, head: Buffer): void;
+  /** Reads the bodies of one kind of media type. */
+  addBodyParser: BodyParser;
+  /** A request has met an error that nobody chose as its answer. */
+  onError(error: unknown, ctx: Context): void;
+  /** Has the last word on the reply to an error. */
+  onErrorReply(outgoing: Outgoing, error: unknown, ctx: Context): Promise<Outgoing>;
+}
+
+export interface Planning {
+  /** A fault that is added here stops the start. */
+  readonly faults: Faults;
+  /** No route is missing, as it would be behind the route cache or a file that failed to load. */
+  readonly isComplete: boolean;
+}
+
+/** How requests of node:http get into the app. */
+export interface NodeTransport {
+  readonly dispatcher: RequestDispatcher;
+  readonly handler: NodeHandler;
+  readonly upgrade: UpgradeListener;
+}
+
+/** What has been added for each hook. */
+export type HookLists = { readonly [Name in keyof Hooks]: Hooks[Name][] };
+
+type HookMethods = { readonly [Name in keyof Hooks]: (hook: Hooks[Name]) => void };
+
+/** What a plugin has of its app: a method that adds each hook, and a view of the routes. */
+export interface Host extends HookMethods {
+  readonly options: AppOptions;
+  readonly router: Router;
+  /** Where the routes come from. */
+  readonly discovery: Discovery;
+  /** @internal */
+  readonly logger: AppLogger;
+  /** Says each warning once, unless the app ignores its code. */
+  readonly warn: Warn;
+  /** Those given so far. */
+  listWarnings(): Warning[];
+  /** Puts middleware in front of all that `app.before` or `app.use` has. */
+  addOutermost(stage: MiddlewareStage, label: string, run: MiddlewareFunction): void;
+  listMiddleware(stage: MiddlewareStage): readonly MiddlewarePlan[];
+  /** This and what follows can be asked from `onReady` on. It throws while the routes have a fault. */
+  getTable(): Table;
+  /** The routes in rank order. Those that the route cache has put off are missing until `app.preload()`. */
+  describe(): readonly RouteInfo[];
+  /** For a route of the table, or `ctx.route`. */
+  describeRoute(record: RouteRecord): RouteInfo | undefined;
+  /** The registered classes whose `@OnStart` and `@OnStop` will not run, each with its first hook. */
+  listUnreachedHooks(): { type: Class; hook: HookDeclaration }[];
+}
+
+/** What every app has. preset.ts says which they are. */
+export const builtInPlugins = new Slot<readonly Plugin[]>();
+
+/** A bundle brings its own copy of this module, and the command may be given its app. */
+export const HOST = Symbol.for('routemark.host');
+
+/** For a tool, which comes to an app that is made already. Nothing for a value that is no app. */
+export function findHost(app: unknown): Host | undefined {
+  return (app as { [HOST]?: Host } | null | undefined)?.[HOST];
+}
+
+export function getHost(app: { readonly router: Router }): Host {
+  return findHost(app)!;
+}

@@ -1,0 +1,166 @@
+import { rmSync } from 'node:fs';
+import { listClassNames, type Discovery } from '../../core/finder/discovery';
+import { readSource } from '../../core/finder/load-sources';
+import type { RouteLocator } from '../../core/finder/locator';
+import type { Project } from '../../core/finder/project';
+import type { RouteSource } from '../../core/finder/route-sources';
+import type { Router } from '../../core/table/router';
+import type { AppLogger } from '../../engine/errors/warnings';
+import { formatPath } from '../../engine/support/source';
+import { getMessage } from '../../engine/support/thrown';
+import { digestFile, readCache, writeCache, type CacheContent, type CacheState } from './cache-file';
+import { CachedEnvironment } from './cached-environment';
+import { exportsOtherClasses, labelMounting, labelSource, toCachedSource, type CachedSource } from './cached-source';
+import { LazyModule, type OnLoad } from './lazy-module';
+
+/** A locator around the plain one. With a fresh cache it adds the stored routes, and leaves their files to load later. */
+export class RouteCache implements RouteLocator {
+  readonly #file: string;
+  readonly #discovery: Discovery;
+  readonly #project: Project;
+  readonly #logger: AppLogger;
+  readonly #sourceLabels: string[];
+  #cache: CacheState;
+  #environmentBefore: NodeJS.ProcessEnv = {};
+
+  constructor(file: string, discovery: Discovery, logger: AppLogger) {
+    const { finder, sources, mounter, routeFiles } = discovery;
+    const { project } = finder;
+    this.#file = file;
+    this.#discovery = discovery;
+    this.#project = project;
+    this.#logger = logger;
+    this.#sourceLabels = [
+      ...routeFiles.map((each) => `routes ${project.relative(each)}`),
+      ...sources.map((source) => labelSource(source, project)),
+      ...(mounter.hasMounts ? [labelMounting(sources)] : []),
+    ];
+    this.#cache = readCache(file, this.#sourceLabels, project);
+    if (this.#cache.status === 'fresh') discovery.deferredModules = [];
+  }
+
+  async locate(router: Router): Promise<void> {
+    const discovery = this.#discovery;
+    this.#environmentBefore = { ...process.env };
+    const uncertain = this.#cache.status === 'fresh' ? await this.#loadUncertain(this.#cache.content) : undefined;
+    // Those files may have made the cache stale.
+    if (this.#cache.status === 'stale') {
+      discovery.deferredModules = undefined;
+      return discovery.locate(router);
+    }
+    // A fresh cache has one entry for each source, in the same order.
+    const cachedSources = this.#cache.content.units;
+    for (const [index, source] of discovery.sources.entries()) {
+      await this.#restore(source, cachedSources[index]!, router, uncertain!.has(source));
+    }
+  }
+
+  /**
+   * Call it once the app has no fault: a start from the cache relies on the checks of this one.
+   * Gives the cache's file if that now holds these routes.
+   */
+  save(): string | undefined {
+    if (this.#cache.status === 'fresh') return this.#file;
+    const project = this.#project;
+    const { routeFiles, referencedFiles, loaded } = this.#discovery;
+    const { reason } = this.#cache;
+    const subject = `The route cache ${formatPath(this.#file)}`;
+    try {
+      const files = this.#discovery.listFiles([...routeFiles, ...referencedFiles]);
+      const digests = Object.fromEntries(files.map((file) => [project.relative(file), digestFile(file)]));
+      const environment = new CachedEnvironment(project, digests);
+      writeCache(this.#file, {
+        sources: this.#sourceLabels,
+        files: digests,
+        units: loaded.map((each) => toCachedSource(each, project, environment, this.#environmentBefore)),
+        listsVariables: true,
+      });
+      this.#logger.info(`${subject} was rebuilt: ${reason}.`);
+      return this.#file;
+    } catch (error) {
+      this.#logger.warnOf({
+        code: 'WARN_CACHE',
+        problem: `${subject} is not used (${reason}) and cannot be written: ${getMessage(error)}`,
+        places: [{ label: formatPath(this.#file) }],
+        fix: 'Write the cache when you build, or keep it in a folder that can be written.',
+      });
+      return undefined;
+    }
+  }
+
+  /**
+   * Loads the files that the cache cannot vouch for, in order, because one may set the variables of the next.
+   * Which classes are mounted depends on all the files, so one that exports other classes makes the cache stale.
+   */
+  async #loadUncertain({ files, units, listsVariables }: CacheContent): Promise<Set<RouteSource>> {
+    const project = this.#project;
+    const { finder, sources } = this.#discovery;
+    const environment = new CachedEnvironment(project, files);
+    const isUncertain = (file: string, { routes, variables }: CachedSource): boolean => {
+      if (!routes) return true;
+      if (!listsVariables) return environment.mayHaveChanged(file, routes);
+      return variables !== undefined && environment.hasChanged(variables);
+    };
+    const uncertain = new Set<RouteSource>();
+    for (const [index, source] of sources.entries()) {
+      if (source.kind === 'class' || !isUncertain(source.file, units[index]!)) continue;
+      uncertain.add(source);
+      // A failure is reported when the source is restored.
+      const exports = await finder.load(source).catch(() => undefined);
+      if (exports && exportsOtherClasses(units[index]!, exports)) {
+        this.#cache = { status: 'stale', reason: `${project.relative(source.file)} exports other classes` };
+        break;
+      }
+    }
+    return uncertain;
+  }
+
+  async #restore(
+    source: RouteSource,
+    { members, routes }: CachedSource,
+    router: Router,
+    isUncertain: boolean,
+  ): Promise<void> {
+    const discovery = this.#discovery;
+    const { finder, classes, faults } = discovery;
+    discovery.hasFoundClasses ||= members.length > 0;
+    if (!routes || source.kind === 'class') {
+      const exports = await faults.attemptAsync(() => finder.load(source));
+      if (!exports) return;
+      discovery.addRoutes(readSource(source, exports, members, faults), router);
+      return;
+    }
+    const onLoad: OnLoad = (loaded, freshRecords) => {
+      discovery.indexClasses(loaded);
+      if (!freshRecords) return;
+      router.registry.replace(lazyModule!.records, freshRecords);
+      this.#discardCache(source.file, isUncertain);
+    };
+    const lazyModule = faults.attempt(() => new LazyModule(source, { members, routes }, discovery, onLoad));
+    if (!lazyModule) return;
+    discovery.deferredModules!.push(lazyModule);
+    for (const name of members.flatMap(listClassNames)) classes.addLoader(name, () => lazyModule.load());
+    router.add(...lazyModule.records);
+    if (!isUncertain) return;
+    // As with any cached file, a failure costs only its own routes.
+    await lazyModule
+      .load()
+      .catch((error: Error) =>
+        this.#logger.error(error, `Cannot check the cached routes of ${formatPath(source.file)}`),
+      );
+  }
+
+  /** @param isExpected the file was loaded at start because of its variables, so no request met the cached routes */
+  #discardCache(changedFile: string, isExpected: boolean): void {
+    const label = formatPath(changedFile);
+    const problem = `The routes of ${label} differ from the cached ones`;
+    const fix = 'Its own now hold, and the next start rebuilds the cache.';
+    if (isExpected) this.#logger.info(`${problem} in this environment. ${fix}`);
+    else this.#logger.warnOf({ code: 'WARN_CACHE', problem, places: [{ label }], fix });
+    try {
+      rmSync(this.#file, { force: true });
+    } catch {
+      // On a read-only disk, each start finds out anew.
+    }
+  }
+}

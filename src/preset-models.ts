@@ -1,0 +1,3 @@
+import { modelsPlugin } from './features/models/plugin';
+
+export const modelPlugins = [modelsPlugin];
