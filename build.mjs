@@ -44,8 +44,7 @@ function run(script, ...args) {
 process.chdir(import.meta.dirname);
 // Read before the build, so that a file which changes meanwhile causes another.
 const inputs = digest(INPUTS);
-const hasSourceMaps = process.env.ROUTEMARK_CHILD_COVERAGE !== undefined;
-const describeBuild = () => JSON.stringify({ inputs, hasSourceMaps, outputs: digest(OUTPUTS) });
+const describeBuild = () => JSON.stringify({ inputs, outputs: digest(OUTPUTS) });
 
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== describeBuild()) {
   for (const path of [STAMP, ...OUTPUTS]) rmSync(path, { recursive: true, force: true });

@@ -28,8 +28,6 @@ const PRIVATE_ENTRIES = {
 const LIGHT_MODULES = ['tools/register/index', 'tools/cli/main', 'tools/cli/commands/init', 'engine/support/source'];
 const OWN_MANIFEST = /require\('(?:\.\.\/)+package\.json'\)/g;
 const LAZY_REQUIRE = /require\('(\.[^']*(?<!\.json))'\)/g;
-/** The package has no source maps, as its files are readable. Coverage needs them. */
-const hasSourceMaps = process.env.ROUTEMARK_CHILD_COVERAGE !== undefined;
 
 const toFile = (name, ending = '.js') => join(COMPILED, name + ending);
 const toName = (file) => relative(COMPILED, file).replaceAll(sep, '/').replace(/\.js$/, '');
@@ -54,13 +52,15 @@ const lazyFiles = {
   resolveFileUrl: ({ relativePath }) => `'${relativePath.startsWith('.') ? '' : './'}${relativePath}'`,
 };
 
-/** Says where each part of a file comes from: by a source map, or else by a comment. */
+/** Says where each part of a file comes from: by a comment for readers, and by a source map for coverage. */
 const origins = {
   name: 'origins',
   load(id) {
     const code = readFileSync(id, 'utf8').replace(/^\/\/# sourceMappingURL=.*/m, '');
-    if (hasSourceMaps) return { code, map: readFileSync(`${id}.map`, 'utf8') };
-    return code.startsWith('#!') ? code : `// ---- src/${toName(id)}.ts\n\n${code}`;
+    const map = JSON.parse(readFileSync(`${id}.map`, 'utf8'));
+    if (code.startsWith('#!')) return { code, map };
+    // Each semicolon moves the map down by one of the two lines that are added.
+    return { code: `// ---- src/${toName(id)}.ts\n\n${code}`, map: { ...map, mappings: `;;${map.mappings}` } };
   },
 };
 
@@ -111,7 +111,8 @@ const code = {
     hoistTransitiveImports: false,
     manualChunks: chooseChunk,
     chunkFileNames: nameChunk,
-    sourcemap: hasSourceMaps && 'hidden',
+    // The maps are not published, as the files are readable.
+    sourcemap: 'hidden',
   },
 };
 
