@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { App } from '../../core/app/app';
 import { APP_RULES, type AppOptions } from '../../core/app/options';
+import { findHost } from '../../core/app/plugin';
 import { createApp } from '../../core/discover';
 import { isInside, JSON_FILE, tryStat } from '../../core/finder/files';
 import { findFiles } from '../../core/finder/find-files';
@@ -119,9 +120,9 @@ async function loadExport(source: string, path: string): Promise<App | AppOption
   throw fault('ERR_LOAD', 'The module exports no app, no options of createApp and no controller', place, fix);
 }
 
-/** By shape: a bundle brings its own copy of the class. */
+/** Not `instanceof`: a bundle brings its own copy of the class. */
 function isApp(value: unknown): value is App {
-  return typeof value === 'object' && value !== null && 'parts' in value && 'router' in value;
+  return findHost(value) !== undefined;
 }
 
 function isOptions(value: unknown): value is AppOptions {

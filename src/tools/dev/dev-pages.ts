@@ -1,7 +1,7 @@
 import '../../preset';
 import type { App } from '../../core/app/app';
+import type { Host, Plugin } from '../../core/app/plugin';
 import { createApp } from '../../core/discover';
-import type { Next } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
 import { html } from '../../engine/http/response/html';
 import { Reply } from '../../engine/http/response/reply';
@@ -10,34 +10,35 @@ import type { OpenApiDocument } from '../openapi/document';
 import { inferOpenApi } from '../openapi/infer';
 import { findAssets } from '../openapi/swagger-ui';
 import { DEV_MIDDLEWARE, DOCS_PATH, ERRORS_PATH, EXPLORER_PATH, isLocalRequest } from './address';
-import type { DevFindings } from './dev-findings';
 import { ErrorPages } from './error-pages';
 import { FILTER_SCRIPT, FILTER_SCRIPT_PATH, renderExplorer } from './explorer';
-import { KeptPages } from './kept-pages';
 import { sendPage, type Page } from './layout';
 
 /** Puts the pages of `serve --dev` in front of the app, so that its own middleware neither guards nor exposes them. */
-export async function addDevPages(app: App, findings: DevFindings): Promise<void> {
-  const kept = new KeptPages();
-  const errorPages = new ErrorPages(app, kept);
-  const tools = await createToolsApp(app, findings, kept);
-  const run = (ctx: Context, next: Next): unknown => {
+export function createDevPages(app: App): Plugin {
+  return { name: 'dev-pages', setup: (host) => setUp(app, host) };
+}
+
+async function setUp(app: App, host: Host): Promise<void> {
+  const errorPages = new ErrorPages(app);
+  const tools = await createToolsApp(app, host, errorPages);
+  host.addOutermost('before', DEV_MIDDLEWARE, (ctx, next) => {
     if (!isLocalRequest(ctx)) return next();
     if (`${ctx.path}/`.startsWith(`${EXPLORER_PATH}/`)) return tools.fetch(ctx.request);
     const isBrowser = ctx.header('accept')?.includes('text/html');
     return isBrowser ? errorPages.respond(ctx, next) : next();
-  };
-  app.middleware.before = [{ label: DEV_MIDDLEWARE, run }, ...app.middleware.before];
-  app.errors.revise = (outgoing, error, ctx) => errorPages.revise(outgoing, error, ctx);
+  });
+  host.onError((error, ctx) => errorPages.noteUnexpected(error, ctx));
+  host.onErrorReply((outgoing, error, ctx) => errorPages.revise(outgoing, error, ctx));
 }
 
 /** The explorer and the docs are an app of their own, which keeps their routes out of the table that they show. */
-async function createToolsApp(app: App, findings: DevFindings, kept: KeptPages): Promise<App> {
-  const { logger, forwardedPrefix } = app.parts.options;
+async function createToolsApp(app: App, host: Host, errorPages: ErrorPages): Promise<App> {
+  const { logger, forwardedPrefix } = host.options;
   const tools = await createApp({ logger, forwardedPrefix });
   const { router } = tools;
-  router.get(EXPLORER_PATH, async (ctx: Context) => sendPage(ctx, await renderExplorer(app, findings, ctx)));
-  router.get(`${ERRORS_PATH}/{id}`, (ctx: Context) => sendPage(ctx, kept.find(ctx.params.id!)));
+  router.get(EXPLORER_PATH, async (ctx: Context) => sendPage(ctx, await renderExplorer(app, ctx)));
+  router.get(`${ERRORS_PATH}/{id}`, (ctx: Context) => sendPage(ctx, errorPages.findKept(ctx.params.id!)));
   router.get(FILTER_SCRIPT_PATH, () => new Reply(200, FILTER_SCRIPT, { 'content-type': 'text/javascript' }));
 
   let document: Promise<OpenApiDocument> | undefined;
@@ -47,7 +48,7 @@ async function createToolsApp(app: App, findings: DevFindings, kept: KeptPages):
   };
   router.add(createDocumentRoute(DOCS_PATH, loadDocument));
   const sendAsset = findAssets();
-  if (sendAsset) router.add(createPageRoutes(DOCS_PATH, sendAsset, app, loadDocument));
+  if (sendAsset) router.add(createPageRoutes(DOCS_PATH, sendAsset, host, loadDocument));
   else router.get(DOCS_PATH, (ctx: Context) => sendPage(ctx, renderMissingAssets(ctx)));
   return tools;
 }

@@ -1,27 +1,51 @@
+import { randomUUID } from 'node:crypto';
 import type { App } from '../../core/app/app';
 import type { Next } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
+import { html } from '../../engine/http/response/html';
 import { toOutgoing, type Outgoing } from '../../engine/http/response/outgoing';
 import type { Reply } from '../../engine/http/response/reply';
 import { ChunkReader, isStream } from '../../engine/http/response/stream';
+import { ERRORS_PATH } from './address';
 import { renderFailure, renderNotFound } from './error-views';
-import type { KeptPages } from './kept-pages';
 import { sendPage, type Page } from './layout';
+
+const MOST_KEPT = 50;
+
+const LINK_STYLE =
+  'position: fixed; right: 16px; bottom: 16px; z-index: 2147483647; padding: 8px 14px; border-radius: 6px; ' +
+  'background: #c0262d; color: #fff; font: 600 14px system-ui, sans-serif; text-decoration: none';
+
+const FORGOTTEN: Page = {
+  status: 404,
+  title: 'Error not kept',
+  content: html`<h1>This error is no longer kept</h1>
+    <p>The server keeps the last ${MOST_KEPT} until it restarts. Send the request again.</p>`,
+};
 
 /** The pages for a request that no route takes, and for an unexpected error. An HTML page of the app's own links to them. */
 export class ErrorPages {
   readonly #app: App;
-  readonly #kept: KeptPages;
-  readonly #browserRequests = new WeakSet<Context>();
+  /** Pages that were not sent. They are kept, since sending a request again would repeat what it did. */
+  readonly #kept = new Map<string, Page>();
+  /** The unexpected errors of each request from a browser. */
+  readonly #unexpected = new WeakMap<Context, Set<unknown>>();
 
-  constructor(app: App, kept: KeptPages) {
+  constructor(app: App) {
     this.#app = app;
-    this.#kept = kept;
+  }
+
+  findKept(id: string): Page {
+    return this.#kept.get(id) ?? FORGOTTEN;
+  }
+
+  noteUnexpected(error: unknown, ctx: Context): void {
+    this.#unexpected.get(ctx)?.add(error);
   }
 
   /** Runs the app for a browser. What is thrown goes the app's usual way, and comes back to `revise`. */
   async respond(ctx: Context, next: Next): Promise<Reply> {
-    this.#browserRequests.add(ctx);
+    this.#unexpected.set(ctx, new Set());
     const reply = await next();
     if (!isMiss(ctx, reply.status)) return reply;
     const page = await renderNotFound(this.#app, ctx);
@@ -30,7 +54,7 @@ export class ErrorPages {
     if (body === undefined || headers.has('content-encoding')) return reply;
 
     const content = isStream(body) ? new ChunkReader(body, undefined, ctx.exchange) : body;
-    reply.body = append(content, this.#kept.keepAndLink(page, ctx));
+    reply.body = append(content, this.#keepAndLink(page, ctx));
     headers.delete('content-length');
     return reply;
   }
@@ -38,20 +62,30 @@ export class ErrorPages {
   /** @param outgoing what the app would send for the error, which it has logged */
   async revise(outgoing: Outgoing, error: unknown, ctx: Context): Promise<Outgoing> {
     const { status, headers, body } = outgoing;
-    const page = this.#browserRequests.has(ctx) && (await this.#render(status, error, ctx));
+    const page = this.#unexpected.has(ctx) && (await this.#render(status, error, ctx));
     if (!page) return outgoing;
     if (!isHtml(headers['content-type'])) return toOutgoing(sendPage(ctx, page), ctx.exchange, true);
     if (body === undefined || headers['content-encoding']) return outgoing;
 
     const { 'content-length': _length, ...others } = headers;
-    const linked = append(body, this.#kept.keepAndLink(page, ctx));
+    const linked = append(body, this.#keepAndLink(page, ctx));
     return { status, headers: others, body: new ChunkReader(linked, undefined, ctx.exchange) };
   }
 
   #render(status: number, error: unknown, ctx: Context): Promise<Page> | undefined {
     if (isMiss(ctx, status)) return renderNotFound(this.#app, ctx);
-    if (status < 500 || ctx.exchange.isExpected(error)) return undefined;
+    if (status < 500 || !this.#unexpected.get(ctx)!.has(error)) return undefined;
     return renderFailure(this.#app, ctx, error, status);
+  }
+
+  /** Gives the markup of a link to the page. */
+  #keepAndLink(page: Page, ctx: Context): string {
+    // A counter would lead an old link to another error after a restart.
+    const id = randomUUID();
+    this.#kept.set(id, page);
+    if (this.#kept.size > MOST_KEPT) this.#kept.delete(this.#kept.keys().next().value!);
+    const href = `${ctx.prefix}${ERRORS_PATH}/${id}`;
+    return html`<a href="${href}" style="${LINK_STYLE}">routemark: explain this ${page.status}</a>`.toString();
   }
 }
 

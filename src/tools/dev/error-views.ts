@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { inspect } from 'node:util';
 import type { App } from '../../core/app/app';
+import { getHost } from '../../core/app/plugin';
 import { SCRIPT_FILE } from '../../core/finder/files';
 import { statusText } from '../../engine/errors/http-errors';
 import type { Context } from '../../engine/http/context';
@@ -29,10 +30,10 @@ export async function renderFailure(app: App, ctx: Context, error: unknown, stat
 }
 
 function renderRoute(app: App, { route, params }: Context): Html | undefined {
-  const plan = route && app.parts.plans.get(route);
-  if (!plan) return undefined;
+  const taken = route && getHost(app).describeRoute(route);
+  if (!taken) return undefined;
   return html`<h2>Route</h2>
-    <div class="card padded">${renderRouteFacts(describeRoute(plan, app), params)}</div>`;
+    <div class="card padded">${renderRouteFacts(describeRoute(taken), params)}</div>`;
 }
 
 /** The lines around the nearest place in the project from which the error was thrown. */

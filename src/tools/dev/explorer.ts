@@ -1,4 +1,5 @@
 import type { App } from '../../core/app/app';
+import { getHost } from '../../core/app/plugin';
 import { MatchError } from '../../engine/errors/http-errors';
 import type { Warning } from '../../engine/errors/warnings';
 import type { Context } from '../../engine/http/context';
@@ -6,10 +7,10 @@ import { html, type Html } from '../../engine/http/response/html';
 import { METHODS, UPGRADE } from '../../engine/route/fields';
 import { formatSource } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
+import { mergeFindings, runChecks } from '../inspect/checks';
 import { explainRequest, isExplainable } from '../inspect/request';
 import { describeRoutes } from '../inspect/route';
 import { DEV_MIDDLEWARE, EXPLORER_PATH } from './address';
-import type { DevFindings } from './dev-findings';
 import type { Page } from './layout';
 import { renderRivals, renderRouteTable, renderWinner } from './route-views';
 
@@ -31,12 +32,14 @@ export const FILTER_SCRIPT = `{
 `;
 
 /** The route table, and the explanation of the request that the query names. */
-export async function renderExplorer(app: App, findings: DevFindings, ctx: Context): Promise<Page> {
+export async function renderExplorer(app: App, ctx: Context): Promise<Page> {
   const method = ctx.query.get('method')?.trim().toUpperCase() || 'GET';
   const url = ctx.query.get('url')?.trim() ?? '';
   const routes = await describeRoutes(app);
-  const appMiddleware = [...app.middleware.before, ...app.middleware.use].map(({ label }) => label);
+  const host = getHost(app);
+  const appMiddleware = [...host.listMiddleware('before'), ...host.listMiddleware('use')].map(({ label }) => label);
   const explanation = url && (await renderExplanation(app, method, url));
+  const findings = runChecks(app).then((found) => mergeFindings(app, host.listWarnings(), found));
   const content = html`<h1>Route explorer</h1>
     <form>
       <input name="method" aria-label="Method" list="methods" value="${method}" autocomplete="off" />
@@ -52,7 +55,7 @@ export async function renderExplorer(app: App, findings: DevFindings, ctx: Conte
       <button>Explain</button>
     </form>
     <section id="explanation">${explanation}</section>
-    ${await findings.listAll().then(renderFindings, (error: unknown) => renderProblem(getMessage(error)))}
+    ${await findings.then(renderFindings, (error: unknown) => renderProblem(getMessage(error)))}
     <div class="toolbar">
       <h2>Routes <span class="soft">· ${routes.length}, in rank order</span></h2>
       <input id="filter" type="search" aria-label="Filter" placeholder="Filter" autocomplete="off" />
@@ -70,7 +73,9 @@ async function renderExplanation(app: App, method: string, url: string): Promise
   try {
     const explanation = await explainRequest(app, method, url, undefined);
     const { match } = explanation;
-    const hasBefore = app.middleware.before.some(({ label }) => label !== DEV_MIDDLEWARE);
+    const hasBefore = getHost(app)
+      .listMiddleware('before')
+      .some(({ label }) => label !== DEV_MIDDLEWARE);
     const note = html`<p class="soft">
       The app has "before" middleware, which may change the request and did not run.
     </p>`;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import type { RoutePlan } from '../../core/controllers/planner';
+import type { RouteInfo } from '../../core/app/route-info';
 import type { Router } from '../../core/table/router';
 import type { DecoratorDefinition } from '../../engine/declarations/metadata';
 import { Context } from '../../engine/http/context';
@@ -47,13 +47,13 @@ const ORIGIN_BY_DECORATOR = {
 
 /** What a controller would be given for these route parameters and this query string. No handler or loader runs. */
 export async function explainArguments(
-  plan: RoutePlan,
+  { instance, parameters }: RouteInfo,
   router: Router,
   params: Record<string, string>,
   query: string,
 ): Promise<ControllerArguments> {
   const ctx = createContext(router, params, query);
-  const { instance, parameters = [] } = plan.handler;
+
   const positions = instance?.signature?.positions ?? [];
   const values = instance?.values ?? [];
 

@@ -1,9 +1,7 @@
-import type ts from 'typescript';
-import type { DependencyContainer } from 'tsyringe';
-import type { App } from '../../core/app/app';
-import type { RoutePlan } from '../../core/controllers/planner';
+import type { Host } from '../../core/app/plugin';
 import { realPath } from '../../core/finder/files';
 import type { Warning } from '../../engine/errors/warnings';
+import { rootContainer } from '../../engine/services/tsyringe';
 import { classChain, findClassName } from '../../engine/support/classes';
 import type { Declarations } from './compiler/declarations';
 import {
@@ -16,18 +14,19 @@ import {
   locate,
 } from './compiler/syntax';
 import { descendsFrom } from './compiler/type-queries';
+import type ts from 'typescript';
 
 const TEST_FILE = /\.(?:test|spec)\.\w+$|\/(?:tests?|__tests__)\//;
 
-export function findUnexportedClasses(app: App, routes: readonly RoutePlan[], declarations: Declarations): Warning[] {
+export function findUnexportedClasses(host: Host, declarations: Declarations): Warning[] {
   const { compiler } = declarations;
-  const served = new Set(routes.flatMap(({ handler }) => (handler.type ? classChain(handler.type) : [])));
+  const served = new Set(host.describe().flatMap(({ controller }) => (controller ? classChain(controller) : [])));
   const servedNames = new Set([...served].map(findClassName));
   // The compiler sees the whole project, which may hold other apps. Where a build runs, its classes lead to their sources.
   const servedFiles = [...served].flatMap((type) => declarations.findClass(type)?.getSourceFile().fileName ?? []);
   let appFiles: Set<string> | undefined;
   const isOfApp = ({ fileName }: ts.SourceFile): boolean => {
-    appFiles ??= new Set(app.parts.discovery.listFiles(servedFiles).map((file) => realPath(file)));
+    appFiles ??= new Set(host.discovery.listFiles(servedFiles).map((file) => realPath(file)));
     return appFiles.has(realPath(fileName));
   };
   const isRouteDecorator = ({ expression }: ts.Decorator): boolean =>
@@ -55,13 +54,10 @@ export function findUnexportedClasses(app: App, routes: readonly RoutePlan[], de
 }
 
 /** Nothing at run time shows that a class is abstract, so it is built and served like any other. */
-export function findAbstractControllers(
-  routes: readonly RoutePlan[],
-  declarations: Declarations,
-  container: DependencyContainer,
-): Warning[] {
+export function findAbstractControllers(host: Host, declarations: Declarations): Warning[] {
+  const { container = rootContainer } = host.options;
   const { enums } = declarations.compiler;
-  const served = new Map(routes.map(({ handler, route }) => [handler.type, route.record]));
+  const served = new Map(host.describe().map(({ controller, record }) => [controller, record]));
   return [...served].flatMap(([type, record]) => {
     // For a registered class, the container builds something else.
     const node = type && !container.isRegistered(type as new () => object, true) && declarations.findClass(type);

@@ -1,6 +1,5 @@
-import type { App } from '../../core/app/app';
-import type { Injector } from '../../core/controllers/injector';
-import type { RoutePlan } from '../../core/controllers/planner';
+import type { Host } from '../../core/app/plugin';
+import type { RouteInfo } from '../../core/app/route-info';
 import type { Table } from '../../core/table/table';
 import { ownMetadata } from '../../engine/declarations/metadata';
 import type { Warning } from '../../engine/errors/warnings';
@@ -8,18 +7,16 @@ import { locateClass } from '../../engine/services/locate-class';
 import { classChain, findClassName, type Class } from '../../engine/support/classes';
 
 /** The warnings that only `check` looks for, and that need no compiler. */
-export function collectFindings({ parts }: App): Warning[] {
-  const { table } = parts.plans;
-  const plans = table.records.flatMap((record) => parts.plans.get(record) ?? []);
-  return [...findSlowRequirements(table), ...findUnusedHooks(parts.injector), ...findIdleGuards(plans)];
+export function collectFindings(host: Host): Warning[] {
+  return [...findSlowRequirements(host.getTable()), ...findUnusedHooks(host), ...findIdleGuards(host.describe())];
 }
 
 /** A start cannot tell, since code may still add a route for the method. */
-function findIdleGuards(plans: readonly RoutePlan[]): Warning[] {
+function findIdleGuards(served: readonly RouteInfo[]): Warning[] {
   const handlersByClass = new Map<Class, Set<string | undefined>>();
-  for (const { handler } of plans) {
-    for (const type of handler.type ? classChain(handler.type) : []) {
-      handlersByClass.set(type, (handlersByClass.get(type) ?? new Set()).add(handler.method));
+  for (const { controller, handler } of served) {
+    for (const type of controller ? classChain(controller) : []) {
+      handlersByClass.set(type, (handlersByClass.get(type) ?? new Set()).add(handler));
     }
   }
   const findings: Warning[] = [];
@@ -38,8 +35,8 @@ function findIdleGuards(plans: readonly RoutePlan[]): Warning[] {
   return findings;
 }
 
-function findUnusedHooks(injector: Injector): Warning[] {
-  return injector.listUnreachedHooks().map(({ type, hook }) => ({
+function findUnusedHooks(host: Host): Warning[] {
+  return host.listUnreachedHooks().map(({ type, hook }) => ({
     code: 'WARN_HOOK',
     problem: `The hooks of ${type.name} do not run at start: no controller, page or middleware depends on it`,
     places: [{ label: `${type.name}.${hook.method}`, source: hook.source() }],

@@ -1,5 +1,6 @@
 import type { App } from '../../core/app/app';
-import type { RoutePlan } from '../../core/controllers/planner';
+import { getHost } from '../../core/app/plugin';
+import type { RouteInfo } from '../../core/app/route-info';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { UPGRADE } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';
@@ -38,23 +39,22 @@ export async function explainRequest(
   url: string,
   defaultHost: string | undefined,
 ): Promise<RequestExplanation> {
-  const { plans } = app.parts;
-  await plans.loadAll();
-  const { table } = plans;
-  // After loadAll, every record has its plan.
-  const getPlan = (record: RouteRecord): RoutePlan => plans.get(record)!;
+  await app.preload();
+  const table = getHost(app).getTable();
+  // After preload, every route is planned.
+  const getRoute = (record: RouteRecord): RouteInfo => getHost(app).describeRoute(record)!;
   const { path, query, host = defaultHost } = splitTarget(url);
   const request = { method, path: decodePath(path), host };
 
   let match: WinningRoute | null = null;
   const found = method === UPGRADE ? table.matchUpgrade(url, host) : table.match(method, url, host);
   if (found) {
-    const plan = getPlan(found.route);
-    const controllerArguments = await explainArguments(plan, app.router, found.params, query);
-    match = { ...describeRoute(plan, app), params: found.params, ...controllerArguments };
+    const route = getRoute(found.route);
+    const controllerArguments = await explainArguments(route, app.router, found.params, query);
+    match = { ...describeRoute(route), params: found.params, ...controllerArguments };
   }
 
-  const describe = ({ record }: CompiledRoute): RouteDescription => describeRoute(getPlan(record), app);
+  const describe = ({ record }: CompiledRoute): RouteDescription => describeRoute(getRoute(record));
   const alsoMatched = [...findLosers(table, request)].map(([route, loss]) => ({ ...describe(route), ...loss }));
   const nearMisses = [...table.routes.values()].flatMap((route) => {
     const refusals = findRefusals(route, table, request);

@@ -1,5 +1,6 @@
 import type { App } from '../../core/app/app';
-import type { RoutePlan } from '../../core/controllers/planner';
+import { getHost } from '../../core/app/plugin';
+import type { RouteInfo } from '../../core/app/route-info';
 import { describeHandler } from '../../engine/route/handler';
 import { formatSource } from '../../engine/support/source';
 
@@ -17,9 +18,7 @@ export interface RouteDescription {
   readonly source: string | null;
 }
 
-export function describeRoute(plan: RoutePlan, app: App): RouteDescription {
-  const { record } = plan.route;
-  const middleware = app.listMiddleware(plan);
+export function describeRoute({ record, middleware }: RouteInfo): RouteDescription {
   return {
     method: record.method?.join('|') ?? 'ANY',
     path: record.path,
@@ -35,8 +34,8 @@ export function describeRoute(plan: RoutePlan, app: App): RouteDescription {
 
 /** Every route, in rank order. Loads the controllers that a cache has put off. */
 export async function describeRoutes(app: App): Promise<RouteDescription[]> {
-  const plans = await app.parts.plans.loadAll();
-  return plans.map((plan) => describeRoute(plan, app));
+  await app.preload();
+  return getHost(app).describe().map(describeRoute);
 }
 
 /** What `match` and the pages say of a route that a request took, by label. */

@@ -1,11 +1,10 @@
 import type ts from 'typescript';
-import type { App } from '../../core/app/app';
-import type { RoutePlan } from '../../core/controllers/planner';
+import type { Host } from '../../core/app/plugin';
+import type { RouteInfo } from '../../core/app/route-info';
 import { ownMetadata, type ValueDeclaration } from '../../engine/declarations/metadata';
 import type { Warning } from '../../engine/errors/warnings';
 import { Context } from '../../engine/http/context';
 import { isUpgradeRoute } from '../../engine/route/fields';
-import { rootContainer } from '../../engine/services/tsyringe';
 import { classChain, findClassName, type Class } from '../../engine/support/classes';
 import { findAbstractControllers, findUnexportedClasses } from './class-findings';
 import type { Compiler } from './compiler/compiler';
@@ -19,37 +18,29 @@ import { checkValueType } from './value-findings';
 const CONTEXT_FIELDS = ['method', 'params', 'route', 'notFoundMode'];
 
 /** Where a declared type and the run time disagree. Empty without a compiler. */
-export function collectTypedFindings(app: App): Promise<Warning[]> {
-  return withCompiler(app, 'declared types are not checked', (declarations) => {
+export function collectTypedFindings(host: Host): Promise<Warning[]> {
+  return withCompiler(host, 'declared types are not checked', (declarations) => {
     if (!declarations) return [];
-    const { plans, options, logger } = app.parts;
-    const { container = rootContainer } = options;
-    const routes = plans.table.records.flatMap((record) => plans.get(record) ?? []);
-    const findings = [
-      ...routes.flatMap((plan) => checkValues(plan, declarations)).filter((each) => !isWarnedOf(each, logger.warnings)),
-      ...findAbstractControllers(routes, declarations, container),
-      ...routes.flatMap((plan) => checkContextParameters(plan, declarations)),
-      ...findUnexportedClasses(app, routes, declarations),
+    const routes = host.describe();
+    return [
+      ...routes.flatMap((route) => checkValues(route, declarations)),
+      ...findAbstractControllers(host, declarations),
+      ...routes.flatMap((route) => checkContextParameters(route, declarations)),
+      ...findUnexportedClasses(host, declarations),
     ];
-    // The routes of one controller share its constructor.
-    return [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()];
   });
 }
 
-/** The start has already said that this value stays text. */
-function isWarnedOf({ problem, places }: Warning, warnings: readonly Warning[]): boolean {
-  const [subject] = problem.split(',');
-  return warnings.some((each) => each.problem.startsWith(`${subject},`) && each.places[0]?.label === places[0]?.label);
-}
-
-function checkValues(plan: RoutePlan, declarations: Declarations): Warning[] {
-  const { handler, middleware, route } = plan;
-  const classes = [handler, ...middleware].flatMap(({ type }) => (type ? classChain(type) : []));
+function checkValues(
+  { controller, values, ownMiddleware, compiled }: RouteInfo,
+  declarations: Declarations,
+): Warning[] {
+  const types = [controller, ...ownMiddleware.map(({ type }) => type)];
+  const classes = types.flatMap((type) => (type ? classChain(type) : []));
   const nodes = new Map(classes.flatMap((type) => listValueNodes(type, declarations)));
-  const values = [handler.instance?.values, handler.parameters, ...middleware.map((each) => each.values)];
-  return values.flat().flatMap((value) => {
-    const node = value && nodes.get(value.declaration);
-    return node ? checkValueType(value, route, node, declarations) : [];
+  return [...values, ...ownMiddleware.flatMap((each) => each.values ?? [])].flatMap((value) => {
+    const node = nodes.get(value.declaration);
+    return node ? checkValueType(value, compiled, node, declarations) : [];
   });
 }
 
@@ -71,11 +62,11 @@ function listValueNodes(type: Class, declarations: Declarations): [ValueDeclarat
   });
 }
 
-function checkContextParameters(plan: RoutePlan, declarations: Declarations): Warning[] {
+function checkContextParameters(route: RouteInfo, declarations: Declarations): Warning[] {
   const { compiler } = declarations;
-  const { type, method = '' } = plan.handler;
+  const { controller: type, handler: method = '' } = route;
   if (!type) return [];
-  const node = compiler.findDeclaration(declarations.findHandler(plan)?.symbol) as ts.MethodDeclaration | undefined;
+  const node = compiler.findDeclaration(declarations.findHandler(route)?.symbol) as ts.MethodDeclaration | undefined;
   const decorated = classChain(type).flatMap((each) => [
     ...(ownMetadata(each)?.methods.get(method)?.params.keys() ?? []),
   ]);
@@ -83,7 +74,7 @@ function checkContextParameters(plan: RoutePlan, declarations: Declarations): Wa
     (each, index) => !decorated.includes(index) && !each.dotDotDotToken,
   );
   // The first one of an upgrade gets the socket.
-  return bare.slice(isUpgradeRoute(plan.route.record) ? 1 : 0).flatMap((parameter) => {
+  return bare.slice(isUpgradeRoute(route.record) ? 1 : 0).flatMap((parameter) => {
     const declared = compiler.checker.getTypeAtLocation(parameter);
     if (listAlternatives(compiler, declared).some((each) => takesContext(each, compiler))) return [];
     const name = parameter.name.getText();

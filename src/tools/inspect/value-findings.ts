@@ -67,15 +67,15 @@ export function checkValueType(value: ValuePlan, route: CompiledRoute, node: ts.
   const checks = isText ? [checkOptional, checkConversion, checkIsNoObject] : [checkOptional, checkLoaderKey];
   const mismatches = checks.map((check) => check(checked));
   const place = { label: value.place().label, source: locate(node) };
-  const findings = toFindings(`@${decorator}(${name ? `'${name}'` : ''})`, place, mismatches);
+  const findings = toFindings(`@${decorator}(${name ? `'${name}'` : ''})`, place, mismatches, name);
   const [reader] = [value.type].flat();
   return reader instanceof ClassReader ? [...findings, ...checkClass(reader.type, checked)] : findings;
 }
 
-function toFindings(title: string, place: Place, mismatches: readonly (Mismatch | undefined)[]): Warning[] {
-  return mismatches
+function toFindings(title: string, place: Place, found: (Mismatch | undefined)[], subject?: string): Warning[] {
+  return found
     .filter((mismatch) => mismatch !== undefined)
-    .map(([code, problem, fix]) => ({ code, problem: `${title} ${problem}`, places: [place], fix }));
+    .map(([code, problem, fix]) => ({ code, subject, problem: `${title} ${problem}`, places: [place], fix }));
 }
 
 function suggestOption({ declaration: { decorator, name } }: ValuePlan, option: string): string {

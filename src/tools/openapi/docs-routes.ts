@@ -1,4 +1,4 @@
-import type { App } from '../../core/app/app';
+import type { Host } from '../../core/app/plugin';
 import type { Context } from '../../engine/http/context';
 import { jsonText, Reply } from '../../engine/http/response/reply';
 import type { RouteFields } from '../../engine/route/fields';
@@ -6,10 +6,12 @@ import type { OpenApiDocument } from './document';
 import { groupOperations } from './operation-groups';
 import { ASSETS, PAGE_POLICY, renderDocsPage, renderStartScript, type SendAsset } from './swagger-ui';
 
+type LoadDocument = () => Promise<object>;
+
 /** @param base the path of the docs, without a trailing slash */
-export function createDocumentRoute(base: string, loadDocument: () => Promise<object>): RouteFields {
+export function createDocumentRoute(base: string, load: LoadDocument): RouteFields {
   return createRoute(`${base}/openapi.json`, async function sendDocument(ctx) {
-    const document: Partial<OpenApiDocument> = await loadDocument();
+    const document: Partial<OpenApiDocument> = await load();
     // Without a server, "Try it out" would send its requests past the prefix.
     const hasServers = Array.isArray(document.servers) && document.servers.length > 0;
     const sent = ctx.prefix && !hasServers ? { ...document, servers: [{ url: ctx.prefix }] } : document;
@@ -19,12 +21,7 @@ export function createDocumentRoute(base: string, loadDocument: () => Promise<ob
 }
 
 /** The page, and the files that it loads. */
-export function createPageRoutes(
-  base: string,
-  sendAsset: SendAsset,
-  app: App,
-  loadDocument: () => Promise<object>,
-): RouteFields[] {
+export function createPageRoutes(base: string, sendAsset: SendAsset, host: Host, load: LoadDocument): RouteFields[] {
   const page = createRoute(base || '/', function sendDocsPage(ctx) {
     ctx.setHeader('content-security-policy', PAGE_POLICY);
     ctx.setHeader('cache-control', 'no-cache');
@@ -32,8 +29,8 @@ export function createPageRoutes(
   });
   const script = createRoute(`${base}/start.js`, async function sendDocsScript(ctx) {
     // The page must start even so: it asks for the document next, and shows that failure.
-    const groups = await loadDocument().then(
-      (document) => groupOperations(app, document),
+    const groups = await load().then(
+      (document) => groupOperations(host.getTable(), document),
       () => [],
     );
     ctx.setHeader('cache-control', 'no-cache');

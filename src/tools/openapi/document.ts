@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { App } from '../../core/app/app';
+import { findHost, type Host } from '../../core/app/plugin';
 import { readNearestManifest } from '../../core/finder/files';
 import { RouterError } from '../../engine/errors/router-error';
 import { isUpgradeRoute } from '../../engine/route/fields';
@@ -38,37 +39,33 @@ export interface OpenApiDocument {
  * @example openApi(app, { title: 'Blog', version: '1.0.0' })
  */
 export function openApi(app: App, info?: OpenApiInfo, fields: Readonly<Record<string, unknown>> = {}): OpenApiDocument {
-  if (!app?.parts || (info !== undefined && (!isString(info?.title) || !isString(info.version)))) {
+  const host = findHost(app);
+  if (!host || (info !== undefined && (!isString(info?.title) || !isString(info.version)))) {
     const usage = "openApi takes an awaited app and its info, as in openApi(app, { title: 'Blog', version: '1.0.0' }).";
     throw new RouterError('ERR_OPTION', usage);
   }
-  return buildDocument(app, info ? { ...app.parts.options.openapi?.info, ...info } : findInfo(app), fields);
+  return buildDocument(host, info ? { ...host.options.openapi?.info, ...info } : findInfo(host), fields);
 }
 
 /** @internal The app's `openapi.info`, over the name and version in package.json. */
-export function findInfo({ parts: { options } }: App): OpenApiInfo {
+export function findInfo({ options }: Host): OpenApiInfo {
   const { name = 'API', version = '0.0.0' } = bundle?.manifest ?? readNearestManifest(resolve(options.cwd ?? '.'));
   return { title: String(name), version: String(version), ...options.openapi?.info } as OpenApiInfo;
 }
 
 /** @internal */
-export function buildDocument(
-  app: App,
-  info: OpenApiInfo,
-  given: Readonly<Json>,
-  inference?: Inference,
-): OpenApiDocument {
-  const { info: _info, error, ...own } = app.parts.options.openapi ?? {};
+export function buildDocument(host: Host, info: OpenApiInfo, given: Json, inference?: Inference): OpenApiDocument {
+  const { info: _info, error, ...own } = host.options.openapi ?? {};
   const fields: Json = { ...own, ...given };
-  const { plans, logger } = app.parts;
+
   const components = mergeComponents(own.components, given.components);
   const schemas = new Schemas(Object.keys(components.schemas ?? {}));
   const paths = new Paths();
   const warnings = new Set<string>();
 
-  for (const record of plans.table.records.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
-    const plan = plans.get(record);
-    if (!plan) {
+  for (const record of host.getTable().records.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
+    const route = host.describeRoute(record);
+    if (!route) {
       const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;
       throw new RouterError('ERR_NOT_LOADED', problem);
     }
@@ -76,7 +73,7 @@ export function buildDocument(
       const line = `${record.title}: ${problem}.`;
       warnings.add(line);
       const fix = 'Describe that part in the route\'s "openapi" field.';
-      logger.warnOf({
+      host.warn({
         code: 'WARN_OPENAPI',
         problem: `OpenAPI: ${problem}`,
         places: [record.place],
@@ -84,9 +81,7 @@ export function buildDocument(
         logLine: `OpenAPI: ${line}`,
       });
     };
-    const middleware = app.listMiddleware(plan);
-    const operation = { plan, middleware, error, inference };
-    paths.add(plan, warn, (names) => describeOperation(operation, names, { schemas, warn }));
+    paths.add(route, warn, (names) => describeOperation({ route, error, inference }, names, { schemas, warn }));
   }
   if (inference) describeMembers(schemas, inference);
   hideCircles(schemas);

@@ -1,5 +1,6 @@
 import type { App } from '../../core/app/app';
-import type { RoutePlan } from '../../core/controllers/planner';
+import { getHost } from '../../core/app/plugin';
+import type { RouteInfo } from '../../core/app/route-info';
 import type { Class } from '../../engine/support/classes';
 import type { Json } from '../../features/models/schema/json-schema';
 import type { Declarations } from '../inspect/compiler/declarations';
@@ -14,8 +15,9 @@ import { SentReplies } from './sent-replies';
  */
 export async function inferOpenApi(app: App, info: object = {}): Promise<OpenApiDocument> {
   await app.preload();
-  return withCompiler(app, 'return types and JSDoc are left out of the document', (declarations) =>
-    buildDocument(app, { ...findInfo(app), ...info }, {}, declarations && new Inference(declarations)),
+  const host = getHost(app);
+  return withCompiler(host, 'return types and JSDoc are left out of the document', (declarations) =>
+    buildDocument(host, { ...findInfo(host), ...info }, {}, declarations && new Inference(declarations)),
   );
 }
 
@@ -28,9 +30,9 @@ export class Inference {
   }
 
   /** `summary`, `description` and `deprecated`, from the handler's JSDoc. */
-  describeHandler(plan: RoutePlan): Json {
+  describeHandler(route: RouteInfo): Json {
     const { compiler } = this.#declarations;
-    const symbol = this.#declarations.findHandler(plan)?.symbol;
+    const symbol = this.#declarations.findHandler(route)?.symbol;
     if (!symbol) return {};
     const [summary = '', ...paragraphs] = compiler.readDocumentation(symbol).split(/\r?\n\s*\n/);
     return {
@@ -41,8 +43,8 @@ export class Inference {
   }
 
   /** By status. Empty if the handler is not in the sources. */
-  describeResponses(plan: RoutePlan, output: SchemaOutput, describeError: () => Json): Json {
-    const handler = this.#declarations.findHandler(plan);
+  describeResponses(route: RouteInfo, output: SchemaOutput, describeError: () => Json): Json {
+    const handler = this.#declarations.findHandler(route);
     return handler ? new SentReplies(this.#declarations, output).describe(handler, describeError) : {};
   }
 

@@ -1,4 +1,4 @@
-import type { App } from '../../core/app/app';
+import type { Table } from '../../core/table/table';
 import { formatTemplate } from '../../engine/pattern/variants';
 import { METHODS } from '../../engine/route/fields';
 import { DeferredHandler, describeHandler, splitHandler } from '../../engine/route/handler';
@@ -15,8 +15,8 @@ export interface OperationGroup {
 }
 
 /** Names only what the document lists, so that the page tells nothing of the routes that it leaves out. */
-export function groupOperations(app: App, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
-  const controllers = mapControllers(app);
+export function groupOperations(table: Table, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
+  const controllers = mapControllers(table);
   return Object.entries(paths ?? {}).flatMap(([path, item]) =>
     Object.entries(item ?? {}).flatMap(([method, operation]) => {
       const controller = controllers.get(toKey(method, path));
@@ -27,9 +27,9 @@ export function groupOperations(app: App, { paths }: Partial<OpenApiDocument>): 
 }
 
 /** As in the document, the best route with a method and template keeps them. */
-function mapControllers(app: App): Map<string, string | undefined> {
+function mapControllers(table: Table): Map<string, string | undefined> {
   const controllers = new Map<string, string | undefined>();
-  const { table } = app.parts.plans;
+
   for (const record of table.records.filter(({ openapi }) => openapi !== false)) {
     const templates = table.routes.get(record)!.variants.map(({ parts }) => formatTemplate(parts, () => ''));
     const keys = templates.flatMap((template) => (record.method ?? METHODS).map((method) => toKey(method, template)));

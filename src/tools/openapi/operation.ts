@@ -1,11 +1,9 @@
-import type { MiddlewarePlan } from '../../core/controllers/middleware-planner';
-import type { RoutePlan } from '../../core/controllers/planner';
+import type { RouteInfo } from '../../core/app/route-info';
 import type { HostPattern } from '../../engine/pattern/host';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { toList } from '../../engine/support/lists';
 import { isPlainObject } from '../../engine/support/type-guards';
 import { isSchema } from '../../engine/values/standard-schema';
-import type { ValuePlan } from '../../engine/values/value-plan';
 import type { Direction } from '../../features/models/class-model';
 import { describeInputClass } from '../../features/models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
@@ -20,9 +18,7 @@ import type { SchemaOutput } from './schemas';
 
 /** What one operation is made from. */
 interface OperationSource {
-  readonly plan: RoutePlan;
-  /** The app's, then the route's. */
-  readonly middleware: readonly MiddlewarePlan[];
+  readonly route: RouteInfo;
   /** The app's own type of error replies. */
   readonly error: unknown;
   readonly inference: Inference | undefined;
@@ -30,41 +26,35 @@ interface OperationSource {
 
 /** The route's `openapi` field overrides what its middleware says, which overrides what the handler's code shows. */
 export function describeOperation(source: OperationSource, names: PathNames, output: SchemaOutput): Json {
-  const { plan, middleware, error, inference } = source;
-  const { route, replies } = plan;
+  const { route, error, inference } = source;
+  const { middleware, compiled } = route;
   const middlewareFields = convertSchemas(mergeMiddlewareFields(middleware), 'output', output) as Json;
   const overrides = convertSchemas(route.record.openapi || {}, 'output', output) as Json;
-  const values = listRequestValues(source);
+  const values = [...middleware.flatMap((each) => each.values ?? []), ...route.values];
   const bodies = values.filter(({ declaration }) => declaration.decorator === 'Body');
   const parameters = mergeParameters([
     ...describeParameters(names, values, output),
     ...[middlewareFields, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
   ]);
   const responses = {
-    declared: replies,
+    declared: route.replies,
     ofMiddleware: {
       ...(values.some(({ loader }) => loader) && { 404: { description: 'Not Found' } }),
       ...(middlewareFields.responses as Json | undefined),
     },
     overrides: (overrides.responses ?? {}) as Json,
     errorSchema: error === undefined ? undefined : (convertSchemas(error, 'output', output) as Json),
-    infer: (describeError: () => Json) => inference?.describeResponses(plan, output, describeError) ?? {},
+    infer: (describeError: () => Json) => inference?.describeResponses(route, output, describeError) ?? {},
   };
   return {
-    ...inference?.describeHandler(plan),
+    ...inference?.describeHandler(route),
     ...(bodies.length > 0 && { requestBody: describeRequestBody(bodies, output) }),
-    ...(route.hosts && { servers: route.hosts.flatMap((host) => describeServers(host, route)) }),
+    ...(compiled.hosts && { servers: compiled.hosts.flatMap((host) => describeServers(host, compiled)) }),
     ...middlewareFields,
     ...overrides,
     ...(parameters.length > 0 && { parameters }),
     responses: describeResponses(responses, output),
   };
-}
-
-/** All that a route's middleware, controller and handler read from a request. */
-function listRequestValues({ plan: { handler }, middleware }: OperationSource): ValuePlan[] {
-  const lists = [...middleware.map(({ values }) => values), handler.instance?.values, handler.parameters];
-  return lists.flat().filter((value) => value !== undefined);
 }
 
 /** A parameter replaces an earlier one of the same name and location. */

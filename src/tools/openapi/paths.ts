@@ -1,4 +1,4 @@
-import type { RoutePlan } from '../../core/controllers/planner';
+import type { RouteInfo } from '../../core/app/route-info';
 import type { Param } from '../../engine/pattern/pattern';
 import { formatTemplate, type Part } from '../../engine/pattern/variants';
 import { METHODS } from '../../engine/route/fields';
@@ -19,12 +19,12 @@ export class Paths {
   readonly #namesByBlankTemplate = new Map<string, string[]>();
   readonly #operationIds = new Set<string>();
 
-  add(plan: RoutePlan, warn: Warn, describe: (names: PathNames) => Json): void {
-    const methods = listMethods(plan, warn);
+  add(route: RouteInfo, warn: Warn, describe: (names: PathNames) => Json): void {
+    const methods = listMethods(route, warn);
     if (methods.length === 0) return;
-    const baseId = chooseOperationId(plan);
+    const baseId = chooseOperationId(route);
 
-    for (const { parts, params, emptyParam } of plan.route.variants) {
+    for (const { parts, params, emptyParam } of route.compiled.variants) {
       if (emptyParam) continue;
       const names = this.#nameParams(parts, params);
       const path = formatTemplate(parts, (param) => names.get(param) ?? param.name);
@@ -59,22 +59,18 @@ export class Paths {
 }
 
 /** The route's methods that OpenAPI can express. */
-function listMethods({ route: { record } }: RoutePlan, warn: Warn): string[] {
-  if (!record.method) {
+function listMethods({ method: methods }: RouteInfo, warn: Warn): readonly string[] {
+  if (!methods) {
     warn(`it takes every method, and is listed for ${USUAL_METHODS.join(', ')}`);
     return USUAL_METHODS;
   }
-  const methods: string[] = [];
-  for (const method of record.method) {
-    if (KNOWN_METHODS.includes(method)) methods.push(method);
-    else warn(`the method ${method} is left out`);
-  }
-  return methods;
+  for (const method of methods) if (!KNOWN_METHODS.includes(method)) warn(`the method ${method} is left out`);
+  return methods.filter((method) => KNOWN_METHODS.includes(method));
 }
 
-function chooseOperationId({ route: { record }, handler }: RoutePlan): string | undefined {
+function chooseOperationId({ record, controller }: RouteInfo): string | undefined {
   const declaredId = record.openapi ? record.openapi.operationId : undefined;
-  const controllerName = handler.type ? describeHandler(record.handler) : undefined;
+  const controllerName = controller ? describeHandler(record.handler) : undefined;
   const id = declaredId ?? record.name ?? controllerName;
   return id ? String(id) : undefined;
 }

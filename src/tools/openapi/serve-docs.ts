@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import type { App } from '../../core/app/app';
+import { findHost, getHost } from '../../core/app/plugin';
 import { projectFiles } from '../../core/finder/files';
+import type { Table } from '../../core/table/table';
 import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import { MIDDLEWARE } from '../../engine/route/fields';
@@ -35,7 +37,8 @@ const DOCS_RULES: Rules = {
  * @example serveDocs(app, { path: '/docs', document: 'openapi.json', middleware: 'auth' });
  */
 export function serveDocs(app: App, options: DocsOptions = {}): void {
-  if (!app?.parts) throw new RouterError('ERR_OPTION', 'serveDocs takes an awaited app, as in serveDocs(app).');
+  const host = findHost(app);
+  if (!host) throw new RouterError('ERR_OPTION', 'serveDocs takes an awaited app, as in serveDocs(app).');
   checkOptions('option of serveDocs', DOCS_RULES, options);
   const sendAsset = findAssets();
   if (!sendAsset) {
@@ -45,20 +48,20 @@ export function serveDocs(app: App, options: DocsOptions = {}): void {
   const { path = '/docs', document, middleware } = options;
   const base = path.replace(/\/$/, '');
   const given = isString(document)
-    ? readDocument(resolve(bundle?.root ?? '.', app.parts.options.cwd ?? '.', document))
+    ? readDocument(resolve(bundle?.root ?? '.', host.options.cwd ?? '.', document))
     : document;
   const loadDocument = given ? async () => given : createDocumentLoader(app);
-  const routes = [createDocumentRoute(base, loadDocument), ...createPageRoutes(base, sendAsset, app, loadDocument)];
+  const routes = [createDocumentRoute(base, loadDocument), ...createPageRoutes(base, sendAsset, host, loadDocument)];
   app.router.add(routes.map((route) => ({ ...route, middleware })));
 }
 
 /** Describes the app on first use, and again after a change to its routes. */
 function createDocumentLoader(app: App): () => Promise<OpenApiDocument> {
-  let kept: { version: number; document: OpenApiDocument } | undefined;
+  let kept: { table: Table; document: OpenApiDocument } | undefined;
   return async () => {
     await app.preload();
-    const { version } = app.router.registry;
-    if (kept?.version !== version) kept = { version, document: openApi(app) };
+    const table = getHost(app).getTable();
+    if (kept?.table !== table) kept = { table, document: openApi(app) };
     return kept.document;
   };
 }

@@ -1,11 +1,13 @@
 import type { Span } from '@opentelemetry/api';
 import type { App } from '../../core/app/app';
+import { findHost, type Host, type Plugin } from '../../core/app/plugin';
 import { readRoute } from '../../core/table/matcher/scan';
+import type { Table } from '../../core/table/table';
+import { requireFromProject } from '../../engine/errors/missing-peer';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
 import { formatTemplate } from '../../engine/pattern/variants';
 import { compileRoute, type CompiledRoute } from '../../engine/route/compiled-route';
-import type { MiddlewareFunction } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { isError } from '../../engine/support/thrown';
 
@@ -21,46 +23,50 @@ interface RpcMetadata {
 const RPC_METADATA = 'OpenTelemetry SDK Context Key RPC_METADATA';
 const compiled = new WeakMap<RouteRecord, CompiledRoute>();
 const instrumented = new WeakSet<App>();
+const plugin = { name: 'otel', setup: setUp } satisfies Plugin;
 
 /**
  * Names the span and the metric of instrumentation-http by route, and records unexpected errors on the span.
  * @example instrument(await discoverControllers('src/controllers'));
  */
 export function instrument(app: App): App {
-  if (!app?.parts) {
+  const host = findHost(app);
+  if (!host) {
     throw new RouterError('ERR_OPTION', 'instrument takes an awaited app, as in instrument(await createApp(options)).');
   }
   if (instrumented.has(app)) return app;
-  const api = loadApi();
+  plugin.setup(host);
   instrumented.add(app);
+  return app;
+}
+
+function setUp(host: Host): void {
+  const api = loadApi();
   const key = api.createContextKey(RPC_METADATA);
   const findMetadata = (): RpcMetadata | undefined => api.context.active().getValue(key) as RpcMetadata | undefined;
   const findSpan = (): Span | undefined => findMetadata()?.span ?? api.trace.getActiveSpan();
 
-  const nameRoute: MiddlewareFunction = (ctx, next) => {
-    const route = findTemplate(ctx, app);
-    if (route === undefined) return next();
+  // An error may come where the request's span is no longer the active one.
+  const spans = new WeakMap<Context, Span | undefined>();
+  host.addOutermost('before', plugin.name, (ctx, next) => {
+    spans.set(ctx, findSpan());
+    return next();
+  });
+  host.onError((error, ctx) => spans.get(ctx)?.recordException(isError(error) ? error : String(error)));
+
+  // In front, so that a request that other middleware refuses has its route too.
+  host.addOutermost('use', plugin.name, (ctx, next) => {
+    if (!ctx.route) return next();
+    const route = findTemplate(ctx.route, ctx.path, host.getTable());
     const metadata = findMetadata();
     if (metadata) metadata.route = route;
     else findSpan()?.setAttribute('http.route', route);
     return next();
-  };
-  const recordErrors: MiddlewareFunction = (ctx, next) => {
-    const span = findSpan();
-    const record = (error: unknown): void => span?.recordException(isError(error) ? error : String(error));
-    ctx.exchange.onUnexpected = record;
-    return next();
-  };
-  // In front, so that a request that other middleware refuses has its route too.
-  app.middleware.before = [{ label: 'otel', run: recordErrors }, ...app.middleware.before];
-  app.middleware.use = [{ label: 'otel', run: nameRoute }, ...app.middleware.use];
-  return app;
+  });
 }
 
 /** The spelling of the route that the request took, without requirements: `/users/{id}`. */
-function findTemplate({ route: record, path }: Context, { router }: App): string | undefined {
-  if (!record) return undefined;
-  const { options } = router.table;
+function findTemplate(record: RouteRecord, path: string, { options }: Table): string {
   // The table has only a stand-in for a route from the cache.
   const route = compiled.get(record) ?? compileRoute(record, 0, options);
   compiled.set(record, route);
@@ -72,8 +78,6 @@ function loadApi(): Api {
   try {
     return require('@opentelemetry/api') as Api;
   } catch (cause) {
-    throw new RouterError('ERR_LOAD', 'routemark/otel needs @opentelemetry/api.\nRun: npm install @opentelemetry/api', {
-      cause,
-    });
+    return requireFromProject('@opentelemetry/api', 'routemark/otel', 'ERR_LOAD', cause);
   }
 }

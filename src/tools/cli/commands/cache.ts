@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
+import { getHost } from '../../../core/app/plugin';
 import { hasTypeScriptHook } from '../../../core/finder/load-module';
 import { RouterError } from '../../../engine/errors/router-error';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { formatPath } from '../../../engine/support/source';
+import { findCacheFile } from '../../../features/cache/plugin';
 import { DEFAULT_CACHE_FILE, EXIT_SUCCESS, type Run } from '../command';
 import { complain, formatCount, print } from '../output';
 import { loadApp } from '../source';
@@ -10,7 +12,8 @@ import { loadApp } from '../source';
 export const run: Run = async (source, _, flags) => {
   const out = flags.out === undefined ? undefined : resolve(flags.out as string);
   const app = await loadApp(source, (options) => ({ ...options, cache: out ?? options.cache ?? DEFAULT_CACHE_FILE }));
-  const { options, cacheFile } = app.parts;
+  const { options } = getHost(app);
+  const cacheFile = findCacheFile(getHost(app));
   const hasNoCache = options.cache === undefined;
   const cachesElsewhere = out && cacheFile && cacheFile !== out;
   if (hasNoCache || cachesElsewhere) {

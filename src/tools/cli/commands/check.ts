@@ -1,4 +1,5 @@
 import type { App } from '../../../core/app/app';
+import { getHost } from '../../../core/app/plugin';
 import { interceptWarnings, type Warning } from '../../../engine/errors/warnings';
 import { mergeFindings, runChecks } from '../../inspect/checks';
 import { EXIT_FAILURE, EXIT_SUCCESS, type Run } from '../command';
@@ -9,7 +10,7 @@ export const run: Run = async (source) => {
   const { app, warnings } = await loadWithWarnings(source);
   const findings = mergeFindings(app, warnings, await runChecks(app));
   for (const finding of findings) complain(formatFinding(finding));
-  print(`${formatCount(app.parts.plans.table.records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
+  print(`${formatCount(getHost(app).getTable().records.length, 'route')}, ${formatCount(findings.length, 'finding')}`);
   return findings.length > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 };
 

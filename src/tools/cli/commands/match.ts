@@ -1,3 +1,4 @@
+import { getHost } from '../../../core/app/plugin';
 import { formatWarning, interceptWarnings } from '../../../engine/errors/warnings';
 import { formatArgument, type Argument } from '../../inspect/arguments';
 import { explainRequest, isExplainable, type RequestExplanation, type WinningRoute } from '../../inspect/request';
@@ -19,7 +20,7 @@ export const run: Run = async (source, [givenMethod = '', url = ''], { host, jso
   const explanation = await explainRequest(app, method, url, host as string | undefined);
   if (json) printJson(explanation);
   else print(formatExplanation(explanation, `${method} ${url}`));
-  if (app.middleware.before.length > 0) {
+  if (getHost(app).listMiddleware('before').length > 0) {
     complain('The app has "before" middleware, which may change the request and did not run.');
   }
   return explanation.match ? EXIT_SUCCESS : EXIT_FAILURE;

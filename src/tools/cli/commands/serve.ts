@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import type { App } from '../../../core/app/app';
+import { getHost } from '../../../core/app/plugin';
 import { JSON_FILE } from '../../../core/finder/files';
 import { toList } from '../../../engine/support/lists';
 import { getMessage } from '../../../engine/support/thrown';
 import { DOCS_PATH, EXPLORER_PATH, isLoopbackAddress } from '../../dev/address';
-import { DevFindings } from '../../dev/dev-findings';
+import { isAboutSame, runChecks } from '../../inspect/checks';
 import { DEFAULT_PORT, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, formatFinding, print } from '../output';
 import { loadApp } from '../source';
@@ -38,7 +39,10 @@ export const run: Run = async (source, _, flags) => {
 
   // A served app keeps its cache and its logger.
   const app = await loadApp(source, (options) => options);
-  const findings = flags.dev ? await setUpDevelopment(app) : undefined;
+  if (flags.dev) {
+    const { createDevPages } = require('../../dev/dev-pages') as typeof import('../../dev/dev-pages');
+    await createDevPages(app).setup(getHost(app));
+  }
   const server = await app.listen(port, host).catch(async (error: unknown) => {
     // The hooks may have started before the port turned out to be taken.
     await app.close();
@@ -52,23 +56,22 @@ export const run: Run = async (source, _, flags) => {
     // The supervisor forks this process, which gives it `send`.
     process.send!(message);
   }
-  const checking = findings && setTimeout(() => printFindings(findings), CHECK_DELAY_MS);
+  const checking = flags.dev ? setTimeout(() => printFindings(app), CHECK_DELAY_MS) : undefined;
   await stopped;
   clearTimeout(checking);
   await app.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
   return EXIT_SUCCESS;
 };
 
-async function setUpDevelopment(app: App): Promise<DevFindings> {
-  const { addDevPages } = require('../../dev/dev-pages') as typeof import('../../dev/dev-pages');
-  const findings = new DevFindings(app);
-  await addDevPages(app, findings);
-  return findings;
-}
-
-async function printFindings(findings: DevFindings): Promise<void> {
+/** Those that the app's logger has not had. */
+async function printFindings(app: App): Promise<void> {
   try {
-    for (const finding of await findings.listUnlogged()) complain(formatFinding(finding));
+    for (const finding of await runChecks(app)) {
+      const isLogged = getHost(app)
+        .listWarnings()
+        .some((warning) => isAboutSame(warning, finding));
+      if (!isLogged) complain(formatFinding(finding));
+    }
   } catch (error) {
     complain(getMessage(error));
   }
@@ -82,7 +85,7 @@ function parsePort(text: string): number {
 }
 
 function listLoadedJsonFiles(app: App): string[] {
-  const { cwd = '.', routes } = app.parts.options;
+  const { cwd = '.', routes } = getHost(app).options;
   const routeFiles = toList(routes).map((file) => resolve(cwd, file));
   return [...routeFiles, ...Object.keys(require.cache)].filter((file) => JSON_FILE.test(file));
 }

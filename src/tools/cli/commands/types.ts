@@ -1,3 +1,4 @@
+import { getHost } from '../../../core/app/plugin';
 import type { CompiledRoute } from '../../../engine/route/compiled-route';
 import { EXIT_SUCCESS, type Run } from '../command';
 import { writeOrPrint } from '../output';
@@ -6,7 +7,7 @@ import { loadApp } from '../source';
 export const run: Run = async (source, _, { out }) => {
   const app = await loadApp(source);
   await app.preload();
-  const namedRoutes = [...app.router.table.byName].sort(([a], [b]) => (a < b ? -1 : 1));
+  const namedRoutes = [...getHost(app).getTable().byName].sort(([a], [b]) => (a < b ? -1 : 1));
   const lines = [
     '// Written by `routemark types`. Run it again when a route changes.',
     "import 'routemark';",
@@ -17,7 +18,7 @@ export const run: Run = async (source, _, { out }) => {
     '  interface RouteTypes {',
     ...namedRoutes.map(([name, route]) => `    ${JSON.stringify(name)}: ${formatParamsType(route)};`),
     '  }',
-    ...formatKeptParams(app.parts.options.keepParams ?? []),
+    ...formatKeptParams(getHost(app).options.keepParams ?? []),
     '}',
   ];
   writeOrPrint(lines.join('\n'), out as string | undefined);

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RoutePlan } from '../../../core/controllers/planner';
+import type { RouteInfo } from '../../../core/app/route-info';
 import { locateClass } from '../../../engine/services/locate-class';
 import { findClassName, type Class } from '../../../engine/support/classes';
 import type { Source } from '../../../engine/support/source';
@@ -44,10 +44,10 @@ export class Declarations {
     return node && this.compiler.checker.getTypeAtLocation(node);
   }
 
-  findHandler({ handler, route: { record } }: RoutePlan): TypedHandler | undefined {
+  findHandler({ controller, handler = '', record }: RouteInfo): TypedHandler | undefined {
     const { checker } = this.compiler;
-    if (handler.type) {
-      const symbol = this.findInstanceType(handler.type)?.getProperty(handler.method ?? '');
+    if (controller) {
+      const symbol = this.findInstanceType(controller)?.getProperty(handler);
       return symbol && toHandler(checker.getTypeOfSymbol(symbol), symbol);
     }
     const { source } = record;

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import type { App } from '../../../core/app/app';
+import type { Host } from '../../../core/app/plugin';
 import { findUp } from '../../../core/finder/files';
 import { canResolve } from '../../../core/finder/module-resolution';
 import { followReferences, includesPath } from '../../../core/finder/tsconfig';
@@ -18,10 +18,9 @@ const FIRST_NATIVE_VERSION = 7;
  * Calls `use` with what the sources of the app's project declare, or with nothing if there is no compiler.
  * @param unseen what is lost without a compiler, for the one warning that says so
  */
-export async function withCompiler<T>(app: App, unseen: string, use: (found?: Declarations) => T): Promise<T> {
-  const { options, plans, logger } = app.parts;
-  const folder = resolve(options.cwd ?? '.');
-  const sources = new Set(plans.table.records.map(({ source }) => source?.file ?? ''));
+export async function withCompiler<T>(host: Host, unseen: string, use: (found?: Declarations) => T): Promise<T> {
+  const folder = resolve(host.options.cwd ?? '.');
+  const sources = new Set(host.getTable().records.map(({ source }) => source?.file ?? ''));
   const files = [...sources].filter((file) => TYPESCRIPT_FILE.test(file));
   const input = { tsconfig: findTsconfig(folder, files), files };
   // A project in JavaScript has no types to miss.
@@ -32,7 +31,7 @@ export async function withCompiler<T>(app: App, unseen: string, use: (found?: De
     compiler = await openCompiler(folder, input);
   } catch (error) {
     const problem = `Without TypeScript's compiler, ${unseen}: ${getMessage(error).split('\n')[0]}`;
-    logger.warnOf({
+    host.warn({
       code: 'WARN_MISSING_PACKAGE',
       problem,
       logLine: problem,
