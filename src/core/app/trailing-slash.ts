@@ -2,7 +2,7 @@ import type { Context } from '../../engine/http/context';
 import { dropTrailingSlash } from '../../engine/pattern/text';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isLocalPath, splitTarget } from '../../engine/route/target';
-import { writePath } from '../../features/links/generate';
+import { writePath } from '../../features/links/write-path';
 import { readRoute, type RouteMatch } from '../table/matcher/scan';
 import type { Table } from '../table/table';
 

@@ -4,7 +4,7 @@ import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } f
 import { isUpgradeRoute, METHODS, UPGRADE } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { decodePath, splitTarget } from '../../engine/route/target';
-import { settleOrder, type Unreachable } from '../../features/reach/reach';
+import { settleOrder, type Unreachable } from '../../features/reach/unreachable';
 import { findConflicts } from './conflicts';
 import { listCandidates, rank } from './matcher/rank';
 import type { RouteMatch } from './matcher/scan';

@@ -2,8 +2,8 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import type { GenerateOptions, LinkRequest } from '../../engine/route/route-types';
 import { isLocalPath } from '../../engine/route/target';
 import { isString } from '../../engine/support/type-guards';
-import { fail, type Values } from './generate';
-import { writeHost } from './write-host';
+import { writeHost } from './write-origin';
+import { fail, type Values } from './write-path';
 
 export const NO_REQUEST: LinkRequest = { params: {}, prefix: '' };
 

@@ -1,6 +1,6 @@
 import { matchHost, type HostPattern } from '../../engine/pattern/host';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import { chooseParts, formatNames, type Values } from './generate';
+import { chooseParts, formatNames, type Values } from './write-path';
 
 export type WrittenHost = { readonly name: string; readonly port: string | undefined } | { readonly problem: string };
 

@@ -3,8 +3,8 @@ import type { Warn } from '../../engine/errors/warnings';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isUpgradeRoute } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';
-import type { Values } from './generate';
-import { writeHost } from './write-host';
+import { writeHost } from './write-origin';
+import type { Values } from './write-path';
 
 /** For each route, those that have won one of its URLs. */
 const reportedWinners = new WeakMap<RouteRecord, Set<RouteRecord>>();
