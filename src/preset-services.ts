@@ -1,1 +1,3 @@
-export {};
+import { links } from './core/table/router';
+
+links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));

@@ -2,8 +2,8 @@ import type { Context } from '../../engine/http/context';
 import { dropTrailingSlash } from '../../engine/pattern/text';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isLocalPath, splitTarget } from '../../engine/route/target';
-import { writePath } from '../../features/links/write-path';
 import { readRoute, type RouteMatch } from '../table/matcher/scan';
+import { links } from '../table/router';
 import type { Table } from '../table/table';
 
 /** The request's URL in the matched route's own spelling, if its trailing slash differs from that. */
@@ -25,7 +25,7 @@ export function findCanonicalLocation(
   if (variant.emptyParam || spellings.some(({ trailingSlash }) => trailingSlash === hasSlash)) return undefined;
 
   // The route's spelling turns a %2F in a value into a slash, which may lead to another route.
-  const written = writePath(route, variant.parts, new Map(values));
+  const written = links.get().writePath(route, variant.parts, new Map(values));
   if (!isLocalPath(written) || written.endsWith('/') === hasSlash) return undefined;
   const asSent = hasSlash ? dropTrailingSlash(path) : `${path}/`;
   const location = ctx.prefix + (isSameMatch(match(written), match(path)) ? written : asSent);

@@ -2,22 +2,18 @@ import { warnOfCall } from '../../engine/errors/call-warning';
 import { Faults } from '../../engine/errors/faults';
 import { MatchError } from '../../engine/errors/http-errors';
 import { checkOptions } from '../../engine/errors/option-errors';
-import { GeneratorError, RouteNotRegisteredError } from '../../engine/errors/route-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import { warnProcess, type Warn } from '../../engine/errors/warnings';
 import type { Requirements } from '../../engine/pattern/pattern';
+import type { Part } from '../../engine/pattern/variants';
 import type { CompiledRoute, TableOptions } from '../../engine/route/compiled-route';
 import { PATTERNS } from '../../engine/route/fields';
-import { describeHandler, isSameHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import type { GenerateOptions, LinkRequest, UrlArguments, UrlTarget } from '../../engine/route/route-types';
 import { shareAcrossCopies } from '../../engine/support/brand';
 import { FLAG, NUMBER, oneOf, type Rules } from '../../engine/support/option-rules';
+import { Slot } from '../../engine/support/slot';
 import { isObject, isString } from '../../engine/support/type-guards';
-import { addKeptValues, dropChoosingValues, pickKeptValues, sortForValues } from '../../features/links/choose-route';
-import { isBaseUrl, NO_REQUEST, writeStart } from '../../features/links/link-start';
-import { warnIfAnotherWins } from '../../features/links/links';
-import { generatePath, splitValues, warnOfUnreadArguments, writeFragment } from '../../features/links/write-path';
 import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
 import { toRouteData, type RouteData } from './route-data';
@@ -46,6 +42,15 @@ export interface RequestLike {
   readonly headers?: object;
 }
 
+/** @internal Writes the URLs of routes. */
+export interface Links {
+  generate(router: Router, request: LinkRequest, target: UrlTarget, params: object, options: GenerateOptions): string;
+  writePath(route: CompiledRoute, parts: readonly Part[], values: ReadonlyMap<string, string>): string;
+}
+
+/** @internal */
+export const links = new Slot<Links>();
+
 const NEVER_COMPILED = -1;
 
 export const ROUTER_RULES: Rules = {
@@ -69,9 +74,11 @@ export class Router extends RouteList {
   canServeSockets = (): boolean => true;
   /** @internal An app puts its logger here. */
   warn: Warn = warnProcess;
+  /** @internal */
+  readonly baseUrl: URL | undefined;
   readonly #options: TableOptions;
   readonly #defaultPriority: number;
-  readonly #baseUrl: URL | undefined;
+
   #table: Table | undefined;
   /** The version of the registry that `#table` was compiled from. */
   #version = NEVER_COMPILED;
@@ -82,7 +89,7 @@ export class Router extends RouteList {
     const { trailingSlash, caseSensitive = true, squareBrackets = 'parameter', defaultPriority = 0, types } = options;
     this.#options = { strict: trailingSlash === 'strict', caseSensitive, squareBrackets, types: { ...types } };
     this.#defaultPriority = defaultPriority;
-    this.#baseUrl = options.baseUrl ? new URL(options.baseUrl) : undefined;
+    this.baseUrl = options.baseUrl ? new URL(options.baseUrl) : undefined;
   }
 
   /** Checks the table and throws all its faults together. Implicit on first use, and again after a change. */
@@ -161,32 +168,12 @@ export class Router extends RouteList {
   /** The URL of a route. Keys that are not in its path go to the query string. */
   generate<Target extends UrlTarget>(target: Target, ...rest: UrlArguments<Target>): string;
   generate(target: UrlTarget, params?: object, options?: GenerateOptions): string {
-    return this.generateFor(NO_REQUEST, target, params ?? {}, options ?? {});
+    return this.generateFor({ params: {}, prefix: '' }, target, params ?? {}, options ?? {});
   }
 
   /** @internal */
   generateFor(request: LinkRequest, target: UrlTarget, params: object, options: GenerateOptions): string {
-    const { strict = true, fragment } = options;
-    warnOfUnreadArguments(params, options, this.warn);
-    let firstError: GeneratorError | undefined;
-    const kept = pickKeptValues(request.keepParams ?? [], request.params, params);
-    const routes = this.#findRoutes(target, params, kept);
-    for (const route of routes) {
-      try {
-        const own = routes.length > 1 ? dropChoosingValues(route, params) : params;
-        const { given, query } = splitValues(route, addKeptValues(route, own, kept));
-        const path = generatePath(route, given, strict, this.#options);
-        const start = writeStart(route, given, options, request, this.#baseUrl);
-        if (strict) warnIfAnotherWins(route, path, given, this.table, this.warn);
-        return start + path + query + writeFragment(route, fragment);
-      } catch (error) {
-        if (!(error instanceof GeneratorError)) throw error;
-        firstError ??= error;
-      }
-    }
-    if (firstError) throw firstError;
-    const name = isString(target) ? target : describeHandler(target);
-    throw new RouteNotRegisteredError(name, this.table.byName.keys());
+    return links.get().generate(this, request, target, params, options);
   }
 
   /** @internal */
@@ -211,17 +198,14 @@ export class Router extends RouteList {
   resolve(record: RouteRecord): RouteRecord {
     return this.registry.resolve(record, this.#defaultPriority);
   }
-
-  /** A handler may have several routes. */
-  #findRoutes(target: UrlTarget, params: object, kept: object): CompiledRoute[] {
-    const { byName, routes } = this.table;
-    if (isString(target)) {
-      const route = byName.get(target);
-      return route ? [route] : [];
-    }
-    const own = [...routes.values()].filter(({ record }) => isSameHandler(record.handler, target));
-    return sortForValues(own, params, kept);
-  }
 }
 
 shareAcrossCopies(Router, 'Router');
+
+/** @internal An http or https URL that a path can follow. */
+export function isBaseUrl(value: unknown): boolean {
+  if (!(isString(value) || value instanceof URL) || !/^https?:\/\//i.test(String(value))) return false;
+  if (!URL.canParse(String(value))) return false;
+  const { href, origin, pathname } = new URL(value);
+  return href === origin + pathname;
+}

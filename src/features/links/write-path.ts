@@ -1,23 +1,23 @@
 import { readRoute } from '../../core/table/matcher/scan';
-import { warnOfCall } from '../../engine/errors/call-warning';
 import { MatchError } from '../../engine/errors/http-errors';
 import { GeneratorError } from '../../engine/errors/route-errors';
-import type { Warn } from '../../engine/errors/warnings';
 import { isOptional, type PathNode } from '../../engine/pattern/parse';
 import type { Param } from '../../engine/pattern/pattern';
 import { encodeLiteral, hideSlashes } from '../../engine/pattern/text';
 import type { Part, VariantOptions } from '../../engine/pattern/variants';
-import { isKeyedObject } from '../../engine/route/arguments';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isLocalPath } from '../../engine/route/target';
 import { QueryWriter, toScalarText } from './write-query';
 
-export type Values = ReadonlyMap<string, string>;
-
-const URL_OPTIONS = ['absolute', 'base', 'fragment', 'strict'];
+export type ParamTexts = ReadonlyMap<string, string>;
 
 /** A path that this route matches, giving these values back. */
-export function generatePath(route: CompiledRoute, given: Values, strict: boolean, options: VariantOptions): string {
+export function generatePath(
+  route: CompiledRoute,
+  given: ParamTexts,
+  strict: boolean,
+  options: VariantOptions,
+): string {
   const values = new Map([...route.defaults, ...given]);
   const parts = chooseParts(route.pattern.nodes, given, values);
   const written = parts.filter((part) => typeof part !== 'string');
@@ -54,21 +54,8 @@ export function writeFragment(route: CompiledRoute, fragment: unknown): string {
   return text === '' ? '' : `#${encodeURI(text).replaceAll('#', '%23')}`;
 }
 
-export function warnOfUnreadArguments(params: unknown, options: unknown, warn: Warn): void {
-  if (!isKeyedObject(params)) {
-    warnOfCall('The parameters of a URL belong in a plain object', 'Write them as in { id: 7 }.', warn);
-  }
-  if (!isKeyedObject(options) || Object.keys(options).some((key) => !URL_OPTIONS.includes(key))) {
-    warnOfCall(
-      `The options of a URL are { ${URL_OPTIONS.join(', ')} }. Any other is ignored`,
-      'Remove the others.',
-      warn,
-    );
-  }
-}
-
 /** Even where the host is not written, a value that no host of the route takes is a mistake. */
-function checkHostValues(route: CompiledRoute, given: Values): void {
+function checkHostValues(route: CompiledRoute, given: ParamTexts): void {
   const hostParams = route.hosts?.flatMap(({ params }) => params) ?? [];
   for (const { name, requirement } of hostParams) {
     const value = given.get(name);
@@ -80,7 +67,7 @@ function checkHostValues(route: CompiledRoute, given: Values): void {
 }
 
 /** The values of the route's own parameters, and the query that the others make. */
-export function splitValues(route: CompiledRoute, params: object): { given: Values; query: string } {
+export function splitValues(route: CompiledRoute, params: object): { given: ParamTexts; query: string } {
   const refuse = (problem: string): never => fail(route, problem);
   const given = new Map<string, string>();
   const query = new QueryWriter(refuse);
@@ -92,7 +79,7 @@ export function splitValues(route: CompiledRoute, params: object): { given: Valu
   return { given, query: query.text };
 }
 
-export function chooseParts(nodes: readonly PathNode<Param>[], given: Values, values: Values): Part[] {
+export function chooseParts(nodes: readonly PathNode<Param>[], given: ParamTexts, values: ParamTexts): Part[] {
   return nodes.flatMap((node) => {
     if (!isOptional(node)) return node;
     const known = node.needsValue ? given : values;
@@ -107,7 +94,7 @@ function accepts({ requirement }: Param, value: string): boolean {
   return requirement ? requirement.test(hideSlashes(value), 0, value.length) : value !== '';
 }
 
-export function writePath(route: CompiledRoute, parts: readonly Part[], values: Values): string {
+export function writePath(route: CompiledRoute, parts: readonly Part[], values: ParamTexts): string {
   const texts = parts.map((part) => {
     if (typeof part === 'string') return encodeLiteral(part);
     const value = values.get(part.name)!;
@@ -118,7 +105,7 @@ export function writePath(route: CompiledRoute, parts: readonly Part[], values: 
   return path.startsWith('/') ? path : `/${path}`;
 }
 
-function readBack(route: CompiledRoute, path: string, options: VariantOptions): Values | undefined {
+function readBack(route: CompiledRoute, path: string, options: VariantOptions): ParamTexts | undefined {
   try {
     const read = readRoute(route, path, options);
     return read && new Map(read.values);
