@@ -1,3 +1,5 @@
 import { links } from './core/table/router';
+import { hiddenRoutes } from './core/table/table';
 
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
+hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));

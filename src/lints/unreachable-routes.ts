@@ -1,5 +1,5 @@
+import type { Unreachable } from '../core/table/table';
 import type { Warning } from '../engine/errors/warnings';
-import type { Unreachable } from '../features/reach/unreachable';
 
 export function describeUnreachable(unreachable: Unreachable): Warning[] {
   return [...unreachable].map(([{ record }, takers]) => {

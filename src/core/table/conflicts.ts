@@ -1,8 +1,8 @@
 import { formatFault, type Faults } from '../../engine/errors/faults';
 import { RouteConflictError } from '../../engine/errors/route-errors';
 import { foldCase } from '../../engine/pattern/text';
-import { fingerprint, type Variant } from '../../engine/pattern/variants';
-import type { CompiledRoute } from '../../engine/route/compiled-route';
+import { fingerprint, SegmentKind, type Segment, type Variant } from '../../engine/pattern/variants';
+import type { Candidate, CompiledRoute } from '../../engine/route/compiled-route';
 import { splitHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 
@@ -34,6 +34,26 @@ export function findConflicts(routes: readonly CompiledRoute[], faults: Faults):
       report(problem, clash.owner, record, 'Give one a higher priority, another path or a host.');
     }
   }
+}
+
+/**
+ * The candidates that can hide others, or be hidden, without a conflict. The rest have the lowest priority, at most one
+ * method, no host, and only literal segments and parameters without a requirement.
+ */
+export function listUnusual(ranked: readonly Candidate[]): Candidate[] {
+  const lowestPriority = ranked.at(-1)?.route.record.priority;
+  return ranked.filter(({ route }) => route.record.priority !== lowestPriority || !isOrdinary(route));
+}
+
+function isOrdinary({ hosts, variants, record }: CompiledRoute): boolean {
+  if (hosts || variants.length > 1 || (record.method?.length ?? 1) > 1) return false;
+  return variants[0]!.segments.every(
+    (segment) => segment.kind === SegmentKind.plain || (segment.kind === SegmentKind.literal && !isDotSegment(segment)),
+  );
+}
+
+export function isDotSegment({ parts }: Segment): boolean {
+  return parts.length === 1 && (parts[0] === '.' || parts[0] === '..');
 }
 
 function adviseOnName(first: RouteRecord, second: RouteRecord): string {

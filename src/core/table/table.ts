@@ -4,14 +4,30 @@ import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } f
 import { isUpgradeRoute, METHODS, UPGRADE } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { decodePath, splitTarget } from '../../engine/route/target';
-import { settleOrder, type Unreachable } from '../../features/reach/unreachable';
-import { findConflicts } from './conflicts';
+import { Slot } from '../../engine/support/slot';
+import { findConflicts, listUnusual } from './conflicts';
 import { listCandidates, rank } from './matcher/rank';
 import type { RouteMatch } from './matcher/scan';
 import { Tree } from './matcher/tree';
 
-/** A tree finds no fault, so it can wait for the first request of its method. */
-type LazyTree = () => Tree;
+/** Each route that is proven never to win, with the routes that take its requests. None do if no request fits it. */
+export type Unreachable = ReadonlyMap<CompiledRoute, ReadonlySet<CompiledRoute>>;
+
+export interface SettledOrder {
+  readonly candidates: readonly Candidate[];
+  readonly unreachable: Unreachable;
+}
+
+/** Finds the routes that others hide, and moves up those that only the order of registration would hide. */
+export const hiddenRoutes = new Slot<{
+  settleOrder(ranked: readonly Candidate[], caseSensitive: boolean): SettledOrder;
+}>();
+
+const OTHER_METHODS = Symbol('the methods that no route names');
+const HANDSHAKES = Symbol('WebSocket handshakes');
+
+/** A method, or one of the two kinds of request that no method stands for. */
+type TreeKey = string | typeof OTHER_METHODS | typeof HANDSHAKES;
 
 /** The routes of a router at one moment: parsed, checked, ranked and ready to match. */
 export class Table {
@@ -22,10 +38,10 @@ export class Table {
   readonly unreachable: Unreachable;
   readonly byName = new Map<string, CompiledRoute>();
   readonly hasUpgradeRoutes: boolean;
-  readonly #trees = new Map<string, LazyTree>();
-  /** For the methods that no route names. */
-  readonly #otherMethods: LazyTree;
-  readonly #upgradeTree: LazyTree;
+  /** The methods that routes name. */
+  readonly #methods: ReadonlySet<string>;
+  /** A tree finds no fault, so each is built by the first request that needs it. */
+  readonly #trees = new Map<TreeKey, Tree>();
   #treeForGet: Tree | undefined;
   #distinctTrees: readonly Tree[] | undefined;
 
@@ -38,7 +54,11 @@ export class Table {
   ) {
     const routes = records.flatMap((record, order) => faults.attempt(() => compileRoute(record, order, options)) ?? []);
     findConflicts(routes, faults);
-    const { candidates, unreachable } = settleOrder(rank(routes.flatMap(listCandidates)), options.caseSensitive);
+    const ranked = rank(routes.flatMap(listCandidates));
+    const mayHide = !options.caseSensitive || listUnusual(ranked).length > 0;
+    const { candidates, unreachable }: SettledOrder = mayHide
+      ? hiddenRoutes.get().settleOrder(ranked, options.caseSensitive)
+      : { candidates: ranked, unreachable: new Map() };
     this.candidates = candidates;
     this.unreachable = unreachable;
     this.routes = new Map(this.candidates.map(({ route }) => [route.record, route]));
@@ -47,50 +67,47 @@ export class Table {
       if (route.record.name) this.byName.set(route.record.name, route);
     }
 
-    for (const method of new Set(records.flatMap((record) => record.method ?? []))) {
-      this.#trees.set(
-        method,
-        this.#planTree(() => rank(candidates, method)),
-      );
-    }
+    this.#methods = new Set(records.flatMap((record) => record.method ?? []));
     this.hasUpgradeRoutes = records.some(isUpgradeRoute) && canServeSockets();
-    this.#upgradeTree = this.#planTree(() => (this.hasUpgradeRoutes ? rank(candidates, UPGRADE) : []));
-    if (this.#trees.has(UPGRADE)) {
-      const isOrdinary = ({ route: { record } }: Candidate): boolean =>
-        !(this.hasUpgradeRoutes && isUpgradeRoute(record)) && record.method?.includes(UPGRADE) !== false;
-      this.#trees.set(
-        UPGRADE,
-        this.#planTree(() => candidates.filter(isOrdinary)),
-      );
-    }
-    const forGet = this.#trees.get('GET');
-    if (forGet && !this.#trees.has('HEAD')) this.#trees.set('HEAD', forGet);
-    this.#otherMethods = this.#planTree(() => candidates.filter(({ route }) => !route.record.method));
   }
 
   match(method: string, target: string, host: string | undefined): RouteMatch | null {
     this.#treeForGet ??= this.#chooseTree('GET');
-    const tree = method === 'GET' ? this.#treeForGet : this.#chooseTree(method);
+    const tree = method === 'GET' ? this.#treeForGet : (this.#trees.get(method) ?? this.#chooseTree(method));
     const found = this.#find(tree, target, host, undefined);
     return found === undefined ? this.#matchDecoded(tree, target, host) : found;
   }
 
   /** The WebSocket route for a handshake. A route for every method is none. */
   matchUpgrade(target: string, host: string | undefined): RouteMatch | null {
-    return this.hasUpgradeRoutes ? this.#matchDecoded(this.#upgradeTree(), target, host) : null;
+    return this.hasUpgradeRoutes ? this.#matchDecoded(this.#getTree(HANDSHAKES), target, host) : null;
   }
 
   #chooseTree(method: string): Tree {
-    const getTree = this.#trees.get(method) ?? this.#trees.get(method.toUpperCase()) ?? this.#otherMethods;
-    return getTree();
+    const name = method.toUpperCase();
+    if (this.#methods.has(name)) return this.#getTree(name);
+    return this.#getTree(name === 'HEAD' && this.#methods.has('GET') ? 'GET' : OTHER_METHODS);
   }
 
-  #planTree(listRanked: () => Candidate[]): LazyTree {
-    let tree: Tree | undefined;
-    return () => {
-      tree ??= new Tree(listRanked(), this.options.caseSensitive);
-      return tree;
-    };
+  #getTree(key: TreeKey): Tree {
+    let tree = this.#trees.get(key);
+    if (!tree) {
+      tree = new Tree(this.#listRanked(key), this.options.caseSensitive);
+      this.#trees.set(key, tree);
+    }
+    return tree;
+  }
+
+  #listRanked(key: TreeKey): Candidate[] {
+    const { candidates, hasUpgradeRoutes } = this;
+    if (key === OTHER_METHODS) return candidates.filter(({ route }) => !route.record.method);
+    if (key === HANDSHAKES) return hasUpgradeRoutes ? rank(candidates, UPGRADE) : [];
+    if (key !== UPGRADE) return rank(candidates, key);
+    // An ordinary request with the method UPGRADE is no handshake.
+    return candidates.filter(
+      ({ route: { record } }) =>
+        !(hasUpgradeRoutes && isUpgradeRoute(record)) && record.method?.includes(UPGRADE) !== false,
+    );
   }
 
   #matchDecoded(tree: Tree, target: string, host: string | undefined): RouteMatch | null {
@@ -111,13 +128,11 @@ export class Table {
   }
 
   allowedMethods(target: string, host: string | undefined): string[] {
-    // Most misses are of every method, and several methods share a tree.
-    this.#distinctTrees ??= [...new Set([...this.#trees.values(), this.#otherMethods, this.#upgradeTree])].map(
-      (getTree) => getTree(),
-    );
+    // Most misses are of every method.
+    this.#distinctTrees ??= ([...this.#methods, OTHER_METHODS, HANDSHAKES] as const).map((key) => this.#getTree(key));
     if (this.#distinctTrees.every((tree) => this.#find(tree, target, host, undefined) === null)) return [];
 
-    const methods = [...new Set([...METHODS, ...this.#trees.keys()])].filter(
+    const methods = [...new Set([...METHODS, ...this.#methods])].filter(
       (method) => method !== UPGRADE || !this.hasUpgradeRoutes,
     );
     // A handshake is a GET.

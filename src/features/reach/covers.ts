@@ -1,6 +1,6 @@
+import { isDotSegment } from '../../core/table/conflicts';
 import { capture } from '../../engine/pattern/capture';
 import type { Param } from '../../engine/pattern/pattern';
-import type { Requirement } from '../../engine/pattern/regex/requirement';
 import {
   fingerprint,
   joinSegments,
@@ -13,21 +13,21 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isIncluded, type TextKind } from './inclusion';
 
 /** One spelling of one of a route's hosts. `undefined` stands for every host. */
-export type Site = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
+export type HostSpelling = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
 
-const EVERY_HOST: readonly Site[] = [undefined];
+const EVERY_HOST: readonly HostSpelling[] = [undefined];
 
-export function listSites({ hosts }: CompiledRoute): readonly Site[] {
+export function listHostSpellings({ hosts }: CompiledRoute): readonly HostSpelling[] {
   return hosts?.flatMap(({ spellings, port }) => spellings.map((parts) => ({ parts, port }))) ?? EVERY_HOST;
 }
 
-export function coversSite({ hosts }: CompiledRoute, site: Site): boolean {
+export function coversHost({ hosts }: CompiledRoute, host: HostSpelling): boolean {
   if (!hosts) return true;
-  if (!site) return false;
-  const wide = hosts.flatMap(({ port, spellings }) => (port === undefined || port === site.port ? spellings : []));
-  const [name] = site.parts;
-  if (site.parts.length === 1 && typeof name === 'string') return wide.some((parts) => capture(parts, name, name));
-  return isIncluded(site.parts, wide, 'host');
+  if (!host) return false;
+  const wide = hosts.flatMap(({ port, spellings }) => (port === undefined || port === host.port ? spellings : []));
+  const [name] = host.parts;
+  if (host.parts.length === 1 && typeof name === 'string') return wide.some((parts) => capture(parts, name, name));
+  return isIncluded(host.parts, wide, 'host');
 }
 
 /** Whether `wide` takes every path that `narrow` does. */
@@ -78,27 +78,18 @@ export function isImpossiblePath({ segments, params }: Variant): boolean {
   return segments.some(isDotSegment) || params.some(matchesNothing);
 }
 
-export function isImpossibleSite(site: Site): boolean {
-  return site?.parts.some((part) => typeof part !== 'string' && isIncluded([part], [], 'host')) === true;
+export function isImpossibleHost(host: HostSpelling): boolean {
+  return host?.parts.some((part) => typeof part !== 'string' && isIncluded([part], [], 'host')) === true;
 }
-
-export function isDotSegment({ parts }: Segment): boolean {
-  return parts.length === 1 && (parts[0] === '.' || parts[0] === '..');
-}
-
-const emptiness = new WeakMap<Requirement, boolean>();
 
 function matchesNothing(param: Param): boolean {
-  const { requirement } = param;
-  if (!requirement) return false;
-  if (!emptiness.has(requirement)) emptiness.set(requirement, isIncluded([param], [], 'path'));
-  return emptiness.get(requirement)!;
+  return param.requirement !== undefined && isIncluded([param], [], 'path');
 }
 
-/** Whether both have requirements, and `taker` has one that is neither the route's nor takes everything. */
-export function hasOtherRegex(taker: CompiledRoute, route: CompiledRoute): boolean {
+/** Whether both have requirements, and `winner` has one that is neither the route's nor takes everything. */
+export function hasOtherRegex(winner: CompiledRoute, route: CompiledRoute): boolean {
   const own = listRegexes(route);
-  return own.length > 0 && listRegexes(taker).some((source) => !['.+', '.*', ...own].includes(source));
+  return own.length > 0 && listRegexes(winner).some((source) => !['.+', '.*', ...own].includes(source));
 }
 
 function listRegexes({ params }: CompiledRoute): string[] {

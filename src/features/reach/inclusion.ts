@@ -40,7 +40,7 @@ export function isIncluded(narrow: readonly Part[], wide: readonly (readonly Par
     if (remembered.size === MAX_REMEMBERED) remembered.clear();
     // What we cannot read counts against the proof: it takes anything in `narrow`, and nothing in `wide`.
     const readable = wide.map(toPieces).filter((pieces) => pieces.every(isReadable));
-    answer = !mayEscape(toPieces(narrow).map(widenUnreadable), readable, kind);
+    answer = !hasCounterexample(toPieces(narrow).map(widenUnreadable), readable, kind);
     remembered.set(key, answer);
   }
   return answer;
@@ -62,7 +62,7 @@ function widenUnreadable(piece: Piece): Piece {
 }
 
 /** Reads all texts at once, depth first, in search of one that only `narrow` matches. True too when it gives up. */
-function mayEscape(narrow: readonly Piece[], wide: readonly (readonly Piece[])[], kind: TextKind): boolean {
+function hasCounterexample(narrow: readonly Piece[], wide: readonly (readonly Piece[])[], kind: TextKind): boolean {
   const characters = listCharacters([narrow, ...wide], kind);
   const seen = new Set<string>();
   const ids = new Map<unknown, number>();

@@ -1,30 +1,25 @@
+import { listUnusual } from '../../core/table/conflicts';
 import { findDecidingStep, takesMethod } from '../../core/table/matcher/rank';
+import type { SettledOrder, Unreachable } from '../../core/table/table';
 import { SegmentKind } from '../../engine/pattern/variants';
 import type { Candidate, CompiledRoute } from '../../engine/route/compiled-route';
 import {
   coverPathTogether,
+  coversHost,
   coversPath,
-  coversSite,
   hasOtherRegex,
-  isDotSegment,
+  isImpossibleHost,
   isImpossiblePath,
-  isImpossibleSite,
-  listSites,
+  listHostSpellings,
 } from './covers';
 import type { TextKind } from './inclusion';
 import { Overlaps } from './overlaps';
-
-/** Each route that is proven never to win, with the routes that take its requests. None do if no request fits it. */
-export type Unreachable = ReadonlyMap<CompiledRoute, ReadonlySet<CompiledRoute>>;
 
 // Stands for the methods that no route names. No request can have it.
 const OTHER_METHODS = [' '];
 
 /** Moves each route that only the order of registration keeps from ever winning, and finds those that still never win. */
-export function settleOrder(
-  ranked: readonly Candidate[],
-  caseSensitive: boolean,
-): { candidates: readonly Candidate[]; unreachable: Unreachable } {
+export function settleOrder(ranked: readonly Candidate[], caseSensitive: boolean): SettledOrder {
   const kind = caseSensitive ? 'path' : 'caselessPath';
   const unreachable = findUnreachable(ranked, kind);
   if (unreachable.size === 0) return { candidates: ranked, unreachable };
@@ -43,9 +38,9 @@ function findUnreachable(ranked: readonly Candidate[], kind: TextKind): Unreacha
   const better = new Overlaps();
   for (const candidate of kind === 'path' ? listSuspects(ranked) : ranked) {
     const { route } = candidate;
-    const takers = reached.has(route) ? undefined : findTakers(candidate, better.find(candidate), kind);
-    if (takers) {
-      unreachable.set(route, new Set([...(unreachable.get(route) ?? []), ...takers.map((taker) => taker.route)]));
+    const winners = reached.has(route) ? undefined : findWinners(candidate, better.find(candidate), kind);
+    if (winners) {
+      unreachable.set(route, new Set([...(unreachable.get(route) ?? []), ...winners.map((winner) => winner.route)]));
     } else {
       reached.add(route);
       unreachable.delete(route);
@@ -55,13 +50,11 @@ function findUnreachable(ranked: readonly Candidate[], kind: TextKind): Unreacha
   return unreachable;
 }
 
-/** Ordinary routes cannot hide each other without a conflict. So only lengths that another kind of route has need a look. */
+/** Those that may hide another or be hidden: the ones with as many segments as an unusual candidate can take. */
 function listSuspects(ranked: readonly Candidate[]): Candidate[] {
-  const lowestPriority = ranked.at(-1)?.route.record.priority;
   const lengths = new Set<number>();
   let spansFrom = Infinity;
-  for (const { route, variant } of ranked) {
-    if (route.record.priority === lowestPriority && isOrdinary(route)) continue;
+  for (const { variant } of listUnusual(ranked)) {
     lengths.add(variant.segments.length);
     if (variant.segments.some(({ kind }) => kind === SegmentKind.spanning)) {
       spansFrom = Math.min(spansFrom, variant.segments.length);
@@ -70,31 +63,24 @@ function listSuspects(ranked: readonly Candidate[]): Candidate[] {
   return ranked.filter(({ variant: { segments } }) => lengths.has(segments.length) || segments.length >= spansFrom);
 }
 
-function isOrdinary({ hosts, variants, record }: CompiledRoute): boolean {
-  if (hosts || variants.length > 1 || (record.method?.length ?? 1) > 1) return false;
-  return variants[0]!.segments.every(
-    (segment) => segment.kind === SegmentKind.plain || (segment.kind === SegmentKind.literal && !isDotSegment(segment)),
-  );
-}
-
 /** Those of `better` that take the candidate's requests, or nothing if they may leave it one. */
-function findTakers(candidate: Candidate, better: readonly Candidate[], kind: TextKind): Candidate[] | undefined {
+function findWinners(candidate: Candidate, better: readonly Candidate[], kind: TextKind): Candidate[] | undefined {
   const { route, variant } = candidate;
   if (isImpossiblePath(variant)) return [];
   if (better.length === 0 && !route.hosts) return undefined;
-  const takers: Candidate[] = [];
-  for (const site of listSites(route)) {
-    if (isImpossibleSite(site)) continue;
+  const winners: Candidate[] = [];
+  for (const host of listHostSpellings(route)) {
+    if (isImpossibleHost(host)) continue;
     for (const method of route.record.method ?? OTHER_METHODS) {
-      const rivals = better.filter((rival) => beats(rival, candidate, method) && coversSite(rival.route, site));
-      const taker = rivals.find((rival) => coversPath(rival.variant, variant, kind));
+      const rivals = better.filter((rival) => beats(rival, candidate, method) && coversHost(rival.route, host));
+      const winner = rivals.find((rival) => coversPath(rival.variant, variant, kind));
       const paths = rivals.map((rival) => rival.variant);
-      const isTaken = taker !== undefined || (paths.length > 1 && coverPathTogether(paths, variant, kind));
+      const isTaken = winner !== undefined || (paths.length > 1 && coverPathTogether(paths, variant, kind));
       if (!isTaken) return undefined;
-      takers.push(...(taker ? [taker] : rivals));
+      winners.push(...(winner ? [winner] : rivals));
     }
   }
-  return takers;
+  return winners;
 }
 
 function beats(rival: Candidate, candidate: Candidate, method: string): boolean {
@@ -124,10 +110,10 @@ function isWider(wide: Candidate, narrow: Candidate, kind: TextKind): boolean {
   const sharesMethod = (narrow.route.record.method ?? OTHER_METHODS).some((method) => takesMethod(wide.route, method));
   if (!sharesMethod || !coversPath(wide.variant, narrow.variant, kind)) return false;
   if (isOrderedByHand(wide.route, narrow.route)) return false;
-  if (!listSites(narrow.route).some((site) => coversSite(wide.route, site))) return false;
+  if (!listHostSpellings(narrow.route).some((host) => coversHost(wide.route, host))) return false;
   return (
     !coversPath(narrow.variant, wide.variant, kind) ||
-    !listSites(wide.route).every((site) => coversSite(narrow.route, site))
+    !listHostSpellings(wide.route).every((host) => coversHost(narrow.route, host))
   );
 }
 
