@@ -1,4 +1,4 @@
-import { joinPaths } from '../../engine/pattern/join';
+import { joinPaths } from '../../engine/pattern/text';
 import type { GroupDefinition } from '../../engine/route/fields';
 import { RouteRecord } from '../../engine/route/route-record';
 import { toList } from '../../engine/support/lists';

@@ -1,5 +1,6 @@
 import type { Param } from './pattern';
-import { noRequirement, type Positions, type Requirement } from './regex/requirement';
+import { noRequirement } from './regex/compile';
+import type { PositionFlags, Requirement } from './regex/requirement';
 import type { Part } from './variants';
 
 /**
@@ -29,7 +30,7 @@ export function capture(parts: readonly Part[], text: string, folded: string): n
   }
 
   // For each part, the positions at which it may end so that the parts after it still match.
-  const ends = new Array<Positions>(parts.length);
+  const ends = new Array<PositionFlags>(parts.length);
   ends[parts.length - 1] = new Uint8Array(text.length + 1).fill(1, text.length);
   for (let index = parts.length - 1; index > firstParamIndex; index--) {
     const part = parts[index]!;
@@ -58,7 +59,7 @@ function getRequirement(param: Param): Requirement {
   return param.requirement ?? noRequirement();
 }
 
-function findLiteralStarts(literal: string, text: string, ends: Positions): Positions {
+function findLiteralStarts(literal: string, text: string, ends: PositionFlags): PositionFlags {
   const starts = new Uint8Array(ends.length);
   for (let end = ends.indexOf(1, literal.length); end >= 0 && end < ends.length; end++) {
     if (ends[end] && text.startsWith(literal, end - literal.length)) starts[end - literal.length] = 1;

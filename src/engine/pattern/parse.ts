@@ -1,5 +1,5 @@
 import { PatternError } from '../errors/route-errors';
-import { explainPhpSyntax } from './regex/php';
+import { findPhpFix } from './regex/compile';
 import { hideSlashes } from './text';
 import { PREFIX_PATTERNS } from './types';
 
@@ -69,7 +69,7 @@ class Parser {
     const nodes = this.#readSequence(0);
     if (this.#at < this.#text.length) {
       // A POSIX class ends a square parameter too early.
-      const posixFix = explainPhpSyntax(/\[:\^?[a-z]+:\]/.exec(this.#text)?.[0].replace('[', '[[') ?? '');
+      const posixFix = findPhpFix(/\[:\^?[a-z]+:\]/.exec(this.#text)?.[0].replace('[', '[[') ?? '');
       this.#fail('This "]" closes nothing', posixFix ?? 'Remove it, or write \\] for the character.');
     }
     if (this.#hasBrace && this.#bareSquare) {

@@ -2,9 +2,8 @@ import { PatternError } from '../errors/route-errors';
 import { suggest } from '../support/did-you-mean';
 import { getMessage } from '../support/thrown';
 import { isOptional, parsePattern, type ParamSyntax, type PathNode, type SquareBrackets } from './parse';
-import { explainMisreading } from './regex/dialect';
-import { explainPhpSyntax } from './regex/php';
-import { compileRequirement, type Requirement } from './regex/requirement';
+import { compileRequirement, findPhpFix } from './regex/compile';
+import type { Requirement } from './regex/requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
 
 /** Regular expressions by parameter or type name. */
@@ -45,9 +44,8 @@ export function resolvePattern(
     const { name, type } = node;
     if (name === '__proto__') fail(node, 'No object can hold a parameter named __proto__', 'Rename it.');
     if (params.some((param) => param.name === name)) fail(node, `The parameter "${name}" is used twice`, 'Rename one.');
-    const written = choosePattern(node, requirements, types);
-    const requirement = compile(node, written);
-    const misreading = written === undefined ? undefined : explainMisreading(written);
+    const requirement = compile(node, choosePattern(node, requirements, types));
+    const misreading = requirement?.misreading;
     if (misreading && squareBrackets === 'optional') {
       fail(node, `JavaScript misreads the requirement of "${name}"`, misreading);
     }
@@ -86,7 +84,7 @@ function compile(param: ParamSyntax, pattern: string | RegExp | undefined): Requ
     return compileRequirement(pattern);
   } catch (error) {
     const problem = `The requirement of "${param.name}" does not compile: ${getMessage(error)}`;
-    const phpFix = explainPhpSyntax(typeof pattern === 'string' ? pattern : pattern.source);
+    const phpFix = findPhpFix(typeof pattern === 'string' ? pattern : pattern.source);
     return fail(param, problem, phpFix ?? 'Write it as a JavaScript regular expression.');
   }
 }

@@ -1,5 +1,6 @@
 import type { DfaState } from '../../engine/pattern/regex/automaton';
-import { compileRequirement, noRequirement, type Requirement } from '../../engine/pattern/regex/requirement';
+import { compileRequirement, noRequirement } from '../../engine/pattern/regex/compile';
+import type { Requirement } from '../../engine/pattern/regex/requirement';
 import { foldCase } from '../../engine/pattern/text';
 import { fingerprint, type Part } from '../../engine/pattern/variants';
 

@@ -32,7 +32,7 @@ export class Automaton {
   constructor(first: NfaNode, flags: string) {
     this.#wordCharacter = new RegExp('\\w', flags);
     this.#first = first;
-    this.acceptsEmpty = reach([first], 'edge', 'edge').some(isEnd);
+    this.acceptsEmpty = followEmptySteps([first], 'edge', 'edge').some(isEnd);
     this.idle = this.#getState([], 'edge');
   }
 
@@ -51,7 +51,9 @@ export class Automaton {
     }
     const char = showSlashes(String.fromCodePoint(code));
     const side = this.#classify(char);
-    const waiting = reach(state.nodes, state.behind, side).concat(begin ? reach([this.#first], 'edge', side) : []);
+    const waiting = followEmptySteps(state.nodes, state.behind, side).concat(
+      begin ? followEmptySteps([this.#first], 'edge', side) : [],
+    );
     const moved = new Set(waiting.filter(({ reads }) => reads?.test(char)).map(({ next }) => next[0]!));
     const next = this.#getState([...moved], side);
     if (code < ASCII_SIZE) state.ascii[key] = next;
@@ -69,7 +71,7 @@ export class Automaton {
     const key = nodes.length === 0 ? '' : behind + ids.join();
     let state = this.#states.get(key);
     if (!state) {
-      const accepts = reach(nodes, behind, 'edge').some(isEnd);
+      const accepts = followEmptySteps(nodes, behind, 'edge').some(isEnd);
       const ascii = new Array<DfaState | undefined>(2 * ASCII_SIZE);
       state = { nodes, behind, accepts, isIdle: nodes.length === 0, ascii, others: new Map() };
       this.#states.set(key, state);
@@ -83,7 +85,7 @@ function isEnd(node: NfaNode): boolean {
 }
 
 /** The nodes that can be reached without reading a character. */
-function reach(from: readonly NfaNode[], behind: Side, ahead: Side): NfaNode[] {
+function followEmptySteps(from: readonly NfaNode[], behind: Side, ahead: Side): NfaNode[] {
   const seen = new Set(from);
   for (const node of seen) {
     if (node.reads) continue;

@@ -1,43 +1,18 @@
-import type { AST } from '@eslint-community/regexpp';
+import { RegExpParser, visitRegExpAST, type AST } from '@eslint-community/regexpp';
 import { showSlashes, SLASH } from '../text';
 import { ASCII_SIZE, Automaton } from './automaton';
-import { toRegExp } from './dialect';
+import { explainMisreading, toRegExp } from './dialect';
 import { buildNfa, MAX_CODE_UNIT, writeAtom } from './nfa';
 
 /** One flag for each position in a text, its end included. */
-export type Positions = Uint8Array;
+export type PositionFlags = Uint8Array;
 
 const FIRST_LOW_SURROGATE = 0xdc00;
 const LAST_LOW_SURROGATE = 0xdfff;
 const NO_CHARACTER = -1;
 
-const MAX_REMEMBERED = 2000;
-const remembered = new Map<string, Requirement>();
-
-/** Throws a SyntaxError for a regex that does not compile. */
-export function compileRequirement(pattern: string | RegExp): Requirement {
-  const key = typeof pattern === 'string' ? `text:${pattern}` : `${pattern.flags}/${pattern.source}`;
-  let requirement = remembered.get(key);
-  if (!requirement) {
-    if (remembered.size === MAX_REMEMBERED) remembered.clear();
-    requirement = new Requirement(toRegExp(pattern));
-    remembered.set(key, requirement);
-  }
-  return requirement;
-}
-
-let anything: Requirement | undefined;
-
-/** What a parameter without a requirement takes: one or more characters of one segment. */
-export function noRequirement(): Requirement {
-  anything ??= new Requirement(/.+/su, false);
-  return anything;
-}
-
 /** Parses a regex, and finds whether it can match `/` and whether an automaton can run it. */
 function analyze({ source, flags }: RegExp): { tree: AST.Pattern; matchesSlash: boolean; linear: boolean } {
-  const { RegExpParser, visitRegExpAST } =
-    require('@eslint-community/regexpp') as typeof import('@eslint-community/regexpp');
   const tree = new RegExpParser().parsePattern(source, 0, source.length, {
     unicode: flags.includes('u'),
     unicodeSets: flags.includes('v'),
@@ -96,37 +71,37 @@ function splitsPair(text: string, at: number): boolean {
 
 /** A regex that a whole value must match, run in time linear in the text. */
 export class Requirement {
+  readonly regex: RegExp;
+  /** Set when it compiles, but is probably not what its author meant. */
+  readonly misreading: string | undefined;
   /** The same for requirements that are written the same. */
   readonly key: string;
   /** It can match `/`, so its parameter may cover several segments. */
   readonly spanning: boolean;
   /** False with lookaround, backreferences or classes of strings, which only the native engine can run. */
   readonly linear: boolean;
+  /** Reads a value from left to right. A requirement that is not linear has none. */
+  readonly automaton: Automaton | undefined;
   readonly #whole: RegExp;
   readonly #unicode: boolean;
-  readonly #forward: Automaton | undefined;
+
   readonly #buildBackward: () => Automaton;
   #backward: Automaton | undefined;
 
-  constructor(
-    readonly regex: RegExp,
-    maySpan = true,
-  ) {
+  constructor(pattern: string | RegExp, maySpan = true) {
+    const regex = toRegExp(pattern);
     const { source, flags } = regex;
     const { tree, matchesSlash, linear } = analyze(regex);
+    this.regex = regex;
+    this.misreading = explainMisreading(pattern);
     this.key = String(regex);
     this.spanning = matchesSlash && maySpan;
     this.linear = linear;
     // Under the m flag, ^ and $ would settle for one line of the value.
     this.#whole = new RegExp(`(?:${source})(?![\\s\\S])`, `${flags}y`);
     this.#unicode = /[uv]/.test(flags);
-    this.#forward = linear ? new Automaton(buildNfa(tree, flags, false), flags) : undefined;
+    this.automaton = linear ? new Automaton(buildNfa(tree, flags, false), flags) : undefined;
     this.#buildBackward = () => new Automaton(buildNfa(tree, flags, true), flags);
-  }
-
-  /** Reads a value from left to right. A requirement that is not linear has none. */
-  get automaton(): Automaton | undefined {
-    return this.#forward;
   }
 
   /** Builds what sharing a segment with other parameters takes, so that no request has to. */
@@ -136,7 +111,7 @@ export class Requirement {
 
   /** Whether the text from `start` to `end` is a value. */
   test(text: string, start: number, end: number): boolean {
-    const automaton = this.#forward;
+    const { automaton } = this;
     if (!automaton) {
       const value = text.slice(start, end);
       this.#whole.lastIndex = 0;
@@ -155,8 +130,8 @@ export class Requirement {
   }
 
   /** The last of `ends` at which a value that begins at `start` can end, or -1. */
-  findLongestEnd(text: string, start: number, ends: Positions): number {
-    const automaton = this.#forward;
+  findLongestEnd(text: string, start: number, ends: PositionFlags): number {
+    const { automaton } = this;
     if (!automaton) return ends.findLastIndex((open, end) => open && end >= start && this.test(text, start, end));
     let best = automaton.acceptsEmpty && ends[start] ? start : -1;
     let state = automaton.idle;
@@ -180,7 +155,7 @@ export class Requirement {
   }
 
   /** Every position at which a value that ends at one of `ends` can begin. One pass, right to left. */
-  findStarts(text: string, ends: Positions): Positions {
+  findStarts(text: string, ends: PositionFlags): PositionFlags {
     if (!this.linear) {
       return ends.map((_, start) => (!splitsPair(text, start) && this.findLongestEnd(text, start, ends) >= 0 ? 1 : 0));
     }

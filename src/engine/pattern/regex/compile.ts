@@ -1,0 +1,32 @@
+import type { Requirement } from './requirement';
+
+// The rest of this folder loads through here, so a table without requirements loads none of it.
+const loadEngine = (): typeof import('./requirement') => require('./requirement');
+const loadPhpHints = (): typeof import('./php') => require('./php');
+
+const MAX_REMEMBERED = 2000;
+const remembered = new Map<string, Requirement>();
+let anything: Requirement | undefined;
+
+/** Throws a SyntaxError for a regex that does not compile. */
+export function compileRequirement(pattern: string | RegExp): Requirement {
+  const key = typeof pattern === 'string' ? `text:${pattern}` : `${pattern.flags}/${pattern.source}`;
+  let requirement = remembered.get(key);
+  if (!requirement) {
+    if (remembered.size === MAX_REMEMBERED) remembered.clear();
+    requirement = new (loadEngine().Requirement)(pattern);
+    remembered.set(key, requirement);
+  }
+  return requirement;
+}
+
+/** What a parameter without a requirement takes: one or more characters of one segment. */
+export function noRequirement(): Requirement {
+  anything ??= new (loadEngine().Requirement)(/.+/su, false);
+  return anything;
+}
+
+/** What to write instead, if a regex that does not compile is written for PHP. */
+export function findPhpFix(source: string): string | undefined {
+  return loadPhpHints().explainPhpSyntax(source);
+}
