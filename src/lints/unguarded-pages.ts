@@ -1,5 +1,4 @@
 import { realPath } from '../core/finder/files';
-import { addImportedFiles } from '../core/finder/imports';
 import type { Project } from '../core/finder/project';
 import { findPageFile } from '../core/finder/route-sources';
 import type { Warn } from '../engine/errors/warnings';
@@ -7,6 +6,7 @@ import { splitHandler } from '../engine/route/handler';
 import type { RouteRecord } from '../engine/route/route-record';
 import { formatPath } from '../engine/support/source';
 import { isFunction } from '../engine/support/type-guards';
+import { addImportedFiles } from '../features/imports/imports';
 
 /** A page's `route` export and its mount guard that page, and no other route that takes its handler. */
 export function warnOfUnguardedPages(records: readonly RouteRecord[], project: Project, warn: Warn): void {

@@ -1,7 +1,7 @@
 import { hasRoutes, warnOfDecorator, writableMetadata } from '../../engine/declarations/metadata';
 import { isClass, type Class } from '../../engine/support/classes';
 import type { LazySource } from '../../engine/support/source';
-import { correctDecoratorLine } from './decorator-line';
+import { correctDecoratorLine } from '../../features/diagnostics/decorator-line';
 import { lacksParentheses } from './decorator-target';
 
 /** What applies a legacy class decorator in reflect-metadata, tsc, swc and esbuild. */

@@ -2,7 +2,7 @@ import { writableMetadata, type ClassMetadata } from '../../engine/declarations/
 import { fault } from '../../engine/errors/faults';
 import { captureSource, type LazySource, type Source } from '../../engine/support/source';
 import { isObject } from '../../engine/support/type-guards';
-import { correctDecoratorLine } from './decorator-line';
+import { correctDecoratorLine } from '../../features/diagnostics/decorator-line';
 
 type TargetKind = 'class' | 'method' | 'property' | 'parameter';
 

@@ -4,12 +4,12 @@ import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
+import { warnOfStaleBuild } from '../../features/diagnostics/stale-build';
 import type { Exclusions } from './exclusions';
 import { isIgnored, isInside, NOT_SOURCE, readFolder, realPath, tryStat } from './files';
 import { splitGlob, type PathTest } from './globs';
 import { HOW_TO_BUNDLE, isPlainBundle } from './plain-bundle';
 import { toCompiledPath, type Project } from './project';
-import { warnOfStaleBuild } from './stale-build';
 
 interface FoundFiles {
   /** What the path turned out to be. */

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { canResolve } from '../../core/finder/module-resolution';
 import { fault } from '../../engine/errors/faults';
+import { canResolve } from '../../features/imports/module-resolution';
 import { projectFiles } from './files';
 
 /** Whether this is a bundle made without our plugin. A bundler gives each module an object that names no file. */

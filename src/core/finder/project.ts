@@ -2,12 +2,12 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
+import { explainLoadFailure } from '../../features/diagnostics/load-fault';
+import { isCalledFromSource } from '../../features/diagnostics/stale-build';
 import { findUp, isInside, projectFiles, realPath, tryStat } from './files';
-import { explainLoadFailure } from './load-fault';
 import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
 import { normaliseCase } from './path-case';
 import { isPlainBundle, refuseSecondCopy } from './plain-bundle';
-import { isCalledFromSource } from './stale-build';
 import { followReferences, hasOnlyReferences, includesPath, type CompilerOptions, type Tsconfig } from './tsconfig';
 
 export interface ProjectOptions {

@@ -1,7 +1,7 @@
 import { scryptSync } from 'node:crypto';
 import { resolve } from 'node:path';
-import { readCode } from '../../core/finder/imports';
 import type { Project } from '../../core/finder/project';
+import { readCode } from '../imports/imports';
 import { digest, type CachedRoute } from './cached-route';
 import { EnvironmentScanner, findEnvironmentReads } from './environment-reads';
 

@@ -1,6 +1,6 @@
 import { realPath } from '../../core/finder/files';
-import { findImportedPackageFile, listImports, listSpecifiers, readCode } from '../../core/finder/imports';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
+import { findImportedPackageFile, listImports, listSpecifiers, readCode } from '../imports/imports';
 
 export interface EnvironmentReads {
   readonly names: readonly string[];

@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import type { Discovery } from '../../core/finder/discovery';
 import { tryStat } from '../../core/finder/files';
-import { resolveSourceFile } from '../../core/finder/module-resolution';
 import type { Project } from '../../core/finder/project';
 import { fault } from '../../engine/errors/faults';
 import { isClass, type Class } from '../../engine/support/classes';
 import { suggest } from '../../engine/support/did-you-mean';
 import { formatPath, formatSource } from '../../engine/support/source';
+import { resolveSourceFile } from '../imports/module-resolution';
 import type { ImportClass } from './json-routes';
 
 /** Resolves the `./file#Export` references of route files. With a fresh cache, the file loads on first use. */

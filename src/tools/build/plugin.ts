@@ -10,12 +10,12 @@ import type {
   PluginBuild,
 } from 'esbuild';
 import { findUp, isInside, readJson, realPath, tryStat } from '../../core/finder/files';
-import { resolveSourceFile } from '../../core/finder/module-resolution';
 import { RouterError } from '../../engine/errors/router-error';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getMessage } from '../../engine/support/thrown';
 import { isString } from '../../engine/support/type-guards';
 import { toBundleName } from '../../features/bundle/bundle';
+import { resolveSourceFile } from '../../features/imports/module-resolution';
 import { resolveImport } from '../register/tsconfig';
 import { writeBundleModule } from './bundle-module';
 import { Contents } from './contents';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { full } from 'acorn-walk';
-import { findImportedFile } from '../../core/finder/imports';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { findImportedFile } from '../../features/imports/imports';
 import { compile } from '../register/compile';
 import { findCompilerOptions } from '../register/tsconfig';
 import { parseProgram, readKey, readName } from './syntax';

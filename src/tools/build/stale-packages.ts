@@ -1,9 +1,9 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Metafile, PartialMessage } from 'esbuild';
 import { findUp, isInside, NOT_SOURCE, readJson } from '../../core/finder/files';
-import { findNewerSource } from '../../core/finder/stale-build';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
+import { findNewerSource } from '../../features/diagnostics/stale-build';
 import { walkFolder } from '../walk-folder';
 
 /** A warning for each linked package whose build went into the bundle and is older than its sources. */

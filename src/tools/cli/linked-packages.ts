@@ -1,7 +1,7 @@
 import { dirname, join, sep } from 'node:path';
 import { findUp, isInside, readJson, realPath, SCRIPT_FILE, tryStat } from '../../core/finder/files';
-import { listSpecifiers, readCode } from '../../core/finder/imports';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { listSpecifiers, readCode } from '../../features/imports/imports';
 import { walkFolder } from '../walk-folder';
 
 const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;

@@ -9,7 +9,6 @@ import { createApp } from '../../core/discover';
 import { isInside, JSON_FILE, tryStat } from '../../core/finder/files';
 import { findFiles } from '../../core/finder/find-files';
 import { hasTypeScriptHook, isEsm, listExportedClasses } from '../../core/finder/load-module';
-import { canResolve } from '../../core/finder/module-resolution';
 import { Project } from '../../core/finder/project';
 import { hasRoutes } from '../../engine/declarations/metadata';
 import { fault } from '../../engine/errors/faults';
@@ -18,6 +17,7 @@ import { isClass } from '../../engine/support/classes';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getCode, getMessage } from '../../engine/support/thrown';
 import { isPlainObject } from '../../engine/support/type-guards';
+import { canResolve } from '../../features/imports/module-resolution';
 
 /**
  * The app that a command's first argument means.

@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { findUp } from '../../core/finder/files';
-import { expandAlias, resolveSourceFile } from '../../core/finder/module-resolution';
 import { followReferences, includesPath, type CompilerOptions, type Tsconfig } from '../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { expandAlias, resolveSourceFile } from '../../features/imports/module-resolution';
 
 const WITHOUT_TSCONFIG: CompilerOptions = { experimentalDecorators: true };
 const configsByFolder = new Map<string, Tsconfig[]>();

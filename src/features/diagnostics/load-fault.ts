@@ -1,12 +1,12 @@
+import { projectFiles, realPath, tryStat } from '../../core/finder/files';
+import { hasTypeScriptHook } from '../../core/finder/load-module';
+import { HOW_TO_BUNDLE, isPlainBundle } from '../../core/finder/plain-bundle';
+import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { formatFault, type Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import { findThrowSource, formatPath } from '../../engine/support/source';
 import { getCode, getErrorName, getMessage } from '../../engine/support/thrown';
-import { projectFiles, realPath, tryStat } from './files';
-import { findImportCircle } from './imports';
-import { hasTypeScriptHook } from './load-module';
-import { HOW_TO_BUNDLE, isPlainBundle } from './plain-bundle';
-import type { CompilerOptions } from './tsconfig';
+import { findImportCircle } from '../imports/imports';
 
 const HOW_TO_RUN = [
   'This process cannot load TypeScript with decorators. Do one of these:',

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
+import { readJson, realPath, tryStat } from '../../core/finder/files';
+import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { isPlainObject, isString } from '../../engine/support/type-guards';
-import { readJson, realPath, tryStat } from './files';
-import type { CompilerOptions } from './tsconfig';
 
 /** Where `paths` and `baseUrl` send a bare import, in the order to try. */
 export function expandAlias(specifier: string, { paths = {}, baseUrl, pathsBase = '.' }: CompilerOptions): string[] {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
+import { realPath, tryStat } from '../../core/finder/files';
+import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
-import { realPath, tryStat } from './files';
 import { expandAlias, resolveImport, resolveSourceFile } from './module-resolution';
-import type { CompilerOptions } from './tsconfig';
 
 // A match inside a comment or a string only makes the cache watch one more file.
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
