@@ -2,6 +2,7 @@
 import 'reflect-metadata';
 import './preset-services';
 import { builtInPlugins } from './core/app/plugin';
+import { diagnostics } from './core/diagnostics';
 import { projectFiles } from './core/finder/files';
 import { sourceFinder } from './engine/support/source';
 import { bundle } from './features/bundle/bundle';
@@ -14,6 +15,8 @@ import { modelPlugins } from './preset-models';
 
 // In the order in which their hooks run.
 builtInPlugins.fill(() => [routeFilesPlugin, pagesPlugin, ...modelPlugins, webSocketPlugin, lintsPlugin, cachePlugin]);
+
+diagnostics.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 
 if (bundle) {
   const within = bundle;

@@ -6,7 +6,6 @@ import { splitHandler } from '../engine/route/handler';
 import type { RouteRecord } from '../engine/route/route-record';
 import { formatPath } from '../engine/support/source';
 import { isFunction } from '../engine/support/type-guards';
-import { addImportedFiles } from '../features/imports/imports';
 
 /** A page's `route` export and its mount guard that page, and no other route that takes its handler. */
 export function warnOfUnguardedPages(records: readonly RouteRecord[], project: Project, warn: Warn): void {
@@ -48,5 +47,6 @@ function groupByPageHandler(records: readonly RouteRecord[]): Iterable<RouteReco
 /** Whether a file imports another, at any depth. A bundle has no files to tell by. */
 function imports(file: string, other: string, project: Project): boolean {
   if (project.embedded) return false;
+  const { addImportedFiles } = require('../features/imports/imports') as typeof import('../features/imports/imports');
   return addImportedFiles([file], project.configs[0] ?? {}).some((each) => realPath(each) === realPath(other));
 }

@@ -1,7 +1,7 @@
 import { hasRoutes, warnOfDecorator, writableMetadata } from '../../engine/declarations/metadata';
 import { isClass, type Class } from '../../engine/support/classes';
 import type { LazySource } from '../../engine/support/source';
-import { correctDecoratorLine } from '../../features/diagnostics/decorator-line';
+import { diagnostics } from '../diagnostics';
 import { lacksParentheses } from './decorator-target';
 
 /** What applies a legacy class decorator in reflect-metadata, tsc, swc and esbuild. */
@@ -41,7 +41,9 @@ export function warnOfBareUse([target, keyOrContext]: readonly unknown[], callSo
   const owner = context ? undefined : ((typeof target === 'function' ? target : target!.constructor) as Class);
   const name = String(context ? context.name : (keyOrContext ?? ''));
   const member = context?.kind === 'class' ? '' : name;
-  const source = correctDecoratorLine(callSource(), { decorator: 'Use', className: owner?.name, member });
+  const source = diagnostics
+    .get()
+    .correctDecoratorLine(callSource(), { decorator: 'Use', className: owner?.name, member });
   warnOfDecorator({
     code: 'WARN_IGNORED_GUARD',
     problem: '@Use without parentheses guards nothing',

@@ -2,7 +2,7 @@ import { writableMetadata, type ClassMetadata } from '../../engine/declarations/
 import { fault } from '../../engine/errors/faults';
 import { captureSource, type LazySource, type Source } from '../../engine/support/source';
 import { isObject } from '../../engine/support/type-guards';
-import { correctDecoratorLine } from '../../features/diagnostics/decorator-line';
+import { diagnostics } from '../diagnostics';
 
 type TargetKind = 'class' | 'method' | 'property' | 'parameter';
 
@@ -52,7 +52,9 @@ export function readDecoratorTarget(
   const { kind, member, owner, metadataHolder } = call;
 
   function source(): Source | undefined {
-    return correctDecoratorLine(callSource(), { decorator, className: owner?.name, member: String(member) });
+    return diagnostics
+      .get()
+      .correctDecoratorLine(callSource(), { decorator, className: owner?.name, member: String(member) });
   }
   function refuse(problem: string, fix: string): never {
     const label = [owner?.name, call.displayName].filter(Boolean).join('.');

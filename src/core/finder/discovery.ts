@@ -4,7 +4,6 @@ import type { Class } from '../../engine/support/classes';
 import { toList } from '../../engine/support/lists';
 import { formatPath } from '../../engine/support/source';
 import { isString } from '../../engine/support/type-guards';
-import { addImportedFiles } from '../../features/imports/imports';
 import { ClassIndex } from '../controllers/class-index';
 import type { Router } from '../table/router';
 import type { ClassFinder } from './class-finder';
@@ -126,11 +125,6 @@ export class Discovery implements RouteLocator {
       faults.add(fault('ERR_DISCOVERY', 'A mount has no route', entry.place, fix));
     }
     this.isComplete = faults.empty && !this.deferredModules;
-  }
-
-  /** The files of the sources and `others`, with the project's files that they import. */
-  listFiles(others: readonly string[]): string[] {
-    return addImportedFiles([...others, ...listSourceFiles(this.sources)], this.finder.project.configs[0] ?? {});
   }
 
   #reportNothingFound(kind: string, entries: readonly Entry[], files: readonly string[], fix: string): void {

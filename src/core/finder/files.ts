@@ -105,3 +105,11 @@ export function holdsName(folder: string, isWanted: (name: string) => boolean): 
     return false;
   }
 }
+
+export function canResolve(from: NodeJS.Require, specifier: string): boolean {
+  try {
+    return Boolean(from.resolve(specifier));
+  } catch {
+    return false;
+  }
+}

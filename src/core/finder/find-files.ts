@@ -4,7 +4,7 @@ import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
-import { warnOfStaleBuild } from '../../features/diagnostics/stale-build';
+import { diagnostics } from '../diagnostics';
 import type { Exclusions } from './exclusions';
 import { isIgnored, isInside, NOT_SOURCE, readFolder, realPath, tryStat } from './files';
 import { splitGlob, type PathTest } from './globs';
@@ -88,7 +88,7 @@ function compareWithSources(project: Project, build: FoundFiles, readSources: ()
   const byCompiledName = ({ root, files }: FoundFiles): Map<string, string> =>
     new Map(dropTwins(files, true).map((file) => [toCompiledPath(relative(root, file)), file]));
   const files = { root: build.root, built: byCompiledName(build), sources: byCompiledName(sources) };
-  warnOfStaleBuild(files, project.isAppSource);
+  diagnostics.get().warnOfStaleBuild(files, project.isAppSource);
 }
 
 /** @param ancestors the real paths of the folders that lead here, so that a cycle of symlinks ends */

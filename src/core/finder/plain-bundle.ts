@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
 import { fault } from '../../engine/errors/faults';
-import { canResolve } from '../../features/imports/module-resolution';
-import { projectFiles } from './files';
+import { canResolve, projectFiles } from './files';
 
 /** Whether this is a bundle made without our plugin. A bundler gives each module an object that names no file. */
 export function isPlainBundle(): boolean {

@@ -2,12 +2,12 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
-import { explainLoadFailure } from '../../features/diagnostics/load-fault';
-import { isCalledFromSource } from '../../features/diagnostics/stale-build';
+import { diagnostics } from '../diagnostics';
 import { findUp, isInside, projectFiles, realPath, tryStat } from './files';
-import { hasTypeScriptHook, loadModule, type Exports, type Load } from './load-module';
+import { loadModule, type Exports, type Load } from './load-module';
 import { normaliseCase } from './path-case';
 import { isPlainBundle, refuseSecondCopy } from './plain-bundle';
+import { canProcessLoadTypeScript, findEntryFile, isCalledFromSource } from './runtime';
 import { followReferences, hasOnlyReferences, includesPath, type CompilerOptions, type Tsconfig } from './tsconfig';
 
 export interface ProjectOptions {
@@ -18,7 +18,6 @@ export interface ProjectOptions {
 }
 
 const TSCONFIG_NAMES = ['tsconfig.json', 'tsconfig.build.json'];
-const TYPESCRIPT_LOADER = /\b(tsx|ts-node|swc-node|jiti|routemark\/register)\b/;
 
 /** The user's files: where they are, whether this process runs the sources or their build, and how to load them. */
 export class Project {
@@ -80,7 +79,9 @@ export class Project {
       if (isPlainBundle()) refuseSecondCopy(file);
       return exports;
     } catch (cause) {
-      throw cause instanceof RouterError ? cause : explainLoadFailure(file, cause, this.configs[0] ?? {});
+      throw cause instanceof RouterError
+        ? cause
+        : diagnostics.get().explainLoadFailure(file, cause, this.configs[0] ?? {});
     }
   }
 
@@ -143,22 +144,4 @@ export function toCompiledPath(path: string): string {
 
 function isRunning({ options: { outDir } }: Tsconfig): boolean {
   return outDir !== undefined && isInside(findEntryFile(), outDir);
-}
-
-function canProcessLoadTypeScript(): boolean {
-  const { bun, deno } = process.versions;
-  if (bun || deno || isTestRunner()) return true;
-  const nodeFlags = [...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ');
-  return TYPESCRIPT_LOADER.test(nodeFlags) || hasTypeScriptHook() || TYPESCRIPT_FILE.test(findEntryFile());
-}
-
-/** Child processes inherit the variables of a test runner, but not its globals. */
-function isTestRunner(): boolean {
-  const isJest = Boolean(process.env.JEST_WORKER_ID) && Symbol.for('jest-native-promise') in globalThis;
-  const isVitest = Boolean(process.env.VITEST) && '__vitest_worker__' in globalThis;
-  return isJest || isVitest;
-}
-
-function findEntryFile(): string {
-  return realPath(process.argv[1] ?? '');
 }

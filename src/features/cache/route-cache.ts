@@ -8,6 +8,7 @@ import type { Router } from '../../core/table/router';
 import type { AppLogger } from '../../engine/errors/warnings';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
+import { listAppFiles } from '../imports/imports';
 import { digestFile, readCache, writeCache, type CacheContent, type CacheState } from './cache-file';
 import { CachedEnvironment } from './cached-environment';
 import { exportsOtherClasses, labelMounting, labelSource, toCachedSource, type CachedSource } from './cached-source';
@@ -66,7 +67,7 @@ export class RouteCache implements RouteLocator {
     const { reason } = this.#cache;
     const subject = `The route cache ${formatPath(this.#file)}`;
     try {
-      const files = this.#discovery.listFiles([...routeFiles, ...referencedFiles]);
+      const files = listAppFiles(this.#discovery, [...routeFiles, ...referencedFiles]);
       const digests = Object.fromEntries(files.map((file) => [project.relative(file), digestFile(file)]));
       const environment = new CachedEnvironment(project, digests);
       writeCache(this.#file, {

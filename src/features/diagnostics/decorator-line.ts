@@ -1,15 +1,7 @@
+import type { DecoratorUse } from '../../core/diagnostics';
 import { tokenize } from '../../engine/support/code-tokens';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { readSourceFile, type Source } from '../../engine/support/source';
-
-/** Which decorator, on which member of which class. */
-export interface DecoratorUse {
-  readonly decorator: string;
-  /** Standard decorators are not told their class. */
-  readonly className: string | undefined;
-  /** Empty for a class and its constructor. */
-  readonly member: string;
-}
 
 /** A decorator in a file. Its class and member are filled in when the scan reaches them. */
 interface ScannedDecorator {
@@ -32,7 +24,7 @@ const CLOSING_BRACKETS = new Set([')', ']', '}']);
 /** Callers ask for the decorators of one file in a row, so keeping one scan is enough. */
 let lastScan: { file: string; decorators: ScannedDecorator[] } | undefined;
 
-/** swc's source maps leave decorators out, so a stack trace names the line of whatever came before. The file knows better. */
+/** Finds the decorator in its file's text. */
 export function correctDecoratorLine(source: Source | undefined, use: DecoratorUse): Source | undefined {
   if (!source?.line || !TYPESCRIPT_FILE.test(source.file)) return source;
   const { file, line } = source;

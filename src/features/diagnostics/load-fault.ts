@@ -26,7 +26,6 @@ const USED_TOO_EARLY =
   /before initialization|uninitialized variable|\bundefined\b|is not a (?:function|constructor)|in a cycle/;
 const MISSING_PACKAGE_FILE = /^Cannot find (?:module|package) '[^']*[\\/]node_modules[\\/]/;
 
-/** Says where a file failed to load, and what to do. */
 export function explainLoadFailure(file: string, cause: unknown, config: CompilerOptions): RouterError {
   const message = getMessage(cause);
   const source = findThrowSource(cause);

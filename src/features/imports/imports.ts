@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
+import type { Discovery } from '../../core/finder/discovery';
 import { realPath, tryStat } from '../../core/finder/files';
+import { listSourceFiles } from '../../core/finder/route-sources';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { expandAlias, resolveImport, resolveSourceFile } from './module-resolution';
@@ -19,6 +21,11 @@ export function addImportedFiles(files: readonly string[], config: CompilerOptio
     for (const imported of listImports(file, readCode(file), config)) all.add(imported);
   }
   return [...all];
+}
+
+/** The files of an app's sources and `others`, with the project's files that they import. */
+export function listAppFiles({ sources, finder }: Discovery, others: readonly string[]): string[] {
+  return addImportedFiles([...others, ...listSourceFiles(sources)], finder.project.configs[0] ?? {});
 }
 
 /** The shortest chain of imports that leads from a file back to it, with that file at both ends. */

@@ -57,11 +57,3 @@ export function resolveImport(specifier: string, from: string): string {
     return realPath(join(folder, target));
   }
 }
-
-export function canResolve(from: NodeJS.Require, specifier: string): boolean {
-  try {
-    return Boolean(from.resolve(specifier));
-  } catch {
-    return false;
-  }
-}

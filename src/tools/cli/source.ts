@@ -6,7 +6,7 @@ import type { App } from '../../core/app/app';
 import { APP_RULES, type AppOptions } from '../../core/app/options';
 import { findHost } from '../../core/app/plugin';
 import { createApp } from '../../core/discover';
-import { isInside, JSON_FILE, tryStat } from '../../core/finder/files';
+import { canResolve, isInside, JSON_FILE, tryStat } from '../../core/finder/files';
 import { findFiles } from '../../core/finder/find-files';
 import { hasTypeScriptHook, isEsm, listExportedClasses } from '../../core/finder/load-module';
 import { Project } from '../../core/finder/project';
@@ -17,7 +17,6 @@ import { isClass } from '../../engine/support/classes';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getCode, getMessage } from '../../engine/support/thrown';
 import { isPlainObject } from '../../engine/support/type-guards';
-import { canResolve } from '../../features/imports/module-resolution';
 
 /**
  * The app that a command's first argument means.

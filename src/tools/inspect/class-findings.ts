@@ -3,6 +3,7 @@ import { realPath } from '../../core/finder/files';
 import type { Warning } from '../../engine/errors/warnings';
 import { rootContainer } from '../../engine/services/tsyringe';
 import { classChain, findClassName } from '../../engine/support/classes';
+import { listAppFiles } from '../../features/imports/imports';
 import type { Declarations } from './compiler/declarations';
 import {
   findSymbol,
@@ -26,7 +27,7 @@ export function findUnexportedClasses(host: Host, declarations: Declarations): W
   const servedFiles = [...served].flatMap((type) => declarations.findClass(type)?.getSourceFile().fileName ?? []);
   let appFiles: Set<string> | undefined;
   const isOfApp = ({ fileName }: ts.SourceFile): boolean => {
-    appFiles ??= new Set(host.discovery.listFiles(servedFiles).map((file) => realPath(file)));
+    appFiles ??= new Set(listAppFiles(host.discovery, servedFiles).map((file) => realPath(file)));
     return appFiles.has(realPath(fileName));
   };
   const isRouteDecorator = ({ expression }: ts.Decorator): boolean =>

@@ -1,12 +1,11 @@
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
-import { findUp } from '../../../core/finder/files';
+import { canResolve, findUp } from '../../../core/finder/files';
 import { readTsconfig } from '../../../core/finder/tsconfig';
 import { RouterError } from '../../../engine/errors/router-error';
 import { getMessage } from '../../../engine/support/thrown';
 import { isPlainObject } from '../../../engine/support/type-guards';
-import { canResolve } from '../../../features/imports/module-resolution';
 import { findPackage } from '../../build/packages';
 import { EXIT_SUCCESS, type Run } from '../command';
 import { indentColumns, print, writeOutput, type Row } from '../output';

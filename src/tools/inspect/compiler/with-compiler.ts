@@ -1,11 +1,10 @@
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type { Host } from '../../../core/app/plugin';
-import { findUp } from '../../../core/finder/files';
+import { canResolve, findUp } from '../../../core/finder/files';
 import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { getMessage } from '../../../engine/support/thrown';
-import { canResolve } from '../../../features/imports/module-resolution';
 import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
 import { Declarations } from './declarations';
 import { openNativeCompiler } from './native-compiler';

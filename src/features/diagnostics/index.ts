@@ -1,0 +1,3 @@
+export { correctDecoratorLine } from './decorator-line';
+export { explainLoadFailure } from './load-fault';
+export { warnOfStaleBuild } from './stale-build';
