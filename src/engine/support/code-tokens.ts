@@ -1,11 +1,15 @@
-// In order: the two kinds of comment, the three kinds of string, `...`, a word, any other character.
-const TOKEN =
-  /\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`(?:\\[^]|[^`\\])*`|\.\.\.|[\p{ID_Continue}$]+|\S/gu;
-const COMMENT_START = /^\/[/*]/;
+const NO_CODE = /Comment$|^WhiteSpace$|^LineTerminatorSequence$/;
 
-/** The words, strings and punctuation of code, without its comments. A regex literal can mislead it. */
-export function* tokenize(code: string): Generator<RegExpExecArray> {
-  for (const token of code.matchAll(TOKEN)) {
-    if (!COMMENT_START.test(token[0])) yield token;
+/** The words, literals and punctuation of JavaScript or TypeScript with their offsets, and none of its comments. */
+export function* tokenize(code: string): Generator<[token: string, offset: number]> {
+  const readTokens = require('js-tokens') as typeof import('js-tokens');
+  let offset = 0;
+  for (const { type, value } of readTokens(code)) {
+    // In a type, `>>` closes two brackets.
+    const tokens = type === 'Punctuator' && value !== '...' ? [...value] : [value];
+    for (const token of tokens) {
+      if (!NO_CODE.test(type)) yield [token, offset];
+      offset += token.length;
+    }
   }
 }

@@ -63,15 +63,14 @@ function scanDecorators(code: string): ScannedDecorator[] {
   let className: string | undefined;
   let previous = '';
 
-  for (const match of tokenize(code)) {
-    const [token] = match;
+  for (const [token, offset] of tokenize(code)) {
     if (previous === 'class') className = token;
 
     if (previous === '@') {
       const enclosing = openBrackets.at(-1);
       const method = enclosing?.tokenBefore ?? '';
       const member = method === 'constructor' ? '' : method;
-      const scanned = { decorator: token, line: findLine(match.index), className, member };
+      const scanned = { decorator: token, line: findLine(offset), className, member };
       decorators.push(scanned);
       const isOnParameter = enclosing?.bracket === '(';
       if (!isOnParameter) {
