@@ -16,7 +16,7 @@ export function warnOfExclusions({ exclude, entries, loaded }: Discovery, warn: 
   for (const entry of entries.filter(({ mount }) => mount)) {
     check(
       entry.exclude,
-      loaded.filter(({ source }) => source.reaches.some((reach) => reach.entry === entry)),
+      loaded.filter(({ source }) => source.matches.some((match) => match.entry === entry)),
     );
   }
 }

@@ -5,9 +5,9 @@ import { toList } from '../../engine/support/lists';
 import { isString } from '../../engine/support/type-guards';
 import { Exclusions } from './exclusions';
 import { listExportedClasses, type Exports } from './load-module';
-import { readEntries, type Entry } from './mount';
+import { readEntries, type SourceEntry } from './mount';
 import { Project, type ProjectOptions } from './project';
-import { findEntryFiles, NAMED, type Reach, type RouteSource } from './route-sources';
+import { findEntryFiles, NAMED, type EntryMatch, type RouteSource } from './route-sources';
 
 export interface FindOptions {
   /** Folders, files or globs to leave out. */
@@ -38,23 +38,23 @@ export class ClassFinder {
   }
 
   /** @internal The files and classes that the entries name, each once, with the entries that lead to it. */
-  findSources(entries: readonly Entry[], exclude: Exclusions, faults: Faults): RouteSource[] {
-    const reachesBySource = new Map<string | Class, Reach[]>();
-    const add = (key: string | Class, reach: Reach): void => {
-      reachesBySource.set(key, [...(reachesBySource.get(key) ?? []), reach]);
+  findSources(entries: readonly SourceEntry[], exclude: Exclusions, faults: Faults): RouteSource[] {
+    const matchesBySource = new Map<string | Class, EntryMatch[]>();
+    const add = (key: string | Class, match: EntryMatch): void => {
+      matchesBySource.set(key, [...(matchesBySource.get(key) ?? []), match]);
     };
     for (const entry of entries) {
       for (const from of entry.from) {
         if (isString(from)) {
           const found = faults.attempt(() => findEntryFiles(this.project, entry, from, exclude)) ?? [];
-          for (const { file, reach } of found) add(file, reach);
+          for (const { file, match } of found) add(file, match);
         } else {
           add(from, { entry, closeness: NAMED });
         }
       }
     }
-    return [...reachesBySource].map(([key, reaches]) =>
-      isString(key) ? { kind: 'controllers', file: key, reaches } : { kind: 'class', type: key, reaches },
+    return [...matchesBySource].map(([key, matches]) =>
+      isString(key) ? { kind: 'controllers', file: key, matches } : { kind: 'class', type: key, matches },
     );
   }
 

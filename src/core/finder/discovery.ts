@@ -10,7 +10,7 @@ import type { ClassFinder } from './class-finder';
 import { Exclusions } from './exclusions';
 import { readSources, type ExportedClass, type LoadedSource } from './load-sources';
 import type { RouteContext, RouteLocator } from './locator';
-import { readEntries, type Entry, type Mount } from './mount';
+import { readEntries, type Mount, type SourceEntry } from './mount';
 import { Mounter } from './mounter';
 import type { ProjectOptions } from './project';
 import { listSourceFiles, type RouteSource } from './route-sources';
@@ -47,7 +47,7 @@ export class Discovery implements RouteLocator {
   /** Of the whole start, so that they are reported together. */
   readonly faults = new Faults();
   /** Those of `controllers`, then those of `pages`. */
-  readonly entries: Entry[] = [];
+  readonly entries: SourceEntry[] = [];
   readonly sources: RouteSource[] = [];
   /** The route files, and the files that they refer to. */
   readonly routeFiles: string[] = [];
@@ -60,7 +60,7 @@ export class Discovery implements RouteLocator {
   hasFoundClasses = false;
   /** Every source has loaded, and without a fault. */
   isComplete = false;
-  #controllerEntries: readonly Entry[] = [];
+  #controllerEntries: readonly SourceEntry[] = [];
   #mounter: Mounter | undefined;
 
   constructor(finder: ClassFinder, exclude: SourceOptions['exclude']) {
@@ -127,7 +127,7 @@ export class Discovery implements RouteLocator {
     this.isComplete = faults.empty && !this.deferredModules;
   }
 
-  #reportNothingFound(kind: string, entries: readonly Entry[], files: readonly string[], fix: string): void {
+  #reportNothingFound(kind: string, entries: readonly SourceEntry[], files: readonly string[], fix: string): void {
     const given = entries.flatMap(({ from }) => from);
     const looked = [
       ...this.finder.project.describeSearch(given.filter(isString)),

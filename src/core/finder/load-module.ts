@@ -7,7 +7,7 @@ import { guardAgainstDeadlock } from './deadlock-guard';
 import { projectFiles, readNearestManifest } from './files';
 
 export type Exports = Readonly<Record<string, unknown>>;
-export type Load = (file: string) => unknown;
+export type LoadFile = (file: string) => unknown;
 
 /** In a box, because a promise would call a `then` that the module exports. */
 interface BoxedExports {
@@ -36,7 +36,7 @@ export function hasTypeScriptHook(): boolean {
 }
 
 /** The exports of a user's file, with `default` set whichever way it was exported. */
-export async function loadModule(file: string, load: Load | undefined): Promise<Exports> {
+export async function loadModule(file: string, load: LoadFile | undefined): Promise<Exports> {
   const { embedded } = projectFiles.get();
   if (embedded) return normaliseExports(await guardAgainstDeadlock(file, embedded.load(file)));
   const { exports } = load ? { exports: await load(file) } : await loadByFormat(file);

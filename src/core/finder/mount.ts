@@ -24,7 +24,7 @@ export interface Mount<From extends string | Class = string | Class> extends Omi
 }
 
 /** One item of `controllers` or `pages`, checked. */
-export interface Entry<From extends string | Class = string | Class> {
+export interface SourceEntry<From extends string | Class = string | Class> {
   /** Its place in the option. */
   readonly index: number;
   readonly from: readonly From[];
@@ -44,7 +44,7 @@ export function readEntries<From extends string | Class>(
   option: keyof typeof RULES,
   given: From | Mount<From> | readonly (From | Mount<From>)[] | undefined,
   project: Project,
-): Entry<From>[] {
+): SourceEntry<From>[] {
   return toList<From | Mount<From>>(given).map((item, index) => {
     if (!isPlainObject(item as unknown)) {
       const place = { label: `${option}[${index}], the plain entry ${describeFrom(item as From)}` };

@@ -7,8 +7,8 @@ import { formatPath } from '../../engine/support/source';
 import type { GroupDefinition } from '../table/merge';
 import { realPath } from './files';
 import type { ExportedClass, LoadedSource } from './load-sources';
-import type { Entry } from './mount';
-import type { Reach, RouteSource } from './route-sources';
+import type { SourceEntry } from './mount';
+import type { EntryMatch, RouteSource } from './route-sources';
 
 /** Each place where a route is served. `undefined` is that of a plain entry. */
 export type Placements = readonly (GroupDefinition | undefined)[];
@@ -22,17 +22,17 @@ export class Mounter {
   readonly hasMounts: boolean;
   readonly #sources: readonly RouteSource[];
   /** Two entries may know one page by different names, which makes it two sources. */
-  readonly #reachesByPage = new Map<string, Reach[]>();
-  readonly #usedEntries = new Set<Entry>();
+  readonly #matchesByPage = new Map<string, EntryMatch[]>();
+  readonly #usedEntries = new Set<SourceEntry>();
 
   constructor(sources: readonly RouteSource[]) {
     this.#sources = sources;
-    this.hasMounts = sources.some(({ reaches }) => reaches.some(({ entry }) => entry.mount));
+    this.hasMounts = sources.some(({ matches }) => matches.some(({ entry }) => entry.mount));
     if (!this.hasMounts) return;
     for (const source of sources) {
       if (source.kind !== 'page') continue;
       const file = realPath(source.file);
-      this.#reachesByPage.set(file, [...(this.#reachesByPage.get(file) ?? []), ...source.reaches]);
+      this.#matchesByPage.set(file, [...(this.#matchesByPage.get(file) ?? []), ...source.matches]);
     }
   }
 
@@ -52,30 +52,30 @@ export class Mounter {
    */
   findPlacements(source: RouteSource, member: ExportedClass | undefined): Placements {
     if (!this.hasMounts) return UNMOUNTED;
-    const reaches = source.kind === 'page' ? source.reaches : this.#listReaches(source, member!);
+    const matches = source.kind === 'page' ? source.matches : this.#listMatches(source, member!);
     if (source.kind === 'page') {
-      checkReaches(`The page ${formatPath(source.file)}`, this.#reachesByPage.get(realPath(source.file))!);
+      checkMatches(`The page ${formatPath(source.file)}`, this.#matchesByPage.get(realPath(source.file))!);
     } else {
-      checkReaches(member!.name || 'A class', reaches);
+      checkMatches(member!.name || 'A class', matches);
     }
-    for (const { entry } of reaches) this.#usedEntries.add(entry);
-    return [...new Set(reaches.map(({ entry }) => entry.mount))];
+    for (const { entry } of matches) this.#usedEntries.add(entry);
+    return [...new Set(matches.map(({ entry }) => entry.mount))];
   }
 
-  hasRoutesOf(entry: Entry): boolean {
+  hasRoutesOf(entry: SourceEntry): boolean {
     return this.#usedEntries.has(entry);
   }
 
-  /** The closest reach of each entry, in the order of the entries. */
-  #listReaches(owner: RouteSource, { alsoIn = [] }: ExportedClass): Reach[] {
+  /** The closest match of each entry, in the order of the entries. */
+  #listMatches(owner: RouteSource, { alsoIn = [] }: ExportedClass): EntryMatch[] {
     const others = alsoIn.flatMap((index) => {
       const source = this.#sources[index]!;
-      if (source.kind === 'class') return source.reaches;
-      return source.reaches.map(({ entry }) => ({ entry, closeness: RE_EXPORTED, through: source.file }));
+      if (source.kind === 'class') return source.matches;
+      return source.matches.map(({ entry }) => ({ entry, closeness: RE_EXPORTED, through: source.file }));
     });
-    return [...owner.reaches, ...others]
+    return [...owner.matches, ...others]
       .sort((a, b) => a.entry.index - b.entry.index || b.closeness - a.closeness)
-      .filter((reach, index, all) => reach.entry !== all[index - 1]?.entry);
+      .filter((match, index, all) => match.entry !== all[index - 1]?.entry);
   }
 }
 
@@ -84,15 +84,15 @@ export function placeUnder(mount: GroupDefinition | undefined, record: RouteReco
   return mount ? new RouteRecord({ ...record }, { ...record.origin, mount }) : record;
 }
 
-function checkReaches(subject: string, reaches: readonly Reach[]): void {
-  for (const mounted of reaches.filter(({ entry }) => entry.mount)) {
-    const plain = reaches.find(({ entry }) => !entry.mount);
+function checkMatches(subject: string, matches: readonly EntryMatch[]): void {
+  for (const mounted of matches.filter(({ entry }) => entry.mount)) {
+    const plain = matches.find(({ entry }) => !entry.mount);
     if (plain) {
       const problem = `${subject} is reached both by a mount and by a plain entry, which would go around the mount's guard`;
       throw createBypassError(problem, mounted, plain, '');
     }
     const guards = listMiddleware(mounted);
-    const wider = reaches.find(
+    const wider = matches.find(
       (other) => other.closeness < mounted.closeness && guards.some((guard) => !listMiddleware(other).includes(guard)),
     );
     if (wider) {
@@ -104,11 +104,11 @@ function checkReaches(subject: string, reaches: readonly Reach[]): void {
 }
 
 /** A named group may hold a guard, so it counts as one. */
-function listMiddleware({ entry: { mount } }: Reach): unknown[] {
+function listMiddleware({ entry: { mount } }: EntryMatch): unknown[] {
   return [...toList(mount?.middleware), ...(mount?.group === undefined ? [] : [`group ${mount.group}`])];
 }
 
-function createBypassError(problem: string, guarded: Reach, bypass: Reach, alternative: string): RouterError {
+function createBypassError(problem: string, guarded: EntryMatch, bypass: EntryMatch, alternative: string): RouterError {
   const places = [guarded, bypass].map(({ entry, through }) => ({
     label: entry.place.label + (through ? `, through the export in ${formatPath(through)}` : ''),
   }));

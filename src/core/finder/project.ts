@@ -4,7 +4,7 @@ import { RouterError } from '../../engine/errors/router-error';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
 import { diagnostics } from '../diagnostics';
 import { findUp, isInside, projectFiles, realPath, tryStat } from './files';
-import { loadModule, type Exports, type Load } from './load-module';
+import { loadModule, type Exports, type LoadFile } from './load-module';
 import { normaliseCase } from './path-case';
 import { isPlainBundle, refuseSecondCopy } from './plain-bundle';
 import { canProcessLoadTypeScript, findEntryFile, isCalledFromSource } from './runtime';
@@ -14,7 +14,7 @@ export interface ProjectOptions {
   /** What paths are relative to. The process's own by default. */
   readonly cwd?: string;
   /** Replaces the loader, as in `(file) => import(file)`. */
-  readonly load?: Load;
+  readonly load?: LoadFile;
 }
 
 const TSCONFIG_NAMES = ['tsconfig.json', 'tsconfig.build.json'];
@@ -25,7 +25,7 @@ export class Project {
   /** Whether a tool such as Vite runs the file that makes the app. */
   readonly isAppSource = isCalledFromSource();
   readonly embedded = projectFiles.get().embedded;
-  readonly #load: Load | undefined;
+  readonly #load: LoadFile | undefined;
   #tsconfigs: Tsconfig[] | undefined;
 
   constructor({ cwd = '.', load }: ProjectOptions) {

@@ -5,12 +5,12 @@ import type { Exclusions } from './exclusions';
 import { SCRIPT_FILE } from './files';
 import { findFiles } from './find-files';
 import type { Exports } from './load-module';
-import type { Entry } from './mount';
+import type { SourceEntry } from './mount';
 import type { Project } from './project';
 
 /** How an entry of `controllers` or `pages` comes to a source. */
-export interface Reach {
-  readonly entry: Entry;
+export interface EntryMatch {
+  readonly entry: SourceEntry;
   /** Higher for an entry that names it more exactly: a file, then a glob or folder by its depth. */
   readonly closeness: number;
   /** The file that re-exports the class. */
@@ -18,7 +18,7 @@ export interface Reach {
 }
 
 interface Reached {
-  readonly reaches: readonly Reach[];
+  readonly matches: readonly EntryMatch[];
 }
 
 export interface ControllerFileSource extends Reached {
@@ -47,16 +47,16 @@ export const NAMED = Number.MAX_SAFE_INTEGER;
 
 export function findEntryFiles(
   project: Project,
-  entry: Entry,
+  entry: SourceEntry,
   path: string,
   appExclude: Exclusions,
-): { file: string; root: string; reach: Reach }[] {
+): { file: string; root: string; match: EntryMatch }[] {
   // Both are asked, as each notes which of its patterns have matched.
   const covers = (file: string): boolean => [appExclude.covers(file), entry.exclude.covers(file)].includes(true);
   const { root, files, kind } = findFiles(project, path, { covers });
   const depth = root.split(sep).length;
   const closeness = { file: NAMED, glob: depth + 0.5, folder: depth }[kind];
-  return files.map((file) => ({ file, root, reach: { entry, closeness } }));
+  return files.map((file) => ({ file, root, match: { entry, closeness } }));
 }
 
 export function listSourceFiles(sources: readonly RouteSource[]): string[] {

@@ -30,7 +30,7 @@ import {
 import { describeHandler, type Handler, type Middleware } from './handler';
 
 /** @internal What a record knows besides its public fields. */
-export interface Origin {
+export interface RouteOrigin {
   readonly source: LazySource;
   /** The path as its groups and the route wrote it. The pieces are parsed apart. */
   readonly pieces?: readonly string[];
@@ -76,12 +76,12 @@ export class RouteRecord {
   /** The other sites that may open a WebSocket route. */
   readonly origins: readonly string[] | undefined;
   readonly handler: Handler | undefined;
-  readonly #origin: Origin;
+  readonly #origin: RouteOrigin;
 
   constructor(fields: RouteFields);
   /** @internal Takes fields that are checked already. */
-  constructor(fields: RouteFields, origin: Origin);
-  constructor(given: RouteFields, origin?: Origin) {
+  constructor(fields: RouteFields, origin: RouteOrigin);
+  constructor(given: RouteFields, origin?: RouteOrigin) {
     const fields = dropNullFields(given);
     this.#origin = origin ?? checkFields(fields);
     this.path = rooted(fields.path);
@@ -152,7 +152,7 @@ export class RouteRecord {
   }
 
   /** @internal */
-  get origin(): Origin {
+  get origin(): RouteOrigin {
     return this.#origin;
   }
 
@@ -188,7 +188,7 @@ function verb(method: string): RecordFactory {
   return (name, path, handler, fields) => RouteRecord.any(name, path, handler, method, fields);
 }
 
-function checkFields(fields: RouteFields): Origin {
+function checkFields(fields: RouteFields): RouteOrigin {
   if (!isObject(fields as unknown)) {
     throw fault('ERR_OPTION', 'A route must be an object', undefined, "Write { path: '/users', handler }.");
   }

@@ -36,10 +36,10 @@ export function findPages(
     const found = entry.from.flatMap(
       (from) => faults.attempt(() => findEntryFiles(finder.project, entry, from, exclude)) ?? [],
     );
-    for (const { file, root, reach } of found) {
+    for (const { file, root, match } of found) {
       const name = withSlashes(relative(root, file));
       const readRoutes = (exports: Exports): RouteRecord[] => readPageRoutes(file, name, exports);
-      if (!PRIVATE_NAME.test(name)) sources.push({ kind: 'page', file, name, reaches: [reach], readRoutes });
+      if (!PRIVATE_NAME.test(name)) sources.push({ kind: 'page', file, name, matches: [match], readRoutes });
     }
   }
 }

@@ -12,8 +12,8 @@ const CLOSE_GRACE_MS = 300;
 const LOSS =
   'Messages of a WebSocket were dropped, as its handler took too long to listen. Add the listener before the first await.';
 
-type Listener = ((event: unknown) => unknown) | { handleEvent(event: unknown): unknown };
-type ListenerMethod = (type: string, listener: Listener, options?: unknown) => void;
+type EventListener = ((event: unknown) => unknown) | { handleEvent(event: unknown): unknown };
+type ListenerMethod = (type: string, listener: EventListener, options?: unknown) => void;
 
 /** @internal Calls the handler. The open socket, the handler and each running listener keep the request's services. */
 export function runSocket(socket: WebSocket, { ctx, handle, asyncContext }: Acceptance): void {
@@ -68,8 +68,8 @@ export function runSocket(socket: WebSocket, { ctx, handle, asyncContext }: Acce
 
 /** ws drops what a listener returns if it was added with `addEventListener`, which `onmessage` and its like use too. */
 function guardEventTarget(socket: WebSocket, guard: (work: () => unknown) => void): void {
-  const guarded = new WeakMap<Listener, Listener>();
-  const toGuarded = (listener: Listener): Listener => {
+  const guarded = new WeakMap<EventListener, EventListener>();
+  const toGuarded = (listener: EventListener): EventListener => {
     const call = (event: unknown): unknown =>
       typeof listener === 'function' ? listener.call(socket, event) : listener.handleEvent(event);
     if (!guarded.has(listener)) guarded.set(listener, (event) => guard(() => call(event)));

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { deferContinue } from '../../engine/transports/node/expect-continue';
 import { answerParserError } from '../../engine/transports/node/parser-error';
 
-interface Parser {
+interface HttpParser {
   onIncoming(req: IncomingMessage, keepsAlive: boolean): unknown;
 }
 
@@ -15,7 +15,7 @@ const FRAMING_HEADER = /^(?:content-length|transfer-encoding)$/i;
 export function returnToParser(req: IncomingMessage): void {
   Object.assign(req, { upgrade: false });
   // A later upgrade on this connection would be taken for the rest of this one, so the connection is not kept.
-  (req.socket as unknown as { parser: Parser }).parser.onIncoming(req, false);
+  (req.socket as unknown as { parser: HttpParser }).parser.onIncoming(req, false);
 }
 
 /**

@@ -4,7 +4,7 @@ import { NAME_PATTERNS } from '../../engine/pattern/types';
  * A spelling of another router that parses here, but means something else. Those that do not parse are errors already.
  * In the text that `find` searches, each character of an escape or of a parameter of ours is a `\0`.
  */
-export interface Spelling {
+export interface ForeignSpelling {
   readonly find: RegExp;
   /** Gets the groups of `find`, as the user wrote them. */
   readonly advise: (...groups: string[]) => string;
@@ -26,7 +26,7 @@ export const CONSTRAINTS: ReadonlyMap<string, string> = new Map([
   ['path', ':.+'],
 ]);
 
-function spell(source: string, advise: Spelling['advise']): Spelling {
+function spell(source: string, advise: ForeignSpelling['advise']): ForeignSpelling {
   return { find: new RegExp(source, 'du'), advise };
 }
 
@@ -36,7 +36,7 @@ function writeParameter(name: string, constraint = ''): string {
 
 const FLASK = spell(`<(?:(\\w+)(?:\\([^)]*\\))?:)?(${NAME})>`, (converter, name) => writeParameter(name, converter));
 
-export const PATH_SPELLINGS: readonly Spelling[] = [
+export const PATH_SPELLINGS: readonly ForeignSpelling[] = [
   FLASK,
   spell('^/?https?://([^/]+)', (host) => `Write the path alone, with the field host: '${host}'`),
   // Nest and Rails make one slash of two, which a prefix that ends in a slash often brings.
@@ -69,7 +69,7 @@ export const PATH_SPELLINGS: readonly Spelling[] = [
   spell('#.*', () => 'End the path before "#": clients send no fragment'),
 ];
 
-export const HOST_SPELLINGS: readonly Spelling[] = [
+export const HOST_SPELLINGS: readonly ForeignSpelling[] = [
   FLASK,
   // Nest
   spell(`:(${NAME})`, (name) => writeParameter(name)),
@@ -80,7 +80,7 @@ export const HOST_SPELLINGS: readonly Spelling[] = [
 ];
 
 /** These search the path of a page, in which `:` and `*` of the file's name have a backslash before them. */
-export const PAGE_SPELLINGS: readonly Spelling[] = [
+export const PAGE_SPELLINGS: readonly ForeignSpelling[] = [
   // SvelteKit, then Next
   spell('(?<=/)\\+(?:page|server)(?:[.@][^/]*)?$', () => 'Name the file index'),
   spell('(?<=/)(?:page|route)$', () => 'Name the file index'),

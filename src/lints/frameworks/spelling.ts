@@ -13,7 +13,7 @@ import {
   METHOD_SPELLINGS,
   PAGE_SPELLINGS,
   PATH_SPELLINGS,
-  type Spelling,
+  type ForeignSpelling,
 } from './foreign-spellings';
 
 interface Finding {
@@ -96,7 +96,11 @@ function findInPageName(record: RouteRecord): Finding | undefined {
   return { ...finding, fix: `${finding.fix} To keep this URL, use ${record.path.slice(1)}/index.` };
 }
 
-function findInPattern(text: string, spellings: readonly Spelling[], options: SyntaxOptions): Finding | undefined {
+function findInPattern(
+  text: string,
+  spellings: readonly ForeignSpelling[],
+  options: SyntaxOptions,
+): Finding | undefined {
   if (PLAIN.test(text)) return undefined;
   let inParameter: Finding | undefined;
   const literalText = text.replace(OUR_SYNTAX[options.squareBrackets], (written) => {
@@ -111,7 +115,7 @@ function findInPattern(text: string, spellings: readonly Spelling[], options: Sy
 }
 
 /** @param searched as long as `text` */
-function findSpelling(text: string, searched: string, spellings: readonly Spelling[]): Finding | undefined {
+function findSpelling(text: string, searched: string, spellings: readonly ForeignSpelling[]): Finding | undefined {
   for (const { find, advise } of spellings) {
     const spans = find.exec(searched)?.indices;
     if (!spans) continue;
