@@ -5,16 +5,12 @@ import { checkOptions } from '../../engine/errors/option-errors';
 import type { Warn } from '../../engine/errors/warnings';
 import { compileTrust } from '../../engine/http/client';
 import { isMiddleware, type Middleware } from '../../engine/route/handler';
-import type { RouteRecord } from '../../engine/route/route-record';
 import { MILLISECONDS, type Rules } from '../../engine/support/option-rules';
 import { captureSource } from '../../engine/support/source';
 import { fetchHandler, type FetchHandler } from '../../engine/transports/fetch/fetch-handler';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../../engine/transports/node/listen';
 import { nodeHandler, type NodeHandler, type UpgradeListener } from '../../engine/transports/node/node-handler';
-import { findCacheFile } from '../../features/cache/plugin';
-import type { Injector } from '../controllers/injector';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
-import type { RoutePlan } from '../controllers/planner';
 import { dropRepeatedSteps } from '../controllers/route-steps';
 import type { Router } from '../table/router';
 import { Dispatcher } from './dispatcher';
@@ -22,18 +18,10 @@ import { ErrorResponder } from './error-responder';
 import { AppLifecycle } from './lifecycle';
 import type { AppOptions } from './options';
 import type { AppParts } from './parts';
-import type { Plans } from './plans';
-import { HOST, type Hooks, type NodeTransport } from './plugin';
+import { HOST, type NodeTransport } from './plugin';
 import { RequestRouter } from './request-router';
 import { ResponseListeners, type ResponseListener } from './response-listeners';
-import { describePlan, type AppMiddleware, type MiddlewareStage } from './route-info';
-
-/** @internal */
-interface ToolParts extends Pick<AppParts, 'options' | 'logger' | 'discovery'> {
-  readonly injector: Injector;
-  readonly plans: Pick<Plans, 'table' | 'get'> & { loadAll(): Promise<RoutePlan[]> };
-  readonly cacheFile: string | undefined;
-}
+import type { MiddlewareStage } from './route-info';
 
 const CLOSE_RULES: Rules = { timeout: MILLISECONDS };
 
@@ -87,43 +75,6 @@ export class App {
     this.fetch = fetchHandler(dispatcher);
     this.#transport = { dispatcher, handler: this.handler, upgrade };
     Object.defineProperty(this, HOST, { value: parts.host });
-  }
-
-  /** @internal Until the tools are on the seam. */
-  get parts(): ToolParts {
-    const { options, logger, discovery, plans, host } = this.#parts;
-    const loadAll = async (): Promise<RoutePlan[]> => {
-      await plans.loadAll();
-      return plans.table.records.map((record) => plans.get(record)!);
-    };
-    const view = {
-      get table() {
-        return plans.table;
-      },
-      get: (record: RouteRecord) => plans.get(record),
-      loadAll,
-    };
-    return { options, logger, discovery, injector: plans.injector, plans: view, cacheFile: findCacheFile(host) };
-  }
-
-  /** @internal */
-  get middleware(): AppMiddleware {
-    return this.#parts.middleware;
-  }
-
-  /** @internal */
-  get errors(): { revise: Hooks['onErrorReply'] } {
-    const { host } = this.#parts;
-    return {
-      set revise(hook: Hooks['onErrorReply']) {
-        host.onErrorReply(hook);
-      },
-    };
-  }
-
-  /** @internal */
-  listMiddleware(plan: RoutePlan): MiddlewarePlan[] {
-    return [...describePlan(plan, this.middleware).middleware];
   }
 
   /** Adds middleware that runs before matching, and may set `ctx.path` and `ctx.method`. */
