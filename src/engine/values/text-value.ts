@@ -7,7 +7,7 @@ import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
-import { readBrackets } from '../http/request/brackets';
+import { readBrackets } from '../../features/models/values/brackets';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { CompiledRoute } from '../route/compiled-route';
 import { toList } from '../support/lists';

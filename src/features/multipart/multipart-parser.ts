@@ -1,6 +1,6 @@
 import { HttpError } from '../../engine/errors/http-errors';
 import { LIMITS } from '../../engine/http/limits';
-import { readCharsetField, tooManyFields } from '../../engine/http/request/form';
+import { readCharsetField, tooManyFields } from './form';
 import type { MediaType } from '../../engine/http/request/media-type';
 import { readPartHead, type PartHead } from './part-head';
 

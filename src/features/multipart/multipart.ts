@@ -1,5 +1,5 @@
 import { HttpError } from '../../engine/errors/http-errors';
-import { CHARSET_FIELD, collectFields, type FormField } from '../../engine/http/request/form';
+import { CHARSET_FIELD, collectFields, type FormField } from './form';
 import { parseJson } from '../../engine/http/request/json-body';
 import { checkCharset, decodeBodyText, type MediaType } from '../../engine/http/request/media-type';
 import { decodeText } from '../../engine/support/charset';

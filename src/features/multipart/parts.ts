@@ -3,7 +3,7 @@ import { HttpError } from '../../engine/errors/http-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Lifetime } from '../../engine/http/lifetime';
 import { LIMITS } from '../../engine/http/limits';
-import { CHARSET_FIELD } from '../../engine/http/request/form';
+import { CHARSET_FIELD } from './form';
 import { parseMediaType } from '../../engine/http/request/media-type';
 import { explainAbort } from '../../engine/http/request/read-body';
 import { ignore } from '../../engine/support/promises';

@@ -1,6 +1,6 @@
 import { parseMultipart } from '../../../features/multipart/multipart';
 import type { Exchange } from '../exchange';
-import { parseForm } from './form';
+import { parseForm } from '../../../features/multipart/form';
 import { checkDepth, parseJson } from './json-body';
 import { decodeBodyText, parseMediaType, type MediaType } from './media-type';
 

@@ -1,4 +1,4 @@
-import { refuseJsxElement } from '../../../features/models/writer/jsx';
+import { refuseJsxElement } from './jsx';
 import { toJson } from '../../../features/models/writer/to-json';
 import { warnOfCall } from '../../errors/call-warning';
 import { RouterError } from '../../errors/router-error';

@@ -1,4 +1,4 @@
-import type { NumberedGroup, Shape, Shaper } from '../../../engine/http/request/brackets';
+import type { NumberedGroup, Shape, Shaper } from './brackets';
 import { ignore, isThenable } from '../../../engine/support/promises';
 import { getValidator } from '../../../engine/values/run-schema';
 import type { StandardSchema } from '../../../engine/values/standard-schema';

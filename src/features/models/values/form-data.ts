@@ -1,5 +1,5 @@
 import { HttpError } from '../../../engine/errors/http-errors';
-import { findBracketRoot, readBrackets, type Shaper } from '../../../engine/http/request/brackets';
+import { findBracketRoot, readBrackets, type Shaper } from './brackets';
 import { isObject } from '../../../engine/support/type-guards';
 import type { StandardSchema } from '../../../engine/values/standard-schema';
 import type { ClassPlan } from '../reader/plans';

@@ -2,7 +2,7 @@ import type { BodyOptions } from '../../../core/decorators/values';
 import { GROUPS, VALUE_RULES } from '../../../engine/declarations/value-options';
 import { fault } from '../../../engine/errors/faults';
 import { checkOptions } from '../../../engine/errors/option-errors';
-import { collectFields } from '../../../engine/http/request/form';
+import { collectFields } from '../../multipart/form';
 import { FLAG, FUNCTION, type Rules } from '../../../engine/support/option-rules';
 import { planWholeValue, type DeclaredValue, type ValuePlan } from '../../../engine/values/value-plan';
 import { isUserClass } from '../value-type';

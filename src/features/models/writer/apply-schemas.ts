@@ -3,7 +3,7 @@ import { isObject } from '../../../engine/support/type-guards';
 import { getValidator } from '../../../engine/values/run-schema';
 import { toIssues } from '../../../engine/values/standard-schema';
 import { flattenShape, type ReplyShape } from '../reply-type';
-import { refuseJsxElement } from './jsx';
+import { refuseJsxElement } from '../../../engine/http/response/jsx';
 
 /** What a schema made of a value. The value comes along, since its class may exclude what the schema lets through. */
 export class CheckedValue {

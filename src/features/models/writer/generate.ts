@@ -1,6 +1,6 @@
 import { generateFunction } from '../../../engine/support/generate-function';
 import { needsEscape } from './json-text';
-import { isJsxElement } from './jsx';
+import { isJsxElement } from '../../../engine/http/response/jsx';
 import type { GeneratedWrite, Layout, Slot } from './layouts';
 
 /** Adds a member of any type to the text of an object. */

@@ -1,7 +1,7 @@
 import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
 import { generateWrite } from './generate';
 import { isRawJson, needsEscape, quote, quoteTime } from './json-text';
-import { refuseJsxElement } from './jsx';
+import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { Layouts, MAX_DEPTH, type Layout, type Slot } from './layouts';
 import { explainUnsendable } from './unsendable';
 import type { Writer } from './writer';

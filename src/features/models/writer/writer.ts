@@ -15,7 +15,7 @@ import {
   type AppliedTypeDecorator,
 } from './expectation';
 import { isRawJson } from './json-text';
-import { refuseJsxElement } from './jsx';
+import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { isReference, OriginalsFinder } from './originals';
 import { Provenance, type Member, type Subject } from './provenance';
 import { explainUnsendable, isListLike } from './unsendable';

@@ -1,4 +1,4 @@
-import { RouterError } from '../../../engine/errors/router-error';
+import { RouterError } from '../../errors/router-error';
 
 /** An element of React, Preact or Hono. Each marks it with a value that JSON cannot hold, so no client's data passes for one. */
 export function isJsxElement(value: object): boolean {

@@ -1,8 +1,8 @@
-import { decodePercent } from '../../../features/multipart/part-head';
-import { HttpError } from '../../errors/http-errors';
-import { decodeText } from '../../support/charset';
-import { LIMITS } from '../limits';
-import { checkCharset } from './media-type';
+import { decodePercent } from './part-head';
+import { HttpError } from '../../engine/errors/http-errors';
+import { decodeText } from '../../engine/support/charset';
+import { LIMITS } from '../../engine/http/limits';
+import { checkCharset } from '../../engine/http/request/media-type';
 
 export type FormField = readonly [name: string, value: unknown];
 

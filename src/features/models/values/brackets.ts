@@ -1,6 +1,6 @@
-import { HttpError } from '../../errors/http-errors';
-import { PROTOTYPE_KEYS } from '../../support/bracket-names';
-import { LIMITS } from '../limits';
+import { HttpError } from '../../../engine/errors/http-errors';
+import { PROTOTYPE_KEYS } from '../../../engine/support/bracket-names';
+import { LIMITS } from '../../../engine/http/limits';
 
 /** What was sent under one name, and under the names that go on from it. */
 interface BracketNode {
