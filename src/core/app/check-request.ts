@@ -1,7 +1,6 @@
 import { HttpError } from '../../engine/errors/http-errors';
 import type { Context } from '../../engine/http/context';
-import { LIMITS } from '../../engine/http/limits';
-import { splitFields } from '../../features/multipart/form';
+import { LIMITS, splitFields } from '../../engine/http/limits';
 import { splitTarget } from '../../engine/route/target';
 
 // RFC 3986's host and port, without the sub-delimiters that no real name has.

@@ -1,7 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { InjectionToken } from 'tsyringe';
-import { readParts, type FormPart } from '../../features/multipart/parts';
 import { warnOfCall } from '../errors/call-warning';
 import { RouterError } from '../errors/router-error';
 import type { AppLogger } from '../errors/warnings';
@@ -18,7 +17,7 @@ import { formatCookie, parseCookies, type CookieOptions } from './cookies';
 import type { Exchange, NodeObjects } from './exchange';
 import { LIMITS } from './limits';
 import type { ParamsOf } from './params-of';
-import { parseBody, type BodyParser } from './request/body';
+import { parseBody, type BodyParser, type FormPart } from './request/body';
 import { toFetchRequest } from './request/fetch-request';
 import { readBytes, streamBody, streamBytes } from './request/read-body';
 
@@ -181,7 +180,7 @@ export class Context<Path extends string = string> {
 
   /** The body as its content type says: JSON, a form's fields, text, or else bytes. `undefined` when empty. Unchecked. */
   body<T = unknown>(): Promise<T> {
-    this.#lazy.body ??= handled(parseBody(this.exchange, () => this.bytes()));
+    this.#lazy.body ??= handled(parseBody(this.exchange, () => this.bytes(), this.settings.bodyParsers));
     return this.#lazy.body as Promise<T>;
   }
 
@@ -210,7 +209,8 @@ export class Context<Path extends string = string> {
    * @example for await (const part of ctx.parts()) if (part.stream) await pipeline(part.stream, createWriteStream(path));
    */
   parts(): AsyncIterableIterator<FormPart> {
-    return readParts(this.header('content-type'), () => this.stream(), this.exchange.lifetime);
+    const parser = this.settings.bodyParsers!.findLast(({ readParts }) => readParts)!;
+    return parser.readParts!(this.exchange, () => this.stream());
   }
 
   /**

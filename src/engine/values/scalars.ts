@@ -65,3 +65,36 @@ export function typeOfValue(value: unknown): unknown {
   const type: unknown = value === null ? undefined : (value as object | undefined)?.constructor;
   return SCALARS.has(type) ? type : undefined;
 }
+
+/** The members of an enum. A numeric one also maps each number back to its name. */
+export function listEnumValues(entity: object): unknown[] {
+  const members = entity as Record<string, unknown>;
+  const isReverse = (key: string, value: unknown): boolean =>
+    typeof value === 'string' && typeof members[value] === 'number' && String(members[value]) === key;
+  return Object.entries(members).flatMap(([key, value]) => (isReverse(key, value) ? [] : [value]));
+}
+
+/** What tsc would have recorded. For an enum from another file, swc records the enum itself. */
+export function readRecordedType(recorded: unknown): unknown {
+  if (typeof recorded === 'object' && recorded !== null) return findCommonType(listEnumValues(recorded));
+  return recorded === Object ? undefined : recorded;
+}
+
+/** The scalar type that all of these have, `null` apart. */
+export function findCommonType(values: readonly unknown[]): unknown {
+  const types = new Set(values.filter((value) => value !== null).map(typeOfValue));
+  const [type] = types;
+  return types.size === 1 && SCALARS.has(type) ? type : undefined;
+}
+
+/** `on` is what a ticked checkbox without a value sends. */
+export function parseCheckbox(text: string): unknown {
+  return text === 'on' || SCALARS.get(Boolean)!.parse(text);
+}
+
+/** The text of a ticked checkbox that came with its hidden field. Rails puts that before the box, ASP.NET after it. */
+export function findTickedBox(sent: unknown): string | undefined {
+  if (!Array.isArray(sent) || sent.length !== 2 || !sent.every((text) => typeof text === 'string')) return undefined;
+  const hasHiddenField = sent.some((text) => text === '' || parseCheckbox(text) === false);
+  return hasHiddenField ? sent.find((text) => parseCheckbox(text) === true) : undefined;
+}

@@ -1,4 +1,3 @@
-import { MODEL_LIMITS } from '../../features/models/limits';
 import type { Issue } from '../errors/http-errors';
 
 /** A validator that follows the Standard Schema specification, as zod's and valibot's do. */
@@ -16,12 +15,15 @@ export interface SchemaResult {
   }[];
 }
 
+/** How many issues one reply lists. */
+export const MOST_ISSUES = 100;
+
 export function isSchema(value: unknown): value is StandardSchema {
   return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
 }
 
 export function toIssues({ issues = [] }: SchemaResult): Issue[] {
-  return issues.slice(0, MODEL_LIMITS.issues).map(({ path = [], message }) => ({
+  return issues.slice(0, MOST_ISSUES).map(({ path = [], message }) => ({
     path: path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
     message,
   }));

@@ -1,10 +1,8 @@
-import { listEnumValues } from '../../features/models/class-rules';
-import { readRecordedType } from '../../features/models/value-type';
 import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import type { Warning } from '../errors/warnings';
 import { isObject } from '../support/type-guards';
-import { describeExpected, SCALARS, typeOfValue } from './scalars';
+import { describeExpected, listEnumValues, readRecordedType, SCALARS, typeOfValue } from './scalars';
 import { isFromRoute, type DeclaredValue } from './value-plan';
 
 /** What a route parameter, query value or header is converted to. */

@@ -1,20 +1,17 @@
-import { findTickedBox } from '../../features/models/reader/form-values';
-import { expandAsSchemaReads } from '../../features/models/values/bracket-shapes';
-import { validateFields } from '../../features/models/values/schema-fields';
 import type { ValueDeclaration } from '../declarations/metadata';
 import { TEXT_VALUE_RULES } from '../declarations/value-options';
 import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import { checkOptions } from '../errors/option-errors';
 import type { Context } from '../http/context';
-import { readBrackets } from '../../features/models/values/brackets';
 import { NUMERIC_TYPES } from '../pattern/types';
 import type { CompiledRoute } from '../route/compiled-route';
 import { toList } from '../support/lists';
 import { andThen } from '../support/promises';
+import { Slot } from '../support/slot';
 import { isString } from '../support/type-guards';
 import { getValidator } from './run-schema';
-import { SCALARS, typeOfValue } from './scalars';
+import { findTickedBox, SCALARS, typeOfValue } from './scalars';
 import { toIssues, type SchemaResult, type StandardSchema } from './standard-schema';
 import { createConverter, findTextType } from './text-type';
 import { copyDefault, isFromRoute, type DeclaredValue, type ValuePlan } from './value-plan';
@@ -28,6 +25,13 @@ interface NamedValue extends DeclaredValue {
   readonly isRequired: () => boolean;
   readonly whenAbsent: () => unknown;
 }
+
+/** What reads a query's values as a form's. Only a name with brackets, or a schema, asks for it. */
+export const formReader = new Slot<{
+  /** The list or object that the fields make under a name. A schema decides whether numbers are indexes or keys. */
+  expandName(fields: readonly [string, string][], name: string, schema: StandardSchema | undefined): unknown;
+  validateFields(schema: StandardSchema, fields: unknown): SchemaResult | Promise<SchemaResult>;
+}>();
 
 /** Plans a route parameter, a query value or a header. */
 export function planTextValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
@@ -133,8 +137,7 @@ function planSentRead({ declaration, name }: NamedValue, schema?: StandardSchema
   return ({ query, target }) => {
     if (/\[|%5b/i.test(target)) {
       const fields = [...query].filter(([key, text]) => text !== '' && (key === name || key.startsWith(opening)));
-      if (!schema) return readBrackets(fields, name);
-      return expandAsSchemaReads(schema, (shaper) => readBrackets(fields, name, shaper));
+      return formReader.get().expandName(fields, name, schema);
     }
     const texts = query.getAll(name).filter(Boolean);
     return texts.length > 1 ? texts : texts[0];
@@ -155,11 +158,11 @@ function planSchemaRead(value: NamedValue, schema: StandardSchema): ValuePlan['r
   }
 
   const readSent = planSentRead(value, schema);
+  const form = declaration.decorator === 'QueryParam' ? formReader.get() : undefined;
   return (ctx) => {
     const sent = split(readSent(ctx));
     if (sent === undefined && (options.default !== undefined || options.optional)) return whenAbsent();
-    const isFromForm = sent !== undefined && declaration.decorator === 'QueryParam';
-    return andThen(isFromForm ? validateFields(schema, sent) : validate(sent), (result) => {
+    return andThen(form && sent !== undefined ? form.validateFields(schema, sent) : validate(sent), (result) => {
       if (sent !== undefined || !result.issues) return unwrapResult(result, what);
       return initial?.() === undefined && !findDefault?.() ? refuseAbsent(what) : undefined;
     });

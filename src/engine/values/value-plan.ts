@@ -1,4 +1,3 @@
-import type { ReaderPlans } from '../../features/models/reader/plans';
 import type { ValueDeclaration } from '../declarations/metadata';
 import type { Place } from '../errors/faults';
 import type { Warning } from '../errors/warnings';
@@ -71,20 +70,18 @@ export function createValueReader<Extra>(
 
 /**
  * A request may change what it is given, so each gets its own copy of a default.
- * @param plans those of a body. An instance of any other class is kept, since only it knows how it is built.
+ * @param canRebuild true for the classes of a body. Any other instance is kept, since only it knows how it is built.
  */
-export function copyDefault(value: unknown, plans?: ReaderPlans): unknown {
+export function copyDefault(value: unknown, canRebuild?: (type: Class) => boolean): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof Date) return new Date(value);
-  if (Array.isArray(value)) return value.map((item) => copyDefault(item, plans));
+  const copy = (item: unknown): unknown => copyDefault(item, canRebuild);
+  const copyEntry = <Key>([key, item]: [Key, unknown]): [Key, unknown] => [key, copy(item)];
+  if (Array.isArray(value)) return value.map(copy);
   const type = value.constructor as Class;
-  if (type === Set) return new Set([...(value as Set<unknown>)].map((item) => copyDefault(item, plans)));
-  if (type === Map) return new Map([...(value as Map<unknown, unknown>)].map((entry) => copyEntry(entry, plans)));
-  if (type !== Object && !plans?.canRebuild(type)) return value;
-  const copy = Object.fromEntries(Object.entries(value).map((entry) => copyEntry(entry, plans)));
-  return type === Object ? copy : Object.assign(new type(), copy);
-}
-
-function copyEntry<Key>([key, value]: [Key, unknown], plans: ReaderPlans | undefined): [Key, unknown] {
-  return [key, copyDefault(value, plans)];
+  if (type === Set) return new Set([...(value as Set<unknown>)].map(copy));
+  if (type === Map) return new Map([...(value as Map<unknown, unknown>)].map(copyEntry));
+  if (type !== Object && !canRebuild?.(type)) return value;
+  const fields = Object.fromEntries(Object.entries(value).map(copyEntry));
+  return type === Object ? fields : Object.assign(new type(), fields);
 }

@@ -1,4 +1,5 @@
 import type { Class } from '../../engine/support/classes';
+import { listEnumValues } from '../../engine/values/scalars';
 
 // Every private member of class-validator that we touch is in this file.
 
@@ -117,14 +118,6 @@ export function isOptionalRule(rule: ClassRule): boolean {
   } catch {
     return false;
   }
-}
-
-/** The members of an enum. A numeric one also maps each number back to its name. */
-export function listEnumValues(entity: object): unknown[] {
-  const members = entity as Record<string, unknown>;
-  const isReverse = (key: string, value: unknown): boolean =>
-    typeof value === 'string' && typeof members[value] === 'number' && String(members[value]) === key;
-  return Object.entries(members).flatMap(([key, value]) => (isReverse(key, value) ? [] : [value]));
 }
 
 /** The values that `@IsEnum`, `@IsIn` or `@Equals` allows. */

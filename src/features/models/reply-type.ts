@@ -1,17 +1,8 @@
-import type { Class } from '../../engine/support/classes';
+import type { ReplyShape } from '../../core/controllers/returns';
 import { isPlainObject } from '../../engine/support/type-guards';
 import { SCALARS } from '../../engine/values/scalars';
-import { isSchema, type StandardSchema } from '../../engine/values/standard-schema';
+import { isSchema } from '../../engine/values/standard-schema';
 import { isUserClass } from './value-type';
-
-/** What a reply is declared as, in the form that the writer and JSON Schema read. */
-export type ReplyShape =
-  | { readonly kind: 'class'; readonly type: Class }
-  | { readonly kind: 'scalar'; readonly type: unknown }
-  | { readonly kind: 'schema'; readonly schema: StandardSchema }
-  | { readonly kind: 'list'; readonly item: ReplyShape }
-  | { readonly kind: 'object'; readonly members: ReadonlyMap<string, ReplyShape> }
-  | { readonly kind: 'freeForm' };
 
 /** Nothing if the value, or a part of it, is no type. */
 export function toReplyShape(type: unknown): ReplyShape | undefined {

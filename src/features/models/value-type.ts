@@ -1,7 +1,7 @@
 import { isClass, type Class } from '../../engine/support/classes';
-import { SCALARS, typeOfValue } from '../../engine/values/scalars';
+import { findCommonType, readRecordedType, SCALARS, typeOfValue } from '../../engine/values/scalars';
 import type { Discriminator, PropertyModel, TypeDecorator } from './class-model';
-import { isArrayRule, listAllowedValues, listEnumValues, type ClassRule } from './class-rules';
+import { isArrayRule, listAllowedValues, type ClassRule } from './class-rules';
 
 /** What one value, or one item of a collection, is. */
 export type ItemType =
@@ -122,19 +122,7 @@ function classOfInitial(initial: unknown): unknown {
   return findCollection(type) ? type : typeOfValue(initial);
 }
 
-/** What tsc would have recorded. For an enum from another file, swc records the enum itself. */
-export function readRecordedType(recorded: unknown): unknown {
-  if (typeof recorded === 'object' && recorded !== null) return findCommonType(listEnumValues(recorded));
-  return recorded === Object ? undefined : recorded;
-}
-
 function findTypeOfRule(rule: ClassRule): unknown {
   const allowed = listAllowedValues(rule);
   return allowed ? findCommonType(allowed) : TYPES_BY_RULE.get(rule.name);
-}
-
-function findCommonType(values: readonly unknown[]): unknown {
-  const types = new Set(values.filter((value) => value !== null).map(typeOfValue));
-  const [type] = types;
-  return types.size === 1 && SCALARS.has(type) ? type : undefined;
 }

@@ -1,8 +1,6 @@
-import { decodePercent } from './part-head';
-import { HttpError } from '../../engine/errors/http-errors';
+import { splitFields } from '../../engine/http/limits';
+import { checkCharset, refuseBytes } from '../../engine/http/request/media-type';
 import { decodeText } from '../../engine/support/charset';
-import { LIMITS } from '../../engine/http/limits';
-import { checkCharset } from '../../engine/http/request/media-type';
 
 export type FormField = readonly [name: string, value: unknown];
 
@@ -19,28 +17,12 @@ export function readCharsetField(content: Buffer): string | undefined {
   return encoding.startsWith('utf-16') ? 'utf-8' : encoding;
 }
 
-/** The `name=value` pieces of a query or form. Refuses too many before it has cut them all out. */
-export function splitFields(text: string, what: string): string[] {
-  const fields: string[] = [];
-  for (const [field] of text.matchAll(/[^&]+/g)) {
-    if (fields.length === LIMITS.fields) throw tooManyFields(what);
-    fields.push(field);
-  }
-  return fields;
-}
-
 /** URLSearchParams reads UTF-8 alone and replaces what it cannot read, so the escapes are turned into bytes here. */
 export function parseForm(bytes: Buffer, declaredCharset?: string): Record<string, unknown> {
   const fields = splitFields(bytes.toString('latin1'), 'form');
   const charset = declaredCharset ?? findCharset(fields) ?? 'utf-8';
   checkCharset(charset);
-  const decode = (text: string): string => {
-    const decoded = decodeText(toBytes(text), charset);
-    if (decoded === undefined) {
-      throw new HttpError(400, `The form is not valid ${charset}. Name its charset in Content-Type.`);
-    }
-    return decoded;
-  };
+  const decode = (text: string): string => decodeText(toBytes(text), charset) ?? refuseBytes('form', charset);
   return collectFields(
     fields.map((field) => {
       const equals = field.indexOf('=');
@@ -70,6 +52,8 @@ export function collectFields(fields: Iterable<FormField>): Record<string, unkno
   return Object.fromEntries([...byName].map(([name, values]) => [name, values.length === 1 ? values[0] : values]));
 }
 
-export function tooManyFields(what: string): HttpError {
-  return new HttpError(400, `The ${what} has more than ${LIMITS.fields} fields.`);
+/** The bytes that a text with percent-escapes stands for. */
+export function decodePercent(text: string): Buffer {
+  const raw = text.replace(/%[\da-f]{2}/gi, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
+  return Buffer.from(raw, 'latin1');
 }

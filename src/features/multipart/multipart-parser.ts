@@ -1,7 +1,7 @@
 import { HttpError } from '../../engine/errors/http-errors';
-import { LIMITS } from '../../engine/http/limits';
-import { readCharsetField, tooManyFields } from './form';
+import { LIMITS, tooManyFields } from '../../engine/http/limits';
 import type { MediaType } from '../../engine/http/request/media-type';
+import { readCharsetField } from './form';
 import { readPartHead, type PartHead } from './part-head';
 
 /** A part begins, has more bytes, or is complete. */

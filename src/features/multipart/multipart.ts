@@ -1,8 +1,7 @@
-import { HttpError } from '../../engine/errors/http-errors';
-import { CHARSET_FIELD, collectFields, type FormField } from './form';
 import { parseJson } from '../../engine/http/request/json-body';
-import { checkCharset, decodeBodyText, type MediaType } from '../../engine/http/request/media-type';
+import { checkCharset, decodeBodyText, refuseBytes, type MediaType } from '../../engine/http/request/media-type';
 import { decodeText } from '../../engine/support/charset';
+import { CHARSET_FIELD, collectFields, type FormField } from './form';
 import { MultipartParser } from './multipart-parser';
 import type { PartHead } from './part-head';
 
@@ -46,14 +45,8 @@ function decodeField(head: PartHead, bytes: Buffer): unknown {
 export function decodeFieldText({ name, media }: PartHead, bytes: Buffer): string {
   const { charset = 'utf-8' } = media;
   checkCharset(charset);
-  const text = decodeText(bytes, charset);
-  if (text === undefined) {
-    throw new HttpError(
-      400,
-      `The field ${JSON.stringify(name)} is not valid ${charset}. Name its charset in its Content-Type, or in a ${CHARSET_FIELD} field before it.`,
-    );
-  }
-  return text;
+  const where = `its Content-Type, or in a ${CHARSET_FIELD} field before it`;
+  return decodeText(bytes, charset) ?? refuseBytes(`field ${JSON.stringify(name)}`, charset, where);
 }
 
 function toFields(head: PartHead, chunks: Buffer[]): FormField[] {

@@ -1,5 +1,6 @@
 import { parseMediaType, type MediaType } from '../../engine/http/request/media-type';
 import { decodeText, isKnownCharset } from '../../engine/support/charset';
+import { decodePercent } from './form';
 
 /** What the headers of one part of a multipart form say. */
 export interface PartHead {
@@ -55,12 +56,6 @@ function readParameter(parameters: ReadonlyMap<string, string>, key: string): st
   const [, charset = '', encoded] = /^([^']*)'[^']*'(.*)$/.exec(parameters.get(`${key}*`) ?? '') ?? [];
   if (encoded === undefined || !isKnownCharset(charset)) return parameters.get(key);
   return decodeText(decodePercent(encoded), charset.toLowerCase()) ?? parameters.get(key);
-}
-
-/** The bytes that a text with percent-escapes stands for. */
-export function decodePercent(text: string): Buffer {
-  const raw = text.replace(/%[\da-f]{2}/gi, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
-  return Buffer.from(raw, 'latin1');
 }
 
 function toBaseName(path: string): string {

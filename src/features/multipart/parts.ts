@@ -1,47 +1,24 @@
 import { Readable } from 'node:stream';
 import { HttpError } from '../../engine/errors/http-errors';
 import { RouterError } from '../../engine/errors/router-error';
-import type { Lifetime } from '../../engine/http/lifetime';
+import type { Exchange } from '../../engine/http/exchange';
 import { LIMITS } from '../../engine/http/limits';
-import { CHARSET_FIELD } from './form';
+import type { FormPart } from '../../engine/http/request/body';
 import { parseMediaType } from '../../engine/http/request/media-type';
 import { explainAbort } from '../../engine/http/request/read-body';
 import { ignore } from '../../engine/support/promises';
+import { CHARSET_FIELD } from './form';
 import { decodeFieldText } from './multipart';
 import { MultipartParser, type MultipartEvent } from './multipart-parser';
 import type { PartHead } from './part-head';
-
-export interface FieldPart {
-  readonly name: string;
-  readonly value: string;
-  readonly filename?: undefined;
-  readonly type?: undefined;
-  readonly stream?: undefined;
-}
-
-export interface FilePart {
-  readonly name: string;
-  readonly value?: undefined;
-  /** As the client says, without folders. Do not use it as a path. */
-  readonly filename: string;
-  readonly type: string;
-  /** What has not been read when the next part is asked for is skipped. */
-  readonly stream: Readable;
-}
-
-/** One part of a multipart form: a text field, or a file. */
-export type FormPart = FieldPart | FilePart;
 
 const SKIPPED =
   'This file was skipped when the next part was asked for. Read each file inside the loop over ctx.parts().';
 
 /** The parts of a multipart body, each as soon as its headers have come. */
-export async function* readParts(
-  contentType: string | undefined,
-  openBody: () => Readable,
-  lifetime: Lifetime,
-): AsyncGenerator<FormPart, void> {
-  const media = parseMediaType(contentType);
+export async function* readParts(exchange: Exchange, openBody: () => Readable): AsyncGenerator<FormPart, void> {
+  const { lifetime } = exchange;
+  const media = parseMediaType(exchange.header('content-type'));
   if (media.kind !== 'multipart') {
     throw new HttpError(415, `The body is ${media.type || 'of an unnamed media type'}. Send multipart/form-data.`);
   }

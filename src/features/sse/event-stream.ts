@@ -1,11 +1,10 @@
 import type { Readable } from 'node:stream';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
-import { closeNodeStream, holdErrorUntilRead, openIterator } from '../../engine/http/response/stream';
-import { shareAcrossCopies } from '../../engine/support/brand';
+import { serializer } from '../../engine/http/response/reply';
+import { closeNodeStream, holdErrorUntilRead, LiveStream, openIterator } from '../../engine/http/response/stream';
 import { ignore } from '../../engine/support/promises';
 import { isObject, isString } from '../../engine/support/type-guards';
-import { toJson } from '../models/writer/to-json';
 
 export interface ServerSentEvent {
   /** What is no string is sent as JSON. */
@@ -27,7 +26,7 @@ const END = { done: true, value: undefined } as const;
 const CLOSING_GRACE_MS = 300;
 
 /** The text of a stream of events. It can end while its source is silent, which a generator around the source could not. */
-export class EventStream implements AsyncIterableIterator<string> {
+export class EventStream extends LiveStream implements AsyncIterableIterator<string> {
   readonly #source: Events;
   readonly #iterator: EventIterator;
   readonly #heartbeat: number;
@@ -40,6 +39,7 @@ export class EventStream implements AsyncIterableIterator<string> {
   #exchange: Exchange | undefined;
 
   constructor(source: Events, heartbeat: number, drains: boolean) {
+    super();
     holdErrorUntilRead(source);
     this.#source = source;
     this.#iterator =
@@ -52,7 +52,7 @@ export class EventStream implements AsyncIterableIterator<string> {
     return this;
   }
 
-  /** @internal Ties the stream to its request, so that it ends when the server or app begins to close. */
+  /** Ties the stream to its request, so that it ends when the server or app begins to close. */
   attach(exchange: Exchange): void {
     this.#exchange = exchange;
     if (this.#drains) return;
@@ -127,9 +127,8 @@ function formatEvent(given: unknown): string {
     value === undefined || value === null ? [] : `${field}: ${String(value).replace(/[\r\n\0]/g, ' ')}\n`,
   );
   if (data !== undefined) {
-    for (const line of (isString(data) ? data : toJson(data)).split(LINE_BREAK)) lines.push(`data: ${line}\n`);
+    for (const line of (isString(data) ? data : serializer.get()(data)).split(LINE_BREAK))
+      lines.push(`data: ${line}\n`);
   }
   return `${lines.join('')}\n`;
 }
-
-shareAcrossCopies(EventStream, 'EventStream');

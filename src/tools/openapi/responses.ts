@@ -1,7 +1,6 @@
-import type { DeclaredReply } from '../../core/controllers/returns';
+import type { DeclaredReply, ReplyShape } from '../../core/controllers/returns';
 import { statusText } from '../../engine/errors/http-errors';
 import { isPlainObject } from '../../engine/support/type-guards';
-import type { ReplyShape } from '../../features/models/reply-type';
 import type { Json } from '../../features/models/schema/json-schema';
 import { describeShape } from '../../features/models/schema/output-schema';
 import type { SchemaOutput } from './schemas';

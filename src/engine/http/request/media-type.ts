@@ -33,9 +33,10 @@ export function checkCharset(charset: string): void {
 export function decodeBodyText(bytes: Buffer, { charset: declared = 'utf-8', kind }: MediaType): string {
   checkCharset(declared);
   const charset = sniffCharset(bytes, kind === 'json') ?? declared;
-  const text = decodeText(bytes, charset);
-  if (text === undefined) {
-    throw new HttpError(400, `The body is not valid ${charset}. Name its charset in Content-Type.`);
-  }
-  return text;
+  return decodeText(bytes, charset) ?? refuseBytes('body', charset);
+}
+
+/** @param where where the client can name another charset */
+export function refuseBytes(what: string, charset: string, where = 'Content-Type'): never {
+  throw new HttpError(400, `The ${what} is not valid ${charset}. Name its charset in ${where}.`);
 }

@@ -1,10 +1,9 @@
 import { validateHeaderValue } from 'node:http';
-import { EventStream } from '../../../features/sse/event-stream';
 import { RouterError } from '../../errors/router-error';
 import type { Exchange } from '../exchange';
 import { applyAddedHeader, joinHeader, type HeaderFields } from './headers';
 import { isBodiless, type Reply } from './reply';
-import { ChunkReader, isStream, WholeStream } from './stream';
+import { ChunkReader, isStream, LiveStream, WholeStream } from './stream';
 
 /** A reply that is checked and complete: writing it cannot fail for what it holds. */
 export interface Outgoing {
@@ -41,7 +40,7 @@ export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): 
     if (body instanceof WholeStream && body.bytes.length === declared) {
       return { status, headers, body: isHead ? undefined : body.bytes };
     }
-    if (body instanceof EventStream) body.attach(exchange);
+    if (body instanceof LiveStream) body.attach(exchange);
     const chunks = new ChunkReader(body, declared, exchange);
     return { status, headers, body: isHead ? undefined : chunks };
   }

@@ -1,11 +1,11 @@
-import { refuseJsxElement } from './jsx';
-import { toJson } from '../../../features/models/writer/to-json';
 import { warnOfCall } from '../../errors/call-warning';
 import { RouterError } from '../../errors/router-error';
 import { shareAcrossCopies } from '../../support/brand';
+import { Slot } from '../../support/slot';
 import { isPlainObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
 import { Html } from './html';
+import { refuseJsxElement } from './jsx';
 
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
 export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
@@ -17,6 +17,9 @@ export const HTML_TYPE = 'text/html; charset=utf-8';
 export const SWITCHING_PROTOCOLS = 101;
 /** With 201 and 202, a location names what was made or accepted. */
 const LOCATION_STATUSES = [201, 202, 300, 301, 302, 303, 307, 308];
+
+/** @internal What writes the JSON of a reply. */
+export const serializer = new Slot<(value: unknown) => string>();
 
 /** Whether HTTP forbids a body with this status. */
 export function isBodiless(status: number): boolean {
@@ -71,7 +74,7 @@ export class Reply {
 export function json(value: unknown, status?: number): Reply;
 export function json(value: unknown, status = 200, headers?: unknown): Reply {
   warnOfHeaders('json', headers);
-  return jsonText(toJson(value), status);
+  return jsonText(serializer.get()(value), status);
 }
 
 /** @internal For JSON that is written already. */

@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { finished, isErrored, type Readable } from 'node:stream';
 import { RouterError } from '../../errors/router-error';
+import { shareAcrossCopies } from '../../support/brand';
 import { ignore, settleWithin } from '../../support/promises';
 import { isInterruption } from '../../support/thrown';
 import type { Exchange } from '../exchange';
@@ -9,7 +10,7 @@ import type { ReplyStream } from './reply';
 // Cancelling one half of a teed web stream, such as the body of a cloned Response, waits for the other half.
 const LONGEST_CANCEL_MS = 2000;
 
-type Iterator = { next(): Promise<{ done?: boolean; value?: unknown }>; return?(): unknown };
+type ChunkIterator = { next(): Promise<{ done?: boolean; value?: unknown }>; return?(): unknown };
 
 export function isStream(body: unknown): body is ReplyStream {
   return typeof body === 'object' && body !== null && Symbol.asyncIterator in body;
@@ -27,6 +28,15 @@ export class WholeStream {
     if (this.bytes.length > 0) yield this.bytes;
   }
 }
+
+/** A stream that may stay open for good, and so has to know its request. Any Reply may carry it. */
+export abstract class LiveStream {
+  /** Called as the reply goes out. */
+  abstract attach(exchange: Exchange): void;
+}
+
+// Under this name, released copies of routemark know such a stream too.
+shareAcrossCopies(LiveStream, 'EventStream');
 
 /** An error of a node stream that comes before anyone reads would end the process. Reading still reports it. */
 export function holdErrorUntilRead(source: object): void {
@@ -48,11 +58,11 @@ export async function closeNodeStream(stream: Readable, exchange: Exchange | und
 }
 
 /** A stream that a request has made. It is read and closed with the AsyncLocalStorage of its handler. */
-class Source {
+class OwnedStream {
   readonly exchange: Exchange;
   readonly #stream: ReplyStream;
   readonly #asyncContext = new AsyncResource('routemark');
-  #iterator: Iterator | undefined;
+  #iterator: ChunkIterator | undefined;
   #isExhausted = false;
 
   constructor(stream: ReplyStream, exchange: Exchange) {
@@ -66,7 +76,7 @@ class Source {
     this.#iterator ??= openIterator(this.#stream);
   }
 
-  async next(): ReturnType<Iterator['next']> {
+  async next(): ReturnType<ChunkIterator['next']> {
     try {
       const result = await this.#asyncContext.runInAsyncScope(() => this.#iterator!.next());
       this.#isExhausted = result.done === true;
@@ -88,7 +98,7 @@ class Source {
       if (stream.locked) return undefined;
       this.open();
     }
-    const iterator = this.#iterator ?? (stream as Partial<Iterator>);
+    const iterator = this.#iterator ?? (stream as Partial<ChunkIterator>);
     return new Promise((resolve) => resolve(iterator.return?.())).catch((error: unknown) =>
       this.exchange.reportUnexpected(error),
     );
@@ -96,7 +106,7 @@ class Source {
 }
 
 /** The iterator of a web stream would cancel it only after its next chunk, so its reader stands in. */
-export function openIterator(stream: AsyncIterable<unknown> | ReadableStream<unknown>): Iterator {
+export function openIterator(stream: AsyncIterable<unknown> | ReadableStream<unknown>): ChunkIterator {
   if (!('getReader' in stream)) return stream[Symbol.asyncIterator]();
   const reader = stream.getReader();
   function cancel(): Promise<void> | undefined {
@@ -107,13 +117,13 @@ export function openIterator(stream: AsyncIterable<unknown> | ReadableStream<unk
   return { next: () => reader.read(), return: cancel };
 }
 
-const sources = new WeakMap<ReplyStream, Source>();
+const sources = new WeakMap<ReplyStream, OwnedStream>();
 
 /** A stream that never goes out, because middleware replaced it or the method is HEAD, must close too. */
-export function closeAtEnd(stream: ReplyStream, exchange: Exchange): Source {
+export function closeAtEnd(stream: ReplyStream, exchange: Exchange): OwnedStream {
   const known = sources.get(stream);
   if (known?.exchange === exchange) return known;
-  const source = new Source(stream, exchange);
+  const source = new OwnedStream(stream, exchange);
   sources.set(stream, source);
   // An iterable that every request returns must not keep the last of them.
   exchange.lifetime.addCleanup(() => sources.get(stream) === source && sources.delete(stream));
@@ -122,7 +132,7 @@ export function closeAtEnd(stream: ReplyStream, exchange: Exchange): Source {
 
 /** The bytes of any kind of stream, one chunk at a time. */
 export class ChunkReader {
-  readonly #source: Source;
+  readonly #source: OwnedStream;
   readonly #declaredLength: number | undefined;
   #size = 0;
   #first: Promise<Uint8Array | undefined> | undefined;

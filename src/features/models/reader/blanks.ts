@@ -1,7 +1,6 @@
 import type { Issue } from '../../../engine/errors/http-errors';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { isOptionalRule } from '../class-rules';
-import { isBlank } from './form-values';
 import type { BuiltInstance, FieldPlan } from './plans';
 import type { Validation } from './validation';
 
@@ -42,4 +41,12 @@ export function judgeBlank(
   validation.checkProperty(instance, field.ruled, holderPath);
   for (const root of roots) validation.checkInstance(root.instance, root.plan, root.path);
   return validation.finish();
+}
+
+/** An input that was left empty, or a group or list of which every one was. */
+export function isBlank(sent: unknown): boolean {
+  if (typeof sent === 'string') return sent === '';
+  if (!Array.isArray(sent) && !isPlainObject(sent)) return false;
+  const members = Object.values(sent);
+  return members.length > 0 && members.every(isBlank);
 }

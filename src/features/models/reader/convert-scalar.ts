@@ -1,5 +1,4 @@
-import { LATEST_TIME, SCALARS } from '../../../engine/values/scalars';
-import { parseCheckbox } from './form-values';
+import { LATEST_TIME, parseCheckbox, SCALARS } from '../../../engine/values/scalars';
 
 /** How far a value of another type is taken. */
 export interface Conversion {

@@ -1,10 +1,10 @@
+import type { ReplyShape } from '../../../core/controllers/returns';
 import type { Class } from '../../../engine/support/classes';
 import { capitalize } from '../../../engine/support/text';
 import type { StandardSchema } from '../../../engine/values/standard-schema';
 import { readModel } from '../class-model';
 import { hasRule, isCheck, listAllowedValues, RuleType } from '../class-rules';
 import type { Field } from '../fields';
-import type { ReplyShape } from '../reply-type';
 import { isKnownCollection, type ItemType } from '../value-type';
 import { View } from '../writer/view';
 import {

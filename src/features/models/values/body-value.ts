@@ -5,12 +5,12 @@ import { HttpError } from '../../../engine/errors/http-errors';
 import { checkOptions } from '../../../engine/errors/option-errors';
 import type { Context } from '../../../engine/http/context';
 import { decodeBodyText, parseMediaType } from '../../../engine/http/request/media-type';
+import type { Class } from '../../../engine/support/classes';
 import { FLAG, TEXT, type Rules } from '../../../engine/support/option-rules';
 import { isPlainObject, isString } from '../../../engine/support/type-guards';
 import { copyDefault, planWholeValue, type DeclaredValue, type ValuePlan } from '../../../engine/values/value-plan';
 import { unwrapJsonFile } from '../../multipart/multipart';
 import { misshapenData } from '../reader/issues';
-import type { ReaderPlans } from '../reader/plans';
 import { isUserClass } from '../value-type';
 import type { Constraints } from './constraints';
 import { planClassData, planSchemaData, type ReadData } from './data-value';
@@ -46,9 +46,9 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
   }
 
   const isOptional = options.default !== undefined || options.optional === true;
-  const absent = (plans?: ReaderPlans): unknown => {
+  const absent = (canRebuild?: (type: Class) => boolean): unknown => {
     if (!isOptional && !declared.findDefault?.()) throw new HttpError(400, 'The request needs a body.');
-    return copyDefault(options.default, plans);
+    return copyDefault(options.default, canRebuild);
   };
   const fromData =
     (read: ReadData, whenAbsent: () => unknown = absent): ValuePlan['read'] =>
@@ -80,7 +80,7 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
   }
   const readerOptions = { isList: Array.isArray(type), partial, groups, key };
   const { reader, read, warnings } = planClassData(item, 'body', readerOptions, constraints, place);
-  const whenAbsent = (): unknown => absent(reader.plans);
+  const whenAbsent = (): unknown => absent((each) => reader.plans.canRebuild(each));
   return { ...planWholeValue(declared, reader, fromData(read, whenAbsent)), warnings };
 }
 

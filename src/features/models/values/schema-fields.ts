@@ -2,6 +2,8 @@ import { andThen } from '../../../engine/support/promises';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { getValidator, type Validate } from '../../../engine/values/run-schema';
 import type { SchemaResult, StandardSchema } from '../../../engine/values/standard-schema';
+import { expandAsSchemaReads } from './bracket-shapes';
+import { readBrackets } from './brackets';
 import { SentValue } from './sent-value';
 
 /** Each round tries a new meaning for every refused value at once, so only a form that is made for it needs more. */
@@ -17,6 +19,12 @@ export function validateFields(schema: StandardSchema, fields: unknown): SchemaR
   return andThen(validate(fields), (first) =>
     first.issues || holdsBlank(fields) ? tryOtherMeanings(validate, new SentValue(fields), first) : first,
   ) as SchemaResult | Promise<SchemaResult>;
+}
+
+export function expandName(fields: readonly [string, string][], name: string, schema?: StandardSchema): unknown {
+  return schema
+    ? expandAsSchemaReads(schema, (shaper) => readBrackets(fields, name, shaper))
+    : readBrackets(fields, name);
 }
 
 async function tryOtherMeanings(validate: Validate, form: SentValue, first: SchemaResult): Promise<SchemaResult> {

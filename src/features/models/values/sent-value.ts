@@ -1,6 +1,7 @@
 import { isPlainObject } from '../../../engine/support/type-guards';
+import { findTickedBox } from '../../../engine/values/scalars';
 import { unwrapJsonFile } from '../../multipart/multipart';
-import { findTickedBox, isBlank } from '../reader/form-values';
+import { isBlank } from '../reader/blanks';
 
 /** What a value of a form may stand for. */
 type Meaning = 'itself' | 'json' | 'list' | 'ticked' | 'absent' | 'emptyList';

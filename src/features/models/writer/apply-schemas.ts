@@ -1,9 +1,10 @@
+import type { ReplyShape } from '../../../core/controllers/returns';
 import { RouterError } from '../../../engine/errors/router-error';
+import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { isObject } from '../../../engine/support/type-guards';
 import { getValidator } from '../../../engine/values/run-schema';
 import { toIssues } from '../../../engine/values/standard-schema';
-import { flattenShape, type ReplyShape } from '../reply-type';
-import { refuseJsxElement } from '../../../engine/http/response/jsx';
+import { flattenShape } from '../reply-type';
 
 /** What a schema made of a value. The value comes along, since its class may exclude what the schema lets through. */
 export class CheckedValue {

@@ -1,6 +1,6 @@
+import type { ReplyShape } from '../../../core/controllers/returns';
 import type { Class } from '../../../engine/support/classes';
 import type { Discriminator, TypeDecorator } from '../class-model';
-import type { ReplyShape } from '../reply-type';
 import { isUserClass, toItemType, type ItemType, type ValueType } from '../value-type';
 import { findClass } from './view';
 

@@ -1,10 +1,10 @@
+import { isJsxElement } from '../../../engine/http/response/jsx';
 import { generateFunction } from '../../../engine/support/generate-function';
 import { needsEscape } from './json-text';
-import { isJsxElement } from '../../../engine/http/response/jsx';
-import type { GeneratedWrite, Layout, Slot } from './layouts';
+import type { GeneratedWrite, Layout, ReplySlot } from './layouts';
 
 /** Adds a member of any type to the text of an object. */
-export type AddMember = (text: string, stored: unknown, slot: Slot, holder: never, depth: number) => string;
+export type AddMember = (text: string, stored: unknown, slot: ReplySlot, holder: never, depth: number) => string;
 
 /** With one of these, an object may be a promise, a stream or a list, or have a JSON form of its own. */
 const UNUSUAL_KEYS = [
@@ -52,7 +52,7 @@ export function generateWrite(layout: Layout, sample: object, addMember: AddMemb
   return generateFunction<GeneratedWrite>(code, given);
 }
 
-function generateMember(slot: Slot, index: number): string {
+function generateMember(slot: ReplySlot, index: number): string {
   const read = `value = data[${JSON.stringify(slot.name)}];`;
   const anyType = `text = addMember(text, value, slots[${index}], data, depth);`;
   if (slot.needsPreparing) return `${read} ${anyType}`;

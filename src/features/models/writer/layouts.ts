@@ -16,7 +16,7 @@ const MAX_SLOTS = 2000;
 const MAX_KEPT_NAME = 200;
 
 /** A place in a reply, with all that is known of it before there is a value. */
-export class Slot {
+export class ReplySlot {
   readonly name: string;
   /** Its key as JSON, for the first member of an object and for a later one. */
   readonly opening: string;
@@ -30,8 +30,8 @@ export class Slot {
   lastPrototype: unknown = undefined;
   lastLayout: Layout | undefined = undefined;
   /** The member that followed this one last time. */
-  next: Slot | undefined = undefined;
-  #item: Slot | undefined;
+  next: ReplySlot | undefined = undefined;
+  #item: ReplySlot | undefined;
 
   constructor(name: string, key: string, view?: View, allowed?: Allowed) {
     this.name = name;
@@ -48,11 +48,13 @@ export class Slot {
   }
 
   /** The place of the items of a list that stands here. Nothing where `@Returns` allows no list. */
-  get item(): Slot | undefined {
+  get item(): ReplySlot | undefined {
     const { allowed } = this;
     if (!allowed || allowed.kind === 'field') return this;
     if (allowed.kind !== 'list') return undefined;
-    this.#item ??= Object.assign(new Slot(this.name, this.name, undefined, allowed.item), { property: this.property });
+    this.#item ??= Object.assign(new ReplySlot(this.name, this.name, undefined, allowed.item), {
+      property: this.property,
+    });
     return this.#item;
   }
 }
@@ -61,30 +63,30 @@ export class Slot {
 export class Layout {
   readonly view: View;
   /** Under `@Returns`, all that is written. */
-  readonly declared: readonly Slot[] | undefined;
+  readonly declared: readonly ReplySlot[] | undefined;
   /** Without it, what is written even if the object does not have it as its own. */
-  readonly exposed: readonly Slot[];
+  readonly exposed: readonly ReplySlot[];
   /** The keys that `@Expose({ name })` gives. An object that has one itself would get it twice. */
   readonly newKeys: readonly string[];
   /** Stands before the first member. */
-  readonly start = new Slot('', '');
+  readonly start = new ReplySlot('', '');
   uses = 0;
   generated: GeneratedWrite | undefined = undefined;
-  readonly #slots = new Map<string, Slot>();
+  readonly #slots = new Map<string, ReplySlot>();
 
-  constructor(view: View, declared?: readonly Slot[]) {
+  constructor(view: View, declared?: readonly ReplySlot[]) {
     this.view = view;
     this.declared = declared;
     this.exposed = view.exposedNames.map((name) => this.find(name));
     this.newKeys = [...view.properties].flatMap(([name, { key }]) => (key === name ? [] : key));
   }
 
-  find(name: string): Slot {
+  find(name: string): ReplySlot {
     let slot = this.#slots.get(name);
     if (!slot) {
       // The keys of plain data may be a client's.
       if (this.#slots.size >= MAX_SLOTS) this.#forget();
-      slot = new Slot(name, this.view.properties.get(name)?.key ?? name, this.view);
+      slot = new ReplySlot(name, this.view.properties.get(name)?.key ?? name, this.view);
       if (name.length > MAX_KEPT_NAME) this.#forget();
       this.#slots.set(name, slot);
     }
@@ -110,7 +112,7 @@ export class Layouts {
     this.#emptyView = emptyView;
   }
 
-  find(value: object, { allowed, property }: Slot): Layout | undefined {
+  find(value: object, { allowed, property }: ReplySlot): Layout | undefined {
     if (!isOrdinary(value)) return undefined;
     const limit = allowed?.kind === 'field' && !allowed.isMap ? allowed.item : allowed;
     if (limit && limit.kind !== 'class' && limit.kind !== 'object') return undefined;
@@ -137,7 +139,7 @@ export class Layouts {
       return keepsOrder(keys) ? new Layout(view) : undefined;
     }
     if (typeof limit !== 'function') {
-      const slots = [...limit.members].map(([name, allowed]) => new Slot(name, name, view, allowed));
+      const slots = [...limit.members].map(([name, allowed]) => new ReplySlot(name, name, view, allowed));
       return keepsOrder([...limit.members.keys()]) ? new Layout(view, slots) : undefined;
     }
     const fields = view.listShownFields(limit);
@@ -146,7 +148,7 @@ export class Layouts {
     }
     const slots = fields.map((field) => {
       const isTransformed = Boolean(view.properties.get(field.name)?.transforms.length);
-      return new Slot(field.name, field.key, view, allowField(field, isTransformed));
+      return new ReplySlot(field.name, field.key, view, allowField(field, isTransformed));
     });
     return new Layout(view, slots);
   }

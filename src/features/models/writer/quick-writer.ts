@@ -1,8 +1,8 @@
+import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
 import { generateWrite } from './generate';
 import { isRawJson, needsEscape, quote, quoteTime } from './json-text';
-import { refuseJsxElement } from '../../../engine/http/response/jsx';
-import { Layouts, MAX_DEPTH, type Layout, type Slot } from './layouts';
+import { Layouts, MAX_DEPTH, type Layout, type ReplySlot } from './layouts';
 import { explainUnsendable } from './unsendable';
 import type { Writer } from './writer';
 
@@ -26,7 +26,13 @@ export class QuickWriter {
   }
 
   /** Nothing for a value that JSON leaves out. An item of a list has an index. */
-  write(value: unknown, slot: Slot, holder: object | undefined, depth: number, index?: number): string | undefined {
+  write(
+    value: unknown,
+    slot: ReplySlot,
+    holder: object | undefined,
+    depth: number,
+    index?: number,
+  ): string | undefined {
     if (typeof value === 'string') return quote(value);
     if (typeof value === 'number') return Number.isFinite(value) ? `${value}` : 'null';
     if (typeof value === 'boolean') return value ? 'true' : 'false';
@@ -37,7 +43,7 @@ export class QuickWriter {
   }
 
   /** Nothing if it is for the plain writer. That is known before any member has been read. */
-  #tryObject(value: Data, slot: Slot, holder: object | undefined, depth: number): string | undefined {
+  #tryObject(value: Data, slot: ReplySlot, holder: object | undefined, depth: number): string | undefined {
     if (depth > MAX_DEPTH) return undefined;
     if (Array.isArray(value)) return this.#tryList(value, slot, holder, depth + 1);
     const generated = slot.lastLayout?.generated?.(value, depth + 1);
@@ -68,7 +74,7 @@ export class QuickWriter {
 
   #tryList(
     items: readonly unknown[],
-    { item: slot }: Slot,
+    { item: slot }: ReplySlot,
     holder: object | undefined,
     depth: number,
   ): string | undefined {
@@ -108,7 +114,7 @@ export class QuickWriter {
     return text === '' ? '{}' : `${text}}`;
   }
 
-  #writeDeclared(data: Data, slots: readonly Slot[], depth: number): string {
+  #writeDeclared(data: Data, slots: readonly ReplySlot[], depth: number): string {
     refuseJsxElement(data);
     let text = '';
     for (const slot of slots) {
@@ -117,7 +123,7 @@ export class QuickWriter {
     return text === '' ? '{}' : `${text}}`;
   }
 
-  #addMember(text: string, stored: unknown, slot: Slot, holder: Data, depth: number): string {
+  #addMember(text: string, stored: unknown, slot: ReplySlot, holder: Data, depth: number): string {
     const value = slot.needsPreparing ? this.#plain.prepare(holder, slot.name, slot.property!, stored) : stored;
     const member = this.write(value, slot, holder, depth);
     if (member === undefined) {
@@ -130,7 +136,7 @@ export class QuickWriter {
 
   #writePlainly(
     value: object,
-    slot: Slot,
+    slot: ReplySlot,
     holder: object | undefined,
     depth: number,
     index?: number,

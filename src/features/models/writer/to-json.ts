@@ -1,7 +1,7 @@
+import type { ReplyShape } from '../../../core/controllers/returns';
 import { RouterError } from '../../../engine/errors/router-error';
 import { isPlainObject } from '../../../engine/support/type-guards';
-import type { ReplyShape } from '../reply-type';
-import { MAX_DEPTH, Slot } from './layouts';
+import { MAX_DEPTH, ReplySlot } from './layouts';
 import { QuickWriter } from './quick-writer';
 import { Writer } from './writer';
 
@@ -17,7 +17,7 @@ export const toJson: Write = createShapeWriter(undefined, []);
 export function createShapeWriter(shape: ReplyShape | undefined, groups: readonly string[]): Write {
   const plain = new Writer(groups);
   const quick = new QuickWriter(plain);
-  const root = new Slot('', '', undefined, shape);
+  const root = new ReplySlot('', '', undefined, shape);
   return (value) => {
     if (HAS_FAST_STRINGIFY && !shape && typeof value === 'object' && isPlainData(value, 0)) {
       return JSON.stringify(value);

@@ -1,0 +1,19 @@
+import type { Plugin } from '../../core/app/plugin';
+import { Slot } from '../../engine/support/slot';
+
+const urlEncoded = new Slot(() => require('./form') as typeof import('./form'));
+const multipart = new Slot(() => require('./multipart') as typeof import('./multipart'));
+const parts = new Slot(() => require('./parts') as typeof import('./parts'));
+
+/** Reads both kinds of form. Each parser loads with its first body. */
+export const formsPlugin: Plugin = {
+  name: 'forms',
+  setup(host) {
+    host.addBodyParser({ kind: 'form', parse: (bytes, { charset }) => urlEncoded.get().parseForm(bytes, charset) });
+    host.addBodyParser({
+      kind: 'multipart',
+      parse: (bytes, media) => multipart.get().parseMultipart(bytes, media),
+      readParts: (exchange, openBody) => parts.get().readParts(exchange, openBody),
+    });
+  },
+};
