@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { RouterError } from '../errors/router-error';
+import { Slot } from '../support/slot';
 import { getMessage } from '../support/thrown';
 import type { Exchange } from './exchange';
 
@@ -17,12 +18,14 @@ export interface Client {
   readonly forwardedHost: string | undefined;
 }
 
+const proxyAddr = new Slot(() => require('proxy-addr') as typeof import('proxy-addr'));
+
 /** Nothing when no proxy is trusted. */
 export function compileTrust(trustProxy: TrustProxy = false): IsTrusted | undefined {
   if (trustProxy === false || trustProxy === 0) return undefined;
   if (typeof trustProxy === 'number') return (_address, hop) => hop < trustProxy;
   try {
-    return loadProxyAddr().compile([trustProxy].flat().flatMap((each) => each.split(',').map((entry) => entry.trim())));
+    return proxyAddr.get().compile([trustProxy].flat().flatMap((each) => each.split(',').map((entry) => entry.trim())));
   } catch (cause) {
     const fix = "Give a count of hops as a number, or addresses and subnets, as in 'loopback' or '10.0.0.0/8'.";
     throw new RouterError('ERR_OPTION', `The app option "trustProxy" has an ${getMessage(cause)}\n${fix}`, { cause });
@@ -39,7 +42,7 @@ export function findClient(exchange: Exchange, isTrusted: IsTrusted | undefined)
     socket: { remoteAddress: peerAddress ?? '' },
   };
   // From the app outwards, up to the first address that is no proxy of ours.
-  const addresses = loadProxyAddr().all(request as unknown as IncomingMessage, isTrusted);
+  const addresses = proxyAddr.get().all(request as unknown as IncomingMessage, isTrusted);
   const proxies = Math.max(1, addresses.length - 1);
   const protocol = readForwarded(exchange.header('x-forwarded-proto'), proxies)?.toLowerCase();
   return {
@@ -60,11 +63,4 @@ function removePort(entry: string): string {
 function readForwarded(header: string | undefined, proxies: number): string | undefined {
   const values = header?.split(',') ?? [];
   return values[Math.max(0, values.length - proxies)]?.trim() || undefined;
-}
-
-let proxyAddr: typeof import('proxy-addr') | undefined;
-
-function loadProxyAddr(): typeof import('proxy-addr') {
-  proxyAddr ??= require('proxy-addr') as typeof import('proxy-addr');
-  return proxyAddr;
 }

@@ -143,7 +143,7 @@ export class Context<Path extends string = string> {
    * @example (ctx.node.req as express.Request).session
    */
   get node(): NodeObjects {
-    this.#lazy.node ??= this.exchange.connect().lend();
+    this.#lazy.node ??= this.exchange.connect().handOut();
     return this.#lazy.node;
   }
 

@@ -1,5 +1,6 @@
 import { warnOfCall } from '../errors/call-warning';
 import type { Warn } from '../errors/warnings';
+import { Slot } from '../support/slot';
 import { isPlainObject } from '../support/type-guards';
 
 export interface CookieOptions {
@@ -20,8 +21,10 @@ const COOKIE_KEYS = new Set(
   'path domain maxAge expires httpOnly secure partitioned sameSite priority encode'.split(' '),
 );
 
+export const cookieLibrary = new Slot(() => require('cookie') as typeof import('cookie'));
+
 export function parseCookies(header: string): Record<string, string | undefined> {
-  return loadCookieLibrary().parse(header);
+  return cookieLibrary.get().parse(header);
 }
 
 /** The value of the Set-Cookie header for a call of `ctx.setCookie`. */
@@ -39,9 +42,5 @@ export function formatCookie(name: string, value: string, options: CookieOptions
   const attributes = { path: '/', ...options };
   // A browser ignores a Max-Age with a fraction (RFC 6265, 5.2.2).
   if (typeof attributes.maxAge === 'number') attributes.maxAge = Math.floor(attributes.maxAge);
-  return loadCookieLibrary().serialize(name, value, attributes);
-}
-
-function loadCookieLibrary(): typeof import('cookie') {
-  return require('cookie') as typeof import('cookie');
+  return cookieLibrary.get().serialize(name, value, attributes);
 }

@@ -17,7 +17,7 @@ export interface NodeBridge extends NodeObjects {
   /** Whether other code has hooked into `res.writeHead`. */
   readonly hasHeadHooks: boolean;
   /** Gives the objects to code that may go on using them after the reply. */
-  lend(): NodeObjects;
+  handOut(): NodeObjects;
   /** Whether a handler that returned this means to answer through `res`. */
   isAnswering(returned: unknown): boolean;
   /** The status of that answer, once it has ended. */

@@ -2,8 +2,11 @@ import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
 import { Reply } from '../../engine/http/response/reply';
+import { Slot } from '../../engine/support/slot';
 import { isString } from '../../engine/support/type-guards';
 import { FILE_RULES, type FileOptions } from './file-options';
+
+const resolver = new Slot(() => require('./resolve-file') as typeof import('./resolve-file'));
 
 class FileReply extends Reply {
   readonly #path: string;
@@ -16,8 +19,7 @@ class FileReply extends Reply {
   }
 
   override resolve(exchange: Exchange): Promise<Reply> {
-    const { resolveFile } = require('./resolve-file') as typeof import('./resolve-file');
-    return resolveFile(this.copy(), this.#path, this.#options, exchange);
+    return resolver.get().resolveFile(this.copy(), this.#path, this.#options, exchange);
   }
 }
 

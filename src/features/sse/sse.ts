@@ -3,6 +3,7 @@ import { RouterError } from '../../engine/errors/router-error';
 import { Reply } from '../../engine/http/response/reply';
 import { FLAG, type Rules } from '../../engine/support/option-rules';
 import { LONGEST_TIMER_MS } from '../../engine/support/promises';
+import { Slot } from '../../engine/support/slot';
 import { EventStream, type ServerSentEvent } from './event-stream';
 
 export interface SseOptions {
@@ -11,6 +12,8 @@ export interface SseOptions {
   /** Lets the stream finish when the server closes, as any other reply may. */
   readonly drain?: boolean;
 }
+
+const eventStreams = new Slot(() => require('./event-stream') as typeof import('./event-stream'));
 
 const HEARTBEAT_MS = 15_000;
 const SSE_RULES: Rules = {
@@ -43,5 +46,6 @@ export function sse(
     );
   }
   const { heartbeat = HEARTBEAT_MS, drain = false } = options;
+  const { EventStream } = eventStreams.get();
   return new Reply(200, new EventStream(events, heartbeat, drain), HEADERS);
 }

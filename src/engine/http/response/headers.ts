@@ -1,3 +1,5 @@
+import { cookieLibrary } from '../cookies';
+
 export type HeaderFields = Record<string, string | string[]>;
 
 /** What `ctx.setHeader` or `ctx.appendHeader` has noted for one name. */
@@ -25,23 +27,8 @@ function keepLastCookies(lines: string[]): string[] {
 
 /** Cookies of one name are different ones under another domain, path or partition (RFC 6265, 5.3). */
 function identifyCookie(line: string): string {
-  const [pair = '', ...attributes] = line.split(';');
-  let domain = '';
-  let path = '';
-  let isPartitioned = false;
-  for (const attribute of attributes) {
-    const [key, value] = splitPair(attribute);
-    const name = key.toLowerCase();
-    if (name === 'domain' && value !== '') domain = value.replace(/^\./, '').toLowerCase();
-    else if (name === 'path') path = value.startsWith('/') ? value : '';
-    else if (name === 'partitioned') isPartitioned = true;
-  }
-  return [pair.includes('=') ? splitPair(pair)[0] : '', domain, path, isPartitioned].join(';');
-}
-
-function splitPair(pair: string): [name: string, value: string] {
-  const [name = '', ...value] = pair.split('=');
-  return [name.trim(), value.join('=').trim()];
+  const { name, domain = '', path = '', partitioned = false } = cookieLibrary.get().parseSetCookie(line);
+  return [name, domain.replace(/^\./, '').toLowerCase(), path.startsWith('/') ? path : '', partitioned].join(';');
 }
 
 /** A reply's own header, with what the Context has noted. The reply's cookies come last, and so have the last word. */

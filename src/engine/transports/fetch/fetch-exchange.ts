@@ -1,3 +1,4 @@
+import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { Exchange } from '../../http/exchange';
@@ -6,13 +7,13 @@ import type { Outgoing } from '../../http/response/outgoing';
 import { isBodiless } from '../../http/response/reply';
 import { ChunkReader } from '../../http/response/stream';
 import { splitTarget } from '../../route/target';
+import { ignore } from '../../support/promises';
 import { isString } from '../../support/type-guards';
 import { Bridge } from '../node/bridge';
 import { writeReply } from '../node/write-reply';
 import { pump } from '../pump';
 import type { AnswerableExchange } from '../request-dispatcher';
 import { MemorySocket } from './memory-socket';
-import { feedFrom } from './request-body';
 import { ResponseBody } from './response-body';
 
 /** What a fetch Request does not tell. */
@@ -160,6 +161,36 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
     this.sentStatus ??= status;
     this.#respond(response);
   }
+}
+
+/** Makes a Readable pull from the body of a Request. `complete` is how an IncomingMessage tells that all has come. */
+function feedFrom(request: Request, target: Readable & { complete?: boolean }): void {
+  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+
+  async function pull(): Promise<void> {
+    reader ??= request.body?.getReader();
+    let result = await reader?.read();
+    // A Readable would not ask again after an empty chunk.
+    while (result?.value?.length === 0) result = await reader!.read();
+    if (target.destroyed) return;
+    if (result && !result.done) {
+      target.push(result.value);
+      return;
+    }
+    target.complete = true;
+    target.push(null);
+  }
+  function read(size: number): void {
+    // An IncomingMessage asks for no second chunk until its own method has run.
+    if (target instanceof IncomingMessage) IncomingMessage.prototype._read.call(target, size);
+    pull().catch((error: unknown) => target.destroy(error as Error));
+  }
+
+  target._read = read;
+  // Whoever reads it hears of a failure. One that nobody reads must not end the process.
+  target.on('error', ignore).on('close', () => {
+    if (!target.complete) reader?.cancel().catch(ignore);
+  });
 }
 
 /** A Response refuses bytes in shared memory, or sends them as a list of numbers. */

@@ -24,7 +24,7 @@ export class Bridge implements NodeBridge {
   #seenMethod: string | undefined;
   #seenUrl: string | undefined;
   /** Code other than ours may yet write to `res`. */
-  #isLent = false;
+  #isHandedOut = false;
   #isTakenOver = false;
   #hasReportedLateWrite = false;
   #piped: Readable | undefined;
@@ -52,10 +52,10 @@ export class Bridge implements NodeBridge {
     return this.res.writeHead !== this.#onlyHeadHook;
   }
 
-  lend(): NodeObjects {
+  handOut(): NodeObjects {
     const { req, res } = this;
-    if (!this.#isLent && this.#isTakenOver) this.#dropLateWrites();
-    this.#isLent = true;
+    if (!this.#isHandedOut && this.#isTakenOver) this.#dropLateWrites();
+    this.#isHandedOut = true;
     return { req, res };
   }
 
@@ -64,7 +64,7 @@ export class Bridge implements NodeBridge {
   }
 
   waitForAnswer(): Promise<number> {
-    this.lend();
+    this.handOut();
     return new Promise((resolve, reject) => {
       this.#onPipeFailure = reject;
       if (this.#pipeFailure) reject(this.#pipeFailure);
@@ -88,7 +88,7 @@ export class Bridge implements NodeBridge {
   takeOver(): void {
     this.#isTakenOver = true;
     this.#piped?.unpipe(this.res);
-    if (this.#isLent) this.#dropLateWrites();
+    if (this.#isHandedOut) this.#dropLateWrites();
   }
 
   /** Whoever answers through `res` sends the Context's headers too. Gives the arguments for `writeHead`. */

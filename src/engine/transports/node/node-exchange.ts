@@ -6,8 +6,9 @@ import { Exchange } from '../../http/exchange';
 import type { OpenRequests } from '../../http/open-requests';
 import type { Outgoing } from '../../http/response/outgoing';
 import { splitTarget } from '../../route/target';
+import { Slot } from '../../support/slot';
 import type { AnswerableExchange } from '../request-dispatcher';
-import { Bridge } from './bridge';
+import type { Bridge } from './bridge';
 import { findServerRequests } from './drain';
 import { withholdContinue } from './expect-continue';
 import { writeReply } from './write-reply';
@@ -17,6 +18,8 @@ type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: strin
 
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
+
+const bridges = new Slot(() => require('./bridge') as typeof import('./bridge'));
 
 /** A request of node:http, node:https, node:http2 or Express. */
 export class NodeExchange extends Exchange implements AnswerableExchange {
@@ -121,7 +124,7 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   connect(): Bridge {
-    this.bridge ??= new Bridge(this.#req, this.#res, this);
+    this.bridge ??= new (bridges.get().Bridge)(this.#req, this.#res, this);
     return this.bridge;
   }
 

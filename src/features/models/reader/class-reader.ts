@@ -2,10 +2,9 @@ import type { Issue } from '../../../engine/errors/http-errors';
 import type { Class } from '../../../engine/support/classes';
 import { andThen } from '../../../engine/support/promises';
 import { judgeBlank, type BlankField, type BlankVerdicts } from './blanks';
-import type { DataSource } from './data-source';
 import { invalidData } from './issues';
 import { ReaderPlans } from './plans';
-import { Reading } from './reading';
+import { Reading, type DataSource } from './reading';
 import { Validation, type FindConstraint } from './validation';
 
 export interface ReaderOptions {

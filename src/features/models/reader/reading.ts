@@ -10,9 +10,8 @@ import { noteParsed } from '../parsed-values';
 import { isKnownCollection, toItemType, type ItemType } from '../value-type';
 import { canDropBlanks, dropBlanks, type BlankField, type BlankVerdicts } from './blanks';
 import { coerceScalar, convertScalar, isBytesSource } from './convert-scalar';
-import type { DataSource } from './data-source';
 import { generateAssign } from './generate';
-import { invalidData, joinPath, misshapenData } from './issues';
+import { invalidData, joinPath, misshapenData, type Subject } from './issues';
 import type { BuiltInstance, FieldPlan, ReaderPlans } from './plans';
 import { findOwnMessage } from './rule-message';
 import { defaultsToZero, holdsPlainObject, runTransforms, transformToList } from './transforms';
@@ -20,6 +19,15 @@ import { defaultsToZero, holdsPlainObject, runTransforms, transformToList } from
 type Data = Record<string, unknown>;
 
 const NO_OBJECT = 'a plain value, not an object';
+
+/** Where the data came from. */
+export interface DataSource {
+  readonly subject: Subject;
+  /** A form or a query, in which every value is text and a list of one looks like a single value. */
+  readonly isText: boolean;
+  /** What a file of type application/json holds, for a field that wants data. Any other value stays as it is. */
+  readonly unwrap?: (value: unknown) => unknown;
+}
 
 /** The field that is being read, and the object that holds it. */
 interface CurrentField {

@@ -1,6 +1,6 @@
 import { HttpError } from '../../../engine/errors/http-errors';
-import { PROTOTYPE_KEYS } from '../../../engine/support/bracket-names';
 import { LIMITS } from '../../../engine/http/limits';
+import { PROTOTYPE_KEYS } from '../../../engine/support/bracket-names';
 
 /** What was sent under one name, and under the names that go on from it. */
 interface BracketNode {
@@ -10,7 +10,7 @@ interface BracketNode {
   isList: boolean;
 }
 
-type Entry = readonly [key: string, value: unknown];
+type KeyedValue = readonly [key: string, value: unknown];
 
 export type Shape = 'list' | 'object';
 
@@ -26,11 +26,12 @@ export interface NumberedGroup {
 export interface Shaper {
   choose(group: NumberedGroup): Shape;
   /** A shape that is only tried is built even if the names do not allow it. */
-  readonly isTrial?: boolean;
+  readonly isProbe?: boolean;
   /** Gives what stands in for the group's list or object. */
   wrap?(group: NumberedGroup, value: object): object;
 }
 
+export const DIGITS = /^\d+$/;
 const AS_LISTS: Shaper = { choose: () => 'list' };
 /** From this number on, qs takes a key for an id. */
 const FIRST_ID = 20;
@@ -91,7 +92,7 @@ function descend(top: BracketNode, name: string, brackets: string): BracketNode 
 function toValue(node: BracketNode, name: string, path: readonly string[], shaper: Shaper): unknown {
   const { values, children, isList } = node;
   if (children.size === 0) return isList || values.length > 1 ? values : values[0];
-  const entries = [...children].map(([key, child]): Entry => [
+  const entries = [...children].map(([key, child]): KeyedValue => [
     key,
     toValue(child, `${name}[${key}]`, [...path, key], shaper),
   ]);
@@ -102,19 +103,19 @@ function toValue(node: BracketNode, name: string, path: readonly string[], shape
   const guess = isGapless || highest < FIRST_ID || values.length > 0 ? 'list' : 'object';
   const group: NumberedGroup = { path, isGapless, guess };
   const shape = shaper.choose(group);
-  if (shape === 'list' && highest >= LIMITS.bracketIndex && !shaper.isTrial) {
+  if (shape === 'list' && highest >= LIMITS.bracketIndex && !shaper.isProbe) {
     throw refuse(`${name}[${highest}]`, `has an index of ${LIMITS.bracketIndex} or more`);
   }
-  const value = shape === 'list' ? toList(values, entries) : toObject(shaper.isTrial ? [] : values, entries, name);
+  const value = shape === 'list' ? toList(values, entries) : toObject(shaper.isProbe ? [] : values, entries, name);
   return shaper.wrap?.(group, value) ?? value;
 }
 
-function toObject(values: readonly unknown[], entries: Entry[], name: string): object {
+function toObject(values: readonly unknown[], entries: KeyedValue[], name: string): object {
   if (values.length > 0) throw refuse(name, 'is sent both as a value and as an object');
   return Object.fromEntries(entries);
 }
 
-function toList(values: readonly unknown[], entries: Entry[]): unknown[] {
+function toList(values: readonly unknown[], entries: KeyedValue[]): unknown[] {
   // Gaps close up, as they do when a form's row has been removed.
   return [...values, ...entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, value]) => value)];
 }

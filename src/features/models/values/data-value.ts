@@ -1,25 +1,160 @@
+import type { BodyOptions } from '../../../core/decorators/values';
+import { GROUPS, VALUE_RULES } from '../../../engine/declarations/value-options';
 import type { ErrorCode } from '../../../engine/errors/codes';
 import { fault, type Place } from '../../../engine/errors/faults';
+import { HttpError } from '../../../engine/errors/http-errors';
+import { checkOptions } from '../../../engine/errors/option-errors';
 import { RouterError } from '../../../engine/errors/router-error';
 import type { Warning } from '../../../engine/errors/warnings';
 import type { Context } from '../../../engine/http/context';
+import { decodeBodyText, parseMediaType } from '../../../engine/http/request/media-type';
 import type { Class } from '../../../engine/support/classes';
+import { FLAG, FUNCTION, TEXT, type Rules } from '../../../engine/support/option-rules';
 import { andThen } from '../../../engine/support/promises';
-import { isPlainObject } from '../../../engine/support/type-guards';
+import { isPlainObject, isString } from '../../../engine/support/type-guards';
 import { getValidator } from '../../../engine/values/run-schema';
 import { toIssues, type StandardSchema } from '../../../engine/values/standard-schema';
+import { copyDefault, planWholeValue, type DeclaredValue, type ValuePlan } from '../../../engine/values/value-plan';
+import { collectFields } from '../../multipart/form';
 import { unwrapJsonFile } from '../../multipart/multipart';
 import { ClassReader, type ReaderOptions } from '../reader/class-reader';
 import { inspectClass } from '../reader/inspect-class';
-import { invalidData, joinPath, type Subject } from '../reader/issues';
+import { invalidData, joinPath, misshapenData, type Subject } from '../reader/issues';
+import { isUserClass } from '../value-type';
 import type { Constraints } from './constraints';
-import { expandForClass, expandForSchema, refuseJsonAsForm } from './form-data';
+import { expandForClass, expandForSchema, expandKey, refuseJsonAsForm } from './form-data';
 import { validateFields } from './schema-fields';
 
 /** Checks a body or a query. With `isText` it is a form or a query, and may still have names with brackets. */
-export type ReadData = (data: unknown, isText: boolean, ctx: Context) => unknown;
+type ReadData = (data: unknown, isText: boolean, ctx: Context) => unknown;
 
-export function planSchemaData(schema: StandardSchema, subject: Subject, key = ''): ReadData {
+const BODY_RULES: Rules = {
+  ...VALUE_RULES,
+  type: ['a class, or one in brackets', (value) => typeof [value].flat()[0] === 'function'],
+  key: TEXT,
+  partial: FLAG,
+  groups: GROUPS,
+};
+
+const QUERY_RULES: Rules = { type: FUNCTION, schema: VALUE_RULES.schema!, partial: FLAG, groups: GROUPS };
+
+export function planBodyValue(declared: DeclaredValue, constraints: Constraints): ValuePlan {
+  const { declaration, declaredType, place } = declared;
+  const options = declaration.options as BodyOptions;
+  if (isString(options.type)) {
+    const fix = `Take the whole body as a class, or one key of it: @Body(Object, { key: '${options.type}' }).`;
+    throw fault('ERR_OPTION', '@Body takes a class or a schema, not a name', place(), fix);
+  }
+  checkOptions('@Body option', BODY_RULES, options, place);
+  const { schema, key, partial, groups } = options;
+  const type: unknown = schema ? undefined : (options.type ?? (declaredType === Object ? undefined : declaredType));
+  const [item] = [type].flat();
+  const isRaw = type === Buffer || type === Uint8Array || type === String;
+  if (((partial || groups) && !isUserClass(item)) || (key && isRaw)) {
+    throw fault(
+      'ERR_OPTION',
+      '@Body takes "partial" and "groups" for a class, and "key" for JSON or a form',
+      place(),
+      'Remove the option.',
+    );
+  }
+
+  const isOptional = options.default !== undefined || options.optional === true;
+  const absent = (canRebuild?: (type: Class) => boolean): unknown => {
+    if (!isOptional && !declared.findDefault?.()) throw new HttpError(400, 'The request needs a body.');
+    return copyDefault(options.default, canRebuild);
+  };
+  const fromData =
+    (read: ReadData, whenAbsent: () => unknown = absent): ValuePlan['read'] =>
+    (ctx) =>
+      readData(ctx, key ? unwrapKey(key, read) : read, whenAbsent, isOptional);
+
+  if (schema) return planWholeValue(declared, undefined, fromData(planSchemaData(schema, 'body', key)));
+  if (item === Object) {
+    return planWholeValue(
+      declared,
+      Object,
+      fromData((data) => data),
+    );
+  }
+  if (type === String) return planWholeValue(declared, String, async (ctx) => (await readText(ctx)) || absent());
+  if (isRaw) {
+    return planWholeValue(declared, Buffer, (ctx) =>
+      ctx.bytes().then((bytes) => (bytes.length > 0 ? bytes : absent())),
+    );
+  }
+  if (!isUserClass(item)) {
+    const problem =
+      type && type !== Array
+        ? `cannot be read as ${(item as () => void).name}`
+        : 'has a type that cannot be seen (no type metadata, an interface, a union or an array)';
+    const fix =
+      'Name a class, as in @Body(NewPost) or @Body([NewPost]), or a schema. @Body(Object) asks for unchecked data.';
+    throw fault('ERR_VALUE', `@Body ${problem}`, place(), fix);
+  }
+  const readerOptions = { isList: Array.isArray(type), partial, groups, key };
+  const { reader, read, warnings } = planClassData(item, 'body', readerOptions, constraints, place);
+  const whenAbsent = (): unknown => absent((each) => reader.plans.canRebuild(each));
+  return { ...planWholeValue(declared, reader, fromData(read, whenAbsent)), warnings };
+}
+
+/** Plans `@Query`: the whole query, converted as a form is. */
+export function planQueryValue(declared: DeclaredValue, constraints: Constraints): ValuePlan {
+  const { declaration, declaredType, place } = declared;
+  checkOptions('@Query option', QUERY_RULES, declaration.options, place);
+  const { schema, partial, groups, type = declaredType } = declaration.options as BodyOptions;
+  const fromQuery =
+    (read: ReadData): ValuePlan['read'] =>
+    (ctx) =>
+      read(collectFields(ctx.query), true, ctx);
+
+  if (schema) return planWholeValue(declared, undefined, fromQuery(planSchemaData(schema, 'query')));
+  if (!isUserClass(type)) {
+    const fix = "Name one, as in @Query(Search). For a single value, write @QueryParam('name').";
+    throw fault('ERR_VALUE', '@Query needs a class or a schema', place(), fix);
+  }
+  const { reader, read, warnings } = planClassData(type, 'query', { partial, groups }, constraints, place);
+  return { ...planWholeValue(declared, reader, fromQuery(read)), warnings };
+}
+
+/** Reads JSON or a form, and refuses the rest. */
+function readData(ctx: Context, read: ReadData, absent: () => unknown, isOptional: boolean): Promise<unknown> {
+  const { kind, type } = parseMediaType(ctx.exchange.header('content-type'));
+  if (kind === 'json') return ctx.body().then((data) => (data === undefined ? absent() : read(data, false, ctx)));
+  if (kind === 'form' || kind === 'multipart') {
+    // A browser sends no byte for a form whose boxes are all unticked.
+    return ctx.body().then((data) => (data === undefined && isOptional ? absent() : read(data ?? {}, true, ctx)));
+  }
+  return (ctx.exchange.consumed ? ctx.body() : ctx.bytes()).then((sent) => {
+    if (sent === undefined || (sent as Buffer).length === 0) return absent();
+    throw new HttpError(
+      415,
+      `The body cannot be read from ${type || 'an unnamed media type'}. Send application/json or a form.`,
+    );
+  });
+}
+
+/** For a body such as `{ "user": ... }`, or a form with `user[name]`. */
+function unwrapKey(key: string, read: ReadData): ReadData {
+  return (data, isText, ctx) => {
+    if (!isPlainObject(data)) throw misshapenData('body', '', `an object with the key "${key}"`);
+    const fields = isText ? expandKey(data, key) : data;
+    if (Object.hasOwn(fields, key)) return read(unwrapJsonFile(fields[key]), isText, ctx);
+    // A form whose boxes are all unticked sends only its hidden fields, such as `_csrf` and `_method`.
+    if (isText && Object.keys(fields).every((name) => name.startsWith('_'))) return read({}, isText, ctx);
+    if (isText) refuseJsonAsForm(data);
+    throw misshapenData('body', '', `an object with the key "${key}"`);
+  };
+}
+
+async function readText(ctx: Context): Promise<string> {
+  const parsed = ctx.exchange.consumed?.body;
+  return typeof parsed === 'string'
+    ? parsed
+    : decodeBodyText(await ctx.bytes(), parseMediaType(ctx.header('content-type')));
+}
+
+function planSchemaData(schema: StandardSchema, subject: Subject, key = ''): ReadData {
   return (data, isText) => {
     if (isText && subject === 'body') refuseJsonAsForm(data);
     const fields = isText && isPlainObject(data) ? expandForSchema(data, schema) : data;
@@ -34,7 +169,7 @@ export function planSchemaData(schema: StandardSchema, subject: Subject, key = '
   };
 }
 
-export function planClassData(
+function planClassData(
   type: Class,
   subject: Subject,
   options: ReaderOptions,

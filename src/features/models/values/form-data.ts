@@ -1,9 +1,12 @@
 import { HttpError } from '../../../engine/errors/http-errors';
-import { findBracketRoot, readBrackets, type Shaper } from './brackets';
 import { isObject } from '../../../engine/support/type-guards';
 import type { StandardSchema } from '../../../engine/values/standard-schema';
+import { readModel, type ClassModel } from '../class-model';
+import { listInputFields, listItemClasses, type Field } from '../fields';
 import type { ClassPlan } from '../reader/plans';
-import { expandAsSchemaReads, probe, shapeForClass } from './bracket-shapes';
+import { isKnownCollection } from '../value-type';
+import { DIGITS, findBracketRoot, readBrackets, type NumberedGroup, type Shape, type Shaper } from './brackets';
+import { expandAsSchemaReads, probe } from './schema-fields';
 
 // Forms and queries are flat. What is declared decides which names with brackets become lists and objects.
 
@@ -58,7 +61,7 @@ function expandRoots(
 }
 
 export function expandForClass(flat: Fields, { model, inputFields }: ClassPlan): Fields {
-  const shaper = shapeForClass(model);
+  const shaper: Shaper = { choose: (group) => findDeclaredShape([model], group.path, group) };
   const isDeclared = (key: string): boolean => inputFields.some(({ keys }) => keys.includes(key));
   return (
     expansions.get(flat)?.(shaper) ??
@@ -92,4 +95,33 @@ export function expandForSchema(flat: Fields, schema: StandardSchema): Fields {
       (sent, root) => readBrackets(sent, root, shaper, [root]),
     ),
   );
+}
+
+/**
+ * In `qty[41]`, 41 may be an index or an id. The class that gets the value decides.
+ * @param models the classes that the object at the start of the path may have
+ */
+function findDeclaredShape(models: readonly ClassModel[], path: readonly string[], group: NumberedGroup): Shape {
+  const [key, ...rest] = path;
+  const fields = models.flatMap(listInputFields);
+  if (key === undefined) return fields.some((field) => DIGITS.test(field.key)) ? 'object' : 'list';
+  const field = fields.find((each) => each.key === key) ?? fields.find((each) => each.name === key);
+  // A number that no class declares is an index of a list in a list.
+  if (!field) return DIGITS.test(key) ? findDeclaredShape(models, rest, group) : group.guess;
+
+  const isCollection = isKnownCollection(field.collection);
+  if (isCollection && rest.length === 0) return field.collection === 'map' ? 'object' : 'list';
+  if (field.item.kind === 'freeForm' && rest.length === 0) {
+    if (demandsObject(field)) return 'object';
+    // Without type metadata, the property may be declared as an array.
+    return group.isGapless || field.recordedType === undefined ? group.guess : 'object';
+  }
+  const isLeftToTransform = field.transforms.length > 0 && !field.isConverted;
+  if (isLeftToTransform || field.item.kind === 'freeForm' || field.item.kind === 'chosen') return group.guess;
+  const itemModels = listItemClasses(field).map((type) => readModel(type, 'input', models[0]!.groups));
+  return findDeclaredShape(itemModels, isCollection ? rest.slice(1) : rest, group);
+}
+
+function demandsObject({ rules }: Field): boolean {
+  return rules.some(({ name, each }) => !each && (name === 'isObject' || name === 'isNotEmptyObject'));
 }

@@ -4,18 +4,16 @@ import type { Class } from '../../../engine/support/classes';
 import { andThen } from '../../../engine/support/promises';
 import type { ValuePlan } from '../../../engine/values/value-plan';
 import { findProperty, readModel } from '../class-model';
-import { listRules } from '../class-rules';
 import { planRules, ReaderPlans } from '../reader/plans';
 import { Validation } from '../reader/validation';
 import type { Constraints } from './constraints';
 
-/** Applies class-validator's rules to the properties of a controller that hold request values. Nothing if none has any. */
+/** Applies class-validator's rules to the properties of a controller that hold request values. */
 export function planPropertyRules(
   type: Class,
   values: readonly ValuePlan[],
   constraints: Constraints,
-): CheckProperties | undefined {
-  if (!values.some(({ declaration }) => declaration.property) || listRules(type, []).length === 0) return undefined;
+): CheckProperties {
   const model = readModel(type, 'input');
   const ruled = values.flatMap(({ declaration: { decorator, property, name } }) => {
     if (!property || !model.properties.has(property)) return [];

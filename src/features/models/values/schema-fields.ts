@@ -1,9 +1,8 @@
-import { andThen } from '../../../engine/support/promises';
+import { andThen, ignore, isThenable } from '../../../engine/support/promises';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { getValidator, type Validate } from '../../../engine/values/run-schema';
 import type { SchemaResult, StandardSchema } from '../../../engine/values/standard-schema';
-import { expandAsSchemaReads } from './bracket-shapes';
-import { readBrackets } from './brackets';
+import { DIGITS, readBrackets, type NumberedGroup, type Shape, type Shaper } from './brackets';
 import { SentValue } from './sent-value';
 
 /** Each round tries a new meaning for every refused value at once, so only a form that is made for it needs more. */
@@ -86,4 +85,65 @@ async function findBlankNumbers(validate: Validate, form: SentValue): Promise<Se
 
 function holdsBlank(sent: unknown): boolean {
   return sent === '' || ((Array.isArray(sent) || isPlainObject(sent)) && Object.values(sent).some(holdsBlank));
+}
+
+/**
+ * In `qty[41]`, 41 may be an index or an id. A schema does not tell its types, but it looks into a value only if that
+ * has the shape it wants. So each group is offered as the guess, and then the other way. One that the schema never
+ * looks into keeps the guess.
+ */
+export function expandAsSchemaReads<T>(schema: StandardSchema, expand: (shaper: Shaper) => T): T {
+  const settled = new Map<string, Shape>();
+  const identify = ({ path }: NumberedGroup): string => path.join('][');
+
+  for (let round = 0, idleRounds = 0; idleRounds < 2; round++) {
+    let offered = 0;
+    const settledBefore = settled.size;
+    const sample = expand({
+      isProbe: true,
+      choose: (group) => settled.get(identify(group)) ?? (round % 2 === 0 ? group.guess : opposite(group.guess)),
+      wrap(group, value) {
+        const id = identify(group);
+        if (settled.has(id)) return value;
+        offered++;
+        return watchReads(value, (shape) => {
+          if (!settled.has(id)) settled.set(id, shape);
+        });
+      },
+    });
+    if (offered === 0) return sample;
+    probe(schema, sample);
+    if (settled.size - settledBefore === offered) break;
+    idleRounds = settled.size === settledBefore ? idleRounds + 1 : 0;
+  }
+  return expand({ choose: (group) => settled.get(identify(group)) ?? group.guess });
+}
+
+function watchReads(value: object, report: (shape: Shape) => void): object {
+  const shape = Array.isArray(value) ? 'list' : 'object';
+  return new Proxy(value, {
+    get(target, key) {
+      if (typeof key === 'string' && (DIGITS.test(key) || (key === 'length' && shape === 'list'))) report(shape);
+      return Reflect.get(target, key) as unknown;
+    },
+    // valibot's record takes a list too, and asks it for its keys.
+    ownKeys(target) {
+      report('object');
+      return Reflect.ownKeys(target);
+    },
+  });
+}
+
+/** Runs a schema only to see what it reads. */
+export function probe(schema: StandardSchema, sample: unknown): void {
+  try {
+    const result = getValidator(schema)(sample);
+    if (isThenable(result)) result.then(ignore, ignore);
+  } catch {
+    // A transform may throw on a shape that was only tried. The run that counts is still to come.
+  }
+}
+
+function opposite(shape: Shape): Shape {
+  return shape === 'list' ? 'object' : 'list';
 }

@@ -1,8 +1,9 @@
 import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
+import { ClassLayouts } from './class-layouts';
 import { generateWrite } from './generate';
 import { isRawJson, needsEscape, quote, quoteTime } from './json-text';
-import { Layouts, MAX_DEPTH, type Layout, type ReplySlot } from './layouts';
+import { Layout, MAX_DEPTH, type ReplySlot } from './layouts';
 import { explainUnsendable } from './unsendable';
 import type { Writer } from './writer';
 
@@ -17,16 +18,42 @@ const DATE_GET_TIME = findBuiltInDateMethod('getTime');
  * Each value's real type is checked, and whatever is unusual goes to the plain writer, which is the specification.
  */
 export class QuickWriter {
-  readonly #plain: Writer;
-  readonly #layouts: Layouts;
+  readonly #groups: readonly string[];
+  readonly #plainDataLayout = new Layout();
+  // Plain data needs neither of these, so an app that sends nothing else never loads them.
+  #plainWriter: Writer | undefined;
+  #classLayouts: ClassLayouts | undefined;
 
-  constructor(plain: Writer) {
-    this.#plain = plain;
-    this.#layouts = new Layouts(plain.emptyView);
+  constructor(groups: readonly string[]) {
+    this.#groups = groups;
+  }
+
+  /** A whole reply. Nothing for a value that JSON leaves out. */
+  writeReply(value: unknown, root: ReplySlot): string | undefined {
+    try {
+      if (isPrototypePolluted()) return JSON.stringify(this.#plain.toData(value, root.allowed));
+      return this.#write(value, root, undefined, 0);
+    } finally {
+      this.#plainWriter?.endReply();
+    }
+  }
+
+  get #plain(): Writer {
+    this.#plainWriter ??= new (require('./writer') as typeof import('./writer')).Writer(this.#groups);
+    return this.#plainWriter;
+  }
+
+  #findLayout(value: object, prototype: unknown, slot: ReplySlot): Layout | undefined {
+    if (prototype === Object.prototype && !slot.allowed && !slot.property) return this.#plainDataLayout;
+    if (!this.#classLayouts) {
+      const { ClassLayouts } = require('./class-layouts') as typeof import('./class-layouts');
+      this.#classLayouts = new ClassLayouts(this.#plain.emptyView);
+    }
+    return this.#classLayouts.find(value, slot);
   }
 
   /** Nothing for a value that JSON leaves out. An item of a list has an index. */
-  write(
+  #write(
     value: unknown,
     slot: ReplySlot,
     holder: object | undefined,
@@ -53,14 +80,14 @@ export class QuickWriter {
     const prototype: unknown = Object.getPrototypeOf(value);
     if (prototype === null && isRawJson(value)) return undefined;
     if (prototype !== slot.lastPrototype) {
-      slot.lastLayout = this.#layouts.find(value, slot);
+      slot.lastLayout = this.#findLayout(value, prototype, slot);
       slot.lastPrototype = prototype;
     }
     const layout = slot.lastLayout;
     if (!layout) return undefined;
     if (prototype !== Object.prototype && (Symbol.iterator in value || explainUnsendable(value))) return undefined;
     // The keys of plain data may be a client's, and differ each time.
-    const hasFixedKeys = layout.declared !== undefined || layout.view.models.length > 0;
+    const hasFixedKeys = layout.declared !== undefined || Boolean(layout.view?.models.length);
     // Without a prototype, a generated function would take raw JSON for one of its objects.
     if (hasFixedKeys && prototype !== null && ++layout.uses === USES_BEFORE_GENERATING) {
       layout.generated = generateWrite(layout, value, this.#addMember.bind(this));
@@ -91,7 +118,7 @@ export class QuickWriter {
         isInString = true;
       } else {
         if (index > 0) text += isInString ? '",' : ',';
-        text += this.write(item, slot, holder, depth, index) ?? 'null';
+        text += this.#write(item, slot, holder, depth, index) ?? 'null';
         isInString = false;
       }
     }
@@ -125,7 +152,7 @@ export class QuickWriter {
 
   #addMember(text: string, stored: unknown, slot: ReplySlot, holder: Data, depth: number): string {
     const value = slot.needsPreparing ? this.#plain.prepare(holder, slot.name, slot.property!, stored) : stored;
-    const member = this.write(value, slot, holder, depth);
+    const member = this.#write(value, slot, holder, depth);
     if (member === undefined) {
       // Every element has a member that JSON leaves out, so other data is spared the question.
       refuseJsxElement(holder);
@@ -145,6 +172,12 @@ export class QuickWriter {
     const declared = property?.typeDecorators.map((decorator) => ({ decorator, holder: holder!, property: name }));
     return JSON.stringify(this.#plain.toData(value, allowed, { key: name, index, depth, declared: declared ?? [] }));
   }
+}
+
+/** `for in` would then send what an object only inherits. */
+function isPrototypePolluted(): boolean {
+  for (const _key in {}) return true;
+  return false;
 }
 
 /** Equals no method if the program replaced this one before routemark was loaded. */

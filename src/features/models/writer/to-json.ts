@@ -3,7 +3,6 @@ import { RouterError } from '../../../engine/errors/router-error';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { MAX_DEPTH, ReplySlot } from './layouts';
 import { QuickWriter } from './quick-writer';
-import { Writer } from './writer';
 
 /** In Bun, and from Node 25 on, the engine writes plain data faster than any JavaScript can. */
 const HAS_FAST_STRINGIFY = Boolean(process.versions.bun) || Number.parseInt(process.versions.node) >= 25;
@@ -15,32 +14,18 @@ export const toJson: Write = createShapeWriter(undefined, []);
 
 /** Makes JSON that holds only what the shape declares. Its schemas must have been applied. */
 export function createShapeWriter(shape: ReplyShape | undefined, groups: readonly string[]): Write {
-  const plain = new Writer(groups);
-  const quick = new QuickWriter(plain);
+  const writer = new QuickWriter(groups);
   const root = new ReplySlot('', '', undefined, shape);
   return (value) => {
     if (HAS_FAST_STRINGIFY && !shape && typeof value === 'object' && isPlainData(value, 0)) {
       return JSON.stringify(value);
     }
-    let text: string | undefined;
-    try {
-      text = isPrototypePolluted()
-        ? JSON.stringify(plain.toData(value, shape))
-        : quick.write(value, root, undefined, 0);
-    } finally {
-      plain.endReply();
-    }
+    const text = writer.writeReply(value, root);
     if (text === undefined) {
       throw new RouterError('ERR_REPLY', `A value of type ${typeof value} cannot be sent as JSON.`);
     }
     return text;
   };
-}
-
-/** The quick writer's `for in` would then send what an object only inherits. */
-function isPrototypePolluted(): boolean {
-  for (const _key in {}) return true;
-  return false;
 }
 
 /** Whether `JSON.stringify` alone does right by it, and quickly: it is slow for a Date. */
