@@ -3,121 +3,129 @@ import { warnOfLoneMatch } from './lone-matches';
 import { isField, isReference, tryRead, type Original, type Originals, type OriginalsFinder } from './originals';
 import { findClass, type View } from './view';
 
+// A `toJSON` or a schema turns instances into plain copies. A copy has no class, so nothing on it says what `@Exclude`
+// and `@Transform` ask for. The instance behind a copy, its original, is found again in two ways:
+// - By place: what a copy has under `author` stands for what its original had under `author`.
+// - By value: a copy that has been moved still holds the very value that its original hides or transforms.
+
 type Data = Record<string, unknown>;
 
-/** What one `toJSON` or schema could reach. It is searched only when a copy cannot be explained without. */
-interface Reach {
-  readonly root: Original;
-  readonly outer: Reach | undefined;
+/** One call of a `toJSON` or a schema. Any object that its input leads to may have been copied into its output. */
+interface CopyCall {
+  readonly input: Original;
+  /** The call in whose output this one was made. */
+  readonly outer: CopyCall | undefined;
+  /** Those objects. Searching is slow, so it waits until a copy cannot be explained by its place. */
   originals?: Originals;
 }
 
 const NONE: readonly never[] = [];
 
-/**
- * Where a value came from. A `toJSON` or a schema gives plain copies, which have lost their classes. A copy is traced
- * by its place, or else by holding the very value that an original hides or transforms.
- */
+/** What is known of the originals of the value at one place in a reply. The writer passes it down as it descends. */
 export class Provenance {
-  /** The objects that stood at this place before they were copied, the likeliest first. */
+  /** The objects that stood at this place before they were copied, the likeliest first. Empty outside a copy. */
   readonly sources: readonly object[];
   readonly #finder: OriginalsFinder;
-  readonly #reach: Reach | undefined;
-  /** The value stood at this very place before, so the `toJSON` around it has not made it. */
-  readonly #isInPlace: boolean;
+  /** The innermost call whose output holds this place. */
+  readonly #call: CopyCall | undefined;
+  /** The call has passed the value on as it was, at the same place. */
+  readonly #isPassedOn: boolean;
 
-  constructor(finder: OriginalsFinder, sources: readonly object[] = NONE, reach?: Reach, isInPlace = false) {
+  constructor(finder: OriginalsFinder, sources: readonly object[] = NONE, call?: CopyCall, isPassedOn = false) {
     this.sources = sources;
     this.#finder = finder;
-    this.#reach = reach;
-    this.#isInPlace = isInPlace;
+    this.#call = call;
+    this.#isPassedOn = isPassedOn;
   }
 
-  /** For what was made of a source, which is shown in this view. */
-  madeFrom(source: object, view: View): Provenance {
-    return new Provenance(this.#finder, [source, ...this.sources], { root: { source, view }, outer: this.#reach });
+  /** For the output of a `toJSON` or a schema, whose input is shown in this view. */
+  ofCopy(source: object, view: View): Provenance {
+    return new Provenance(this.#finder, [source, ...this.sources], { input: { source, view }, outer: this.#call });
   }
 
-  /** For a value that stands for nothing that was at its place. */
+  /** For a new value, such as the result of a `@Transform`. Its originals can be found by value only. */
   withoutSources(): Provenance {
     return this.#with(NONE);
   }
 
+  /** For a member of a copy: its sources are what the copy's sources have under the same name. */
   ofMember(name: string, value: unknown): Provenance {
     if (this.sources.length === 0) return this;
-    const held = this.sources.map((source) => (types.isMap(source) ? source.get(name) : tryRead(source, name)));
-    const others = held.filter(isReference).filter((each) => each !== value);
-    return this.#with(others, held.includes(value));
+    const members = this.sources.map((source) => (types.isMap(source) ? source.get(name) : tryRead(source, name)));
+    const replaced = members.filter(isReference).filter((member) => member !== value);
+    return this.#with(replaced, members.includes(value));
   }
 
+  /** For the items of a copied list. */
   ofItems(): (item: unknown, index: number) => Provenance {
     if (this.sources.length === 0) return () => this;
     const items = this.sources.flatMap(tryListItems).filter(isReference);
-    const uncopied = new Set<unknown>(items.filter(findClass));
-    // A toJSON may have sorted or filtered the list, so each class in it has a say on every copy.
+    const instances = new Set<unknown>(items.filter(findClass));
+    // A toJSON may have sorted or filtered the list, so the decorators of each class in it apply to every copy.
     const oneOfEachClass = [...new Map(items.map((item) => [findClass(item), item])).values()];
     return (item, index) =>
-      uncopied.has(item) ? this.#with(NONE, true) : this.#with([...items.slice(index, index + 1), ...oneOfEachClass]);
+      instances.has(item) ? this.#with(NONE, true) : this.#with([...items.slice(index, index + 1), ...oneOfEachClass]);
   }
 
-  /** Adds to a view every class that has a say on an object. */
-  trace(data: Data, declared: View): Subject {
+  /** The object under the decorators of all its classes: the declared ones, its own, and those of its originals. */
+  show(data: Data, declared: View): ShownObject {
     let view = declared.withClassOf(data);
     for (const source of this.sources) view = view.withClassOf(source);
-    const recognised = this.#recognise(data, view);
-    for (const original of recognised) view = view.withAll(original.view);
-    const others = recognised.map(({ source }) => source).filter((source) => source !== data);
-    for (const original of recognised) {
-      const isKnown = original.source === data || this.sources.includes(original.source);
-      if (!isKnown) warnOfLoneMatch(data, original, this.#isInPlace);
+
+    const found = this.#findByValue(data, view);
+    for (const original of found) view = view.withAll(original.view);
+    const others = found.filter(({ source }) => source !== data);
+    for (const original of others) {
+      if (!this.sources.includes(original.source)) warnOfLoneMatch(data, original, this.#isPassedOn);
     }
-    const provenance = others.length > 0 ? this.#with([...new Set([...this.sources, ...others])]) : this;
-    // A reference of an ORM stands in front of its entity.
+
+    const foundSources = others.map(({ source }) => source);
+    const provenance = others.length > 0 ? this.#with([...new Set([...this.sources, ...foundSources])]) : this;
+    // The first source may be an ORM's wrapper around the entity, which has no decorators.
     const decorated = provenance.sources.find((each) => !this.#finder.emptyView.withClassOf(each).isPlain);
-    return new Subject(data, (decorated ?? provenance.sources[0] ?? data) as Data, view, provenance);
+    return new ShownObject(data, (decorated ?? provenance.sources[0] ?? data) as Data, view, provenance);
   }
 
-  #recognise(data: Data, view: View): readonly Original[] {
-    if (!this.#reach) return NONE;
-    const keys = Object.keys(data);
-    const ownView = this.#finder.emptyView.withClassOf(data);
-    // A value that is shown at this place anyway tells nothing, as when two rows have the same id.
-    const unexplained = keys.filter(
-      (key) => !this.#hasSourceWith(key, data[key]) && ownView.listGuardedNames(key).length === 0,
-    );
-    const isCopyOfMember = (key: string): boolean => this.sources.some((source) => isReference(tryRead(source, key)));
-    const hasExplainedKey = unexplained.length < keys.length;
-    if (hasExplainedKey && unexplained.every((key) => view.hides(key) || isCopyOfMember(key))) return NONE;
-
+  /** The originals that hide or transform one of the object's values. Those of outer calls come first. */
+  #findByValue(data: Data, view: View): readonly Original[] {
+    if (!this.#call) return NONE;
+    const keys = this.#listKeysToSearch(data, view);
+    if (keys.length === 0) return NONE;
     const found: Original[] = [];
-    for (let reach: Reach | undefined = this.#reach; reach; reach = reach.outer) {
-      reach.originals ??= this.#finder.search(reach.root);
-      const { originals } = reach;
+    for (let call: CopyCall | undefined = this.#call; call; call = call.outer) {
+      call.originals ??= this.#finder.search(call.input);
+      const { originals } = call;
       const findOriginal = (key: string): Original | readonly never[] => {
         const original = originals.find(key, data[key]);
-        return original && (!this.#isInPlace || mayMirror(data, original.source, key)) ? original : NONE;
+        return original && (!this.#isPassedOn || mayMirror(data, original.source, key)) ? original : NONE;
       };
-      found.unshift(...unexplained.flatMap(findOriginal));
+      found.unshift(...keys.flatMap(findOriginal));
     }
     return found;
   }
 
-  #hasSourceWith(key: string, value: unknown): boolean {
-    for (const source of this.sources) {
-      if (tryRead(source, key) === value) return true;
-    }
-    return false;
+  /** The keys whose values may come from another place. None if the object is plainly a copy of its sources. */
+  #listKeysToSearch(data: Data, view: View): readonly string[] {
+    const keys = Object.keys(data);
+    const ownView = this.#finder.emptyView.withClassOf(data);
+    // Such a value belongs here, even if another row hides an equal one, as two rows may have the same id.
+    const isInSource = (key: string): boolean => this.sources.some((source) => tryRead(source, key) === data[key]);
+    const unexplained = keys.filter((key) => !isInSource(key) && ownView.listGuardedNames(key).length === 0);
+    if (unexplained.length === keys.length) return keys;
+
+    const isCopyOfMember = (key: string): boolean => this.sources.some((source) => isReference(tryRead(source, key)));
+    return unexplained.every((key) => view.hides(key) || isCopyOfMember(key)) ? NONE : unexplained;
   }
 
-  #with(sources: readonly object[], isInPlace = false): Provenance {
-    if (sources.length === 0 && this.sources.length === 0 && isInPlace === this.#isInPlace) return this;
-    return new Provenance(this.#finder, sources, this.#reach, isInPlace);
+  #with(sources: readonly object[], isPassedOn = false): Provenance {
+    if (sources.length === 0 && this.sources.length === 0 && isPassedOn === this.#isPassedOn) return this;
+    return new Provenance(this.#finder, sources, this.#call, isPassedOn);
   }
 }
 
 /**
- * Whether an object that the program holds may be the store behind an original's getters, or a snapshot of its fields,
- * as ORMs keep. Any other shares a value with it by chance, as an order and its customer may have one id.
+ * For an object that was passed on, not copied. It counts as a copy all the same if it may be the store behind the
+ * original's getters, or a snapshot of its fields, as ORMs keep. Any other has an equal value by chance.
  */
 function mayMirror(data: Data, original: object, key: string): boolean {
   return !isField(original, key) || (!findClass(data) && Object.keys(data).every((name) => name in original));
@@ -129,8 +137,8 @@ export interface Member {
   readonly value: unknown;
 }
 
-/** One object that is being written. Its members are read here only, so that none passes the view by. */
-export class Subject {
+/** One object that is being written. Its members are read here only, so that no hidden one is sent. */
+export class ShownObject {
   constructor(
     /** The object, or what a `toJSON` made of it. */
     readonly data: Data,

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import type { ClassTransformOptions } from 'class-transformer';
 import { RouterError } from '../../../engine/errors/router-error';
+import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import type { Class } from '../../../engine/support/classes';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { TRANSFORMATION_TYPES } from '../class-model';
@@ -15,16 +16,15 @@ import {
   type AppliedTypeDecorator,
 } from './expectation';
 import { isRawJson } from './json-text';
-import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { isReference, OriginalsFinder } from './originals';
-import { Provenance, type Member, type Subject } from './provenance';
+import { Provenance, type Member, type ShownObject } from './provenance';
 import { explainUnsendable, isListLike } from './unsendable';
 import { View, type ViewProperty } from './view';
 
 type Data = Record<string, unknown>;
 
 /** Where a value stands in the reply, with what the objects around it say of it. */
-interface Position {
+interface ReplyPosition {
   /** The key that holds it, for `toJSON` and for messages. */
   readonly key: string;
   /** Set for an item of a list, whose `toJSON` gets this and not the key. */
@@ -58,7 +58,11 @@ export class Writer {
   }
 
   /** @param inside for a value that is part of a reply */
-  toData(value: unknown, allowed?: Allowed, inside?: Pick<Position, 'key' | 'index' | 'depth' | 'declared'>): unknown {
+  toData(
+    value: unknown,
+    allowed?: Allowed,
+    inside?: Pick<ReplyPosition, 'key' | 'index' | 'depth' | 'declared'>,
+  ): unknown {
     const root = { key: '', index: undefined, depth: 0, declared: NONE, allowed, provenance: this.#uncopied };
     return this.#write(value, { ...root, ...inside });
   }
@@ -75,7 +79,7 @@ export class Writer {
     return isUntouched ? stored : this.#prepare({ data, source: data, isCopy: false }, name, property, stored);
   }
 
-  #write(value: unknown, position: Position): unknown {
+  #write(value: unknown, position: ReplyPosition): unknown {
     if (!isReference(value) && typeof value !== 'function') return writePrimitive(value);
     if (position.depth > MAX_DEPTH) throw unsendable(position, 'circular, or nested too deeply');
     if (value instanceof CheckedValue) {
@@ -90,17 +94,17 @@ export class Writer {
     return this.#writeObject(made, made === value ? position : this.#enterCopy(value, position));
   }
 
-  #enterCopy(source: object, position: Position): Position {
+  #enterCopy(source: object, position: ReplyPosition): ReplyPosition {
     const view = this.#addDeclared(this.emptyView, source, position);
-    return { ...position, provenance: position.provenance.madeFrom(source, view) };
+    return { ...position, provenance: position.provenance.ofCopy(source, view) };
   }
 
-  #addDeclared(base: View, value: object, { declared }: Position): View {
+  #addDeclared(base: View, value: object, { declared }: ReplyPosition): View {
     if (declared.length === 0) return base;
     return declared.flatMap((each) => listDeclaredClasses(each, value)).reduce((view, type) => view.with(type), base);
   }
 
-  #writeObject(value: object, position: Position): unknown {
+  #writeObject(value: object, position: ReplyPosition): unknown {
     if (Array.isArray(value)) return this.#writeList(value, position);
     if (isRawJson(value)) return value;
     if (types.isBoxedPrimitive(value) && !types.isSymbolObject(value)) return writePrimitive(value.valueOf());
@@ -115,7 +119,7 @@ export class Writer {
     return isKeyed ? this.#writeMap(value, position) : this.#writeRecord(value as Data, position);
   }
 
-  #writeList(items: readonly unknown[], position: Position): unknown[] {
+  #writeList(items: readonly unknown[], position: ReplyPosition): unknown[] {
     const { allowed, provenance } = position;
     if (allowed && allowed.kind !== 'list' && allowed.kind !== 'field' && allowed.kind !== 'freeForm') {
       throw unsendable(position, 'a list, where @Returns declares none');
@@ -133,7 +137,7 @@ export class Writer {
     );
   }
 
-  #writeMap(value: object, position: Position): Data {
+  #writeMap(value: object, position: ReplyPosition): Data {
     const { allowed, provenance } = position;
     if (allowed && allowed.kind !== 'field' && allowed.kind !== 'freeForm') {
       return this.#writeRecord(Object.fromEntries(value as Map<string, unknown>), position);
@@ -159,61 +163,61 @@ export class Writer {
 
   /** An object that stands for a Map may be an instance, or the copy of one, whose class excludes some keys. */
   #listShownEntries(data: Data, provenance: Provenance): [string, unknown][] {
-    const subject = provenance.trace(data, this.emptyView);
-    return Object.keys(data).map((key) => [key, subject.read(key)?.value]);
+    const shown = provenance.show(data, this.emptyView);
+    return Object.keys(data).map((key) => [key, shown.read(key)?.value]);
   }
 
-  #writeRecord(data: Data, position: Position): Data {
+  #writeRecord(data: Data, position: ReplyPosition): Data {
     const { allowed, provenance } = position;
     const allowedClass = this.#findAllowedClass(data, position);
     const allowedView = allowedClass ? this.emptyView.with(allowedClass) : this.emptyView;
-    const subject = provenance.trace(data, this.#addDeclared(allowedView, provenance.sources[0] ?? data, position));
+    const shown = provenance.show(data, this.#addDeclared(allowedView, provenance.sources[0] ?? data, position));
 
     const output: Data = {};
-    if (allowedClass) this.#writeFields(subject, position, allowedClass, output);
+    if (allowedClass) this.#writeFields(shown, position, allowedClass, output);
     else if (allowed?.kind === 'object') {
       for (const [name, inner] of allowed.members) {
-        setOwn(output, name, this.#writeMember(subject, position, subject.read(name), inner));
+        setOwn(output, name, this.#writeMember(shown, position, shown.read(name), inner));
       }
-    } else this.#writeAll(subject, position, output);
-    this.#writeTags(subject, position, output);
+    } else this.#writeAll(shown, position, output);
+    this.#writeTags(shown, position, output);
     return output;
   }
 
-  #writeAll(subject: Subject, position: Position, output: Data): void {
-    const { data, isCopy, view } = subject;
+  #writeAll(shown: ShownObject, position: ReplyPosition, output: Data): void {
+    const { data, isCopy, view } = shown;
     // A toJSON has the say on which keys there are, but cannot bring back what is hidden.
     for (const name of isCopy ? Object.keys(data) : new Set([...Object.keys(data), ...view.exposedNames])) {
-      const member = subject.read(name);
+      const member = shown.read(name);
       if (!member) continue;
       const key = isCopy ? name : (view.properties.get(name)?.key ?? name);
-      setOwn(output, key, this.#writeMember(subject, position, member, undefined));
+      setOwn(output, key, this.#writeMember(shown, position, member, undefined));
     }
   }
 
-  #writeFields(subject: Subject, position: Position, type: Class, output: Data): void {
-    const { source, view } = subject;
+  #writeFields(shown: ShownObject, position: ReplyPosition, type: Class, output: Data): void {
+    const { source, view } = shown;
     for (const field of view.listShownFields(type)) {
       const { name, key, access } = field;
       // What the class's own toJSON has left out stays out. Another class may ask for a getter of the row.
-      const member = subject.readField(name, key, access === 'exposed' && !(source instanceof type));
+      const member = shown.readField(name, key, access === 'exposed' && !(source instanceof type));
       const isTransformed = Boolean(view.properties.get(name)?.transforms.length);
       const allowed = allowField({ ...field, item: resolveChosen(field.item, source, name) }, isTransformed);
-      setOwn(output, key, this.#writeMember(subject, position, member, allowed));
+      setOwn(output, key, this.#writeMember(shown, position, member, allowed));
     }
   }
 
   #writeMember(
-    subject: Subject,
-    position: Position,
+    shown: ShownObject,
+    position: ReplyPosition,
     member: Member | undefined,
     allowed: Allowed | undefined,
   ): unknown {
     if (!member) return undefined;
-    const { source, view, provenance } = subject;
+    const { source, view, provenance } = shown;
     const { name } = member;
     const property = view.properties.get(name);
-    const value = property ? this.#prepare(subject, name, property, member.value) : member.value;
+    const value = property ? this.#prepare(shown, name, property, member.value) : member.value;
     if (!isReference(value) && typeof value !== 'function') return writePrimitive(value);
     return this.#write(value, {
       key: name,
@@ -227,7 +231,7 @@ export class Writer {
 
   /** Calls an exposed method, and runs the `@Transform`s and the conversion of `@Type`. */
   #prepare(
-    { data, source, isCopy }: Pick<Subject, 'data' | 'source' | 'isCopy'>,
+    { data, source, isCopy }: Pick<ShownObject, 'data' | 'source' | 'isCopy'>,
     name: string,
     property: ViewProperty,
     stored: unknown,
@@ -254,7 +258,7 @@ export class Writer {
   }
 
   /** A property with a discriminator is sent with its tag, so that the reply can be read back. */
-  #writeTags({ source, view }: Subject, position: Position, output: Data): void {
+  #writeTags({ source, view }: ShownObject, position: ReplyPosition, output: Data): void {
     for (const { decorator } of position.declared) {
       const { discriminator } = decorator;
       const subtype = discriminator && findSubtype(discriminator, source);
@@ -263,7 +267,7 @@ export class Writer {
   }
 
   /** The class that `@Returns` holds an object to. Throws where it declares something that is no object. */
-  #findAllowedClass(data: Data, position: Position): Class | undefined {
+  #findAllowedClass(data: Data, position: ReplyPosition): Class | undefined {
     const { allowed } = position;
     if (!allowed || allowed.kind === 'object' || allowed.kind === 'freeForm') return undefined;
     if (allowed.kind === 'list') throw unsendable(position, 'an object, where @Returns declares a list');
@@ -319,6 +323,6 @@ function setOwn(output: Data, key: string, value: unknown): void {
   } else output[key] = value;
 }
 
-function unsendable({ key }: Position, what: string): RouterError {
+function unsendable({ key }: ReplyPosition, what: string): RouterError {
   return new RouterError('ERR_REPLY', `${key ? `"${key}" in the reply` : 'The reply'} is ${what}.`);
 }
