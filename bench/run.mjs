@@ -1,5 +1,6 @@
 // npm run bench -- [match] [http] [start] [worst-case] [--table routes.tsv]
 // For http: [--rows regex] [--rounds 5] [--seconds 3] [--warm-up 10] [--quick] [--cpu-prof folder]
+// --against ../other/dist runs each row of http beside another build of routemark, in the place of its peer.
 // ROUTEMARK_DIST=../other/dist node bench/run.mjs http --quick --rows '^list$' takes a short look at another build.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -17,6 +18,7 @@ const { values, positionals } = parseArgs({
   options: {
     table: { type: 'string' },
     rows: { type: 'string' },
+    against: { type: 'string' },
     rounds: { type: 'string' },
     seconds: { type: 'string' },
     'warm-up': { type: 'string' },
@@ -37,6 +39,7 @@ const httpOptions = {
   rounds: readCount('rounds', 5, 1),
   seconds: readCount('seconds', 3, 2),
   warmUp: readCount('warm-up', 10, 4),
+  against: resolveArgument(values.against),
   profiles: resolveArgument(values['cpu-prof']),
   dist: resolveArgument(process.env.ROUTEMARK_DIST) || join(import.meta.dirname, '../dist'),
 };

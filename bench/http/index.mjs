@@ -22,7 +22,7 @@ export async function benchHttp(options) {
     const rates = [0, 1].map((side) => formatRate(median(rounds.map((pair) => pair[side]))));
     table.push([
       row.name,
-      row.peer,
+      options.against ? 'the other build' : row.peer,
       ...rates,
       ratio,
       `${Math.min(...each).toFixed(2)} to ${Math.max(...each).toFixed(2)}`,
@@ -50,12 +50,13 @@ async function measureRow(row, options) {
 }
 
 /** Both run at once on one core, so whatever slows the machine slows both. */
-async function measurePair(row, { seconds, warmUp, dist, profiles }) {
+async function measurePair(row, { seconds, warmUp, dist, against, profiles }) {
   const request = REQUESTS[row.work];
   const profiling = profiles
     ? ['--cpu-prof', `--cpu-prof-dir=${profiles}`, `--cpu-prof-name=${row.name}.cpuprofile`]
     : [];
-  const servers = [startServer('routemark', row, dist, profiling), startServer(row.file, row, dist, [])];
+  const ours = startServer('routemark', row, dist, profiling);
+  const servers = [ours, against ? startServer('routemark', row, against, []) : startServer(row.file, row, dist, [])];
   try {
     const ports = (await Promise.all(servers.map((server) => server.next()))).map(({ port }) => port);
     await compareAnswers(ports, request);
