@@ -9,7 +9,6 @@ import { findClassOf, listHooks } from '../../engine/services/hooks';
 import { locateClass } from '../../engine/services/locate-class';
 import { Scopes } from '../../engine/services/scopes';
 import { ServiceGraph, type GraphFindings } from '../../engine/services/service-graph';
-import type { TrialScope } from '../../engine/services/trial-scope';
 import {
   intercept,
   isDisposable,
@@ -23,15 +22,16 @@ import { classChain, isClass, type Class } from '../../engine/support/classes';
 import { andThen } from '../../engine/support/promises';
 import { listNumericParams } from '../../engine/values/text-value';
 import type { DeclaredValue, ValuePlan } from '../../engine/values/value-plan';
-import { warnOfPromisedService, warnOfUndeclaredPromise } from '../../features/factories/promise-warning';
+import type { TrialScope } from '../../features/factories/factory-scopes';
+import { warnOfPromisedService, warnOfUndeclaredPromise } from '../../features/factories/watcher';
 import type { Router } from '../table/router';
 import { createBuilder, type Builder } from './constructors/builder';
 import { planClassValues } from './constructors/class-values';
 import type { Signature } from './constructors/signature';
+import { Recipes, refuseHooks, runAtStart, type OwnClass, type Recipe, type Sharing } from './definitions';
 import type { InjectionHooks, PlanService } from './injection-hooks';
 import { planLoader } from './loaders';
 import { planValue } from './plan-value';
-import { Recipes, refuseHooks, runAtStart, type OwnClass, type Recipe, type Sharing } from './recipes';
 import { RequestResolver } from './request-resolver';
 
 /** How a request gets a controller, page or middleware object. */

@@ -5,7 +5,7 @@ import { findClassOf } from '../../engine/services/hooks';
 import type { RequestScope } from '../../engine/services/request-scope';
 import type { Scopes } from '../../engine/services/scopes';
 import { describeToken } from '../../engine/services/tsyringe';
-import { refuseHooks, type Recipe, type Recipes } from './recipes';
+import { refuseHooks, type Recipe, type Recipes } from './definitions';
 
 const place = (): Place => ({ label: 'ctx.resolve' });
 

@@ -1,6 +1,7 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { Router } from '../../core/table/router';
-import { Factories, type FactoryHost } from '../../features/factories/factories';
+import { TrialScope } from '../../features/factories/factory-scopes';
+import { Factories, type FactoryHost } from '../../features/factories/guarded-factory';
 import { allMetadata } from '../declarations/metadata';
 import type { AppLogger } from '../errors/warnings';
 import type { Context } from '../http/context';
@@ -11,7 +12,6 @@ import { AppScope } from './app-scope';
 import type { ChildScope, ScopeServices } from './child-scope';
 import { findClassOf, hasHooks, HookRunner } from './hooks';
 import { RequestScope } from './request-scope';
-import { TrialScope } from './trial-scope';
 import { describeToken, listRegistrations, listTokens, type Registration } from './tsyringe';
 
 type OnFactoryResult = (registration: Registration, value: unknown) => void;

@@ -1,6 +1,6 @@
 import type { Context } from '../../engine/http/context';
 import { ChildScope } from '../../engine/services/child-scope';
-import { NO_REQUEST } from '../../engine/services/trial-scope';
+import { NO_REQUEST } from './factory-scopes';
 
 /** Where `instanceCachingFactory` makes its result: with scoped services of its own, so that it keeps none of a request's. */
 export class CacheScope extends ChildScope {

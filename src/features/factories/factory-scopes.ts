@@ -1,6 +1,6 @@
-import { ignore, isThenable } from '../support/promises';
-import { ChildScope } from './child-scope';
-import type { Registration } from './tsyringe';
+import { ChildScope } from '../../engine/services/child-scope';
+import type { Registration } from '../../engine/services/tsyringe';
+import { ignore, isThenable } from '../../engine/support/promises';
 
 export const NO_REQUEST = "The Context and ContainerScoped services exist only in a request. Use scope: 'request'.";
 

@@ -3,11 +3,11 @@ import type { AppLogger } from '../../engine/errors/warnings';
 import type { AppScope } from '../../engine/services/app-scope';
 import type { ChildScope } from '../../engine/services/child-scope';
 import { hasHooks, type HookRunner } from '../../engine/services/hooks';
-import { TrialScope } from '../../engine/services/trial-scope';
 import { describeToken, type Factory, type Registration } from '../../engine/services/tsyringe';
 import { ignore, isThenable } from '../../engine/support/promises';
 import { CacheScope } from './cache-scope';
-import { FactoryView, type FactoryCall, type Origin, type Step } from './factory-view';
+import { FactoryView, type FactoryCall, type Origin, type Step } from './call-recorder';
+import { TrialScope } from './factory-scopes';
 import { findHelper } from './helpers';
 
 /** What one factory has been seen to do. */
