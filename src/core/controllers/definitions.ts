@@ -1,10 +1,10 @@
-import { Lifecycle, type DependencyContainer } from 'tsyringe';
+import { Lifecycle } from 'tsyringe';
 import { allMetadata } from '../../engine/declarations/metadata';
 import { fault, formatFault, type Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
-import type { AppScope } from '../../engine/services/app-scope';
 import { listHooks } from '../../engine/services/hooks';
-import { ServiceGraph, type GraphFindings, type Reach } from '../../engine/services/service-graph';
+import type { Scopes } from '../../engine/services/scopes';
+import type { Dependencies } from '../../engine/services/service-graph';
 import { describeToken, listRegistrations, unwrapDelay, type Registration } from '../../engine/services/tsyringe';
 import { isClass, type Class } from '../../engine/support/classes';
 import { getMessage } from '../../engine/support/thrown';
@@ -17,40 +17,31 @@ export interface OwnClass {
 }
 
 /** How a class is made, whether we build it or the container does. It holds for every route of the class. */
-export interface Recipe {
+export interface ServiceDefinition {
   readonly name: string;
   /** Missing when the container builds the class. */
   readonly own?: OwnClass;
   /** What the container resolves: the constructor's services, or else the class itself. */
   readonly services: readonly unknown[];
-  readonly reach: Reach;
+  readonly dependencies: Dependencies;
   /** The instances with hooks that must have started before the class is used. */
   readonly hooked: object[];
-  sharing: Sharing;
+  /** The one instance for all requests, or `null` if its factories have shown that it needs a request. Unset until tried. */
+  shared?: object | null;
 }
 
-/** Whether one instance can serve every request. Only running its factories shows that. */
-export type Sharing =
-  | { readonly state: 'untried' }
-  | { readonly state: 'shared'; readonly instance: object }
-  | { readonly state: 'needs a request' };
+/** Works out each class's definition once for an app. */
+export class Definitions {
+  readonly #scopes: Scopes;
+  readonly #byOwnClass = new Map<Class, ServiceDefinition>();
+  readonly #byToken = new Map<unknown, ServiceDefinition>();
 
-/** Works out each class's recipe once for an app. */
-export class Recipes {
-  readonly #container: DependencyContainer;
-  readonly #app: AppScope;
-  readonly #findings: GraphFindings;
-  readonly #ownRecipes = new Map<Class, Recipe>();
-  readonly #containerRecipes = new Map<unknown, Recipe>();
-
-  constructor(container: DependencyContainer, app: AppScope, findings: GraphFindings) {
-    this.#container = container;
-    this.#app = app;
-    this.#findings = findings;
+  constructor(scopes: Scopes) {
+    this.#scopes = scopes;
   }
 
-  find(type: Class, token: Class | string, place: () => Place, scoped?: boolean): Recipe {
-    const registration = listRegistrations(this.#container, token).at(-1);
+  find(type: Class, token: Class | string, place: () => Place, scoped?: boolean): ServiceDefinition {
+    const registration = listRegistrations(this.#scopes.container, token).at(-1);
     const registeredClass = registration?.provider.useClass;
     const built = isClass(registeredClass) ? registeredClass : type;
     const takesValues = allMetadata(built).some(({ properties, params }) => properties.size + params.size > 0);
@@ -61,38 +52,38 @@ export class Recipes {
     }
 
     if (registration && !takesValues) return this.findForToken(token, place);
-    const recipe = this.#ownRecipes.get(built) ?? this.#createOwnRecipe(built, place);
-    this.#ownRecipes.set(built, recipe);
-    return recipe;
+    const definition = this.#byOwnClass.get(built) ?? this.#defineOwn(built, place);
+    this.#byOwnClass.set(built, definition);
+    return definition;
   }
 
   /** For whatever the container resolves by itself. */
-  findForToken(token: unknown, place: () => Place): Recipe {
-    const recipe = this.#containerRecipes.get(token) ?? this.#createRecipe(describeToken(token), [token], place);
-    // Each call of `delay` makes a new token.
-    if (!unwrapDelay(token)) this.#containerRecipes.set(token, recipe);
-    return recipe;
+  findForToken(token: unknown, place: () => Place): ServiceDefinition {
+    const definition = this.#byToken.get(token) ?? this.#define(describeToken(token), [token], place);
+    // Each call of `delay` makes a new token, which would fill the map.
+    if (!unwrapDelay(token)) this.#byToken.set(token, definition);
+    return definition;
   }
 
-  #createOwnRecipe(type: Class, place: () => Place): Recipe {
+  #defineOwn(type: Class, place: () => Place): ServiceDefinition {
     const signature = readSignature(type, place);
-    if (signature.warning) this.#findings.warn(signature.warning);
-    const parameters = signature.positions.map(({ token }) => token);
-    return { ...this.#createRecipe(type.name, parameters, place, type), own: { type, signature } };
+    if (signature.warning) this.#scopes.logger.warnOf(signature.warning);
+    const parameters = signature.parameters.map(({ token }) => token);
+    return { ...this.#define(type.name, parameters, place, type), own: { type, signature } };
   }
 
-  #createRecipe(name: string, parameters: readonly unknown[], place: () => Place, consumer?: Class): Recipe {
-    const reach = new ServiceGraph(this.#container, this.#findings, place).explore(parameters, consumer);
-    const app = this.#app;
+  #define(name: string, parameters: readonly unknown[], place: () => Place, consumer?: Class): ServiceDefinition {
+    const dependencies = this.#scopes.explore(parameters, place, consumer);
+    const { app } = this.#scopes;
     const hooked: object[] = [];
     // What has hooks must exist at start, even if only a request will ask for it.
-    for (const [registration, token] of reach.hookedTokens) {
-      const isDefault = listRegistrations(this.#container, token).at(-1) === registration;
+    for (const [registration, token] of dependencies.hookedTokens) {
+      const isDefault = listRegistrations(this.#scopes.container, token).at(-1) === registration;
       const resolve = (): unknown => (isDefault ? app.container.resolve(token) : app.container.provide(registration));
       runAtStart(describeToken(token), place, () => app.collectHooked(hooked, resolve));
     }
     const services = parameters.filter((parameter) => parameter !== undefined);
-    return { name, services, reach, hooked, sharing: { state: 'untried' } };
+    return { name, services, dependencies, hooked };
   }
 }
 
@@ -110,9 +101,9 @@ export function runAtStart<T>(name: string, place: () => Place, work: () => T): 
   }
 }
 
-/** For a recipe that is followed in each request. */
-export function refuseHooks({ name, own, reach }: Recipe, place: () => Place): void {
-  const type = [own?.type, ...reach.hookedClasses].find((each) => listHooks(each).length > 0);
+/** For a class that is built for each request. */
+export function refuseHooks({ name, own, dependencies }: ServiceDefinition, place: () => Place): void {
+  const type = [own?.type, ...dependencies.hookedClasses].find((each) => listHooks(each).length > 0);
   const [hook] = listHooks(type);
   if (!type || !hook) return;
   const reason = type.name === name ? '' : `, as ${name} is`;

@@ -1,38 +1,34 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { HookDeclaration } from '../../engine/declarations/metadata';
-import { fault, Faults, type Place } from '../../engine/errors/faults';
+import { fault, type Place } from '../../engine/errors/faults';
 import type { AppLogger } from '../../engine/errors/warnings';
-import { Context } from '../../engine/http/context';
+import type { Context } from '../../engine/http/context';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import { DirectPlan } from '../../engine/services/direct-plan';
+import { planArguments } from '../../engine/services/direct-plan';
 import { findClassOf, listHooks } from '../../engine/services/hooks';
 import { locateClass } from '../../engine/services/locate-class';
 import { Scopes } from '../../engine/services/scopes';
-import { ServiceGraph, type GraphFindings } from '../../engine/services/service-graph';
 import {
   intercept,
   isDisposable,
   isIntercepted,
   listRegistrations,
   listTokens,
-  toDependency,
   type Registration,
 } from '../../engine/services/tsyringe';
 import { classChain, isClass, type Class } from '../../engine/support/classes';
 import { andThen } from '../../engine/support/promises';
 import { listNumericParams } from '../../engine/values/text-value';
 import type { DeclaredValue, ValuePlan } from '../../engine/values/value-plan';
-import type { TrialScope } from '../../features/factories/factory-scopes';
-import { warnOfPromisedService, warnOfUndeclaredPromise } from '../../features/factories/watcher';
 import type { Router } from '../table/router';
 import { createBuilder, type Builder } from './constructors/builder';
 import { planClassValues } from './constructors/class-values';
 import type { Signature } from './constructors/signature';
-import { Recipes, refuseHooks, runAtStart, type OwnClass, type Recipe, type Sharing } from './definitions';
+import { Definitions, refuseHooks, runAtStart, type OwnClass, type ServiceDefinition } from './definitions';
 import type { InjectionHooks, PlanService } from './injection-hooks';
 import { planLoader } from './loaders';
 import { planValue } from './plan-value';
-import { RequestResolver } from './request-resolver';
+import { resolveInRequest } from './request-resolver';
 
 /** How a request gets a controller, page or middleware object. */
 export interface InstancePlan {
@@ -53,38 +49,29 @@ interface InjectionOptions {
 
 /**
  * Plans how the classes of one app are built, by one rule: nothing that was made for one request is seen by another.
- * A class that reaches request values, the Context or a `ContainerScoped` service is built for each request.
+ * A class that depends on request values, the Context or a `ContainerScoped` service is built for each request.
  */
 export class Injector {
   readonly scopes: Scopes;
-  readonly resolver: RequestResolver;
+  /** Serves `ctx.resolve`. */
+  readonly resolver = {
+    resolve: (token: unknown, ctx: Context): unknown => resolveInRequest(token, ctx, this.scopes, this.#definitions),
+  };
   readonly #container: DependencyContainer;
-  readonly #logger: AppLogger;
-  readonly #findings: GraphFindings;
+
   readonly #hooks: InjectionHooks;
   readonly #planInstance: PlanService = (type, place) => {
     const { get } = this.plan(type, { place });
     return (ctx) => get([], ctx);
   };
-  readonly #recipes: Recipes;
+  readonly #definitions: Definitions;
   readonly #plansByClass = new Map<Class, Map<string, InstancePlan>>();
 
   constructor(container: DependencyContainer, router: Router, logger: AppLogger, hooks: InjectionHooks) {
     this.#hooks = hooks;
     this.#container = container;
-    this.#logger = logger;
-    this.#findings = {
-      router,
-      warn: logger.warnOf,
-      onService: hooks.onService,
-      faults: new Map(),
-      factoryConsumers: new Map(),
-    };
-    this.scopes = new Scopes(container, router, logger, (registration, value) => {
-      if (value instanceof Promise) this.#onPromise(registration);
-    });
-    this.#recipes = new Recipes(container, this.scopes.app, this.#findings);
-    this.resolver = new RequestResolver(this.scopes, this.#recipes);
+    this.scopes = new Scopes(container, logger, router, hooks.onService);
+    this.#definitions = new Definitions(this.scopes);
   }
 
   planValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
@@ -95,7 +82,7 @@ export class Injector {
       planValue(declared, route, (load) =>
         planLoader(load, place, this.#container, (token) => this.#planService(token, place)),
       );
-    for (const warning of plan.warnings ?? []) this.#logger.warnOf(warning);
+    for (const warning of plan.warnings ?? []) this.scopes.logger.warnOf(warning);
     return plan;
   }
 
@@ -107,7 +94,10 @@ export class Injector {
     const { provider } = listRegistrations(this.#container, token).at(-1) ?? {};
     if (!provider) return undefined;
     if (isClass(provider.useClass)) return provider.useClass;
-    const value = runAtStart(token, place, () => this.scopes.inspect(token));
+    const { scopes } = this;
+    const resolve = (): unknown =>
+      'useValue' in provider ? scopes.app.container.resolve(token) : scopes.factories.inspect(token);
+    const value = runAtStart(token, place, resolve);
     if (value === undefined || value === null || isClass(value)) {
       const problem = `The container's "${token}" is neither a function nor an instance`;
       throw fault('ERR_HANDLER', problem, place(), 'Register a function with useValue, or a class with useClass.');
@@ -131,11 +121,18 @@ export class Injector {
   /** Builds an entry of the app's `services`, so that its hooks run. */
   addService(token: unknown): void {
     const place = (): Place => (isClass(token) ? locateClass(token) : { label: 'The app option "services"' });
-    const recipe = this.#recipes.findForToken(token, place);
-    const instance = this.#findShared(recipe, takeResolved, { place });
-    if (instance instanceof Promise) warnOfPromisedService(recipe.name, place(), this.#logger);
+    const definition = this.#definitions.findForToken(token, place);
+    const instance = this.#findShared(definition, takeResolved, { place });
+    if (instance instanceof Promise) {
+      this.scopes.logger.warnOf({
+        code: 'WARN_HOOK',
+        problem: `The service ${definition.name} is a promise, so the hooks of what it gives do not run`,
+        places: [place()],
+        fix: 'Make the factory synchronous and wait in an @OnStart() method, or await the value and register it with useValue.',
+      });
+    }
     if (instance !== undefined) return;
-    const problem = `${recipe.name} is one of the app's services, but depends on what only a request has`;
+    const problem = `${definition.name} is one of the app's services, but depends on what only a request has`;
     throw fault('ERR_SERVICE', problem, place(), 'It cannot take the Context or a ContainerScoped service.');
   }
 
@@ -157,13 +154,13 @@ export class Injector {
   }
 
   #createPlan(type: Class, options: InjectionOptions, token: Class | string): InstancePlan {
-    const recipe = this.#recipes.find(type, token, options.place, options.scoped);
-    const { own, hooked } = recipe;
+    const definition = this.#definitions.find(type, token, options.place, options.scoped);
+    const { own, hooked } = definition;
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
 
-    const shared = values.length === 0 ? this.#findShared(recipe, build, options) : undefined;
-    const create = shared ? () => shared : this.#planPerRequest(recipe, build, options);
+    const shared = values.length === 0 ? this.#findShared(definition, build, options) : undefined;
+    const create = shared ? () => shared : this.#planPerRequest(definition, build, options);
     const check = own && this.#hooks.onInstance.map((hook) => hook(own.type, values, this.#planInstance)).find(Boolean);
     const get: InstancePlan['get'] = check
       ? (read, ctx) => andThen(create(read, ctx), (instance) => check(instance, ctx))
@@ -178,9 +175,9 @@ export class Injector {
   }
 
   #planService(token: unknown, place: () => Place): (ctx: Context) => unknown {
-    const recipe = this.#recipes.findForToken(token, place);
-    const get = this.#planPerRequest(recipe, takeResolved, { place });
-    return (ctx) => this.scopes.hooks.start(recipe.hooked)?.then(() => get([], ctx)) ?? get([], ctx);
+    const definition = this.#definitions.findForToken(token, place);
+    const get = this.#planPerRequest(definition, takeResolved, { place });
+    return (ctx) => this.scopes.hooks.start(definition.hooked)?.then(() => get([], ctx)) ?? get([], ctx);
   }
 
   #createBuilder({ type, signature }: OwnClass, values: readonly ValuePlan[], token: unknown): Builder {
@@ -191,83 +188,52 @@ export class Injector {
   }
 
   /** The one instance that serves every request, unless the class must be built for each. */
-  #findShared(recipe: Recipe, build: Builder, options: InjectionOptions): object | undefined {
-    if (options.scoped || recipe.reach.isRequestBound) return undefined;
+  #findShared(definition: ServiceDefinition, build: Builder, options: InjectionOptions): object | undefined {
+    if (options.scoped || definition.dependencies.isRequestBound) return undefined;
     // Middleware is also built for each request if it takes a disposable, or what a factory makes anew each time.
-    const factories = options.isMiddleware ? [...recipe.reach.factories] : [];
+    const factories = options.isMiddleware ? [...definition.dependencies.factories] : [];
     const ignoresContainer = ({ provider }: Registration): boolean => provider.useFactory?.length === 0;
-    if (options.isMiddleware && (recipe.reach.hasDisposable || factories.some(ignoresContainer))) return undefined;
+    if (options.isMiddleware && (definition.dependencies.hasDisposable || factories.some(ignoresContainer)))
+      return undefined;
 
-    if (recipe.sharing.state === 'untried') recipe.sharing = this.#tryToShare(recipe, build, factories, options.place);
-    return recipe.sharing.state === 'shared' ? recipe.sharing.instance : undefined;
+    if (definition.shared === undefined)
+      definition.shared = this.#buildShared(definition, build, factories, options.place) ?? null;
+    return definition.shared ?? undefined;
   }
 
-  #tryToShare(recipe: Recipe, build: Builder, mustCache: readonly Registration[], place: () => Place): Sharing {
-    const { app, factories } = this.scopes;
-    const trial = recipe.reach.factories.size > 0 ? this.scopes.openTrial() : undefined;
-    const needsRequest = (): boolean =>
-      trial !== undefined && (trial.needsRequest || !mustCache.every((each) => factories.isCaching(each, trial)));
-    const tryToBuild = (): Sharing => {
-      try {
-        const services = (trial ?? app).container.resolveArguments(recipe.services);
-        if (trial) this.#followDelays(trial, place);
-        if (needsRequest()) return { state: 'needs a request' };
-        const instance = build([], services);
-        app.onBuilt(instance);
-        return { state: 'shared', instance };
-      } catch (error) {
-        if (needsRequest()) return { state: 'needs a request' };
-        throw error;
-      }
-    };
-
-    const sharing = runAtStart(recipe.name, place, () => app.collectHooked(recipe.hooked, tryToBuild));
-    if (sharing.state === 'shared') {
-      trial?.keep();
-    } else if (trial) {
-      trial.runChecks();
-      this.scopes.end(trial);
-    }
-    return sharing;
-  }
-
-  /** Ends the trial if a service that is not built yet will need a request. */
-  #followDelays(trial: TrialScope, place: () => Place): void {
-    for (const token of trial.delayedTokens) {
-      // A fault is dropped here: it shows when the service is first used.
-      const reach = new Faults().attempt(() =>
-        new ServiceGraph(this.#container, this.#findings, place).explore([token]),
-      );
-      if (reach?.isRequestBound) trial.demandRequest();
-      for (const registration of reach?.factories ?? []) trial.tryOut(registration);
-    }
-  }
-
-  #planPerRequest(recipe: Recipe, build: Builder, options: InjectionOptions): InstancePlan['get'] {
-    refuseHooks(recipe, options.place);
+  /** Gives nothing if a factory turns out to need a request. */
+  #buildShared(
+    { name, services, dependencies, hooked }: ServiceDefinition,
+    builder: Builder,
+    mustCache: readonly Registration[],
+    place: () => Place,
+  ): object | undefined {
     const { scopes } = this;
-    const { services, reach, own } = recipe;
+    const build = (resolved: readonly unknown[]): object => {
+      const instance = builder([], resolved);
+      scopes.app.onBuilt(instance);
+      return instance;
+    };
+    return runAtStart(name, place, () =>
+      dependencies.factories.size > 0
+        ? scopes.factories.tryToShare({ services, hooked, mustCache, build, place })
+        : scopes.app.collectHooked(hooked, () => build(scopes.app.container.resolveArguments(services))),
+    );
+  }
+
+  #planPerRequest(definition: ServiceDefinition, build: Builder, options: InjectionOptions): InstancePlan['get'] {
+    refuseHooks(definition, options.place);
+    const { scopes } = this;
+    const { name, services, dependencies, own } = definition;
     const finish = (values: readonly unknown[], resolved: readonly unknown[], ctx: Context): object => {
       const instance = build(values, resolved);
       if (own && isDisposable(instance)) scopes.forRequest(ctx).addDisposable(instance);
       return instance;
     };
 
-    if (reach.isConstant) {
-      // Singletons and the Context need no container in the request.
-      const constants = runAtStart(recipe.name, options.place, () =>
-        services.map((each) => (isContext(each) ? undefined : scopes.app.container.resolveArguments([each])[0])),
-      );
-      const takesContext = services.map(isContext);
-      if (!takesContext.includes(true)) return (values, ctx) => finish(values, constants, ctx);
-      return (values, ctx) => {
-        const resolved = constants.map((each, index) => (takesContext[index] ? ctx : each));
-        return finish(values, resolved, ctx);
-      };
-    }
-    if (reach.factories.size === 0) {
-      const plan = new DirectPlan(scopes.app, services, reach.parametersByClass);
-      return (values, ctx) => finish(values, plan.resolveArguments(scopes.forRequest(ctx)), ctx);
+    if (dependencies.factories.size === 0) {
+      const resolve = runAtStart(name, options.place, () => planArguments(scopes, services, dependencies));
+      return (values, ctx) => finish(values, resolve(ctx), ctx);
     }
     // A factory may bring up a singleton with hooks that nothing had shown at start.
     return (values, ctx) => {
@@ -278,19 +244,6 @@ export class Injector {
       return scopes.hooks.start(hooked)?.then(() => finish(values, resolved, ctx)) ?? finish(values, resolved, ctx);
     };
   }
-
-  #onPromise(registration: Registration): void {
-    const { factoryConsumers } = this.#findings;
-    for (const consumer of factoryConsumers.get(registration) ?? []) {
-      warnOfUndeclaredPromise(this.scopes.describe(registration), consumer, this.#logger);
-    }
-    factoryConsumers.delete(registration);
-  }
 }
 
 const takeResolved: Builder = (_values, [instance]) => instance as object;
-
-function isContext(parameter: unknown): boolean {
-  const { token, multiple, transform } = toDependency(parameter);
-  return token === Context && !multiple && !transform;
-}

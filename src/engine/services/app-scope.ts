@@ -1,15 +1,17 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import type { Router } from '../../core/table/router';
-import { routersByInstance } from './app-router';
 import { hasHooks, type HookRunner } from './hooks';
 import { ManagedContainer, type LifetimePolicy } from './managed-container';
 import type { Registration } from './tsyringe';
 
-interface AppScopeEvents {
-  onFactoryResult?(registration: Registration, value: unknown): void;
+/** What the app's scope tells the watcher of factories. */
+export interface FactoryListener {
+  onResult(registration: Registration, value: unknown): void;
   /** A scoped service was asked for outside any request, and not by a singleton's constructor, which the start has seen. */
-  onStrayScoped?(registration: Registration): void;
+  onScopedOutsideRequest(registration: Registration): void;
 }
+
+/** For each singleton, the router of the app that has built it. Apps may share a container, and so its singletons. */
+export const routersByInstance = new WeakMap<object, object>();
 
 /**
  * For a factory's result, the services with hooks that went into it. A caching factory resolves them only once, so a
@@ -20,21 +22,21 @@ const hookedByResult = new WeakMap<object, readonly object[]>();
 /** Builds what outlives requests, as the app's container would, and notes each instance that has hooks. */
 export class AppScope implements LifetimePolicy {
   readonly container: ManagedContainer;
-  readonly #router: Router | undefined;
+  readonly #router: object | undefined;
   readonly #hooks: HookRunner;
-  readonly #events: AppScopeEvents;
+  readonly #getListener: () => FactoryListener;
   /** For each singleton, the instances with hooks that it is or holds. */
   readonly #hookedBySingleton = new Map<Registration, readonly object[]>();
   /** The instances with hooks that the running `collectHooked` has met. */
   #hooked: object[] | undefined;
   #sharedInProgress = 0;
 
-  constructor(parent: DependencyContainer, hooks: HookRunner, events: AppScopeEvents, router?: Router) {
+  constructor(parent: DependencyContainer, hooks: HookRunner, getListener: () => FactoryListener, router?: object) {
     this.container = new ManagedContainer(parent, this, router);
     this.#router = router;
     this.container.shareDisposalWithParent();
     this.#hooks = hooks;
-    this.#events = events;
+    this.#getListener = getListener;
   }
 
   /** Runs `work`, and adds to `hooked` each instance with hooks that it resolves, directly or not. */
@@ -52,7 +54,7 @@ export class AppScope implements LifetimePolicy {
     const { provider, options } = registration;
     if (options.lifecycle === Lifecycle.Singleton || options.lifecycle === Lifecycle.ContainerScoped) {
       if (options.lifecycle === Lifecycle.ContainerScoped && this.#sharedInProgress === 0) {
-        this.#events.onStrayScoped?.(registration);
+        this.#getListener().onScopedOutsideRequest(registration);
       }
       this.#sharedInProgress++;
       try {
@@ -62,7 +64,7 @@ export class AppScope implements LifetimePolicy {
       }
     }
     const value = provider.useFactory ? this.callFactory(create) : create();
-    if (provider.useFactory) this.#events.onFactoryResult?.(registration, value);
+    if (provider.useFactory) this.#getListener().onResult(registration, value);
     this.onBuilt(value);
     return value;
   }

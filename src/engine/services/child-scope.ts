@@ -1,9 +1,8 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import { findHelper } from '../../features/factories/helpers';
 import { Context } from '../http/context';
 import type { AppScope } from './app-scope';
 import { ManagedContainer, type LifetimePolicy } from './managed-container';
-import type { Registration } from './tsyringe';
+import { findHelper, type Registration } from './tsyringe';
 
 /** How often something of one request has been asked for. It does not hold the thing, so it may outlive the request. */
 export interface Usage {
@@ -16,16 +15,16 @@ export interface Usage {
 export interface Observation {
   readonly value: unknown;
   /** One for each time that it took the Context or a scoped service. */
-  readonly taken: readonly Usage[];
+  readonly usages: readonly Usage[];
   readonly disposables: readonly object[];
 }
 
 export interface ScopeServices {
   readonly app: AppScope;
-  callFactory(registration: Registration, scope: ChildScope): unknown;
+  readonly factories: { call(registration: Registration, scope: ChildScope): unknown };
 }
 
-/** The whole request uses the Context. */
+/** Whoever takes the Context is never its only user. */
 const CONTEXT_USAGE: Usage = Object.freeze({ count: Infinity, isKept: false });
 /** Registered in the place of the Context, which a scope may not have. */
 const CONTEXT = Symbol('Context');
@@ -33,13 +32,14 @@ const CONTEXT = Symbol('Context');
 /** Holds scoped services below the app's container, and leaves singletons to that. */
 export abstract class ChildScope implements LifetimePolicy {
   readonly services: ScopeServices;
+  /** A scope that is `kept` has become part of the app's, and is not disposed. */
   state: 'open' | 'kept' | 'disposing' | 'disposed' = 'open';
   readonly #scoped = new Map<Registration, { instance: unknown; usage: Usage }>();
   #container: ManagedContainer | undefined;
   /** What has `dispose()`, until there is a container to hold it. */
   #disposables: Set<object> | undefined;
   /** Set while `observe` runs. */
-  #taken: Usage[] | undefined;
+  #usages: Usage[] | undefined;
 
   constructor(services: ScopeServices) {
     this.services = services;
@@ -47,14 +47,6 @@ export abstract class ChildScope implements LifetimePolicy {
 
   /** Throws where there is none. */
   abstract getContext(): Context;
-
-  /** Runs a check that only matters if what the scope has built will be disposed. */
-  beforeDisposal(check: () => void): void {
-    check();
-  }
-
-  /** Told of each new result of a factory. */
-  onFactoryResult(_value: unknown): void {}
 
   /** Throws where there can be no scoped services. */
   allowScoped(): void {}
@@ -105,7 +97,7 @@ export abstract class ChildScope implements LifetimePolicy {
       return this.container.owns(registration) ? create() : this.container.provideAbove(registration);
     }
     if (provider.useFactory) {
-      const call = (): unknown => this.services.callFactory(registration, this);
+      const call = (): unknown => this.services.factories.call(registration, this);
       return findHelper(provider.useFactory) === 'perContainer' ? this.#provideScoped(registration, call) : call();
     }
     if (provider.useValue === CONTEXT) return this.takeContext();
@@ -114,7 +106,7 @@ export abstract class ChildScope implements LifetimePolicy {
   }
 
   takeContext(): Context {
-    this.#taken?.push(CONTEXT_USAGE);
+    this.#usages?.push(CONTEXT_USAGE);
     return this.getContext();
   }
 
@@ -124,17 +116,17 @@ export abstract class ChildScope implements LifetimePolicy {
 
   /** Runs one call to `resolve`, and tells what of this request went into its result. */
   observe(resolve: () => unknown): Observation {
-    const outer = this.#taken;
-    const taken: Usage[] = [];
+    const outer = this.#usages;
+    const usages: Usage[] = [];
     const { built } = this.container;
     const sizeBefore = built.size;
-    this.#taken = taken;
+    this.#usages = usages;
     try {
       const value = resolve();
-      return { value, taken, disposables: built.size > sizeBefore ? [...built].slice(sizeBefore) : [] };
+      return { value, usages, disposables: built.size > sizeBefore ? [...built].slice(sizeBefore) : [] };
     } finally {
-      this.#taken = outer;
-      outer?.push(...taken);
+      this.#usages = outer;
+      outer?.push(...usages);
     }
   }
 
@@ -152,8 +144,22 @@ export abstract class ChildScope implements LifetimePolicy {
       this.#scoped.set(registration, scoped);
     }
     scoped.usage.count++;
-    this.#taken?.push(scoped.usage);
+    this.#usages?.push(scoped.usage);
     return scoped.instance;
+  }
+}
+
+/** The services of one request. */
+export class RequestScope extends ChildScope {
+  readonly ctx: Context;
+
+  constructor(services: ScopeServices, ctx: Context) {
+    super(services);
+    this.ctx = ctx;
+  }
+
+  getContext(): Context {
+    return this.ctx;
   }
 }
 

@@ -1,11 +1,11 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../declarations/metadata';
 import { SCALAR_TYPES } from '../declarations/value-options';
 import { classChain, findWrapped, type Class } from '../support/classes';
-import { listParameterNames } from './parameter-list';
+import { tokenize } from '../support/code-tokens';
 import { readInjectionTokens } from './tsyringe';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */
-export interface Position {
+export interface ConstructorParameter {
   readonly name: string | undefined;
   /** As TypeScript recorded it. */
   readonly type: unknown;
@@ -19,7 +19,7 @@ export interface Position {
 export interface ConstructorInfo {
   /** The class that declares the constructor. */
   readonly owner: Class;
-  readonly positions: readonly Position[];
+  readonly parameters: readonly ConstructorParameter[];
   /** TypeScript has recorded the types of its parameters. */
   readonly hasTypes: boolean;
   /** The `static inject` list, which describes the last parameters. */
@@ -49,7 +49,7 @@ export function readConstructor(type: Class): ConstructorInfo {
   const count = Math.max(owner.length, names.length, types?.length ?? 0, inject?.length ?? 0, ...decorated);
   const firstInjected = count - (inject?.length ?? 0);
   const rowTypes = listRowTypes(type);
-  const positions = Array.from({ length: count }, (_, index): Position => {
+  const parameters = Array.from({ length: count }, (_, index): ConstructorParameter => {
     const value = values.get(index);
     const declared = types?.[index];
     const isService = typeof declared === 'function' && !VALUE_TYPES.includes(declared) && !rowTypes.includes(declared);
@@ -57,7 +57,7 @@ export function readConstructor(type: Class): ConstructorInfo {
     const token = value ? undefined : (tokens[index] ?? inject?.[index - firstInjected] ?? byType);
     return { name: names[index], type: declared, token, value, optional: index >= owner.length };
   });
-  return { owner, positions, hasTypes: types !== undefined, inject };
+  return { owner, parameters, hasTypes: types !== undefined, inject };
 }
 
 /** The classes of the rows that the class or a base loads for its constructor. A parameter of such a class is no service. */
@@ -85,4 +85,29 @@ function hasOwnConstructor(type: Class): boolean {
   const passesOn =
     /\bsuper\s*\(\s*\.\.\./.test(Function.prototype.toString.call(type)) && (names?.[0] ?? '...') === '...';
   return names !== undefined && !passesOn;
+}
+
+/**
+ * The first word of each parameter of a class's own constructor, `...` for a rest parameter. Nothing when it has none.
+ * `length` stops counting at the first default value, and without type metadata nothing else says how many there are.
+ */
+function listParameterNames(type: Class): string[] | undefined {
+  const code = Function.prototype.toString.call(type);
+  // Spares the start a reading of each class that has none.
+  if (!code.includes('constructor')) return undefined;
+  let names: string[] | undefined;
+  let depth = 0;
+  let previous = '';
+  for (const [token] of tokenize(code)) {
+    if (!names && depth === 1 && token === '(' && previous === 'constructor') names = [];
+    else if (names && depth === 2) {
+      // Fewer names than `length` counts mean that the text was misread.
+      if (token === ')') return names.length >= type.length ? names : undefined;
+      if (previous === '(' || previous === ',') names.push(token);
+    }
+    if ('([{'.includes(token)) depth++;
+    else if (')]}'.includes(token)) depth--;
+    previous = previous === '.' ? '' : token;
+  }
+  return undefined;
 }

@@ -2,38 +2,62 @@ import { Lifecycle } from 'tsyringe';
 import { Context } from '../http/context';
 import type { Class } from '../support/classes';
 import type { AppScope } from './app-scope';
-import type { RequestScope } from './request-scope';
+import type { RequestScope } from './child-scope';
+import type { Scopes } from './scopes';
+import type { Dependencies } from './service-graph';
 import { isDisposable, newResolution, toDependency, type Registration, type Resolution } from './tsyringe';
 
 /** Gives one argument of a constructor. */
-type Step = (scope: RequestScope, resolution: Resolution) => unknown;
+type ArgumentStep = (scope: RequestScope, resolution: Resolution) => unknown;
+
+/** Plans how a request gets the arguments for a constructor that depends on no factory. */
+export function planArguments(
+  scopes: Scopes,
+  parameters: readonly unknown[],
+  { isConstant, parametersByClass }: Dependencies,
+): (ctx: Context) => unknown[] {
+  if (isConstant) {
+    // Singletons and the Context need no scope in the request.
+    const takesContext = parameters.map(isContext);
+    const constants = parameters.map((each) =>
+      isContext(each) ? undefined : scopes.app.container.resolveArguments([each])[0],
+    );
+    if (!takesContext.includes(true)) return () => constants;
+    return (ctx) => constants.map((each, index) => (takesContext[index] ? ctx : each));
+  }
+  const plan = new DirectPlan(scopes.app, parametersByClass);
+  const steps = parameters.map((parameter) => plan.planParameter(parameter));
+  return (ctx) => {
+    const scope = scopes.forRequest(ctx);
+    const resolution = newResolution();
+    return steps.map((step) => step(scope, resolution));
+  };
+}
+
+function isContext(parameter: unknown): boolean {
+  const { token, multiple, transform } = toDependency(parameter);
+  return token === Context && !multiple && !transform;
+}
 
 /**
  * Builds a request's services without making it a container. It knows plain classes, singletons, values,
  * `ContainerScoped` classes and the Context. Anything else is left to the request's container, and so is a token that
  * has been registered anew or given an interceptor since the plan was made.
  */
-export class DirectPlan {
+class DirectPlan {
   readonly #app: AppScope;
   readonly #parametersByClass: ReadonlyMap<Class, readonly unknown[]>;
-  readonly #constructions = new Map<Class, Step>();
-  readonly #steps: readonly Step[];
+  readonly #constructions = new Map<Class, ArgumentStep>();
 
   /** @param parametersByClass what each class that may be built directly takes. */
-  constructor(app: AppScope, parameters: readonly unknown[], parametersByClass: ReadonlyMap<Class, unknown[]>) {
+  constructor(app: AppScope, parametersByClass: ReadonlyMap<Class, unknown[]>) {
     this.#app = app;
     this.#parametersByClass = parametersByClass;
-    this.#steps = parameters.map((parameter) => this.#planParameter(parameter));
   }
 
-  /** Gives what `scope.container.resolveArguments(parameters)` would. */
-  resolveArguments(scope: RequestScope): unknown[] {
-    const resolution = newResolution();
-    return this.#steps.map((step) => step(scope, resolution));
-  }
-
-  #planParameter(parameter: unknown): Step {
-    const askContainer: Step = (scope, resolution) => scope.container.resolveParams(resolution)(parameter);
+  /** The step gives what the request's container would. */
+  planParameter(parameter: unknown): ArgumentStep {
+    const askContainer: ArgumentStep = (scope, resolution) => scope.container.resolveParams(resolution)(parameter);
     const { token, multiple, transform } = toDependency(parameter);
     if (multiple || transform) return askContainer;
 
@@ -47,7 +71,7 @@ export class DirectPlan {
         : askContainer(scope, resolution);
   }
 
-  #planToken(token: unknown, registration: Registration | null): Step | undefined {
+  #planToken(token: unknown, registration: Registration | null): ArgumentStep | undefined {
     if (token === Context) return (scope) => scope.ctx;
     if (!registration) return this.#planConstruction(token);
 
@@ -68,21 +92,21 @@ export class DirectPlan {
     return (scope, resolution) => scope.provide(registration, () => construct(scope, resolution));
   }
 
-  #planConstruction(token: unknown): Step | undefined {
+  #planConstruction(token: unknown): ArgumentStep | undefined {
     const type = token as Class;
     const parameters = this.#parametersByClass.get(type);
     if (!parameters) return undefined;
     const planned = this.#constructions.get(type);
     if (planned) return planned;
 
-    const steps: Step[] = [];
-    const construct: Step = (scope, resolution) => {
+    const steps: ArgumentStep[] = [];
+    const construct: ArgumentStep = (scope, resolution) => {
       const instance = new type(...(steps.map((step) => step(scope, resolution)) as never[])) as object;
       if (isDisposable(instance)) scope.addDisposable(instance);
       return instance;
     };
     this.#constructions.set(type, construct);
-    steps.push(...parameters.map((parameter) => this.#planParameter(parameter)));
+    steps.push(...parameters.map((parameter) => this.planParameter(parameter)));
     return construct;
   }
 }

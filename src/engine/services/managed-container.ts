@@ -1,11 +1,10 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import { Router } from '../../core/table/router';
 import { Context } from '../http/context';
-import { isRouterToken } from './app-router';
 import { noteConstruction } from './hooks';
 import {
   internals,
   isIntercepted,
+  isRouterToken,
   newResolution,
   rootContainer,
   toDependency,
@@ -40,7 +39,7 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
   /** Until something is registered here, each lookup goes straight to the parent. */
   #isEmpty = true;
 
-  constructor(parent: DependencyContainer, policy: LifetimePolicy, router?: Router) {
+  constructor(parent: DependencyContainer, policy: LifetimePolicy, router?: object) {
     super(internals(parent));
     this.#parent = internals(parent);
     this.#policy = policy;
@@ -107,7 +106,8 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
   /** A child with tsyringe's own behaviour. */
   createPlainChild(): DependencyContainer {
     const child = this.#isEmpty ? this.#parent.createChildContainer() : super.createChildContainer();
-    if (this.#router && !child.getRegistration(Router)) child.register(Router, this.#router.provider);
+    const router = this.#router?.provider.useValue as object | undefined;
+    if (router && !child.getRegistration(router.constructor)) child.register(router.constructor, { useValue: router });
     return child as unknown as DependencyContainer;
   }
 

@@ -1,51 +1,76 @@
 import type { DependencyContainer } from 'tsyringe';
-import type { Router } from '../../core/table/router';
-import { TrialScope } from '../../features/factories/factory-scopes';
-import { Factories, type FactoryHost } from '../../features/factories/guarded-factory';
 import { allMetadata } from '../declarations/metadata';
+import type { Place } from '../errors/faults';
 import type { AppLogger } from '../errors/warnings';
 import type { Context } from '../http/context';
 import type { Class } from '../support/classes';
 import { logError } from '../support/logger';
 import { isThenable } from '../support/promises';
-import { AppScope } from './app-scope';
-import type { ChildScope, ScopeServices } from './child-scope';
-import { findClassOf, hasHooks, HookRunner } from './hooks';
-import { RequestScope } from './request-scope';
-import { describeToken, listRegistrations, listTokens, type Registration } from './tsyringe';
+import { Slot } from '../support/slot';
+import { AppScope, type FactoryListener } from './app-scope';
+import { RequestScope, type ChildScope, type ScopeServices } from './child-scope';
+import { findClassOf, HookRunner } from './hooks';
+import { ServiceGraph, type Dependencies, type GraphFindings, type ServiceListener } from './service-graph';
+import type { Registration } from './tsyringe';
 
-type OnFactoryResult = (registration: Registration, value: unknown) => void;
+type ScopesLogger = Pick<AppLogger, 'error' | 'warnOf'>;
+
+/** A class of which the app wants to build one instance for all requests. */
+export interface SharedBuild {
+  /** What the container resolves for it. */
+  readonly services: readonly unknown[];
+  /** Gets each instance with hooks that goes into it. */
+  readonly hooked: object[];
+  /** The class is not shared unless each of these gives everyone the same result. */
+  readonly mustCache: readonly Registration[];
+  readonly build: (services: readonly unknown[]) => object;
+  readonly place: () => Place;
+}
+
+/** What a factory resolves shows only when it runs. So each call is watched, lest it carry one request's services to another. */
+export interface FactoryWatcher extends FactoryListener {
+  call(registration: Registration, scope: ChildScope): unknown;
+  /** Gives nothing if a factory turns out to need a request. */
+  tryToShare(shared: SharedBuild): object | undefined;
+  /** Resolves a token only to see what it is. */
+  inspect(token: string): unknown;
+}
+
+export const factoryWatching = new Slot<{ Watcher: new (scopes: Scopes) => FactoryWatcher }>();
 
 /** The scopes of one app: its own, and one for each request that needs it. */
-export class Scopes implements ScopeServices, FactoryHost {
+export class Scopes implements ScopeServices {
+  /** The user's container. */
+  readonly container: DependencyContainer;
   readonly app: AppScope;
   readonly hooks: HookRunner;
-  readonly factories = new Factories(this);
-  readonly logger: AppLogger;
-  readonly #container: DependencyContainer;
-  readonly #onFactoryResult: OnFactoryResult;
+  readonly logger: ScopesLogger;
+  readonly findings: GraphFindings;
   /** Where a Context keeps its scope. A WeakMap would cost the garbage collector more than the scope itself does. */
   readonly #scopeKey = Symbol('routemark.scope');
-  readonly #names = new WeakMap<Registration, string>();
-  /** While `inspect` runs, the scoped services that have been resolved outside a request. */
-  #heldStrays: Registration[] | undefined;
-  /** Those of each inspected value. They are shared if a factory gives that value again. */
-  readonly #straysByValue = new WeakMap<object, Registration[]>();
+  #factories: FactoryWatcher | undefined;
 
-  constructor(container: DependencyContainer, router: Router, logger: AppLogger, onFactoryResult: OnFactoryResult) {
-    this.#container = container;
-    this.#onFactoryResult = onFactoryResult;
+  constructor(
+    container: DependencyContainer,
+    logger: ScopesLogger,
+    router?: object,
+    onService: readonly ServiceListener[] = [],
+  ) {
+    this.container = container;
     this.logger = logger;
+    this.findings = { router, warn: logger.warnOf, onService, faults: new Map(), factoryConsumers: new Map() };
     this.hooks = new HookRunner(logger);
-    this.app = new AppScope(
-      container,
-      this.hooks,
-      {
-        onFactoryResult,
-        onStrayScoped: (each) => (this.#heldStrays ? this.#heldStrays.push(each) : this.#warnOfSharing(each)),
-      },
-      router,
-    );
+    this.app = new AppScope(container, this.hooks, () => this.factories, router);
+  }
+
+  get factories(): FactoryWatcher {
+    this.#factories ??= new (factoryWatching.get().Watcher)(this);
+    return this.#factories;
+  }
+
+  /** Checks what these parameters of a constructor depend on, and builds nothing. */
+  explore(parameters: readonly unknown[], place: () => Place, type?: Class): Dependencies {
+    return new ServiceGraph(this.container, this.findings, place).explore(parameters, type);
   }
 
   /** Made on first use, and disposed when the request has ended and settled. */
@@ -54,23 +79,6 @@ export class Scopes implements ScopeServices, FactoryHost {
     const scope = holder[this.#scopeKey] ?? this.#open(ctx);
     holder[this.#scopeKey] = scope;
     return scope;
-  }
-
-  openTrial(): TrialScope {
-    return new TrialScope(this);
-  }
-
-  /** Resolves a token only to see what it is. No request shares its scoped services, unless its factory caches. */
-  inspect(token: string): unknown {
-    const strays: Registration[] = [];
-    this.#heldStrays = strays;
-    try {
-      const value: unknown = this.app.container.resolve(token);
-      if (strays.length > 0 && Object(value) === value) this.#straysByValue.set(value as object, strays);
-      return value;
-    } finally {
-      this.#heldStrays = undefined;
-    }
   }
 
   /** Disposes each in the order in which it was built, as tsyringe does. One that fails does not stop the rest. */
@@ -83,45 +91,6 @@ export class Scopes implements ScopeServices, FactoryHost {
     }
     scope.markDisposed();
     return disposals && Promise.all(disposals);
-  }
-
-  callFactory(registration: Registration, scope: ChildScope): unknown {
-    const value = this.app.callFactory(() => this.factories.call(registration, scope));
-    if (hasHooks(value) && !this.hooks.has(value)) this.#warnOfLostHooks(registration);
-    for (const stray of this.#straysByValue.get(value as object) ?? []) this.#warnOfSharing(stray);
-    this.#onFactoryResult(registration, value);
-    return value;
-  }
-
-  #warnOfLostHooks(registration: Registration): void {
-    const label = this.describe(registration);
-    this.logger.warnOf({
-      code: 'WARN_HOOK',
-      problem: `The factory of ${label} makes an object with hooks for each request, and they do not run`,
-      places: [{ label }],
-      fix: 'Wrap the factory in instanceCachingFactory, or give the class a dispose() method in their place.',
-    });
-  }
-
-  #warnOfSharing(registration: Registration): void {
-    const label = this.describe(registration);
-    this.logger.warnOf({
-      code: 'WARN_SHARED_SERVICE',
-      problem: `A factory has resolved the scoped service ${label} outside a request, so all requests share it`,
-      places: [{ label }],
-      fix: "Resolve it before the factory's first await and do not cache the result, or give the routes scope: 'request'.",
-    });
-  }
-
-  describe(registration: Registration): string {
-    let name = this.#names.get(registration);
-    if (name === undefined) {
-      const tokens = [...listTokens(this.#container)];
-      const token = tokens.find((each) => listRegistrations(this.#container, each).includes(registration));
-      name = token === undefined ? 'a service' : `"${describeToken(token)}"`;
-      this.#names.set(registration, name);
-    }
-    return name;
   }
 
   #open(ctx: Context): RequestScope {

@@ -1,20 +1,20 @@
 import { Lifecycle, type DependencyContainer } from 'tsyringe';
-import { listValueProperties } from '../../core/controllers/constructors/order';
-import type { Router } from '../../core/table/router';
-import { findHelper } from '../../features/factories/helpers';
+import { allMetadata } from '../declarations/metadata';
 import { fault, Faults, type Place } from '../errors/faults';
 import type { RouterError } from '../errors/router-error';
 import type { Warn } from '../errors/warnings';
 import { Context } from '../http/context';
 import type { Class } from '../support/classes';
-import { describeForeignRouter, isRouterToken, routersByInstance } from './app-router';
+import { routersByInstance } from './app-scope';
 import { readConstructor } from './constructor-info';
 import { hasHooks, listHooks } from './hooks';
 import {
   declareInjectable,
   describeToken,
+  findHelper,
   isDisposable,
   isIntercepted,
+  isRouterToken,
   listRegistrations,
   toDependency,
   unwrapDelay,
@@ -28,8 +28,8 @@ export interface Consumer {
   readonly index: number;
 }
 
-/** What some dependencies reach, through any chain. What a singleton takes counts only for its hooks. */
-export interface Reach {
+/** What a constructor depends on, through any chain. What a singleton takes counts only for its hooks. */
+export interface Dependencies {
   /** The Context, or a `ContainerScoped` service. */
   isRequestBound: boolean;
   /** Apart from the Context itself, resolving them always gives the same objects, and runs no interceptor. */
@@ -51,9 +51,9 @@ export type ServiceListener = (type: Class, met: 'unregistered' | 'built' | 'bui
 /** What the walks of one app have in common. */
 export interface GraphFindings {
   /** Missing where there is no app. */
-  readonly router?: Router;
+  readonly router?: object;
   readonly warn: Warn;
-  readonly onService?: readonly ServiceListener[];
+  readonly onService: readonly ServiceListener[];
   /** By problem, so that a service's fault is reported once, however many classes take it. */
   readonly faults: Map<string, RouterError>;
   readonly factoryConsumers: Map<Registration, Consumer[]>;
@@ -68,6 +68,8 @@ interface DependencyPath {
   /** The nearest singleton on the way. */
   readonly singleton?: SingletonVisit;
   readonly consumer?: Consumer;
+  /** A singleton on the way is built already. It is sound whatever its constructor looks like, and only its hooks count. */
+  readonly isBehindInstance?: boolean;
 }
 
 /** What the walk has found behind one singleton. */
@@ -86,8 +88,8 @@ export class ServiceGraph {
   readonly #faults = new Faults();
   readonly #visited = new Set<Class>();
   readonly #singletons = new Map<Registration, SingletonVisit>();
-  #isIgnoringFaults = false;
-  readonly #reach: Reach = {
+
+  readonly #found: Dependencies = {
     isRequestBound: false,
     isConstant: true,
     hasDisposable: false,
@@ -104,20 +106,20 @@ export class ServiceGraph {
   }
 
   /** @param parameters those of the constructor of `type`, with `undefined` for each that is no service */
-  explore(parameters: readonly unknown[], type?: Class): Reach {
+  explore(parameters: readonly unknown[], type?: Class): Dependencies {
     const start = type ? [type] : [];
     parameters.forEach((parameter, index) => {
       if (parameter === undefined) return;
       this.#visit(parameter, { tokens: start, building: start, consumer: type && { type, index } });
     });
     this.#faults.throwIfAny();
-    return this.#reach;
+    return this.#found;
   }
 
   #visit(parameter: unknown, path: DependencyPath): void {
     const { token, multiple, isOptional, transform } = toDependency(parameter);
     if (transform) this.#visit(transform, { ...path, consumer: undefined });
-    // Whoever gets a list may change it.
+    // A list is not constant: each constructor must get its own, which it may change.
     if (transform || multiple || isIntercepted(this.#container, token)) this.#noteVarying(path);
 
     const delayed = unwrapDelay(token);
@@ -132,7 +134,7 @@ export class ServiceGraph {
     if (this.#findings.router && isRouterToken(token)) {
       if (path.singleton) path.singleton.takesRouter = true;
     } else if (typeof token === 'function') {
-      this.#findings.onService?.forEach((hook) => hook(token as Class, 'unregistered'));
+      this.#findings.onService.forEach((hook) => hook(token as Class, 'unregistered'));
       this.#visitClass(token as Class, path);
     } else if (!isOptional) {
       this.#refuseUnknown(token, path);
@@ -141,11 +143,11 @@ export class ServiceGraph {
 
   #visitContext(path: DependencyPath): void {
     if (!path.singleton) {
-      this.#reach.isRequestBound = true;
+      this.#found.isRequestBound = true;
       return;
     }
     const problem = `The singleton ${path.singleton.name} depends on the Context, which belongs to one request`;
-    this.#refuse(problem, [...path.tokens, Context], SINGLETON_FIX);
+    this.#refuse(problem, path, Context, SINGLETON_FIX);
   }
 
   #visitRegistration(token: unknown, registration: Registration, path: DependencyPath): void {
@@ -158,7 +160,7 @@ export class ServiceGraph {
 
     if (options.lifecycle === Lifecycle.ContainerScoped) {
       if (path.singleton) this.#warnOfKeptService(token, path.singleton, path);
-      else this.#reach.isRequestBound = true;
+      else this.#found.isRequestBound = true;
     }
     this.#noteVarying(path);
     this.#visitProvider(registration, path);
@@ -175,10 +177,10 @@ export class ServiceGraph {
       factoryConsumers.set(registration, [...(factoryConsumers.get(registration) ?? []), path.consumer]);
     }
     this.#noteVarying(path);
-    if (!path.singleton) this.#reach.factories.add(registration);
-    // One result for each container is a scoped service by another name.
+    if (!path.singleton) this.#found.factories.add(registration);
+    // It caches one result for each container, so it acts as a ContainerScoped service does.
     if (!path.singleton && findHelper(registration.provider.useFactory) === 'perContainer') {
-      this.#reach.isRequestBound = true;
+      this.#found.isRequestBound = true;
     }
     this.#noteHooks(token, registration, listHooks(token).length > 0, path);
   }
@@ -189,80 +191,84 @@ export class ServiceGraph {
     if (!singleton || isCircle) {
       singleton = { name: describeToken(token), visited: new Set(), hasHooks: false };
       this.#singletons.set(registration, singleton);
-      const visit = (): void => this.#visitProvider(registration, { ...path, singleton });
-      if (registration.instance === undefined) visit();
-      else this.#ignoringFaults(visit);
+      const isBehindInstance = path.isBehindInstance || registration.instance !== undefined;
+      this.#visitProvider(registration, { ...path, singleton, isBehindInstance });
     }
     this.#noteHooks(token, registration, singleton.hasHooks, path);
     if (singleton.takesRouter) this.#claimRouter(token, registration, singleton);
   }
 
-  /** It is built at start, as what has hooks is, so that a later app on this container finds it taken. */
+  /** A singleton that takes the Router is built at start, so that a later app on this container cannot build it with its own. */
   #claimRouter(token: unknown, registration: Registration, { name }: SingletonVisit): void {
-    const { router, warn } = this.#findings;
-    if (registration.instance === undefined) this.#reach.hookedTokens.set(registration, token);
-    else if (routersByInstance.get(registration.instance as object) !== router) warn(describeForeignRouter(name));
+    if (registration.instance === undefined) {
+      this.#found.hookedTokens.set(registration, token);
+    } else if (routersByInstance.get(registration.instance as object) !== this.#findings.router) {
+      this.#findings.warn({
+        code: 'WARN_SHARED_SERVICE',
+        problem: `The singleton ${name} takes the Router, but was built outside this app and so has another router`,
+        places: [{ label: name }],
+        fix:
+          `Let the app build it, as with services: [${name}]. For several apps, make it @injectable(), ` +
+          'or register it in a child container for each.',
+      });
+    }
   }
 
   #visitClass(type: Class, path: DependencyPath): void {
-    const tokens = [...path.tokens, type];
     if (path.building.includes(type)) {
-      return this.#refuse(
-        `${type.name} depends on itself`,
-        tokens,
-        "Break the circle with tsyringe's delay(() => Service).",
-      );
+      const fix = "Break the circle with tsyringe's delay(() => Service).";
+      return this.#refuse(`${type.name} depends on itself`, path, type, fix);
     }
     const visited = path.singleton?.visited ?? this.#visited;
     if (visited.has(type)) return;
     visited.add(type);
-    this.#findings.onService?.forEach((hook) => hook(type, this.#isIgnoringFaults ? 'built if possible' : 'built'));
+    this.#findings.onService.forEach((hook) => hook(type, path.isBehindInstance ? 'built if possible' : 'built'));
 
     const isHooked = listHooks(type).length > 0;
     if (path.singleton) {
       path.singleton.hasHooks ||= isHooked;
     } else {
-      this.#reach.isConstant = false;
-      this.#reach.hasDisposable ||= isDisposable(type.prototype as object);
-      if (isHooked) this.#reach.hookedClasses.add(type);
+      this.#found.isConstant = false;
+      this.#found.hasDisposable ||= isDisposable(type.prototype as object);
+      if (isHooked) this.#found.hookedClasses.add(type);
     }
-    const inner = { ...path, tokens, building: [...path.building, type] };
-    this.#declareParameters(type, tokens).forEach((parameter, index) => {
+    const inner = { ...path, tokens: [...path.tokens, type], building: [...path.building, type] };
+    this.#declareParameters(type, path).forEach((parameter, index) => {
       this.#visit(parameter, { ...inner, consumer: { type, index } });
     });
   }
 
   /** Gives what the constructor takes, and tells tsyringe, which may have no metadata to go by. */
-  #declareParameters(type: Class, tokens: readonly unknown[]): unknown[] {
-    const { owner, positions, hasTypes } = readConstructor(type);
-    if (listValueProperties(type).length > 0 || positions.some(({ value }) => value)) {
+  #declareParameters(type: Class, path: DependencyPath): unknown[] {
+    const { owner, parameters: declared, hasTypes } = readConstructor(type);
+    if (allMetadata(type).some(({ properties }) => properties.size > 0) || declared.some(({ value }) => value)) {
       const problem = `The service ${type.name} asks for request values, which only controllers, pages and middleware get`;
-      this.#refuse(problem, tokens, 'Take the Context in its constructor.');
+      this.#refuse(problem, path, type, 'Take the Context in its constructor.');
       return [];
     }
-    const lastNeeded = positions.findLastIndex(({ token, optional }) => token !== undefined || !optional);
-    const parameters = positions.slice(0, lastNeeded + 1).map(({ token }) => token);
+    const lastNeeded = declared.findLastIndex(({ token, optional }) => token !== undefined || !optional);
+    const parameters = declared.slice(0, lastNeeded + 1).map(({ token }) => token);
     const untypedIndex = parameters.indexOf(undefined);
     if (untypedIndex >= 0) {
       const problem = `Nothing says what parameter ${untypedIndex + 1} of the constructor of ${type.name} takes`;
       const fix = hasTypes ? (explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
-      this.#refuse(problem, tokens, fix);
+      this.#refuse(problem, path, type, fix);
       return [];
     }
-    if (positions.length > 0) declareInjectable(type, parameters);
+    if (declared.length > 0) declareInjectable(type, parameters);
     // For a constructor without parameters, tsyringe may have noted those of a base class.
     const recorded = Reflect.getMetadata('design:paramtypes', type) as unknown[] | undefined;
-    if (positions.length > 0 || !recorded?.length) this.#reach.parametersByClass.set(type, parameters);
+    if (declared.length > 0 || !recorded?.length) this.#found.parametersByClass.set(type, parameters);
     return parameters;
   }
 
   #noteVarying(path: DependencyPath): void {
-    if (!path.singleton) this.#reach.isConstant = false;
+    if (!path.singleton) this.#found.isConstant = false;
   }
 
   #noteHooks(token: unknown, registration: Registration, isHooked: boolean, path: DependencyPath): void {
     if (!isHooked) return;
-    this.#reach.hookedTokens.set(registration, token);
+    this.#found.hookedTokens.set(registration, token);
     if (path.singleton) path.singleton.hasHooks = true;
   }
 
@@ -280,32 +286,21 @@ export class ServiceGraph {
     });
   }
 
-  /** A singleton that is built already is sound, whatever its constructor looks like. Only its hooks are of interest. */
-  #ignoringFaults(visit: () => void): void {
-    const wasIgnoring = this.#isIgnoringFaults;
-    this.#isIgnoringFaults = true;
-    visit();
-    this.#isIgnoringFaults = wasIgnoring;
-  }
-
   #refuseUnknown(token: unknown, path: DependencyPath): void {
-    const tokens = [...path.tokens, token];
     if (token === undefined) {
       const fix = "Two files may import each other: use tsyringe's delay(() => Service).";
-      return this.#refuse('A service is undefined', tokens, fix);
+      return this.#refuse('A service is undefined', path, token, fix);
     }
     const written = typeof token === 'string' ? `'${token}'` : 'token';
-    this.#refuse(
-      `Nothing is registered as "${describeToken(token)}"`,
-      tokens,
-      `Register it before the app is made: container.register(${written}, { useValue: ... }).`,
-    );
+    const fix = `Register it before the app is made: container.register(${written}, { useValue: ... }).`;
+    this.#refuse(`Nothing is registered as "${describeToken(token)}"`, path, token, fix);
   }
 
-  #refuse(problem: string, tokens: readonly unknown[], fix: string): void {
-    if (this.#isIgnoringFaults) return;
+  /** @param token where the path leads to */
+  #refuse(problem: string, path: DependencyPath, token: unknown, fix: string): void {
+    if (path.isBehindInstance) return;
     const { faults } = this.#findings;
-    const chain = tokens.map(describeToken).join(' > ');
+    const chain = [...path.tokens, token].map(describeToken).join(' > ');
     const error = faults.get(problem) ?? fault('ERR_SERVICE', `${problem} (${chain})`, this.#place(), fix);
     faults.set(problem, error);
     this.#faults.add(error);

@@ -1,8 +1,17 @@
 import 'reflect-metadata';
-import { container as rootContainer, injectable, type DependencyContainer, type Lifecycle } from 'tsyringe';
+import {
+  container as rootContainer,
+  injectable,
+  instanceCachingFactory,
+  instancePerContainerCachingFactory,
+  predicateAwareClassFactory,
+  type DependencyContainer,
+  type Lifecycle,
+} from 'tsyringe';
 import { Context } from '../http/context';
 import { isSharedClass } from '../support/brand';
 import type { Class } from '../support/classes';
+import { ignore } from '../support/promises';
 import { isObject } from '../support/type-guards';
 
 // Every private member of tsyringe that we touch is declared in this file.
@@ -111,6 +120,11 @@ export function toOwnToken(token: unknown): unknown {
   return isSharedClass(token, 'Context') ? Context : token;
 }
 
+/** The class `Router`, of any installed copy of this package. */
+export function isRouterToken(token: unknown): boolean {
+  return isSharedClass(token, 'Router');
+}
+
 /** What gives the class behind `delay(() => Service)`. Nothing for any other token. */
 export function unwrapDelay(token: unknown): (() => unknown) | undefined {
   return isObject(token) && 'wrap' in token ? (token.wrap as () => unknown) : undefined;
@@ -141,4 +155,24 @@ export function newResolution(): Resolution {
 export function isDisposable(instance: object): boolean {
   const { dispose } = instance as { dispose?: unknown };
   return typeof dispose === 'function' && dispose.length === 0;
+}
+
+/** Which of tsyringe's helpers has made a factory. */
+type FactoryHelper = 'instanceCaching' | 'perContainer' | 'predicateAware';
+
+// Every factory of one helper has the same text. The samples come from the same copy, so a minifier changes both alike.
+const HELPERS = new Map<string, FactoryHelper>([
+  [String(instanceCachingFactory(ignore)), 'instanceCaching'],
+  [String(instancePerContainerCachingFactory(ignore)), 'perContainer'],
+  [String(predicateAwareClassFactory(() => true, Object, Object)), 'predicateAware'],
+]);
+
+const helpersByFactory = new WeakMap<Factory, FactoryHelper | undefined>();
+
+/** Nothing for a factory of the user's own. */
+export function findHelper(factory: Factory | undefined): FactoryHelper | undefined {
+  if (!factory) return undefined;
+  if (!helpersByFactory.has(factory))
+    helpersByFactory.set(factory, HELPERS.get(Function.prototype.toString.call(factory)));
+  return helpersByFactory.get(factory);
 }

@@ -4,46 +4,49 @@ import type { Factory } from '../../engine/services/tsyringe';
 import { ignore, isThenable } from '../../engine/support/promises';
 
 /** One `resolve` of a factory. It holds nothing of the request. */
-export interface Step {
+export interface ResolveRecord {
   readonly token: unknown;
-  readonly taken: readonly Usage[];
+  readonly usages: readonly Usage[];
   readonly hasDisposables: boolean;
   /** The factory returned the very thing that this gave it. */
   readonly isResult: boolean;
 }
 
-/** Where a result came from. It lasts as long as the result does. */
-export interface Origin {
-  /** Stands for the scope, which it must not keep alive. */
-  viewId: symbol | undefined;
-  readonly steps: Step[];
+/** How a factory made one result, and what has been decided about it. It lasts as long as the result does. */
+export interface ResultRecord {
+  /** Stands for the scope that the result was made for, which the record must not keep alive. */
+  recorderId: symbol | undefined;
+  readonly resolves: ResolveRecord[];
   /** The result serves every request, and so does the container that it may hold. */
   isShared?: boolean;
   /** What other requests get in the place of a result that belongs to the first. */
-  replace?: (scope: ChildScope) => unknown;
+  substitute?: (scope: ChildScope) => unknown;
 }
+
+type TokenObservation = Observation & { readonly token: unknown };
 
 export interface FactoryCall {
   readonly value: unknown;
-  readonly origin: Origin;
+  readonly record: ResultRecord;
   readonly observations: readonly Observation[];
 }
 
-/** The container that one factory gets in one scope. It shows what the factory resolves. */
-export class FactoryView {
+/** Calls one factory in one scope, with a container that records what the factory resolves. */
+export class CallRecorder {
   readonly id = Symbol();
   readonly container: DependencyContainer;
   lastCall: FactoryCall | undefined;
-  /** That of the last `resolve` that threw. */
+  /** The token of the last `resolve` that threw. */
   failedToken: unknown;
   readonly #scope: ChildScope;
   /** Set while the factory runs. */
-  #resolved: (Observation & { token: unknown })[] | undefined;
+  #resolved: TokenObservation[] | undefined;
 
   constructor(scope: ChildScope) {
     this.#scope = scope;
+    // A result may keep its container. Once the request is over or the result is shared, that leads to the app's.
     const current = (): DependencyContainer => {
-      const isOver = scope.state === 'disposing' || scope.state === 'disposed' || this.lastCall?.origin.isShared;
+      const isOver = scope.state === 'disposing' || scope.state === 'disposed' || this.lastCall?.record.isShared;
       return (isOver ? scope.services.app : scope).container.asPublic;
     };
     this.container = createContainerView(current, (token, resolve) => this.#watch(token, resolve));
@@ -51,13 +54,13 @@ export class FactoryView {
 
   call(factory: Factory): FactoryCall {
     const outer = this.#resolved;
-    const observations: (Observation & { token: unknown })[] = [];
+    const observations: TokenObservation[] = [];
     this.lastCall = undefined;
     this.#resolved = observations;
     try {
       const value = factory(this.container);
-      const steps = observations.map((each) => toStep(each.token, each, value));
-      this.lastCall = { value, observations, origin: { viewId: this.id, steps } };
+      const resolves = observations.map((each) => recordResolve(each.token, each, value));
+      this.lastCall = { value, observations, record: { recorderId: this.id, resolves } };
       return this.lastCall;
     } finally {
       this.#resolved = outer;
@@ -69,15 +72,15 @@ export class FactoryView {
    * is interrupted if it gets as far as the last of them.
    * @returns how many of them it needed to give the same result, or nothing if it makes a new one
    */
-  askAgain(factory: Factory, { value, observations }: FactoryCall): number | undefined {
+  replay(factory: Factory, { value, observations }: FactoryCall): number | undefined {
     let asked = 0;
-    const replay = (): unknown => {
+    const answer = (): unknown => {
       asked++;
       if (asked >= observations.length) throw new Error('This call only shows whether the factory caches its result.');
       return observations[asked - 1]!.value;
     };
     try {
-      const again = factory(createContainerView(() => this.container, replay));
+      const again = factory(createContainerView(() => this.container, answer));
       if (again === value) return asked;
       if (isThenable(again)) again.then(ignore, ignore);
       return undefined;
@@ -93,7 +96,7 @@ export class FactoryView {
     try {
       const observation = this.#scope.observe(resolve);
       if (this.#resolved) this.#resolved.push({ ...observation, token });
-      else if (pending) pending.origin.steps.push(toStep(token, observation, pending.value));
+      else if (pending) pending.record.resolves.push(recordResolve(token, observation, pending.value));
       return observation.value;
     } catch (error) {
       this.failedToken = token;
@@ -102,8 +105,8 @@ export class FactoryView {
   }
 }
 
-function toStep(token: unknown, { value, taken, disposables }: Observation, result: unknown): Step {
-  return { token, taken, hasDisposables: disposables.length > 0, isResult: value === result };
+function recordResolve(token: unknown, { value, usages, disposables }: Observation, result: unknown): ResolveRecord {
+  return { token, usages, hasDisposables: disposables.length > 0, isResult: value === result };
 }
 
 /**

@@ -1,16 +1,18 @@
+import type { Context } from '../../engine/http/context';
 import { ChildScope } from '../../engine/services/child-scope';
-import type { Registration } from '../../engine/services/tsyringe';
-import { ignore, isThenable } from '../../engine/support/promises';
 
-export const NO_REQUEST = "The Context and ContainerScoped services exist only in a request. Use scope: 'request'.";
+// The scopes in which a factory runs apart from any request.
+
+const NO_REQUEST = "The Context and ContainerScoped services exist only in a request. Use scope: 'request'.";
 
 /** Builds a class at start, to find out whether the factories behind it need a request. If not, it is kept. */
-export class TrialScope extends ChildScope {
+export class StartScope extends ChildScope {
   /** Set even if a factory catches the error. */
   needsRequest = false;
-  /** What these stand for is built only when it is used. */
+  /** The `delay` tokens met so far. What they stand for is built only when it is used. */
   readonly delayedTokens = new Set<unknown>();
-  readonly #checks: (() => void)[] = [];
+  /** These matter only if what the scope has built is disposed, and run before that. */
+  readonly checksBeforeDisposal: (() => void)[] = [];
 
   getContext(): never {
     return this.demandRequest();
@@ -20,22 +22,7 @@ export class TrialScope extends ChildScope {
     this.demandRequest();
   }
 
-  override beforeDisposal(check: () => void): void {
-    if (this.state === 'open') this.#checks.push(check);
-  }
-
-  /** Call it before a trial that has failed is disposed. */
-  runChecks(): void {
-    for (const check of this.#checks.splice(0)) check();
-  }
-
-  override onFactoryResult(value: unknown): void {
-    // An async factory that was interrupted rejects, and nobody will await it.
-    if (this.needsRequest && isThenable(value)) value.then(ignore, ignore);
-    this.services.app.onBuilt(value);
-  }
-
-  onBuilt(instance: object): void {
+  onBuilt(instance: unknown): void {
     this.services.app.onBuilt(instance);
   }
 
@@ -43,18 +30,36 @@ export class TrialScope extends ChildScope {
     if (this.state === 'open') this.delayedTokens.add(token);
   }
 
-  /** Ends the trial with the finding that the class needs a request. */
+  /** Stops the build, with the finding that the class needs a request. */
   demandRequest(): never {
     this.needsRequest = true;
     throw new Error(NO_REQUEST);
   }
+}
 
-  /** Runs a factory only to see whether it needs a request. */
-  tryOut(registration: Registration): void {
-    try {
-      this.container.provide(registration);
-    } catch {
-      // Any other failure shows when the service is first used.
-    }
+/** Where `instanceCachingFactory` makes its result: with scoped services of its own, so that it keeps none of a request's. */
+export class CacheScope extends ChildScope {
+  hasTakenContext = false;
+  #owner: ChildScope | undefined;
+
+  constructor(owner: ChildScope) {
+    super(owner.services);
+    this.#owner = owner;
+  }
+
+  getContext(): Context {
+    if (!this.#owner) throw new Error(NO_REQUEST);
+    this.hasTakenContext = true;
+    return this.#owner.takeContext();
+  }
+
+  onBuilt(instance: object): void {
+    this.services.app.onBuilt(instance);
+  }
+
+  /** Unless it has been kept, what it has built is disposed with the scope that asked. */
+  leave(): void {
+    for (const disposable of this.state === 'kept' ? [] : this.disposables) this.#owner!.addDisposable(disposable);
+    this.#owner = undefined;
   }
 }

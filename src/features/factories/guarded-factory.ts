@@ -1,212 +1,214 @@
 import { fault } from '../../engine/errors/faults';
-import type { AppLogger } from '../../engine/errors/warnings';
-import type { AppScope } from '../../engine/services/app-scope';
 import type { ChildScope } from '../../engine/services/child-scope';
-import { hasHooks, type HookRunner } from '../../engine/services/hooks';
-import { describeToken, type Factory, type Registration } from '../../engine/services/tsyringe';
+import { hasHooks } from '../../engine/services/hooks';
+import type { Scopes } from '../../engine/services/scopes';
+import { describeToken, findHelper, type Factory } from '../../engine/services/tsyringe';
 import { ignore, isThenable } from '../../engine/support/promises';
-import { CacheScope } from './cache-scope';
-import { FactoryView, type FactoryCall, type Origin, type Step } from './call-recorder';
-import { TrialScope } from './factory-scopes';
-import { findHelper } from './helpers';
+import { CallRecorder, type FactoryCall, type ResolveRecord, type ResultRecord } from './call-recorder';
+import { CacheScope, StartScope } from './factory-scopes';
+
+// A factory may cache its result. If that holds the Context or a scoped service, a later request would see an earlier
+// one's. So each call is recorded, and a result that proves to be cached is then
+// - resolved anew for each request, if it is itself a scoped service;
+// - refused, if it holds something that its request has used too;
+// - shared otherwise.
+// `instanceCachingFactory` is known to cache. Any other factory shows it by giving the same result again.
 
 /** What one factory has been seen to do. */
-interface History {
+interface FactoryHistory {
   /** `undefined` until it has shown whether it hands one result to every container. */
   caches?: boolean;
-  /** The call that first gave each object. */
-  readonly origins: WeakMap<object, Origin>;
-  /** A text or number is equal to others by chance, so only a first one that never changes is taken for cached. */
-  primitive?: { readonly value: unknown; readonly origin: Origin } | 'varies';
-  readonly views: WeakMap<ChildScope, FactoryView>;
-  /** What a trial interrupted it at. Some caches give `undefined` ever after. */
+  /** For each object that it has given, how it first made it. */
+  readonly records: WeakMap<object, ResultRecord>;
+  /** Texts and numbers can be equal by chance, so only a first one that never changes counts as cached. */
+  primitive?: { readonly value: unknown; readonly record: ResultRecord } | 'varies';
+  readonly recorders: WeakMap<ChildScope, CallRecorder>;
+  /** The token at which a call was interrupted. Some caches give `undefined` ever after. */
   failedToken?: unknown;
-}
-
-export interface FactoryHost {
-  readonly app: AppScope;
-  readonly hooks: HookRunner;
-  readonly logger: AppLogger;
-  describe(registration: Registration): string;
 }
 
 const PER_REQUEST_FIX = 'Use instancePerContainerCachingFactory, which caches for one request.';
 
 /** A factory's cache is the same in every app that uses the factory. */
-const histories = new WeakMap<Factory, History>();
+const histories = new WeakMap<Factory, FactoryHistory>();
 
-/**
- * Calls a factory once for each resolve, and sees to it that a cached result never carries one request's services to
- * another. `instanceCachingFactory` is known to cache. Any other factory shows it by giving the same result again.
- */
-export class Factories {
-  readonly #host: FactoryHost;
+/** One factory, as one scope calls it. */
+export class GuardedFactory {
+  readonly #factory: Factory;
+  readonly #scope: ChildScope;
+  readonly #scopes: Scopes;
+  readonly #getName: () => string;
+  readonly #history: FactoryHistory;
+  readonly #recorder: CallRecorder;
 
-  constructor(host: FactoryHost) {
-    this.#host = host;
+  constructor(factory: Factory, scope: ChildScope, scopes: Scopes, getName: () => string) {
+    this.#factory = factory;
+    this.#scope = scope;
+    this.#scopes = scopes;
+    this.#getName = getName;
+    this.#history = histories.get(factory) ?? { records: new WeakMap(), recorders: new WeakMap() };
+    histories.set(factory, this.#history);
+    this.#recorder = this.#history.recorders.get(scope) ?? new CallRecorder(scope);
+    this.#history.recorders.set(scope, this.#recorder);
   }
 
-  call(registration: Registration, scope: ChildScope): unknown {
-    const factory = registration.provider.useFactory!;
-    const helper = findHelper(factory);
-    // Neither can outlive the request.
-    if (helper === 'perContainer' || scope.container.owns(registration)) return factory(scope.container.asPublic);
-
-    const history = histories.get(factory) ?? { origins: new WeakMap(), views: new WeakMap() };
-    histories.set(factory, history);
-    const view = history.views.get(scope) ?? new FactoryView(scope);
-    history.views.set(scope, view);
-    if (helper === 'instanceCaching' && !history.caches) return this.#fillCache(registration, history, view, scope);
-
+  call(): unknown {
+    const history = this.#history;
+    const helper = findHelper(this.#factory);
+    if (helper === 'instanceCaching' && !history.caches) return this.#fillCache();
     try {
-      const value = this.#callAndCompare(registration, history, view, scope);
-      if (value !== undefined || history.failedToken === undefined) return value;
-      if (helper === 'predicateAware') return scope.container.resolve(history.failedToken);
-      if (view.lastCall!.observations.length > 0) return value;
-      // As lodash's `once` does. In another trial, this tells that the class needs a request.
-      scope.allowScoped();
-      const problem = `The factory of ${this.#host.describe(registration)} runs only once, and needs a request`;
-      throw fault('ERR_SERVICE', problem, undefined, PER_REQUEST_FIX);
+      const value = this.#callAndCompare();
+      return value === undefined && history.failedToken !== undefined ? this.#recoverFromInterruption() : value;
     } catch (error) {
-      if (scope instanceof TrialScope && scope.needsRequest) history.failedToken ??= view.failedToken;
-      // It also keeps `undefined` when a constructor throws in a request.
-      if (helper === 'predicateAware') history.failedToken = view.failedToken ?? history.failedToken;
+      const { failedToken } = this.#recorder;
+      if (this.#scope instanceof StartScope && this.#scope.needsRequest) history.failedToken ??= failedToken;
+      // This helper also caches `undefined` when a constructor throws in a request.
+      if (helper === 'predicateAware') history.failedToken = failedToken ?? history.failedToken;
       throw error;
     }
   }
 
-  /** Whether a factory that has just run in this scope gives everyone the same result. It may have to be asked again. */
-  isCaching(registration: Registration, scope: ChildScope): boolean {
-    const history = histories.get(registration.provider.useFactory!);
-    const view = history?.views.get(scope);
-    if (history?.caches === undefined && view?.lastCall) {
-      this.#askAgain(registration, history!, view, view.lastCall, scope);
-    }
-    return history?.caches === true;
+  /** Whether the factory, which has just run in this scope, gives everyone the same result. It may be called again. */
+  isCaching(): boolean {
+    const { lastCall } = this.#recorder;
+    if (this.#history.caches === undefined && lastCall) this.#testForCaching(lastCall);
+    return this.#history.caches === true;
   }
 
-  #fillCache(registration: Registration, history: History, view: FactoryView, scope: ChildScope): unknown {
-    const cacheScope = new CacheScope(scope);
+  /** For a factory that gives `undefined` after an earlier call of it was interrupted. */
+  #recoverFromInterruption(): unknown {
+    if (findHelper(this.#factory) === 'predicateAware') return this.#scope.container.resolve(this.#history.failedToken);
+    // It has run to its end, so `undefined` is what it means to give.
+    if (this.#recorder.lastCall!.observations.length > 0) return undefined;
+    // It never runs again, as with lodash's `once`. At start, this throws that the class needs a request.
+    this.#scope.allowScoped();
+    const problem = `The factory of ${this.#getName()} runs only once, and needs a request`;
+    throw fault('ERR_SERVICE', problem, undefined, PER_REQUEST_FIX);
+  }
+
+  /** The first call of an `instanceCachingFactory`. */
+  #fillCache(): unknown {
+    const cacheScope = new CacheScope(this.#scope);
     try {
-      const { value, origin } = new FactoryView(cacheScope).call(registration.provider.useFactory!);
+      const { value, record } = new CallRecorder(cacheScope).call(this.#factory);
       if (value === undefined || value === null) return value;
-      // In a trial, asking for the Context has made it reject, and nobody may await it.
+      // At start, asking for the Context makes an async factory reject, and nobody may await it.
       if (cacheScope.hasTakenContext && isThenable(value)) value.then(ignore, ignore);
 
-      origin.viewId = view.id;
-      history.caches = true;
-      remember(history, value, origin);
-      const verdict = this.#judge(registration, origin, origin.steps, !cacheScope.hasTakenContext);
-      if (verdict === 'shared') {
+      record.recorderId = this.#recorder.id;
+      this.#history.caches = true;
+      remember(this.#history, value, record);
+      const decision = this.#decide(record, record.resolves, !cacheScope.hasTakenContext);
+      if (decision === 'share') {
         cacheScope.keep();
-        this.#host.app.onBuilt(value);
+        this.#scopes.app.onBuilt(value);
       }
-      if (verdict !== 'replaced') return value;
+      if (decision !== 'resolve anew') return value;
       // Not even this request gets the cached one, whose scoped services are not the request's.
-      origin.viewId = undefined;
-      return origin.replace!(scope);
+      record.recorderId = undefined;
+      return record.substitute!(this.#scope);
     } finally {
       cacheScope.leave();
     }
   }
 
-  #callAndCompare(registration: Registration, history: History, view: FactoryView, scope: ChildScope): unknown {
-    const call = view.call(registration.provider.useFactory!);
+  /** Calls the factory, and looks whether it has given that result before. */
+  #callAndCompare(): unknown {
+    const call = this.#recorder.call(this.#factory);
     const { value } = call;
     if (value === undefined || value === null) return value;
+    const first = recall(this.#history, call);
+    if (!first) this.#onNewResult(call);
+    if (!first || first.recorderId === this.#recorder.id) return value;
 
-    const origin = recall(history, call);
-    if (!origin) {
-      remember(history, value, call.origin);
-      scope.onFactoryResult(value);
-      const ask = (): void => this.#askAgain(registration, history, view, call, scope);
-      if (history.caches !== false && this.#cannotWaitToKnow(call)) scope.beforeDisposal(ask);
-      return value;
+    if (!first.isShared && !first.substitute) {
+      // The result holds whatever its factory resolved the first time and not this time.
+      const held = first.resolves.slice(call.observations.length);
+      const holdsDisposed = held.some(({ hasDisposables, usages }) => hasDisposables && usages.length > 0);
+      if (held.length > 0) this.#history.caches = true;
+      this.#decide(first, held, !holdsDisposed);
     }
-
-    if (origin.viewId === view.id) return value;
-    if (!origin.isShared && !origin.replace) {
-      const skipped = listSkippedSteps(origin, call);
-      const isIntact = !skipped.some((step) => step.hasDisposables && step.taken.length > 0);
-      if (skipped.length > 0) history.caches = true;
-      this.#judge(registration, origin, skipped, isIntact);
-    }
-    if (origin.replace) return origin.replace(scope);
-    this.#host.app.onBuilt(value);
+    if (first.substitute) return first.substitute(this.#scope);
+    this.#scopes.app.onBuilt(value);
     return value;
   }
 
-  /** The next request would show too late that the factory caches: after disposing, or with no hook run. */
-  #cannotWaitToKnow({ value, observations }: FactoryCall): boolean {
-    if (hasHooks(value) && !this.#host.hooks.has(value)) return true;
-    return observations.some(({ taken, disposables }) => taken.length === 0 && disposables.length > 0);
+  #onNewResult(call: FactoryCall): void {
+    const { value, record, observations } = call;
+    const scope = this.#scope;
+    remember(this.#history, value, record);
+    if (scope instanceof StartScope) {
+      // An async factory that was interrupted rejects, and nobody will await it.
+      if (scope.needsRequest && isThenable(value)) value.then(ignore, ignore);
+      scope.onBuilt(value);
+    }
+
+    // The next request would show too late that the factory caches: with no hook run, or after disposing.
+    const hasUnknownHooks = hasHooks(value) && !this.#scopes.hooks.has(value);
+    const hasOwnDisposables = observations.some(
+      ({ usages, disposables }) => usages.length === 0 && disposables.length > 0,
+    );
+    if (this.#history.caches === false || !(hasUnknownHooks || hasOwnDisposables)) return;
+    if (!(scope instanceof StartScope)) this.#testForCaching(call);
+    else if (scope.state === 'open') scope.checksBeforeDisposal.push(() => this.#testForCaching(call));
   }
 
-  #askAgain(
-    registration: Registration,
-    history: History,
-    view: FactoryView,
-    call: FactoryCall,
-    scope: ChildScope,
-  ): void {
-    const asked = view.askAgain(registration.provider.useFactory!, call);
-    history.caches ||= asked !== undefined;
-    if (
-      asked === undefined ||
-      this.#judge(registration, call.origin, call.origin.steps.slice(asked), true) !== 'shared'
-    ) {
-      return;
-    }
-    const { app } = this.#host;
-    for (const disposable of call.observations.slice(asked).flatMap(({ disposables }) => disposables)) {
-      scope.container.built.delete(disposable);
+  /** Calls the factory again. If it gives the same result and that may be shared, what it holds becomes the app's. */
+  #testForCaching(call: FactoryCall): void {
+    const repeated = this.#recorder.replay(this.#factory, call);
+    this.#history.caches ||= repeated !== undefined;
+    if (repeated === undefined) return;
+    if (this.#decide(call.record, call.record.resolves.slice(repeated), true) !== 'share') return;
+    const { app } = this.#scopes;
+    for (const disposable of call.observations.slice(repeated).flatMap(({ disposables }) => disposables)) {
+      this.#scope.container.built.delete(disposable);
       app.container.built.add(disposable);
     }
     app.onBuilt(call.value);
   }
 
   /**
-   * Decides what becomes of a cached result.
-   * @param held the steps that went into it
-   * @param mayShare false if it is known to be unfit for other requests
+   * Decides what other requests get for a cached result, and notes it in the record.
+   * @param held what the factory resolved into the result
+   * @param mayShare false if the result is known to be unfit for other requests
    */
-  #judge(
-    registration: Registration,
-    origin: Origin,
-    held: Step[],
+  #decide(
+    record: ResultRecord,
+    held: readonly ResolveRecord[],
     mayShare: boolean,
-  ): 'replaced' | 'refused' | 'shared' {
-    const name = this.#host.describe(registration);
-    const { logger } = this.#host;
-    if (isReplaceable(held)) {
-      const { token } = held[0]!;
-      origin.replace = createResolver(token);
-      const problem = `The factory of ${name} caches ${describeToken(token)}, which belongs to one request`;
-      logger.warnOf({
-        code: 'WARN_SHARED_SERVICE',
-        problem,
-        places: [{ label: name }],
-        fix: 'Each request gets its own. Turn the caching off.',
-      });
-      return 'replaced';
+  ): 'resolve anew' | 'refuse' | 'share' {
+    const name = this.#getName();
+    const usages = held.flatMap((each) => each.usages);
+    const [only] = held;
+    if (held.length === 1 && only?.isResult && usages.length > 0) {
+      record.substitute = createResolver(only.token);
+      this.#warn(
+        `${describeToken(only.token)}, which belongs to one request`,
+        'Each request gets its own. Turn the caching off.',
+      );
+      return 'resolve anew';
     }
 
-    const taken = held.flatMap((step) => step.taken);
-    const isSeenByRequest = taken.some((usage) => usage.count > taken.filter((each) => each === usage).length);
-    if (isSeenByRequest || !mayShare) {
-      origin.replace = createRefusal(name);
-      return 'refused';
+    const isUsedByRequest = usages.some((usage) => usage.count > usages.filter((each) => each === usage).length);
+    if (isUsedByRequest || !mayShare) {
+      record.substitute = createRefusal(name);
+      return 'refuse';
     }
 
-    origin.isShared = true;
-    for (const usage of taken) usage.isKept = true;
-    if (taken.length > 0) {
-      const problem = `The factory of ${name} caches an object that keeps a ContainerScoped service for good`;
-      logger.warnOf({ code: 'WARN_SHARED_SERVICE', problem, places: [{ label: name }], fix: PER_REQUEST_FIX });
-    }
-    return 'shared';
+    record.isShared = true;
+    for (const usage of usages) usage.isKept = true;
+    if (usages.length > 0) this.#warn('an object that keeps a ContainerScoped service for good', PER_REQUEST_FIX);
+    return 'share';
+  }
+
+  #warn(cached: string, fix: string): void {
+    const label = this.#getName();
+    const problem = `The factory of ${label} caches ${cached}`;
+    this.#scopes.logger.warnOf({ code: 'WARN_SHARED_SERVICE', problem, places: [{ label }], fix });
   }
 }
+
+// These two are no closures of the class, which would keep its request alive.
 
 function createResolver(token: unknown): (scope: ChildScope) => unknown {
   return (scope) => scope.container.resolve(token);
@@ -219,29 +221,18 @@ function createRefusal(name: string): () => never {
   };
 }
 
-/** The result is one resolved service of a request, so resolving it again gives another request its own. */
-function isReplaceable(held: readonly Step[]): boolean {
-  return held.length === 1 && held[0]!.isResult && held[0]!.taken.length > 0;
+function remember(history: FactoryHistory, value: unknown, record: ResultRecord): void {
+  if (Object(value) === value) history.records.set(value as object, record);
+  else history.primitive = history.primitive === undefined || history.caches ? { value, record } : 'varies';
 }
 
-/** A result that comes again holds whatever its factory resolved the first time and not this time. */
-function listSkippedSteps(first: Origin, again: FactoryCall): Step[] {
-  return first.steps.slice(again.observations.length);
-}
-
-function remember(history: History, value: unknown, origin: Origin): void {
-  if (isReference(value)) history.origins.set(value, origin);
-  else history.primitive = history.primitive === undefined || history.caches ? { value, origin } : 'varies';
-}
-
-function recall({ origins, primitive }: History, { value, observations }: FactoryCall): Origin | undefined {
-  if (isReference(value)) return origins.get(value);
-  const hasAskedRequest = observations.some(({ taken }) => taken.length > 0);
-  return typeof primitive === 'object' && Object.is(primitive.value, value) && !hasAskedRequest
-    ? primitive.origin
-    : undefined;
-}
-
-function isReference(value: unknown): value is object {
-  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+/** The record of an earlier call that gave the same result. */
+function recall(
+  { records, primitive }: FactoryHistory,
+  { value, observations }: FactoryCall,
+): ResultRecord | undefined {
+  if (Object(value) === value) return records.get(value as object);
+  const hasUsedRequest = observations.some(({ usages }) => usages.length > 0);
+  const isSame = typeof primitive === 'object' && Object.is(primitive.value, value);
+  return isSame && !hasUsedRequest ? primitive.record : undefined;
 }

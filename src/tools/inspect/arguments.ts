@@ -54,7 +54,7 @@ export async function explainArguments(
 ): Promise<ControllerArguments> {
   const ctx = createContext(router, params, query);
 
-  const positions = instance?.signature?.positions ?? [];
+  const positions = instance?.signature?.parameters ?? [];
   const values = instance?.values ?? [];
 
   const constructorArguments = positions.map(({ name = '_', value: declaration, token }) => {

@@ -25,9 +25,9 @@ export function planClassValues(
 
 function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDeclaration): DeclaredValue {
   const { property, declaredType, source } = declaration;
-  const index = signature.positions.findIndex(({ value }) => value === declaration);
+  const index = signature.parameters.findIndex(({ value }) => value === declaration);
   const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
-  const isUnseen = declaredType === undefined || declaredType === Object;
+  const isUnknown = declaredType === undefined || declaredType === Object;
   const readInitializer = (): unknown => {
     const initializers = initializersBySignature.get(signature) ?? readInitializers(type, signature);
     initializersBySignature.set(signature, initializers);
@@ -35,7 +35,7 @@ function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDe
   };
   return {
     declaration,
-    declaredType: isUnseen ? (signature.positions[index]?.type ?? declaredType) : declaredType,
+    declaredType: isUnknown ? (signature.parameters[index]?.type ?? declaredType) : declaredType,
     place: () => ({ label, source: source() }),
     initial: index < 0 ? readInitializer : undefined,
     findDefault: index < 0 ? undefined : lazyParameterDefault(findConstructorOwner(type), index),
@@ -54,9 +54,9 @@ const STAND_IN: unknown = new Proxy(function () {}, {
 });
 
 /** The properties of an instance that is built from stand-ins, only to see its initializers. */
-function readInitializers(type: Class, { positions }: Signature): Record<string, unknown> {
+function readInitializers(type: Class, { parameters }: Signature): Record<string, unknown> {
   try {
-    const sample = new type(...(positions.map(() => STAND_IN) as never[]));
+    const sample = new type(...(parameters.map(() => STAND_IN) as never[]));
     return Object.fromEntries(Object.entries(sample).filter(([, value]) => value !== STAND_IN));
   } catch {
     return {};

@@ -1,9 +1,7 @@
 import { fault } from '../../../engine/errors/faults';
 import { Context } from '../../../engine/http/context';
-import { AppScope } from '../../../engine/services/app-scope';
-import { HookRunner } from '../../../engine/services/hooks';
 import { locateClass } from '../../../engine/services/locate-class';
-import { ServiceGraph } from '../../../engine/services/service-graph';
+import { Scopes } from '../../../engine/services/scopes';
 import { rootContainer } from '../../../engine/services/tsyringe';
 import type { Class } from '../../../engine/support/classes';
 import { ignore } from '../../../engine/support/promises';
@@ -35,13 +33,12 @@ export function construct<T extends object>(type: Class<T>, ...values: unknown[]
   return createBuilder(type, signature)(given, services) as T;
 }
 
-function resolveServices(type: Class, { positions }: Signature): unknown[] {
-  const parameters = positions.map(({ token }) => token);
-  const findings = { warn: ignore, faults: new Map(), factoryConsumers: new Map() };
-  new ServiceGraph(rootContainer, findings, () => locateClass(type)).explore(parameters, type);
-
-  const { container } = new AppScope(rootContainer, new HookRunner(console), {});
-  return parameters
-    .filter((parameter) => parameter !== undefined)
-    .map((parameter) => (parameter === Context ? undefined : container.resolveArguments([parameter])[0]));
+function resolveServices(type: Class, { parameters }: Signature): unknown[] {
+  const tokens = parameters.map(({ token }) => token);
+  const scopes = new Scopes(rootContainer, { error: ignore, warnOf: ignore });
+  scopes.explore(tokens, () => locateClass(type), type);
+  const { container } = scopes.app;
+  return tokens
+    .filter((token) => token !== undefined)
+    .map((token) => (token === Context ? undefined : container.resolveArguments([token])[0]));
 }

@@ -3,16 +3,20 @@ import { SCALAR_TYPES } from '../../../engine/declarations/value-options';
 import { fault, type Place } from '../../../engine/errors/faults';
 import type { RouterError } from '../../../engine/errors/router-error';
 import type { Warning } from '../../../engine/errors/warnings';
-import { readConstructor, type ConstructorInfo, type Position } from '../../../engine/services/constructor-info';
+import {
+  readConstructor,
+  type ConstructorInfo,
+  type ConstructorParameter,
+} from '../../../engine/services/constructor-info';
 import { locateClass } from '../../../engine/services/locate-class';
 import { describeToken } from '../../../engine/services/tsyringe';
 import { explainTypeImport } from '../../../engine/services/written-type';
 import { classChain, type Class } from '../../../engine/support/classes';
 import { listOrderedParams, listValueProperties } from './order';
 
-/** How a controller is built: what each constructor position gets, and which properties are set after `new`. */
+/** How a controller is built: what each constructor parameter gets, and which properties are set after `new`. */
 export interface Signature {
-  readonly positions: readonly Position[];
+  readonly parameters: readonly ConstructorParameter[];
   readonly properties: readonly ValueDeclaration[];
   readonly warning: Warning | undefined;
 }
@@ -32,19 +36,19 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
 
   const missingTypes = findMissingTypes(type, info);
   if (missingTypes) throw toFault(missingTypes);
-  const positions = assignProperties(info, ordered);
-  if (!positions) throw toFault(explainWrongCount(type, info, ordered));
-  const wrongType = findWrongType(type, positions);
+  const parameters = assignProperties(info, ordered);
+  if (!parameters) throw toFault(explainWrongCount(type, info, ordered));
+  const wrongType = findWrongType(type, parameters);
   if (wrongType) throw toFault(wrongType);
 
-  const doubt = findDoubt(type, info, positions);
-  const warning: Warning | undefined = doubt && {
+  const mistake = findLikelyMistake(type, info, parameters);
+  const warning: Warning | undefined = mistake && {
     code: 'WARN_CONSTRUCTOR',
-    problem: doubt.problem,
+    problem: mistake.problem,
     places: [place()],
-    fix: `Assumed: ${formatConstructor(positions)}\n${doubt.fix}`,
+    fix: `Assumed: ${formatConstructor(parameters)}\n${mistake.fix}`,
   };
-  return { positions, properties: listValueProperties(type), warning };
+  return { parameters, properties: listValueProperties(type), warning };
 }
 
 function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefined {
@@ -54,7 +58,7 @@ function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefi
       fix: "Two files may import each other: use tsyringe's delay(() => Service).",
     };
   }
-  const needsArgument = info.positions.some((position) => isUnfilled(position) && !position.optional);
+  const needsArgument = info.parameters.some((parameter) => isUnfilled(parameter) && !parameter.optional);
   // Its members have types, so the compiler does emit metadata, and only a class decorator is missing.
   if (isUntyped(info) && needsArgument && hasMemberTypes(type)) {
     return {
@@ -66,16 +70,16 @@ function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefi
 }
 
 function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): Mismatch {
-  for (const [index, position] of info.positions.entries()) {
-    const fix = isUnfilled(position) && explainTypeImport(info.owner, index);
+  for (const [index, parameter] of info.parameters.entries()) {
+    const fix = isUnfilled(parameter) && explainTypeImport(info.owner, index);
     if (fix) {
       return { problem: `Parameter ${index + 1} of the constructor of ${type.name} has no class at run time`, fix };
     }
   }
   const unrepeated = ordered.length === 0 ? explainUnrepeatedValues(info) : undefined;
   if (unrepeated) return unrepeated;
-  const unfilled = info.positions.filter(isUnfilled);
-  const filled = info.positions.filter((position) => !isUnfilled(position));
+  const unfilled = info.parameters.filter(isUnfilled);
+  const filled = info.parameters.filter((parameter) => !isUnfilled(parameter));
   const expected = formatConstructor([...ordered.map((value) => ({ value })), ...filled]);
   const hint = info.hasTypes
     ? 'A service that is an interface needs @inject(token); one from a file that imports this one, @inject(delay(() => Service)). A class must not be imported with "import type".'
@@ -87,11 +91,11 @@ function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly
 }
 
 /** A decorator on a parameter belongs to that one constructor, so a subclass with its own must repeat it. */
-function explainUnrepeatedValues({ owner, positions }: ConstructorInfo): Mismatch | undefined {
+function explainUnrepeatedValues({ owner, parameters }: ConstructorInfo): Mismatch | undefined {
   const base = classChain(owner).findLast((each) => each !== owner && ownMetadata(each)?.params.size);
   if (!base) return undefined;
   const unrepeated = [...ownMetadata(base)!.params.values()].filter(
-    ({ name }) => !positions.some(({ value }) => value?.name === name),
+    ({ name }) => !parameters.some(({ value }) => value?.name === name),
   );
   if (unrepeated.length === 0) return undefined;
   return {
@@ -101,31 +105,35 @@ function explainUnrepeatedValues({ owner, positions }: ConstructorInfo): Mismatc
 }
 
 /** A parameter of a scalar's or a row's type that is given a property of another. */
-function findWrongType(type: Class, positions: readonly Position[]): Mismatch | undefined {
-  const rowTypes = positions.flatMap(({ value }) => (value?.options.load ? [value.declaredType] : []));
-  const isTelling = (each: unknown): boolean =>
+function findWrongType(type: Class, parameters: readonly ConstructorParameter[]): Mismatch | undefined {
+  const rowTypes = parameters.flatMap(({ value }) => (value?.options.load ? [value.declaredType] : []));
+  const isComparable = (each: unknown): boolean =>
     SCALAR_TYPES.includes(each) || (rowTypes.includes(each) && each !== undefined && each !== Object);
-  for (const [index, { value, type: declared }] of positions.entries()) {
+  for (const [index, { value, type: declared }] of parameters.entries()) {
     if (!value?.property) continue;
     const given = findValueType(value);
-    if (given === declared || !isTelling(given) || !isTelling(declared)) continue;
+    if (given === declared || !isComparable(given) || !isComparable(declared)) continue;
     return {
       problem: `Parameter ${index + 1} of the constructor of ${type.name} is a ${formatType(declared)}, but the order puts "${value.name}" there`,
-      fix: `Expected: ${formatConstructor(positions)}\n${REORDER_FIX}`,
+      fix: `Expected: ${formatConstructor(parameters)}\n${REORDER_FIX}`,
     };
   }
   return undefined;
 }
 
 /** What may be wrong, and is worth only a warning. */
-function findDoubt(type: Class, info: ConstructorInfo, positions: readonly Position[]): Mismatch | undefined {
-  if (isShuffled(positions)) {
+function findLikelyMistake(
+  type: Class,
+  info: ConstructorInfo,
+  parameters: readonly ConstructorParameter[],
+): Mismatch | undefined {
+  if (isShuffled(parameters)) {
     return {
       problem: `The constructor of ${type.name} names its parameters in another order than it gets them`,
       fix: REORDER_FIX,
     };
   }
-  if (isUntyped(info) && positions.some(({ value }) => value?.property)) {
+  if (isUntyped(info) && parameters.some(({ value }) => value?.property)) {
     return {
       problem: `${type.name} has no type metadata, so its constructor cannot be checked`,
       fix: 'If that is right, add: static inject = [];',
@@ -135,31 +143,31 @@ function findDoubt(type: Class, info: ConstructorInfo, positions: readonly Posit
 }
 
 /** Neither metadata nor `static inject` says what the unfilled parameters take. */
-function isUntyped({ hasTypes, inject, positions }: ConstructorInfo): boolean {
-  return !hasTypes && !inject && positions.some(isUnfilled);
+function isUntyped({ hasTypes, inject, parameters }: ConstructorInfo): boolean {
+  return !hasTypes && !inject && parameters.some(isUnfilled);
 }
 
-function isUnfilled({ token, value }: Position): boolean {
+function isUnfilled({ token, value }: ConstructorParameter): boolean {
   return token === undefined && !value;
 }
 
-/** Gives the ordered properties to the unfilled positions. Nothing when their counts cannot be made to agree. */
+/** Gives the ordered properties to the unfilled parameters. Nothing when their counts cannot be made to agree. */
 function assignProperties(
-  { positions: written }: ConstructorInfo,
+  { parameters: written }: ConstructorInfo,
   ordered: readonly ValueDeclaration[],
-): Position[] | undefined {
-  const positions = [...written];
-  const rest = positions.at(-1);
+): ConstructorParameter[] | undefined {
+  const parameters = [...written];
+  const rest = parameters.at(-1);
   if (rest?.name === '...' && isUnfilled(rest)) {
-    positions.pop();
-    while (positions.filter(isUnfilled).length < ordered.length) positions.push({ ...rest, type: undefined });
+    parameters.pop();
+    while (parameters.filter(isUnfilled).length < ordered.length) parameters.push({ ...rest, type: undefined });
   }
-  const unfilled = positions.filter(isUnfilled);
+  const unfilled = parameters.filter(isUnfilled);
   // A constructor with too few parameters gets none: the properties are then only set after `new`.
   const taken = unfilled.length >= ordered.length ? unfilled.slice(0, ordered.length) : [];
   if (!unfilled.slice(taken.length).every(({ optional }) => optional)) return undefined;
-  return positions.map((position) =>
-    taken.includes(position) ? { ...position, value: ordered[taken.indexOf(position)] } : position,
+  return parameters.map((parameter) =>
+    taken.includes(parameter) ? { ...parameter, value: ordered[taken.indexOf(parameter)] } : parameter,
   );
 }
 
@@ -176,10 +184,10 @@ function findValueType({ options, declaredType }: ValueDeclaration): unknown {
   return options.schema ? undefined : (options.type ?? declaredType);
 }
 
-/** Types cannot tell two strings apart; names can. */
-function isShuffled(positions: readonly Position[]): boolean {
-  const assigned = positions.filter(({ value }) => value?.property);
-  const fits = (name: string | undefined, { value }: Position): boolean =>
+/** The parameters have the names of the values, in another order. Types do not show that for two strings. */
+function isShuffled(parameters: readonly ConstructorParameter[]): boolean {
+  const assigned = parameters.filter(({ value }) => value?.property);
+  const fits = (name: string | undefined, { value }: ConstructorParameter): boolean =>
     name === value?.property || name === value?.name;
   const allFitSomewhere = assigned.every(({ name }) => assigned.some((other) => fits(name, other)));
   const allFitInPlace = assigned.every((each) => fits(each.name, each));
@@ -197,10 +205,10 @@ function formatType(type: unknown): string {
   return type !== Date && SCALAR_TYPES.includes(type) ? type.name.toLowerCase() : type.name;
 }
 
-function formatConstructor(positions: readonly Partial<Position>[]): string {
-  const parameters = positions.map(({ name = '_', token, value, type }) => {
+function formatConstructor(parameters: readonly Partial<ConstructorParameter>[]): string {
+  const texts = parameters.map(({ name = '_', token, value, type }) => {
     if (!value) return token === undefined ? name : `${name}: ${describeToken(token)}`;
     return [value.property ?? value.name ?? name, formatType(findValueType(value) ?? type)].filter(Boolean).join(': ');
   });
-  return `constructor(${parameters.join(', ')})`;
+  return `constructor(${texts.join(', ')})`;
 }

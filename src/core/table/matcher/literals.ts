@@ -1,9 +1,9 @@
 import type { RouteRecord } from '../../../engine/route/route-record';
 
-interface Entry {
+interface LiteralPath {
   readonly path: string;
   readonly record: RouteRecord;
-  readonly next: Entry | undefined;
+  readonly next: LiteralPath | undefined;
 }
 
 // Paths that differ only where the hash does not look share a chain. Those past this length are left to the tree.
@@ -19,7 +19,7 @@ const HASH_SHIFT = 12;
  * every request; this looks at three, which costs the other requests next to nothing.
  */
 export class Literals {
-  readonly #slots: (Entry | undefined)[];
+  readonly #slots: (LiteralPath | undefined)[];
 
   constructor(winners: ReadonlyMap<string, RouteRecord>) {
     const size = 2 ** Math.ceil(Math.log2(SLOTS_PER_PATH * winners.size + 1));
