@@ -8,7 +8,7 @@ import type { SchemaResult, StandardSchema } from './standard-schema';
 
 export type Validate = (value: unknown) => SchemaResult | Promise<SchemaResult>;
 
-interface ZodSchema {
+interface RunnableZod {
   readonly _zod?: {
     readonly def: Record<string, unknown>;
     run(payload: { value: unknown; issues: unknown[] }, context: { async: boolean }): unknown;
@@ -43,8 +43,8 @@ export function acceptsAtOnce(schema: StandardSchema, value: unknown): boolean {
   return false;
 }
 
-function isZodThatMayWait(schema: StandardSchema): schema is StandardSchema & ZodSchema {
-  const { _zod: internals, safeParseAsync } = schema as Partial<ZodSchema>;
+function isZodThatMayWait(schema: StandardSchema): schema is StandardSchema & RunnableZod {
+  const { _zod: internals, safeParseAsync } = schema as Partial<RunnableZod>;
   if (Reflect.get(schema['~standard'], 'vendor') !== 'zod' || typeof safeParseAsync !== 'function') return false;
   // zod 3 shows no definitions of this form.
   return !internals || hasUserCode(schema, new Set());
@@ -54,7 +54,7 @@ function hasUserCode(part: unknown, seen: Set<unknown>): boolean {
   if (typeof part === 'function') return true;
   if (typeof part !== 'object' || part === null || seen.has(part)) return false;
   seen.add(part);
-  const definition = (part as Partial<ZodSchema>)._zod?.def;
+  const definition = (part as Partial<RunnableZod>)._zod?.def;
   if (!isObject(definition)) return Object.values(part).some((each) => hasUserCode(each, seen));
   if (definition.check === 'custom' || definition.type === 'promise') return true;
   // Reading a default would call the function that makes it.

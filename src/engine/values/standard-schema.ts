@@ -23,8 +23,9 @@ export function isSchema(value: unknown): value is StandardSchema {
 }
 
 export function toIssues({ issues = [] }: SchemaResult): Issue[] {
-  return issues.slice(0, MOST_ISSUES).map(({ path = [], message }) => ({
-    path: path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
-    message,
-  }));
+  return issues.slice(0, MOST_ISSUES).map((issue) => ({ path: listSteps(issue).join('.'), message: issue.message }));
+}
+
+export function listSteps({ path = [] }: NonNullable<SchemaResult['issues']>[number]): string[] {
+  return path.map((step) => String(typeof step === 'object' ? step.key : step));
 }

@@ -1,4 +1,4 @@
-import { RouterError } from '../../engine/errors/router-error';
+import { fault, type Place } from '../../engine/errors/faults';
 import type { Class } from '../../engine/support/classes';
 import { getMessage } from '../../engine/support/thrown';
 import { findProperty, type ClassModel, type PropertyModel } from './class-model';
@@ -13,11 +13,11 @@ export interface Field extends PropertyModel, ValueType {
 
 const fieldsByModel = new WeakMap<ClassModel, readonly Field[]>();
 
-/** Every field, hidden or not. For input, throws if the class cannot be built. */
-export function listFields(model: ClassModel): readonly Field[] {
+/** Every field, hidden or not. For input, throws a fault at `place` if the class cannot be built. */
+export function listFields(model: ClassModel, place?: () => Place): readonly Field[] {
   let fields = fieldsByModel.get(model);
   if (!fields) {
-    const sample = buildSample(model);
+    const sample = buildSample(model, place);
     const names = new Set([...Object.keys(sample), ...model.properties.keys()]);
     fields = [...names].map((name) => describeField(findProperty(model, name), sample));
     fieldsByModel.set(model, fields);
@@ -54,14 +54,14 @@ export function lacksNestedClass({ item, rules, isConverted }: Field): boolean {
   return isUnseen && hasRule(rules, RuleType.nested);
 }
 
-function buildSample({ type, direction }: ClassModel): object {
+function buildSample({ type, direction }: ClassModel, place?: () => Place): object {
   try {
     return new type();
   } catch (cause) {
     // Only its decorators tell of such a class, which is enough to write one.
     if (direction === 'output') return Object.create(type.prototype as object) as object;
     const problem = `The class ${type.name} cannot be built without arguments: ${getMessage(cause)}`;
-    throw new RouterError('ERR_VALUE', `${problem}\nLet its constructor work with none.`, { cause });
+    throw fault('ERR_VALUE', problem, place?.(), 'Let its constructor work with none.', { cause });
   }
 }
 

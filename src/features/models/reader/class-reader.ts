@@ -4,7 +4,7 @@ import { andThen } from '../../../engine/support/promises';
 import { judgeBlank, type BlankField, type BlankVerdicts } from './blanks';
 import { invalidData } from './issues';
 import { ReaderPlans } from './plans';
-import { Reading, type DataSource } from './reading';
+import { DataReading, type DataSource } from './reading';
 import { Validation, type FindConstraint } from './validation';
 
 export interface ReaderOptions {
@@ -30,7 +30,7 @@ export class ClassReader {
   /** Gives a promise only if a constraint does. */
   read(data: unknown, source: DataSource, findConstraint: FindConstraint, verdicts?: BlankVerdicts): unknown {
     const { isList, partial = false, key = '' } = this.options;
-    const reading = new Reading(this.plans, source, verdicts);
+    const reading = new DataReading(this.plans, source, verdicts);
     const value = isList
       ? reading.readList(this.type, data, key, partial)
       : reading.readInstance(this.type, data, key, partial);
@@ -57,7 +57,7 @@ export class ClassReader {
     });
   }
 
-  #check(value: unknown, reading: Reading, source: DataSource, findConstraint: FindConstraint): unknown {
+  #check(value: unknown, reading: DataReading, source: DataSource, findConstraint: FindConstraint): unknown {
     const validation = new Validation(this.plans, findConstraint, reading.sentProperties);
     for (const { instance, plan, path } of reading.roots) validation.checkInstance(instance, plan, path);
     return andThen(validation.finish(), (broken) => {

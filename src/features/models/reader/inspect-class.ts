@@ -1,36 +1,30 @@
-import { RouterError } from '../../../engine/errors/router-error';
+import { fault, type Place } from '../../../engine/errors/faults';
 import type { Warning } from '../../../engine/errors/warnings';
 import type { Class } from '../../../engine/support/classes';
-import { hasRule, isArrayRule, isCheck, RuleType, type ConstraintRecord } from '../class-rules';
+import { hasRule, isArrayRule, isCheck, RuleType } from '../class-rules';
 import { lacksNestedClass, listFields, listItemClasses, type Field } from '../fields';
 import type { ReaderPlans } from './plans';
-
-export interface Inspection {
-  /** Each is a problem and its fix. */
-  readonly warnings: Warning[];
-  readonly constraints: ConstraintRecord[];
-}
 
 // Rules that an absent value passes.
 const TAKES_NOTHING = ['isEmpty', 'notEquals', 'isNotIn'];
 
 /** Plans a class and all that it holds at start. Throws if one cannot be read, and finds what no request can satisfy. */
-export function inspectClass(root: Class, plans: ReaderPlans): Inspection {
-  const inspection: Inspection = { warnings: [], constraints: [] };
-  for (const type of listReadClasses(root, plans)) {
-    const { model, ruledProperties } = plans.get(type);
+export function inspectClass(root: Class, plans: ReaderPlans, place: () => Place): Warning[] {
+  const warnings: Warning[] = [];
+  for (const type of listReadClasses(root, plans, place)) {
+    const { model } = plans.get(type);
     const fields = listFields(model);
     // Under a class's @Exclude(), only a property with a decorator counts.
     const declaredCount = model.excludesAll ? model.properties.size : fields.length;
     if (declaredCount === 0) {
       const fix =
         'Give its properties an initializer or a decorator such as @Expose(), or take unchecked data with @Body(Object).';
-      throw new RouterError('ERR_VALUE', `The class ${type.name} declares no property\n${fix}`);
+      throw fault('ERR_VALUE', `The class ${type.name} declares no property`, place(), fix);
     }
     for (const field of fields) {
       const fix = explainUnsatisfiable(field);
       if (fix) {
-        inspection.warnings.push({
+        warnings.push({
           code: 'WARN_MISSING_VALUE',
           problem: `No request can give ${type.name}.${field.name} a value that its rules take`,
           places: [{ label: `${type.name}.${field.name}` }],
@@ -38,16 +32,18 @@ export function inspectClass(root: Class, plans: ReaderPlans): Inspection {
         });
       }
     }
-    inspection.constraints.push(...ruledProperties.flatMap(({ checks }) => checks.map(({ constraint }) => constraint)));
   }
-  return inspection;
+  return warnings;
 }
 
 /** A class, and each that is built for its fields at any depth. */
-export function listReadClasses(root: Class, plans: ReaderPlans): Set<Class> {
+export function listReadClasses(root: Class, plans: ReaderPlans, place?: () => Place): Set<Class> {
   const classes = new Set([root]);
   for (const type of classes) {
-    for (const field of plans.get(type).inputFields) {
+    const plan = plans.get(type);
+    // A class that cannot be built fails here, where the place is known.
+    listFields(plan.model, place);
+    for (const field of plan.inputFields) {
       // A @Transform may build the class itself.
       if (field.transforms.length > 0 && !field.isConverted) continue;
       for (const inner of listItemClasses(field)) classes.add(inner);

@@ -43,7 +43,7 @@ interface CurrentField {
  * `plainToInstance` is not used: it copies undeclared keys, reads "false" as true, and is quadratic in keys.
  * The code of generate.ts calls `assign` and `refuseKey` by name.
  */
-export class Reading {
+export class DataReading {
   readonly issues: Issue[] = [];
   /** Those that no `@ValidateNested` leads to, innermost first. */
   readonly roots: BuiltInstance[] = [];

@@ -1,5 +1,5 @@
 import type { PlanService } from '../../../core/controllers/injection-hooks';
-import { fault, type Place } from '../../../engine/errors/faults';
+import type { Place } from '../../../engine/errors/faults';
 import type { Warning } from '../../../engine/errors/warnings';
 import type { Context } from '../../../engine/http/context';
 import { getMessage } from '../../../engine/support/thrown';
@@ -61,6 +61,7 @@ export class Constraints {
  * and of two instances it keeps the one that was finished first. One with a Map keeps the last, and others keep none.
  */
 function hasUserContainer(): boolean {
+  let askContainer: (type: new () => object) => unknown;
   let isInspected = false;
   let timesBuilt = 0;
   const finishedFirst = {};
@@ -77,24 +78,11 @@ function hasUserContainer(): boolean {
     },
   });
   try {
+    // A bundler lets a package be missing only if it is required inside `try`.
+    askContainer = (require('class-validator') as typeof import('class-validator')).getFromContainer;
     askContainer(Probe);
     return askContainer(Probe) !== finishedFirst || isInspected;
   } catch {
     return true;
-  }
-}
-
-function askContainer(type: new () => object): unknown {
-  return loadClassValidator().getFromContainer(type);
-}
-
-/** A bundler lets a package be missing only if it is required inside `try`. */
-function loadClassValidator(): typeof import('class-validator') {
-  try {
-    return require('class-validator') as typeof import('class-validator');
-  } catch (cause) {
-    throw fault('ERR_LOAD', 'class-validator cannot be loaded', undefined, 'Run: npm install class-validator', {
-      cause,
-    });
   }
 }

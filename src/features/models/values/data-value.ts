@@ -1,10 +1,8 @@
 import type { BodyOptions } from '../../../core/decorators/values';
 import { GROUPS, VALUE_RULES } from '../../../engine/declarations/value-options';
-import type { ErrorCode } from '../../../engine/errors/codes';
 import { fault, type Place } from '../../../engine/errors/faults';
 import { HttpError } from '../../../engine/errors/http-errors';
 import { checkOptions } from '../../../engine/errors/option-errors';
-import { RouterError } from '../../../engine/errors/router-error';
 import type { Warning } from '../../../engine/errors/warnings';
 import type { Context } from '../../../engine/http/context';
 import { decodeBodyText, parseMediaType } from '../../../engine/http/request/media-type';
@@ -18,7 +16,7 @@ import { copyDefault, planWholeValue, type DeclaredValue, type ValuePlan } from 
 import { collectFields } from '../../multipart/form';
 import { unwrapJsonFile } from '../../multipart/multipart';
 import { ClassReader, type ReaderOptions } from '../reader/class-reader';
-import { inspectClass } from '../reader/inspect-class';
+import { inspectClass, listReadClasses } from '../reader/inspect-class';
 import { invalidData, joinPath, misshapenData, type Subject } from '../reader/issues';
 import { isUserClass } from '../value-type';
 import type { Constraints } from './constraints';
@@ -70,13 +68,8 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
       readData(ctx, key ? unwrapKey(key, read) : read, whenAbsent, isOptional);
 
   if (schema) return planWholeValue(declared, undefined, fromData(planSchemaData(schema, 'body', key)));
-  if (item === Object) {
-    return planWholeValue(
-      declared,
-      Object,
-      fromData((data) => data),
-    );
-  }
+  const unchecked: ReadData = (data) => data;
+  if (item === Object) return planWholeValue(declared, Object, fromData(unchecked));
   if (type === String) return planWholeValue(declared, String, async (ctx) => (await readText(ctx)) || absent());
   if (isRaw) {
     return planWholeValue(declared, Buffer, (ctx) =>
@@ -177,15 +170,10 @@ function planClassData(
   place: () => Place,
 ): { reader: ClassReader; read: ReadData; warnings: Warning[] } {
   const reader = new ClassReader(type, options);
-  const warnings: Warning[] = [];
-  try {
-    const inspection = inspectClass(type, reader.plans);
-    warnings.push(...inspection.warnings);
-    for (const record of inspection.constraints) warnings.push(...constraints.prepare(record, place));
-  } catch (error) {
-    if (!(error instanceof RouterError)) throw error;
-    const [problem = '', ...fix] = error.message.split('\n');
-    throw fault(error.code as ErrorCode, problem, place(), fix.join('\n'), { cause: error.cause });
+  const warnings = inspectClass(type, reader.plans, place);
+  for (const each of listReadClasses(type, reader.plans)) {
+    const checks = reader.plans.get(each).ruledProperties.flatMap((property) => property.checks);
+    for (const { constraint } of checks) warnings.push(...constraints.prepare(constraint, place));
   }
 
   const jsonSource = { subject, isText: false };

@@ -1,7 +1,7 @@
 import { andThen, ignore, isThenable } from '../../../engine/support/promises';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { getValidator, type Validate } from '../../../engine/values/run-schema';
-import type { SchemaResult, StandardSchema } from '../../../engine/values/standard-schema';
+import { listSteps, type SchemaResult, type StandardSchema } from '../../../engine/values/standard-schema';
 import { DIGITS, readBrackets, type NumberedGroup, type Shape, type Shaper } from './brackets';
 import { SentValue } from './sent-value';
 
@@ -43,10 +43,7 @@ async function tryOtherMeanings(validate: Validate, form: SentValue, first: Sche
       continue;
     }
     refusal = result;
-    const paths = result.issues.map(({ path = [] }) =>
-      path.map((step) => String(typeof step === 'object' ? step.key : step)),
-    );
-    const blamed = new Set(paths.flatMap((path) => form.blame(path) ?? []));
+    const blamed = new Set(result.issues.flatMap((issue) => form.blame(listSteps(issue)) ?? []));
     for (const value of blamed) value.tryNextMeaning();
     if (blamed.size > 0) continue;
 

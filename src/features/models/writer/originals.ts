@@ -172,3 +172,15 @@ export function isReference(value: unknown): value is object {
 export function isField(source: object, name: string): boolean {
   return 'value' in (Object.getOwnPropertyDescriptor(source, name) ?? {});
 }
+
+/** The items of a list or of an ORM's collection. Empty for anything else. */
+export function tryListItems(source: object): readonly unknown[] {
+  try {
+    if (Array.isArray(source)) return source;
+    // Reading an iterator would use it up.
+    const isCollection = Symbol.iterator in source && !ArrayBuffer.isView(source) && !('next' in source);
+    return isCollection ? [...(source as Iterable<unknown>)] : [];
+  } catch {
+    return [];
+  }
+}

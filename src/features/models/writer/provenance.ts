@@ -1,6 +1,15 @@
 import { types } from 'node:util';
-import { warnOfLoneMatch } from './lone-matches';
-import { isField, isReference, tryRead, type Original, type Originals, type OriginalsFinder } from './originals';
+import { warnProcess } from '../../../engine/errors/warnings';
+import { findClassName } from '../../../engine/support/classes';
+import {
+  isField,
+  isReference,
+  tryListItems,
+  tryRead,
+  type Original,
+  type Originals,
+  type OriginalsFinder,
+} from './originals';
 import { findClass, type View } from './view';
 
 // A `toJSON` or a schema turns instances into plain copies. A copy has no class, so nothing on it says what `@Exclude`
@@ -131,6 +140,27 @@ function mayMirror(data: Data, original: object, key: string): boolean {
   return !isField(original, key) || (!findClass(data) && Object.keys(data).every((name) => name in original));
 }
 
+/**
+ * A value that equals an excluded one is left out, though it may do so by chance: book 2 may belong to member 2. Where
+ * nothing else in its object points to that original, the user has to be told.
+ */
+function warnOfLoneMatch(data: Record<string, unknown>, { source, view }: Original, isPassedOn: boolean): void {
+  const equalKeys = Object.keys(data).filter((key) => data[key] !== undefined && data[key] === tryRead(source, key));
+  const [key] = equalKeys;
+  const type = findClass(source) ?? view.models[0]?.type;
+  if (key === undefined || !type || !equalKeys.every((each) => view.hides(each))) return;
+  // The store behind a getter holds its value by design.
+  if (isPassedOn && !isField(source, key)) return;
+  // Other keys may come from clients, and each would be a new warning.
+  const label = findClassName(type) + (view.properties.has(key) ? `.${key}` : '');
+  warnProcess({
+    code: 'WARN_DROPPED_FIELD',
+    problem: `A toJSON or a schema has made a value that equals the excluded ${label} under the same key, so it is left out`,
+    places: [{ label }],
+    fix: 'If it is other data, give it another key or put in the instance that has it. Otherwise remove it.',
+  });
+}
+
 /** A value that may be seen, and the property whose decorators apply to it. */
 export interface Member {
   readonly name: string;
@@ -182,17 +212,5 @@ export class ShownObject {
     if (sources.some((source) => tryRead(source, name) === copied)) return { name, value: copied };
     const isSurelyShown = sources.length === 1 && copied !== tryRead(this.source, key);
     return isSurelyShown ? { name, value: tryRead(this.source, name) } : undefined;
-  }
-}
-
-/** The items of a list or of an ORM's collection. Empty for anything else. */
-function tryListItems(source: object): readonly unknown[] {
-  try {
-    if (Array.isArray(source)) return source;
-    // Reading an iterator would use it up.
-    const isCollection = Symbol.iterator in source && !ArrayBuffer.isView(source) && !('next' in source);
-    return isCollection ? [...(source as Iterable<unknown>)] : [];
-  } catch {
-    return [];
   }
 }
