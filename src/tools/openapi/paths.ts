@@ -3,7 +3,7 @@ import type { Param } from '../../engine/pattern/pattern';
 import { formatTemplate, type Part } from '../../engine/pattern/variants';
 import { METHODS } from '../../engine/route/fields';
 import { describeHandler } from '../../engine/route/handler';
-import type { Json, Warn } from '../../features/models/schema/json-schema';
+import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
 import { claimName } from './schemas';
 
 /** The parameters of one path, each with the name that it has in the template. */
@@ -19,7 +19,7 @@ export class Paths {
   readonly #namesByBlankTemplate = new Map<string, string[]>();
   readonly #operationIds = new Set<string>();
 
-  add(route: RouteInfo, warn: Warn, describe: (names: PathNames) => Json): void {
+  add(route: RouteInfo, warn: WarnOfOmission, describe: (names: PathNames) => Json): void {
     const methods = listMethods(route, warn);
     if (methods.length === 0) return;
     const baseId = chooseOperationId(route);
@@ -59,7 +59,7 @@ export class Paths {
 }
 
 /** The route's methods that OpenAPI can express. */
-function listMethods({ method: methods }: RouteInfo, warn: Warn): readonly string[] {
+function listMethods({ method: methods }: RouteInfo, warn: WarnOfOmission): readonly string[] {
   if (!methods) {
     warn(`it takes every method, and is listed for ${USUAL_METHODS.join(', ')}`);
     return USUAL_METHODS;

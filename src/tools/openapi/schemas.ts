@@ -3,13 +3,13 @@ import { getMessage } from '../../engine/support/thrown';
 import { isObject } from '../../engine/support/type-guards';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { ClassModel, Direction } from '../../features/models/class-model';
-import type { Components, Json, Warn } from '../../features/models/schema/json-schema';
+import type { Components, Json, WarnOfOmission } from '../../features/models/schema/json-schema';
 import { isZod, ZodGaps } from './zod';
 
 /** What describing one route writes to. */
 export interface SchemaOutput {
   readonly schemas: Schemas;
-  readonly warn: Warn;
+  readonly warn: WarnOfOmission;
 }
 
 type Converters = Partial<Record<Direction, (options: { target: string; libraryOptions?: object }) => Json>>;
@@ -68,7 +68,7 @@ export class Schemas implements Components {
   }
 
   /** Through Standard JSON Schema. Without it, a schema that takes anything. */
-  convert(schema: StandardSchema, direction: Direction, what: string, warn: Warn): Json {
+  convert(schema: StandardSchema, direction: Direction, what: string, warn: WarnOfOmission): Json {
     const converters = (schema['~standard'] as { jsonSchema?: Converters }).jsonSchema;
     if (this.#converting.has(schema)) return {};
     this.#converting.add(schema);

@@ -1,6 +1,6 @@
 import type ts from 'typescript';
 import { statusText } from '../../engine/errors/http-errors';
-import type { Json, Warn } from '../../features/models/schema/json-schema';
+import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
 import type { Compiler } from '../inspect/compiler/compiler';
 import type { Declarations, TypedHandler } from '../inspect/compiler/declarations';
 import { listOrigins } from '../inspect/compiler/origins';
@@ -28,7 +28,7 @@ const UNSEEN_REPLY = 'it returns a Reply whose making cannot be seen';
 export class SentReplies {
   readonly #compiler: Compiler;
   readonly #schema: SentSchema;
-  readonly #warn: Warn;
+  readonly #warn: WarnOfOmission;
   /** Schemas by status, then by media type. */
   readonly #found = new Map<string, Map<string, Json[]>>();
 

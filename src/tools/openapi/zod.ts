@@ -1,7 +1,7 @@
 import { ignore } from '../../engine/support/promises';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { Direction } from '../../features/models/class-model';
-import { describeOutputScalar, type Json, type Warn } from '../../features/models/schema/json-schema';
+import { describeOutputScalar, type Json, type WarnOfOmission } from '../../features/models/schema/json-schema';
 import { parsesJson } from '../../features/models/schema/parses-json';
 
 /** What we read of a schema of zod 4. */
@@ -48,7 +48,7 @@ export class ZodGaps {
     this.#convert = convert;
   }
 
-  report(what: string, warn: Warn): void {
+  report(what: string, warn: WarnOfOmission): void {
     for (const { path, problem } of this.#problems) {
       if (this.#preprocessed.some((outer) => outer.every((step, index) => step === path[index]))) continue;
       const keys = path.filter((_, index) => path[index - 1] === 'properties');

@@ -14,14 +14,14 @@ import {
   SCALAR_SCHEMAS,
   type Components,
   type Json,
-  type Warn,
+  type WarnOfOmission,
 } from './json-schema';
 import { parsesJson } from './parses-json';
 import { describeRule } from './rule-keywords';
 
 export interface InputSchemaOptions {
   readonly components: Components;
-  readonly warn: Warn;
+  readonly warn: WarnOfOmission;
   readonly groups: readonly string[];
   readonly partial: boolean;
   /** For a query, which has no `null` and in which every value is converted from text. */
@@ -209,7 +209,7 @@ function describeScalar(type: unknown, field: Field, label: string, { isText, wa
   return { ...SCALAR_SCHEMAS.get(type) };
 }
 
-function describeCheck(rule: ClassRule, { item, collection }: Field, label: string, warn: Warn): Json {
+function describeCheck(rule: ClassRule, { item, collection }: Field, label: string, warn: WarnOfOmission): Json {
   const name = rule.name ?? listConstraints(rule)[0]?.name ?? 'custom';
   const isDate = item.kind === 'scalar' && item.type === Date;
   if (isDate && (name === 'isDate' || name === 'isObject')) return {};

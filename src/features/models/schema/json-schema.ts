@@ -4,7 +4,7 @@ import type { Discriminator } from '../class-model';
 export type Json = Record<string, unknown>;
 
 /** Reports what JSON Schema or OpenAPI cannot express. */
-export type Warn = (problem: string) => void;
+export type WarnOfOmission = (problem: string) => void;
 
 /** Where the schemas of classes are kept. */
 export interface Components {
@@ -39,7 +39,7 @@ export function describeTagged({ key, subtypes }: Discriminator, describeClass: 
 }
 
 /** A regex as JSON Schema's `pattern`, which has no flags. */
-export function patternKeyword({ source, flags }: RegExp, what: string, warn: Warn): Json {
+export function patternKeyword({ source, flags }: RegExp, what: string, warn: WarnOfOmission): Json {
   if (!flags.includes('i')) return { pattern: source };
   warn(`the pattern of ${what} ignores case, and is left out`);
   return {};

@@ -14,12 +14,12 @@ import {
   orNull,
   type Components,
   type Json,
-  type Warn,
+  type WarnOfOmission,
 } from './json-schema';
 
 export interface OutputSchemaOptions {
   readonly components: Components;
-  readonly warn: Warn;
+  readonly warn: WarnOfOmission;
   readonly groups: readonly string[];
   readonly convert: (schema: StandardSchema) => Json;
 }
