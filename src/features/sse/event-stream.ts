@@ -127,8 +127,9 @@ function formatEvent(given: unknown): string {
     value === undefined || value === null ? [] : `${field}: ${String(value).replace(/[\r\n\0]/g, ' ')}\n`,
   );
   if (data !== undefined) {
-    for (const line of (isString(data) ? data : serializer.get()(data)).split(LINE_BREAK))
+    for (const line of (isString(data) ? data : serializer.get()(data)).split(LINE_BREAK)) {
       lines.push(`data: ${line}\n`);
+    }
   }
   return `${lines.join('')}\n`;
 }

@@ -4,7 +4,7 @@ import { Reply } from '../../engine/http/response/reply';
 import { FLAG, type Rules } from '../../engine/support/option-rules';
 import { LONGEST_TIMER_MS } from '../../engine/support/promises';
 import { Slot } from '../../engine/support/slot';
-import { EventStream, type ServerSentEvent } from './event-stream';
+import type { ServerSentEvent } from './event-stream';
 
 export interface SseOptions {
   /** Milliseconds of silence after which a comment goes out, so that proxies keep the connection. 15,000 by default; 0 for none. */
