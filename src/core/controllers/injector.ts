@@ -4,7 +4,6 @@ import { fault, type Place } from '../../engine/errors/faults';
 import type { AppLogger } from '../../engine/errors/warnings';
 import type { Context } from '../../engine/http/context';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import { planArguments } from '../../engine/services/direct-plan';
 import { findClassOf, listHooks } from '../../engine/services/hooks';
 import { locateClass } from '../../engine/services/locate-class';
 import { Scopes } from '../../engine/services/scopes';
@@ -232,6 +231,8 @@ export class Injector {
     };
 
     if (dependencies.factories.size === 0) {
+      const { planArguments } =
+        require('../../engine/services/direct-plan') as typeof import('../../engine/services/direct-plan');
       const resolve = runAtStart(name, options.place, () => planArguments(scopes, services, dependencies));
       return (values, ctx) => finish(values, resolve(ctx), ctx);
     }

@@ -20,7 +20,6 @@ import {
   unwrapDelay,
   type Registration,
 } from './tsyringe';
-import { explainTypeImport } from './written-type';
 
 /** A constructor parameter. */
 export interface Consumer {
@@ -250,6 +249,8 @@ export class ServiceGraph {
     const parameters = declared.slice(0, lastNeeded + 1).map(({ token }) => token);
     const untypedIndex = parameters.indexOf(undefined);
     if (untypedIndex >= 0) {
+      const { explainTypeImport } = require('./written-type') as typeof import('./written-type');
+
       const problem = `Nothing says what parameter ${untypedIndex + 1} of the constructor of ${type.name} takes`;
       const fix = hasTypes ? (explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
       this.#refuse(problem, path, type, fix);

@@ -10,7 +10,6 @@ import {
 } from '../../../engine/services/constructor-info';
 import { locateClass } from '../../../engine/services/locate-class';
 import { describeToken } from '../../../engine/services/tsyringe';
-import { explainTypeImport } from '../../../engine/services/written-type';
 import { classChain, type Class } from '../../../engine/support/classes';
 import { listOrderedParams, listValueProperties } from './order';
 
@@ -70,6 +69,8 @@ function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefi
 }
 
 function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): Mismatch {
+  const { explainTypeImport } =
+    require('../../../engine/services/written-type') as typeof import('../../../engine/services/written-type');
   for (const [index, parameter] of info.parameters.entries()) {
     const fix = isUnfilled(parameter) && explainTypeImport(info.owner, index);
     if (fix) {
