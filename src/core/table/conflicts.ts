@@ -79,7 +79,7 @@ function fingerprintVariant({ segments }: Variant): string {
   return segments.map(({ parts }) => fingerprint(parts)).join('/');
 }
 
-/** Paths that differ as σ and ς do have always started together. They get a warning, and are no conflict. */
+/** Keeps paths apart that differ only as σ and ς do. Earlier releases accept both, so they get a warning and are no conflict. */
 function spellRareLetters({ parts }: Variant): string {
   const text = parts.filter((part) => typeof part === 'string').join('');
   if (!/\P{ASCII}/u.test(text)) return '';

@@ -125,7 +125,7 @@ export function joinSegments(segments: readonly Segment[]): Part[] {
 
 /** The same for runs that match the same texts and differ in names alone. */
 export function fingerprint(parts: readonly Part[]): string {
-  // Each text follows its length, so that none can pass for the marks around it.
+  // Each text follows its length, so that none can pass for the braces and quotes around it.
   let result = '';
   for (const part of parts) {
     if (typeof part === 'string') {

@@ -10,7 +10,7 @@ import { isObject } from '../support/type-guards';
 
 const hooksByClass = new WeakMap<Class, readonly HookDeclaration[]>();
 
-/** The hooks of a class and its bases, base first. A method that a subclass marks again runs once. */
+/** The hooks of a class and its bases, base first. A method that a subclass decorates again runs once. */
 export function listHooks(type: unknown): readonly HookDeclaration[] {
   if (typeof type !== 'function') return [];
   let hooks = hooksByClass.get(type as Class);
@@ -22,7 +22,7 @@ export function listHooks(type: unknown): readonly HookDeclaration[] {
   return hooks;
 }
 
-/** The class behind each Proxy that a container has made. That of `delay` has none: a look would build its service. */
+/** The class behind each Proxy that a container has made. A proxy of `delay` gets none, as reading its class would build its service. */
 const proxyClasses = new WeakMap<object, Class | undefined>();
 
 /** A constructor may return a Proxy, as Prisma's does, and that may hide the class. */

@@ -5,7 +5,7 @@ import type { GenerateOptions, LinkRequest } from '../../engine/route/route-type
 import { isLocalPath } from '../../engine/route/target';
 import { chooseParts, fail, formatNames, type ParamTexts } from './write-path';
 
-export type WrittenHost = { readonly name: string; readonly port: string | undefined } | { readonly problem: string };
+type WrittenHost = { readonly name: string; readonly port: string | undefined } | { readonly problem: string };
 
 const LABELS = /^[\w-]+(?:\.[\w-]+)*$/;
 

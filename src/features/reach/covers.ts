@@ -13,7 +13,7 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isIncluded, type TextKind } from './inclusion';
 
 /** One spelling of one of a route's hosts. `undefined` stands for every host. */
-export type HostSpelling = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
+type HostSpelling = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
 
 const EVERY_HOST: readonly HostSpelling[] = [undefined];
 

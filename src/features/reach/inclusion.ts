@@ -11,7 +11,7 @@ export type TextKind = 'path' | 'caselessPath' | 'host';
 type Piece = string | Requirement;
 
 /** One way to have read a text so far. `state` is set inside a value. */
-interface Reading {
+interface Cursor {
   readonly pieces: readonly Piece[];
   readonly index: number;
   readonly state?: DfaState;
@@ -73,14 +73,14 @@ function hasCounterexample(narrow: readonly Piece[], wide: readonly (readonly Pi
     return ids.get(thing)!;
   }
 
-  function dropRepeats(readings: Reading[]): Map<string, Reading> {
-    return new Map(readings.map((each) => [`${identify(each.pieces)}.${each.index}.${identify(each.state)}`, each]));
+  function dropRepeats(cursors: Cursor[]): Map<string, Cursor> {
+    return new Map(cursors.map((each) => [`${identify(each.pieces)}.${each.index}.${identify(each.state)}`, each]));
   }
 
-  function search(ownReadings: Reading[], otherReadings: Reading[]): boolean {
-    if (ownReadings.some(isComplete) && !otherReadings.some(isComplete)) return true;
-    const own = dropRepeats(ownReadings);
-    const others = dropRepeats(otherReadings);
+  function search(ownCursors: Cursor[], otherCursors: Cursor[]): boolean {
+    if (ownCursors.some(isComplete) && !otherCursors.some(isComplete)) return true;
+    const own = dropRepeats(ownCursors);
+    const others = dropRepeats(otherCursors);
     const key = [...own.keys(), ...others.keys()].sort().join();
     if (seen.has(key)) return false;
     if (seen.add(key).size > MAX_STEPS) return true;
@@ -103,20 +103,20 @@ function listCharacters(patterns: readonly (readonly Piece[])[], kind: TextKind)
   return [...new Set([...(kind === 'host' ? HOST_CHARACTERS : PATH_CHARACTERS), ...literals])];
 }
 
-function isComplete({ pieces, index }: Reading): boolean {
+function isComplete({ pieces, index }: Cursor): boolean {
   return index === pieces.length;
 }
 
-/** The readings at the start of a piece, and after it if it may be empty. */
-function enter(pieces: readonly Piece[], index: number): Reading[] {
+/** The cursors at the start of a piece, and after it if it may be empty. */
+function enter(pieces: readonly Piece[], index: number): Cursor[] {
   const piece = pieces[index];
   const mayBeEmpty = typeof piece === 'object' && piece.automaton!.acceptsEmpty;
   return mayBeEmpty ? [{ pieces, index }, ...enter(pieces, index + 1)] : [{ pieces, index }];
 }
 
-function advance(readings: Iterable<Reading>, char: string, folded: string): Reading[] {
-  const next: Reading[] = [];
-  for (const { pieces, index, state } of readings) {
+function advance(cursors: Iterable<Cursor>, char: string, folded: string): Cursor[] {
+  const next: Cursor[] = [];
+  for (const { pieces, index, state } of cursors) {
     const piece = pieces[index];
     if (piece === folded) next.push(...enter(pieces, index + 1));
     if (typeof piece !== 'object' || (char === '/' && !piece.spanning)) continue;

@@ -34,15 +34,15 @@ export function settleOrder(ranked: readonly Candidate[], caseSensitive: boolean
 
 function findUnreachable(ranked: readonly Candidate[], kind: TextKind): Unreachable {
   const unreachable = new Map<CompiledRoute, Set<CompiledRoute>>();
-  const reached = new Set<CompiledRoute>();
+  const winning = new Set<CompiledRoute>();
   const better = new Overlaps();
   for (const candidate of kind === 'path' ? listSuspects(ranked) : ranked) {
     const { route } = candidate;
-    const winners = reached.has(route) ? undefined : findWinners(candidate, better.find(candidate), kind);
+    const winners = winning.has(route) ? undefined : findWinners(candidate, better.find(candidate), kind);
     if (winners) {
       unreachable.set(route, new Set([...(unreachable.get(route) ?? []), ...winners.map((winner) => winner.route)]));
     } else {
-      reached.add(route);
+      winning.add(route);
       unreachable.delete(route);
     }
     better.add(candidate);
@@ -117,7 +117,7 @@ function isWider(wide: Candidate, narrow: Candidate, kind: TextKind): boolean {
   );
 }
 
-/** A regular expression of the user's own never passes another requirement: programs rely on their order. */
+/** A route with the user's own regex is never moved before one with another requirement: programs rely on their order. */
 function isOrderedByHand(wide: CompiledRoute, narrow: CompiledRoute): boolean {
   return narrow.params.some(({ requirement, type }) => requirement && !type) && hasOtherRegex(wide, narrow);
 }

@@ -21,7 +21,7 @@ export interface Signature {
 }
 
 /** Where a constructor and its class's decorators disagree. */
-interface Mismatch {
+interface SignatureProblem {
   readonly problem: string;
   readonly fix: string;
 }
@@ -31,7 +31,7 @@ const REORDER_FIX = 'Reorder the parameters, or change the order in @Constructor
 export function readSignature(type: Class, place: () => Place = () => locateClass(type)): Signature {
   const info = readConstructor(type);
   const ordered = listOrderedParams(type).filter(({ property }) => property !== undefined);
-  const toFault = ({ problem, fix }: Mismatch): RouterError => fault('ERR_CONSTRUCTOR', problem, place(), fix);
+  const toFault = ({ problem, fix }: SignatureProblem): RouterError => fault('ERR_CONSTRUCTOR', problem, place(), fix);
 
   const missingTypes = findMissingTypes(type, info);
   if (missingTypes) throw toFault(missingTypes);
@@ -50,7 +50,7 @@ export function readSignature(type: Class, place: () => Place = () => locateClas
   return { parameters, properties: listValueProperties(type), warning };
 }
 
-function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefined {
+function findMissingTypes(type: Class, info: ConstructorInfo): SignatureProblem | undefined {
   if (info.inject?.includes(undefined)) {
     return {
       problem: `An entry of ${type.name}.inject is undefined`,
@@ -68,7 +68,7 @@ function findMissingTypes(type: Class, info: ConstructorInfo): Mismatch | undefi
   return undefined;
 }
 
-function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): Mismatch {
+function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): SignatureProblem {
   const { explainTypeImport } =
     require('../../../engine/services/written-type') as typeof import('../../../engine/services/written-type');
   for (const [index, parameter] of info.parameters.entries()) {
@@ -92,7 +92,7 @@ function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly
 }
 
 /** A decorator on a parameter belongs to that one constructor, so a subclass with its own must repeat it. */
-function explainUnrepeatedValues({ owner, parameters }: ConstructorInfo): Mismatch | undefined {
+function explainUnrepeatedValues({ owner, parameters }: ConstructorInfo): SignatureProblem | undefined {
   const base = classChain(owner).findLast((each) => each !== owner && ownMetadata(each)?.params.size);
   if (!base) return undefined;
   const unrepeated = [...ownMetadata(base)!.params.values()].filter(
@@ -106,7 +106,7 @@ function explainUnrepeatedValues({ owner, parameters }: ConstructorInfo): Mismat
 }
 
 /** A parameter of a scalar's or a row's type that is given a property of another. */
-function findWrongType(type: Class, parameters: readonly ConstructorParameter[]): Mismatch | undefined {
+function findWrongType(type: Class, parameters: readonly ConstructorParameter[]): SignatureProblem | undefined {
   const rowTypes = parameters.flatMap(({ value }) => (value?.options.load ? [value.declaredType] : []));
   const isComparable = (each: unknown): boolean =>
     SCALAR_TYPES.includes(each) || (rowTypes.includes(each) && each !== undefined && each !== Object);
@@ -127,7 +127,7 @@ function findLikelyMistake(
   type: Class,
   info: ConstructorInfo,
   parameters: readonly ConstructorParameter[],
-): Mismatch | undefined {
+): SignatureProblem | undefined {
   if (isShuffled(parameters)) {
     return {
       problem: `The constructor of ${type.name} names its parameters in another order than it gets them`,

@@ -18,7 +18,7 @@ const HASH_SHIFT = 12;
  * Paths without parameters, each with the route that is known to win it. A Map would hash every character of
  * every request; this looks at three, which costs the other requests next to nothing.
  */
-export class Literals {
+export class LiteralPaths {
   readonly #slots: (LiteralPath | undefined)[];
 
   constructor(winners: ReadonlyMap<string, RouteRecord>) {

@@ -1,16 +1,14 @@
 import { fingerprint, joinSegments, SegmentKind, type Part, type Segment } from '../../../engine/pattern/variants';
 import type { Candidate } from '../../../engine/route/compiled-route';
 
-/** A step that reads parameters: one segment, or all that is left of the path when it is spanning. */
-export type ParamStep = Segment;
-
 /**
  * A radix tree in one array, which keeps a lookup within a few cache lines. A node is its header, the characters
  * of its prefix, a table of its literal children, and (step, node) for each step.
  */
 export interface FlatTree {
   readonly cells: Int32Array;
-  readonly steps: readonly ParamStep[];
+  /** A step reads parameters: one segment, or all that is left of the path when it is spanning. */
+  readonly steps: readonly Segment[];
   /** By rank: the next best candidate that ends at the same node, which has other hosts. */
   readonly runnersUp: Int32Array;
 }
@@ -46,7 +44,7 @@ interface TreeNode {
   prefix: string;
   readonly best: number;
   literals: Map<number, TreeNode> | undefined;
-  steps: Map<string, { step: ParamStep; child: TreeNode }> | undefined;
+  steps: Map<string, { step: Segment; child: TreeNode }> | undefined;
   /** The ranks of the candidates that end here, best first. */
   ending: number[] | undefined;
 }
@@ -113,7 +111,7 @@ function addText(start: TreeNode, text: string, rank: number): TreeNode {
 
 function flatten(root: TreeNode, candidateCount: number): FlatTree {
   const cells: number[] = [];
-  const steps: ParamStep[] = [];
+  const steps: Segment[] = [];
   const runnersUp = new Int32Array(candidateCount);
   // `link` is the cell of the parent that must point at the node, once its place is known.
   const pending: { node: TreeNode; link: number | undefined }[] = [{ node: root, link: undefined }];

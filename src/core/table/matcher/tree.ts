@@ -1,11 +1,11 @@
 import { capture, prepareCapture } from '../../../engine/pattern/capture';
 import { matchHost } from '../../../engine/pattern/host';
 import type { Param } from '../../../engine/pattern/pattern';
-import { SegmentKind } from '../../../engine/pattern/variants';
+import { SegmentKind, type Segment } from '../../../engine/pattern/variants';
 import type { Candidate } from '../../../engine/route/compiled-route';
 import type { RouteRecord } from '../../../engine/route/route-record';
 import { isPlainPath, refuseDots, SPECIAL } from '../../../engine/route/target';
-import { Literals } from './literals';
+import { LiteralPaths } from './literals';
 import { createParamsReader, type ParamsReader } from './params-reader';
 import type { RouteMatch } from './scan';
 import * as layout from './tree-builder';
@@ -53,7 +53,7 @@ export class Tree {
   /** By rank. */
   readonly #leaves: readonly Leaf[];
   readonly #readParams: ParamsReader;
-  readonly #literals: Literals;
+  readonly #literals: LiteralPaths;
   // Scratch space. A lookup is synchronous and runs no user code, so no two use it at once.
   readonly #offsets: Int32Array;
   readonly #savedBranches: Int32Array;
@@ -71,7 +71,7 @@ export class Tree {
     );
     this.#offsets = new Int32Array(2 * maxDepth);
     this.#savedBranches = new Int32Array(SAVED_SIZE * maxDepth);
-    this.#literals = new Literals(this.#findLiteralWinners(caseSensitive));
+    this.#literals = new LiteralPaths(this.#findLiteralWinners(caseSensitive));
   }
 
   /**
@@ -240,7 +240,7 @@ function hasPrefix(text: string, at: number, cells: Int32Array, firstCell: numbe
 }
 
 /** A spanning step takes the rest of the path, and any other the rest of the segment. */
-function findStepEnd({ kind }: layout.ParamStep, path: string, start: number): number {
+function findStepEnd({ kind }: Segment, path: string, start: number): number {
   if (kind === SegmentKind.spanning) return path.length;
   const slash = path.indexOf('/', start);
   return slash < 0 ? path.length : slash;
@@ -248,7 +248,7 @@ function findStepEnd({ kind }: layout.ParamStep, path: string, start: number): n
 
 /** Adds the start and end of each of the step's values to `offsets`. Gives the new count of offsets, or NO_FIT. */
 function readStep(
-  { kind, parts }: layout.ParamStep,
+  { kind, parts }: Segment,
   path: string,
   folded: string,
   start: number,
