@@ -192,11 +192,13 @@ export class Injector {
     // Middleware is also built for each request if it takes a disposable, or what a factory makes anew each time.
     const factories = options.isMiddleware ? [...definition.dependencies.factories] : [];
     const ignoresContainer = ({ provider }: Registration): boolean => provider.useFactory?.length === 0;
-    if (options.isMiddleware && (definition.dependencies.hasDisposable || factories.some(ignoresContainer)))
+    if (options.isMiddleware && (definition.dependencies.hasDisposable || factories.some(ignoresContainer))) {
       return undefined;
+    }
 
-    if (definition.shared === undefined)
+    if (definition.shared === undefined) {
       definition.shared = this.#buildShared(definition, build, factories, options.place) ?? null;
+    }
     return definition.shared ?? undefined;
   }
 

@@ -172,7 +172,8 @@ const helpersByFactory = new WeakMap<Factory, FactoryHelper | undefined>();
 /** Nothing for a factory of the user's own. */
 export function findHelper(factory: Factory | undefined): FactoryHelper | undefined {
   if (!factory) return undefined;
-  if (!helpersByFactory.has(factory))
+  if (!helpersByFactory.has(factory)) {
     helpersByFactory.set(factory, HELPERS.get(Function.prototype.toString.call(factory)));
+  }
   return helpersByFactory.get(factory);
 }

@@ -90,8 +90,9 @@ export class Watcher implements FactoryWatcher {
   onResult(registration: Registration, value: unknown): void {
     if (!(value instanceof Promise)) return;
     const { factoryConsumers } = this.#scopes.findings;
-    for (const consumer of factoryConsumers.get(registration) ?? [])
+    for (const consumer of factoryConsumers.get(registration) ?? []) {
       this.#warnOfUndeclaredPromise(registration, consumer);
+    }
     factoryConsumers.delete(registration);
   }
 
