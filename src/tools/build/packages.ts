@@ -1,14 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { findUp, readJson, realPath } from '../../core/finder/files';
-
-interface Manifest {
-  readonly main?: unknown;
-  readonly gypfile?: boolean;
-  readonly napi?: unknown;
-  readonly dependencies?: object;
-  readonly optionalDependencies?: object;
-}
+import { findUp, readNearestManifest, realPath } from '../../core/finder/files';
 
 const ADDON_LOADER = /^(?:bindings|node-gyp-build.*|prebuild-install|(?:@mapbox\/)?node-pre-gyp)$/;
 /** A package that holds the binary of one platform. */
@@ -26,13 +18,12 @@ export function findPackage(name: string, from: string): string | undefined {
 
 /** Such a package finds its binary from its own folder, so its JavaScript cannot be bundled either. */
 export function isNativeAddon(folder: string): boolean {
-  const manifest = (readJson(join(folder, 'package.json')) ?? {}) as Manifest;
-  const { main, gypfile, napi, dependencies = {}, optionalDependencies = {} } = manifest;
+  const { main, gypfile, napi, dependencies, optionalDependencies } = readNearestManifest(folder);
   return (
     Boolean(gypfile ?? napi) ||
     String(main).endsWith('.node') ||
     existsSync(join(folder, 'binding.gyp')) ||
-    Object.keys(dependencies).some((name) => ADDON_LOADER.test(name)) ||
-    Object.keys(optionalDependencies).some((name) => PLATFORM_PACKAGE.test(name))
+    Object.keys(dependencies ?? {}).some((name) => ADDON_LOADER.test(name)) ||
+    Object.keys(optionalDependencies ?? {}).some((name) => PLATFORM_PACKAGE.test(name))
   );
 }

@@ -9,7 +9,7 @@ import type {
   Plugin,
   PluginBuild,
 } from 'esbuild';
-import { findUp, isInside, readJson, realPath, tryStat } from '../../core/finder/files';
+import { findUp, isInside, readNearestManifest, realPath, tryStat } from '../../core/finder/files';
 import { RouterError } from '../../engine/errors/router-error';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getMessage } from '../../engine/support/thrown';
@@ -31,8 +31,7 @@ export interface Report {
 }
 
 const BUNDLE_MODULE = 'routemark:bundle';
-const OWN_MANIFEST = findUp(__dirname, 'package.json')!;
-const OWN_FOLDER = dirname(OWN_MANIFEST);
+const OWN_FOLDER = dirname(findUp(__dirname, 'package.json')!);
 /** CommonJS packages require Node's own modules, and an ES module has no `require` to do it with. */
 const REQUIRE_BANNER =
   "import { createRequire as __routemarkRequire } from 'node:module'; const require = __routemarkRequire(import.meta.url);";
@@ -140,7 +139,7 @@ function checkPackages(contents: Contents, root: string, { external = [] }: Buil
 }
 
 function resolvePackages(build: PluginBuild, root: string, nativeAddons: Set<string>): void {
-  const { peerDependencies } = readJson(OWN_MANIFEST) as { peerDependencies: object };
+  const { peerDependencies } = readNearestManifest(OWN_FOLDER) as { peerDependencies: object };
   const keepExternal = (name: string, path: string): OnResolveResult => {
     const text = `${name} is a native addon, so it stays external. Install it beside the bundle.`;
     const warnings: PartialMessage[] = nativeAddons.has(name) ? [] : [{ text }];

@@ -1,7 +1,8 @@
 import { dirname, join, sep } from 'node:path';
-import { findUp, isInside, readJson, realPath, SCRIPT_FILE, tryStat } from '../../core/finder/files';
+import { isInside, readNearestManifest, SCRIPT_FILE } from '../../core/finder/files';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { listSpecifiers, readCode } from '../../features/imports/imports';
+import { findPackage } from '../build/packages';
 import { walkFolder } from '../walk-folder';
 
 const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
@@ -17,8 +18,7 @@ export function findLinkedPackages(root: string): string[] {
     for (const [file, entry] of walkFolder(folder)) {
       if (!entry.isFile() || !SCRIPT_FILE.test(file)) continue;
       for (const name of listImportedPackages(file)) {
-        const installed = findUp(dirname(file), join('node_modules', name));
-        const packageFolder = installed && realPath(installed);
+        const packageFolder = findPackage(name, dirname(file));
         // pnpm links every package, but to a store inside node_modules.
         if (packageFolder && !packageFolder.split(sep).includes('node_modules')) folders.add(packageFolder);
       }
@@ -41,8 +41,7 @@ function listImportedPackages(file: string): string[] {
 /** Whether the file is a source of a package whose manifest offers only JavaScript. */
 export function needsBuild(file: string, folder: string): boolean {
   if (!TYPESCRIPT_FILE.test(file) || !isInside(file, join(folder, 'src'))) return false;
-  const manifest = join(folder, 'package.json');
-  const { main, exports } = ((tryStat(manifest) && readJson(manifest)) ?? {}) as Record<string, unknown>;
+  const { main, exports } = readNearestManifest(folder);
   const offered = JSON.stringify(exports ?? main ?? '');
   return /\.[cm]?js"/.test(offered) && !/(?<!\.d)\.[cm]?tsx?"/.test(offered);
 }

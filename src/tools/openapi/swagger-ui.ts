@@ -1,12 +1,13 @@
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { HttpError } from '../../engine/errors/http-errors';
 import { html, type Html } from '../../engine/http/response/html';
 import { Reply } from '../../engine/http/response/reply';
 import { bundle } from '../../features/bundle/bundle';
 import { file } from '../../features/files/file';
+import { findPeer } from '../peers';
 import type { OperationGroup } from './operation-groups';
 
+const MANIFEST = 'swagger-ui-dist/package.json';
 /** The files of swagger-ui-dist that are served. Its own index.html is not: it loads a sample from another host. */
 export const ASSETS = [
   'swagger-ui.css',
@@ -55,8 +56,10 @@ export type SendAsset = (name: string) => Reply;
 export function findAssets(): SendAsset | undefined {
   const embedded = bundle?.docsAssets;
   if (embedded) return (name) => sendEmbedded(name, embedded[name]);
-  const root = findAssetFolder();
-  return root === undefined ? undefined : (name) => file(name, { root });
+  // A bundle that is an ES module has no __filename, and is mostly the entry file.
+  const thisFile = typeof __filename === 'string' ? __filename : (process.argv[1] ?? '');
+  const manifest = findPeer(MANIFEST, [resolve(thisFile, '..'), process.cwd()])?.resolve(MANIFEST);
+  return manifest === undefined ? undefined : (name) => file(name, { root: dirname(manifest) });
 }
 
 function sendEmbedded(name: string, base64: string | undefined): Reply {
@@ -64,20 +67,6 @@ function sendEmbedded(name: string, base64: string | undefined): Reply {
   const { contentType } = require('mime-types') as typeof import('mime-types');
   const headers = { 'content-type': String(contentType(name)), 'cache-control': 'private, max-age=3600' };
   return new Reply(200, Buffer.from(base64, 'base64'), headers);
-}
-
-/** The folder of swagger-ui-dist, if it is installed. */
-function findAssetFolder(): string | undefined {
-  // A bundle that is an ES module has no __filename, and is mostly the entry file.
-  const thisFile = typeof __filename === 'string' ? __filename : (process.argv[1] ?? '');
-  for (const from of [thisFile, join(process.cwd(), 'index.js')]) {
-    try {
-      return dirname(createRequire(from).resolve('swagger-ui-dist/package.json'));
-    } catch {
-      // A linked routemark does not see the project's packages, so the next place may have it.
-    }
-  }
-  return undefined;
 }
 
 /** @param base the page's path as the browser sees it, without a trailing slash */

@@ -1,6 +1,4 @@
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { RouterError } from '../../engine/errors/router-error';
+import { requirePeer } from '../peers';
 import { findCompilerOptions } from './tsconfig';
 
 type Swc = typeof import('@swc/core');
@@ -10,17 +8,9 @@ const TARGET_BEFORE_ES2022 = /^es(?:5|6|201\d|202[01])$/i;
 let swc: Swc | undefined;
 
 export function loadSwc(): Swc {
-  let cause: unknown;
-  for (const from of [__filename, join(process.cwd(), 'index.js')]) {
-    try {
-      swc ??= createRequire(from)('@swc/core') as Swc;
-      return swc;
-    } catch (error) {
-      cause ??= error;
-    }
-  }
-  const message = 'routemark/register compiles with @swc/core, which cannot be loaded.\nRun: npm install -D @swc/core';
-  throw new RouterError('ERR_LOAD', message, { cause });
+  const missing = 'routemark/register compiles with @swc/core, which cannot be loaded.\nRun: npm install -D @swc/core';
+  swc ??= requirePeer<Swc>('@swc/core', [__dirname, process.cwd()], missing);
+  return swc;
 }
 
 /** JavaScript with an inline source map. Types are not checked. */

@@ -1,16 +1,14 @@
 import { statSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { extname, join, resolve } from 'node:path';
+import { extname, resolve } from 'node:path';
 import type { BuildFailure, Message } from 'esbuild';
-import { RouterError } from '../../../engine/errors/router-error';
 import { formatPath } from '../../../engine/support/source';
 import { isString } from '../../../engine/support/type-guards';
 import { createPlugin, type Report } from '../../build/plugin';
+import { requirePeer } from '../../peers';
 import { EXIT_FAILURE, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, print } from '../output';
 
-type Esbuild = typeof import('esbuild');
-
+const NO_ESBUILD = 'routemark build needs esbuild.\nRun: npm install -D esbuild @swc/core';
 const FORMATS = new Map<string, 'esm' | 'cjs'>([
   ['.mjs', 'esm'],
   ['.cjs', 'cjs'],
@@ -30,8 +28,9 @@ export const run: Run = async (entry, _operands, flags) => {
   if (!format) throw new UsageError('Give --out a file that ends in .mjs or .cjs, as in --out build/main.mjs.');
   const report: Report = { embedded: new Set(), nativeAddons: new Set(), hasDocs: false };
   const external = (flags.external ?? []) as string[];
+  const esbuild = requirePeer<typeof import('esbuild')>('esbuild', [process.cwd(), __dirname], NO_ESBUILD);
   try {
-    const { warnings } = await loadEsbuild().build({
+    const { warnings } = await esbuild.build({
       entryPoints: [resolve(entry)],
       outfile: out,
       bundle: true,
@@ -53,18 +52,6 @@ export const run: Run = async (entry, _operands, flags) => {
   print(formatReport(out, report, external));
   return EXIT_SUCCESS;
 };
-
-function loadEsbuild(): Esbuild {
-  let cause: unknown;
-  for (const from of [join(process.cwd(), 'index.js'), __filename]) {
-    try {
-      return createRequire(from)('esbuild') as Esbuild;
-    } catch (error) {
-      cause ??= error;
-    }
-  }
-  throw new RouterError('ERR_LOAD', 'routemark build needs esbuild.\nRun: npm install -D esbuild @swc/core', { cause });
-}
 
 /** The place of a plugin's message is one in compiled code, and its text names the file itself. */
 function formatMessage({ text, location, pluginName }: Message): string {

@@ -1,10 +1,10 @@
-import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { Host } from '../../../core/app/plugin';
-import { canResolve, findUp } from '../../../core/finder/files';
+import { findUp } from '../../../core/finder/files';
 import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { getMessage } from '../../../engine/support/thrown';
+import { findPeer } from '../../peers';
 import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
 import { Declarations } from './declarations';
 import { openNativeCompiler } from './native-compiler';
@@ -56,8 +56,7 @@ function findTsconfig(folder: string, files: readonly string[]): string | undefi
 
 async function openCompiler(folder: string, input: CompilerInput): Promise<Compiler> {
   // A package manager may have put it beside routemark alone.
-  const loaders = [createRequire(join(folder, 'index.js')), require];
-  const load = loaders.find((each) => canResolve(each, 'typescript/package.json'));
+  const load = findPeer('typescript/package.json', [folder, __dirname]);
   if (!load) throw new Error('it is not installed. Run: npm install -D typescript');
   const { version } = load('typescript/package.json') as { version: string };
   const major = Number.parseInt(version);
