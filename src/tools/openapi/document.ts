@@ -6,13 +6,11 @@ import { RouterError } from '../../engine/errors/router-error';
 import { isUpgradeRoute } from '../../engine/route/fields';
 import { isObject, isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
-import { listFields } from '../../features/models/fields';
 import type { Json } from '../../features/models/schema/json-schema';
-import { hideCircles } from './circles';
 import type { Inference } from './infer';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
-import { Schemas } from './schemas';
+import { hideCircles, Schemas } from './schemas';
 
 /** OpenAPI's Info Object. */
 export interface OpenApiInfo {
@@ -83,7 +81,7 @@ export function buildDocument(host: Host, info: OpenApiInfo, given: Json, infere
     };
     paths.add(route, warn, (names) => describeOperation({ route, error, inference }, names, { schemas, warn }));
   }
-  if (inference) describeMembers(schemas, inference);
+  inference?.describeMembers(schemas);
   hideCircles(schemas);
 
   return {
@@ -102,15 +100,4 @@ function mergeComponents(...sources: unknown[]): Record<string, Json> {
     merged[kind] = (isObject(items) ? { ...merged[kind], ...items } : items) as Json;
   }
   return merged;
-}
-
-/** Gives the components of classes the JSDoc of their members. */
-function describeMembers(schemas: Schemas, inference: Inference): void {
-  for (const [model, schema] of schemas.listClassSchemas()) {
-    const properties = (schema.properties ?? {}) as Record<string, Json>;
-    for (const { name, key } of listFields(model)) {
-      const description = Object.hasOwn(properties, key) ? inference.describeMember(model.type, name) : undefined;
-      if (description) properties[key] = { ...properties[key], description };
-    }
-  }
 }

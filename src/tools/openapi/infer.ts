@@ -1,12 +1,12 @@
 import type { App } from '../../core/app/app';
 import { getHost } from '../../core/app/plugin';
 import type { RouteInfo } from '../../core/app/route-info';
-import type { Class } from '../../engine/support/classes';
+import { listFields } from '../../features/models/fields';
 import type { Json } from '../../features/models/schema/json-schema';
 import type { Declarations } from '../inspect/compiler/declarations';
 import { withCompiler } from '../inspect/compiler/with-compiler';
 import { buildDocument, findInfo, type OpenApiDocument } from './document';
-import type { SchemaOutput } from './schemas';
+import type { SchemaOutput, Schemas } from './schemas';
 import { SentReplies } from './sent-replies';
 
 /**
@@ -48,9 +48,16 @@ export class Inference {
     return handler ? new SentReplies(this.#declarations, output).describe(handler, describeError) : {};
   }
 
-  /** The JSDoc of a member of a class, or an empty text. */
-  describeMember(type: Class, name: string): string {
-    const symbol = this.#declarations.findInstanceType(type)?.getProperty(name);
-    return symbol ? this.#declarations.compiler.readDocumentation(symbol) : '';
+  /** Gives the components of classes the JSDoc of their members. */
+  describeMembers(schemas: Schemas): void {
+    for (const [component, model] of schemas.classesByName) {
+      const properties = (schemas.named.get(component)!.properties ?? {}) as Record<string, Json>;
+      const instance = this.#declarations.findInstanceType(model.type);
+      for (const { name, key } of listFields(model)) {
+        const symbol = Object.hasOwn(properties, key) && instance?.getProperty(name);
+        const description = symbol && this.#declarations.compiler.readDocumentation(symbol);
+        if (description) properties[key] = { ...properties[key], description };
+      }
+    }
   }
 }

@@ -1,4 +1,5 @@
 import type { RouteInfo } from '../../core/app/route-info';
+import type { MiddlewarePlan } from '../../core/controllers/middleware-planner';
 import type { HostPattern } from '../../engine/pattern/host';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { toList } from '../../engine/support/lists';
@@ -9,7 +10,6 @@ import { describeInputClass } from '../../features/models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
 import { isUserClass } from '../../features/models/value-type';
 import type { Inference } from './infer';
-import { mergeMiddlewareFields } from './middleware-fields';
 import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
 import { describeRequestBody, toInputOptions } from './request-body';
@@ -55,6 +55,48 @@ export function describeOperation(source: OperationSource, names: PathNames, out
     ...(parameters.length > 0 && { parameters }),
     responses: describeResponses(responses, output),
   };
+}
+
+/** What the middleware and the route decorators of a route say of themselves, as one set of operation fields. */
+function mergeMiddlewareFields(middleware: readonly MiddlewarePlan[]): Json {
+  const ofMiddleware = middleware.reduce((merged: Json, { openapi = {} }) => mergeFields(merged, openapi), {});
+  const ofDecorators = mergeDecoratorFields(middleware);
+  const merged = mergeFields(ofMiddleware, ofDecorators);
+  return ofDecorators.security ? { ...merged, security: ofDecorators.security } : merged;
+}
+
+/** A decorator counts once, at its nearest use. `security: []` lifts what those further out ask for. */
+function mergeDecoratorFields(middleware: readonly MiddlewarePlan[]): Json {
+  const kinds = middleware.flatMap(({ mark }) => mark?.kind ?? []);
+  return kinds
+    .filter((kind, index) => kinds.lastIndexOf(kind) === index)
+    .reduce((merged: Json, { openapi = {} }) => {
+      const isOpen = Array.isArray(openapi.security) && openapi.security.length === 0;
+      return mergeFields(isOpen ? { ...merged, security: [] } : merged, openapi);
+    }, {});
+}
+
+function mergeFields(outer: Json, inner: Json): Json {
+  const merged = { ...outer, ...inner };
+  if (outer.responses && inner.responses) merged.responses = { ...outer.responses, ...inner.responses };
+  for (const key of ['parameters', 'tags'].filter((each) => outer[each] && inner[each])) {
+    merged[key] = [...new Set([...toList(outer[key]), ...toList(inner[key])])];
+  }
+  if (outer.security && inner.security) {
+    merged.security = requireBoth(outer.security as Json[], inner.security as Json[]);
+  }
+  return merged;
+}
+
+/** Any one item of a `security` list lets a request in, and a request must pass both guards. */
+function requireBoth(first: readonly Json[], second: readonly Json[]): Json[] {
+  if (first.length === 0 || second.length === 0) return [...first, ...second];
+  return first.flatMap((a) =>
+    second.map((b) => {
+      const schemes = Object.keys({ ...a, ...b });
+      return Object.fromEntries(schemes.map((name) => [name, [...new Set([...toList(a[name]), ...toList(b[name])])]]));
+    }),
+  );
 }
 
 /** A parameter replaces an earlier one of the same name and location. */

@@ -29,9 +29,11 @@ export function claimName(wanted: string, taken: Set<string>): string {
 /** The document's named schemas. */
 export class Schemas implements Components {
   readonly named = new Map<string, Json>();
+  /** The components that were made from the decorators of a class. */
+  readonly classesByName = new Map<string, ClassModel>();
   readonly #taken: Set<string>;
   readonly #namesByKey = new Map<string, string>();
-  readonly #modelsByName = new Map<string, ClassModel>();
+
   readonly #ids = new Map<unknown, number>();
   /** A zod set or map has its values converted apart, and they may hold it again. */
   readonly #converting = new Set<StandardSchema>();
@@ -52,14 +54,9 @@ export class Schemas implements Components {
       this.#namesByKey.set(id, name);
       this.named.set(name, build());
       const [first] = toList(key);
-      if (isClassModel(first)) this.#modelsByName.set(name, first);
+      if (isClassModel(first)) this.classesByName.set(name, first);
     }
     return { $ref: COMPONENTS + name };
-  }
-
-  /** The components that were made from the decorators of a class. */
-  listClassSchemas(): [ClassModel, Json][] {
-    return [...this.#modelsByName].map(([name, model]) => [model, this.named.get(name)!]);
   }
 
   /** What a reference to a component leads to. Any other schema stays as it is. */
@@ -160,4 +157,33 @@ function spellsOutJson({ anyOf }: Json, ref: string): boolean {
   const record = { type: 'object', propertyNames: { type: 'string' }, additionalProperties: { $ref: ref } };
   const scalars = ['string', 'number', 'boolean', 'null'].map((type) => ({ type }));
   return [...scalars, { type: 'array', items: { $ref: ref } }, record].every(has);
+}
+
+/**
+ * A generator writes a list that holds itself as a type that TypeScript refuses, unless an object lies between. So the
+ * reference that closes such a circle is negated twice: a validator reads the same rule, and a generator `unknown`.
+ */
+export function hideCircles(schemas: Schemas): void {
+  const open = new Set<Json>();
+  const done = new Set<Json>();
+  const visit = (schema: Json): void => {
+    if (done.has(schema)) return;
+    open.add(schema);
+    const target = schemas.resolve(schema);
+    if (target !== schema && open.has(target)) {
+      schema.not = { not: { $ref: schema.$ref } };
+      delete schema.$ref;
+    } else if (target !== schema) {
+      visit(target);
+    }
+    for (const part of listPartsOutsideObjects(schema)) visit(part);
+    open.delete(schema);
+    done.add(schema);
+  };
+  for (const component of schemas.named.values()) visit(component);
+}
+
+function listPartsOutsideObjects({ type, items, prefixItems, anyOf, oneOf, allOf }: Json): Json[] {
+  const listed = toList(type).includes('array') ? [items, prefixItems] : [];
+  return [...listed, anyOf, oneOf, allOf].flat().filter(isObject);
 }

@@ -5,7 +5,6 @@ import { Reply } from '../../engine/http/response/reply';
 import { bundle } from '../../features/bundle/bundle';
 import { file } from '../../features/files/file';
 import { findPeer } from '../peers';
-import type { OperationGroup } from './operation-groups';
 
 const MANIFEST = 'swagger-ui-dist/package.json';
 /** The files of swagger-ui-dist that are served. Its own index.html is not: it loads a sample from another host. */
@@ -20,6 +19,14 @@ export const ASSETS = [
 /** Keeps a description from loading images of other hosts. "Try it out" may call any of the document's servers. */
 export const PAGE_POLICY =
   "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; connect-src *; base-uri 'none'";
+
+/** The heading under which the docs page shows an operation that has no tags. */
+export interface OperationGroup {
+  readonly path: string;
+  /** In lower case, as in the document. */
+  readonly method: string;
+  readonly controller: string;
+}
 
 /** A file of its own, so that the page needs no inline script. It tags the page's own copy of the document. */
 export function renderStartScript(groups: readonly OperationGroup[]): string {
