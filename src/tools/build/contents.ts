@@ -11,7 +11,7 @@ import { getMessage } from '../../engine/support/thrown';
 import { isObject, isString } from '../../engine/support/type-guards';
 import { findReferencedFile } from '../../features/route-files/class-importer';
 import { JsonFile } from '../../features/route-files/json-file';
-import { Literals, readCalledName, UNKNOWN, type Expression, type Text } from './literals';
+import { ExpressionReader, readCalledName, UNKNOWN, type Expression, type Text } from './expression-reader';
 import { SourceModule } from './source-module';
 
 /** What a bundle must embed, found by reading the entries and all that they import or discover. */
@@ -26,12 +26,12 @@ export class Contents {
   readonly #root: string;
   readonly #entries: readonly string[];
   readonly #modules = new Map<string, SourceModule>();
-  readonly #literals: Literals;
+  readonly #expressions: ExpressionReader;
 
   constructor(root: string, entries: readonly string[], include: readonly string[]) {
     this.#root = root;
     this.#entries = entries;
-    this.#literals = new Literals(root, (file) => this.readModule(file));
+    this.#expressions = new ExpressionReader(root, (file) => this.readModule(file));
     for (const entry of entries) this.readModule(entry);
     for (const path of include) {
       const count = this.#embedPath(openProject(root), path, []);
@@ -70,7 +70,7 @@ export class Contents {
     if (name === 'discoverControllers' && first) {
       this.#readSources([first], second);
     } else if (name === 'createApp' && first && this.#isRoutemarks(call, module)) {
-      if (!this.#literals.isObject(first)) this.#warnOfUnknown(first);
+      if (!this.#expressions.isObject(first)) this.#warnOfUnknown(first);
       this.#readSources(this.#readField(first, 'controllers'), first);
     } else if (name === 'serveDocs') {
       this.servesDocs = true;
@@ -97,7 +97,7 @@ export class Contents {
     const excluded = this.#listCertainPaths(options, 'exclude');
     for (const project of this.#listProjects(options)) {
       for (const source of [...controllers, ...this.#readField(options, 'pages')]) {
-        for (const item of this.#literals.listItems(source)) {
+        for (const item of this.#expressions.listItems(source)) {
           this.#embedItem(project, item, [...excluded, ...this.#listCertainPaths(item, 'exclude')]);
         }
       }
@@ -106,7 +106,7 @@ export class Contents {
   }
 
   #readClassFinder(finder: Expression, paths: Expression, options: Expression | undefined): void {
-    for (const { node, module } of this.#literals.listItems(finder)) {
+    for (const { node, module } of this.#expressions.listItems(finder)) {
       if (node.type !== 'NewExpression' || readCalledName(node, module) !== 'ClassFinder') continue;
       const [given] = node.arguments;
       for (const project of this.#listProjects(given && { node: given, module })) {
@@ -130,11 +130,11 @@ export class Contents {
   }
 
   #readField(options: Expression | undefined, name: string): Expression[] {
-    return options ? this.#literals.readField(options, name) : [];
+    return options ? this.#expressions.readField(options, name) : [];
   }
 
   #listPaths(options: Expression | undefined, name: string): Text[] {
-    return this.#readField(options, name).flatMap((field) => this.#literals.listPaths(field));
+    return this.#readField(options, name).flatMap((field) => this.#expressions.listPaths(field));
   }
 
   /** What is left out only under a condition must be embedded. */
@@ -145,13 +145,13 @@ export class Contents {
     const items = node.type === 'ArrayExpression' ? node.elements : [node];
     const certain = items.filter((item) => item?.type === 'Literal' || item?.type === 'CallExpression');
     return certain.flatMap((item) => {
-      const paths = this.#literals.listPaths({ node: item!, module });
+      const paths = this.#expressions.listPaths({ node: item!, module });
       return paths.length === 1 ? paths.filter(isString) : [];
     });
   }
 
   #embedItem(project: Project, item: Expression, excluded: readonly string[]): void {
-    for (const path of this.#literals.listPaths(item)) {
+    for (const path of this.#expressions.listPaths(item)) {
       if (path === UNKNOWN) {
         this.#warnOfUnknown(item);
         continue;
@@ -207,7 +207,7 @@ export class Contents {
     for (const call of module.calls) {
       const [node] = call.arguments;
       if (!node || readCalledName(call, module) !== 'existsSync') continue;
-      for (const path of this.#literals.listPaths({ node, module }).filter(isString)) {
+      for (const path of this.#expressions.listPaths({ node, module }).filter(isString)) {
         if (!this.folders.has(resolve(this.#root, path))) continue;
         const problem = `${formatPath(module.file)}: existsSync will not find "${path}", as it is embedded and not on the disk`;
         this.warnings.add(`${problem}\nGive the folder to routemark without that test.`);

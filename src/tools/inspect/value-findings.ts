@@ -38,7 +38,7 @@ interface DeclaredType {
 }
 
 /** A decorated parameter or property, as it runs and as it is written. */
-interface CheckedValue {
+interface WrittenValue {
   readonly value: ValuePlan;
   readonly route: CompiledRoute;
   readonly node: ts.Node;
@@ -48,7 +48,7 @@ interface CheckedValue {
 }
 
 /** The problem is worded to follow the name of the value or field. */
-type Mismatch = [code: Warning['code'], problem: string, fix: string];
+type TypeProblem = [code: Warning['code'], problem: string, fix: string];
 
 const MISMATCH = 'WARN_TYPE_MISMATCH';
 const STAYS_TEXT = 'WARN_STAYS_TEXT';
@@ -72,7 +72,7 @@ export function checkValueType(value: ValuePlan, route: CompiledRoute, node: ts.
   return reader instanceof ClassReader ? [...findings, ...checkClass(reader.type, checked)] : findings;
 }
 
-function toFindings(title: string, place: Place, found: (Mismatch | undefined)[], subject?: string): Warning[] {
+function toFindings(title: string, place: Place, found: (TypeProblem | undefined)[], subject?: string): Warning[] {
   return found
     .filter((mismatch) => mismatch !== undefined)
     .map(([code, problem, fix]) => ({ code, subject, problem: `${title} ${problem}`, places: [place], fix }));
@@ -91,7 +91,7 @@ function isAbsentFrom({ params, record }: CompiledRoute, { declaration }: ValueP
 }
 
 /** A class there is refused at start, but an interface or an alias leaves no trace in the metadata. */
-function checkIsNoObject({ declared: { item }, compiler }: CheckedValue): Mismatch | undefined {
+function checkIsNoObject({ declared: { item }, compiler }: WrittenValue): TypeProblem | undefined {
   const { checker, enums } = compiler;
   const isRow = (type: ts.Type): boolean =>
     Boolean(type.flags & (enums.TypeFlags.Object | enums.TypeFlags.Intersection)) &&
@@ -105,7 +105,7 @@ function checkIsNoObject({ declared: { item }, compiler }: CheckedValue): Mismat
   return [STAYS_TEXT, `gets text, but its type is ${checker.typeToString(item)}`, fix];
 }
 
-function checkOptional({ value, node, declared }: CheckedValue): Mismatch | undefined {
+function checkOptional({ value, node, declared }: WrittenValue): TypeProblem | undefined {
   const { decorator, options } = value.declaration;
   const hasDefault = options.default !== undefined || (node as ts.ParameterDeclaration).initializer !== undefined;
   const isRequired = !isFromRoute(value.declaration) && decorator !== 'Query' && !options.optional && !hasDefault;
@@ -115,7 +115,7 @@ function checkOptional({ value, node, declared }: CheckedValue): Mismatch | unde
 }
 
 /** For a value that comes as text. */
-function checkConversion({ value, route, node, declared, compiler }: CheckedValue): Mismatch | undefined {
+function checkConversion({ value, route, node, declared, compiler }: WrittenValue): TypeProblem | undefined {
   if (value.members) return undefined;
   const { declaration } = value;
   const { members, enumName, scalar, isList } = declared;
@@ -137,7 +137,7 @@ function describeUnconverted(wanted: string): string {
 }
 
 /** A loader that compares text with a number finds nothing, and each request gets a 404. */
-function checkLoaderKey(checked: CheckedValue): Mismatch | undefined {
+function checkLoaderKey(checked: WrittenValue): TypeProblem | undefined {
   const { value, compiler } = checked;
   if (value.loader === undefined || value.type !== String) return undefined;
   const loader = findLoader(checked);
@@ -153,7 +153,7 @@ function checkLoaderKey(checked: CheckedValue): Mismatch | undefined {
   ];
 }
 
-function findLoader({ value, node, compiler, declarations }: CheckedValue): ts.Symbol | undefined {
+function findLoader({ value, node, compiler, declarations }: WrittenValue): ts.Symbol | undefined {
   const { checker, enums } = compiler;
   const { load } = value.declaration.options;
   if (typeof load !== 'function') {
@@ -173,7 +173,7 @@ function isConvertedAs({ type, declaration, initial }: ValuePlan, { scalar, isLi
 }
 
 /** The class of a body or a query, and those that it holds. */
-function checkClass(root: Class, { value, declared: { item }, compiler, declarations }: CheckedValue): Warning[] {
+function checkClass(root: Class, { value, declared: { item }, compiler, declarations }: WrittenValue): Warning[] {
   const { decorator, options } = value.declaration;
   const isPartial = 'partial' in options && options.partial === true;
   const findings: Warning[] = [];
@@ -201,18 +201,18 @@ function checkClass(root: Class, { value, declared: { item }, compiler, declarat
   return findings;
 }
 
-function checkFieldConversion({ item, transforms }: Field, { scalar, members }: DeclaredType): Mismatch | undefined {
+function checkFieldConversion({ item, transforms }: Field, { scalar, members }: DeclaredType): TypeProblem | undefined {
   if (!scalar || scalar === String || members || item.kind !== 'unknown' || transforms.length > 0) return undefined;
   return [STAYS_TEXT, describeUnconverted(scalar.name), `Write: @Type(() => ${scalar.name})`];
 }
 
-function checkFieldOptional({ rules, initial }: Field, { isOptional }: DeclaredType): Mismatch | undefined {
+function checkFieldOptional({ rules, initial }: Field, { isOptional }: DeclaredType): TypeProblem | undefined {
   const isRequired = initial === undefined && rules.some(isCheck) && !hasRule(rules, RuleType.condition);
   if (!isOptional || !isRequired) return undefined;
   return [MISMATCH, 'is optional by its type, but its rules refuse a request without it', 'Write: @IsOptional()'];
 }
 
-function checkFieldChoice({ rules, transforms }: Field, declared: DeclaredType): Mismatch | undefined {
+function checkFieldChoice({ rules, transforms }: Field, declared: DeclaredType): TypeProblem | undefined {
   const { members, enumName, isList } = declared;
   const mayBeChecked = (rule: Field['rules'][0]): boolean =>
     listAllowedValues(rule) !== undefined || (isCheck(rule) && !RULES_FOR_ANY_TEXT.includes(rule.name ?? ''));
@@ -223,7 +223,7 @@ function checkFieldChoice({ rules, transforms }: Field, declared: DeclaredType):
 }
 
 /** Metadata has no trace of a Record, or of a Map in a union or without a decorator. Read as a list, it loses its keys. */
-function checkKeys(field: Field, { item, isList, scalar }: DeclaredType, compiler: Compiler): Mismatch | undefined {
+function checkKeys(field: Field, { item, isList, scalar }: DeclaredType, compiler: Compiler): TypeProblem | undefined {
   if (isList || field.collection === 'map' || field.transforms.length > 0) return undefined;
   if (findBuiltInName(compiler, item) === 'Map') {
     return [MISMATCH, 'is a Map by its type, but that was not recorded', 'Write an initializer: = new Map()'];

@@ -5,7 +5,7 @@ import { describeOutputScalar, type Json, type WarnOfOmission } from '../../feat
 import { parsesJson } from '../../features/models/schema/parses-json';
 
 /** What we read of a schema of zod 4. */
-interface ZodSchema extends StandardSchema {
+interface Zod4Schema extends StandardSchema {
   readonly _zod: { readonly def: Definition; readonly bag?: { readonly Class?: unknown } };
 }
 
@@ -13,19 +13,19 @@ interface Definition {
   readonly type: string;
   readonly coerce?: boolean;
   readonly values?: readonly unknown[];
-  readonly shape?: Readonly<Record<string, ZodSchema>>;
-  readonly innerType?: ZodSchema;
-  readonly valueType?: ZodSchema;
-  readonly in?: ZodSchema;
-  readonly out?: ZodSchema;
+  readonly shape?: Readonly<Record<string, Zod4Schema>>;
+  readonly innerType?: Zod4Schema;
+  readonly valueType?: Zod4Schema;
+  readonly in?: Zod4Schema;
+  readonly out?: Zod4Schema;
   readonly transform?: (value: unknown, context: object) => unknown;
 }
 
 type Path = readonly (string | number)[];
 
 /** One part of a schema, as zod hands it to its `override` option. */
-interface Part {
-  readonly zodSchema: ZodSchema;
+interface ZodPart {
+  readonly zodSchema: Zod4Schema;
   readonly jsonSchema: Json;
   readonly path: Path;
 }
@@ -36,7 +36,7 @@ const OPAQUE = ['custom', 'transform'];
 
 /** Describes the parts of one zod schema that JSON Schema has no word for. Left alone, zod gives up the whole schema. */
 export class ZodGaps {
-  readonly libraryOptions = { unrepresentable: 'any', override: (part: Part) => this.#fill(part) };
+  readonly libraryOptions = { unrepresentable: 'any', override: (part: ZodPart) => this.#fill(part) };
   readonly #direction: Direction;
   readonly #convert: (schema: StandardSchema) => Json;
   readonly #problems: { path: Path; problem: string }[] = [];
@@ -56,7 +56,7 @@ export class ZodGaps {
     }
   }
 
-  #fill(part: Part): void {
+  #fill(part: ZodPart): void {
     const { zodSchema, jsonSchema, path } = part;
     const { def, bag } = zodSchema._zod;
     const kind = bag?.Class === Date ? 'date' : def.type;
@@ -87,7 +87,7 @@ export class ZodGaps {
     }
   }
 
-  #checkInput(kind: string, { zodSchema, path }: Part): void {
+  #checkInput(kind: string, { zodSchema, path }: ZodPart): void {
     const { def } = zodSchema._zod;
     if (def.in?._zod.def.transform) this.#preprocessed.push(path);
     const hasAlternative = path.at(-2) === 'anyOf';
@@ -111,7 +111,7 @@ function correctOutput({ type, values, shape }: Definition, schema: Json): void 
   }
 }
 
-export function isZod(schema: StandardSchema): schema is ZodSchema {
+export function isZod(schema: StandardSchema): schema is Zod4Schema {
   return '_zod' in schema;
 }
 

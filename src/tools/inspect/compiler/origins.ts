@@ -7,7 +7,7 @@ import { listAlternatives } from './type-queries';
 const MAX_CALLS = 4;
 
 /** The call that makes a value. */
-export type Origin = ts.CallExpression | 'unseen';
+export type ValueMaker = ts.CallExpression | 'unseen';
 
 interface Search {
   /** Whether values of the type are followed. */
@@ -17,11 +17,11 @@ interface Search {
 }
 
 /** Where the values that a function returns are made. Their arguments tell what their type does not. */
-export function listOrigins(compiler: Compiler, start: ts.Symbol | undefined, search: Search): Origin[] {
+export function listOrigins(compiler: Compiler, start: ts.Symbol | undefined, search: Search): ValueMaker[] {
   const { checker, enums } = compiler;
   const { SyntaxKind } = enums;
 
-  function followFunction(symbol: ts.Symbol | undefined, depth: number): Origin[] {
+  function followFunction(symbol: ts.Symbol | undefined, depth: number): ValueMaker[] {
     const declaration = compiler.findDeclaration(symbol) as { initializer?: ts.Node } | undefined;
     const { body } = (declaration?.initializer ?? declaration ?? {}) as { body?: ts.Node };
     if (!body || depth > MAX_CALLS) return ['unseen'];
@@ -32,10 +32,10 @@ export function listOrigins(compiler: Compiler, start: ts.Symbol | undefined, se
     );
   }
 
-  function followExpression(node: ts.Node, depth: number): Origin[] {
+  function followExpression(node: ts.Node, depth: number): ValueMaker[] {
     const type = checker.getTypeAtLocation(node);
     if (!listAlternatives(compiler, checker.getAwaitedType(type) ?? type).some(search.isWanted)) return [];
-    const followAll = (...nodes: ts.Node[]): Origin[] => nodes.flatMap((each) => followExpression(each, depth));
+    const followAll = (...nodes: ts.Node[]): ValueMaker[] => nodes.flatMap((each) => followExpression(each, depth));
     switch (node.kind) {
       case SyntaxKind.AwaitExpression:
       case SyntaxKind.ParenthesizedExpression:
@@ -52,14 +52,14 @@ export function listOrigins(compiler: Compiler, start: ts.Symbol | undefined, se
     }
   }
 
-  function followCall(call: ts.CallExpression, depth: number): Origin[] {
+  function followCall(call: ts.CallExpression, depth: number): ValueMaker[] {
     if (search.isMaker(call)) return [call];
     const [resolved] = call.expression.getText() === 'Promise.resolve' ? call.arguments : [];
     if (resolved) return followExpression(resolved, depth);
     return followFunction(findSymbol(compiler, call.expression), depth + 1);
   }
 
-  function followConstant(node: ts.Node, depth: number): Origin[] {
+  function followConstant(node: ts.Node, depth: number): ValueMaker[] {
     const declaration = compiler.findDeclaration(findSymbol(compiler, node));
     const { initializer } = (declaration ?? {}) as { initializer?: ts.Node };
     const isConstant = /^const\b/.test(declaration?.parent.getText() ?? '');

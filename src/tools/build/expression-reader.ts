@@ -18,7 +18,7 @@ export type Text = string | typeof UNKNOWN;
 const MAX_DEPTH = 24;
 const CLASS_NAME = /^[A-Z].*[a-z]/;
 
-export class Literals {
+export class ExpressionReader {
   readonly #root: string;
   readonly #readModule: (file: string) => SourceModule;
   /** The names being followed, so that `a = a ?? b` ends. */
