@@ -17,9 +17,9 @@ import { isString } from '../../engine/support/type-guards';
 import { toBundleName } from '../../features/bundle/bundle';
 import { resolveSourceFile } from '../../features/imports/module-resolution';
 import { resolveImport } from '../register/tsconfig';
+import { findPackage, isNativeAddon, readPackageName } from '../support/packages';
 import { writeBundleModule } from './bundle-module';
 import { Contents } from './contents';
-import { findPackage, isNativeAddon, readPackageName } from './packages';
 import { readProjectCode } from './project-code';
 import { warnOfStalePackages } from './stale-packages';
 

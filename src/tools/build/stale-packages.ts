@@ -4,7 +4,7 @@ import { findUp, isInside, NOT_SOURCE, readJson } from '../../core/finder/files'
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
 import { findNewerSource } from '../../features/diagnostics/stale-build';
-import { walkFolder } from '../walk-folder';
+import { walkFolder } from '../support/walk-folder';
 
 /** A warning for each linked package whose build went into the bundle and is older than its sources. */
 export function warnOfStalePackages({ inputs }: Metafile, root: string, ownFolder: string): PartialMessage[] {

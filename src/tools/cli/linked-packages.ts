@@ -2,8 +2,8 @@ import { dirname, join, sep } from 'node:path';
 import { isInside, readNearestManifest, SCRIPT_FILE } from '../../core/finder/files';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { listSpecifiers, readCode } from '../../features/imports/imports';
-import { findPackage } from '../build/packages';
-import { walkFolder } from '../walk-folder';
+import { findPackage } from '../support/packages';
+import { walkFolder } from '../support/walk-folder';
 
 const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
 

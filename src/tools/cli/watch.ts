@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { holdsName, isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../../core/finder/files';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
-import { walkFolder } from '../walk-folder';
+import { walkFolder } from '../support/walk-folder';
 import { EXIT_SUCCESS } from './command';
 import { findLinkedPackages, needsBuild } from './linked-packages';
 import { complain } from './output';

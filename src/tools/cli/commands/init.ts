@@ -6,7 +6,7 @@ import { readTsconfig } from '../../../core/finder/tsconfig';
 import { RouterError } from '../../../engine/errors/router-error';
 import { getMessage } from '../../../engine/support/thrown';
 import { isPlainObject } from '../../../engine/support/type-guards';
-import { findPackage } from '../../build/packages';
+import { findPackage } from '../../support/packages';
 import { EXIT_SUCCESS, type Run } from '../command';
 import { indentColumns, print, writeOutput, type Row } from '../output';
 import { STARTER_DEV_PACKAGES, STARTER_FILES, STARTER_PACKAGES, STARTER_SCRIPTS } from '../starter';

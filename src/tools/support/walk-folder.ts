@@ -1,6 +1,6 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
-import { isIgnored } from '../core/finder/files';
+import { isIgnored } from '../../core/finder/files';
 
 /** What a folder holds at any depth, without node_modules and hidden names. A folder comes before it is read. */
 export function* walkFolder(folder: string): Generator<[path: string, entry: Dirent]> {

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { canResolve } from '../core/finder/files';
-import { RouterError } from '../engine/errors/router-error';
+import { canResolve } from '../../core/finder/files';
+import { RouterError } from '../../engine/errors/router-error';
 
 /** The `require` of the first folder that has the package. A linked routemark does not see those of its project. */
 export function findPeer(name: string, folders: readonly string[]): NodeJS.Require | undefined {
