@@ -71,7 +71,7 @@ export class Contents {
       this.#readSources([first], second);
     } else if (name === 'createApp' && first && this.#isRoutemarks(call, module)) {
       if (!this.#expressions.isObject(first)) this.#warnOfUnknown(first);
-      this.#readSources(this.#readField(first, 'controllers'), first);
+      this.#readSources(this.#expressions.readField(first, 'controllers'), first);
     } else if (name === 'serveDocs') {
       this.servesDocs = true;
       this.#readDocument(second);
@@ -96,12 +96,12 @@ export class Contents {
   #readSources(controllers: readonly Expression[], options: Expression | undefined): void {
     const excluded = this.#listCertainPaths(options, 'exclude');
     for (const project of this.#listProjects(options)) {
-      for (const source of [...controllers, ...this.#readField(options, 'pages')]) {
+      for (const source of [...controllers, ...this.#expressions.readField(options, 'pages')]) {
         for (const item of this.#expressions.listItems(source)) {
           this.#embedItem(project, item, [...excluded, ...this.#listCertainPaths(item, 'exclude')]);
         }
       }
-      for (const routes of this.#readField(options, 'routes')) this.#embedItem(project, routes, []);
+      for (const routes of this.#expressions.readField(options, 'routes')) this.#embedItem(project, routes, []);
     }
   }
 
@@ -125,21 +125,17 @@ export class Contents {
 
   #listProjects(options: Expression | undefined): Project[] {
     const folders = this.#listPaths(options, 'cwd');
-    if (folders.includes(UNKNOWN)) this.#warnOfUnknown(this.#readField(options, 'cwd')[0]!);
+    if (folders.includes(UNKNOWN)) this.#warnOfUnknown(this.#expressions.readField(options, 'cwd')[0]!);
     return (folders.length > 0 ? folders.filter(isString) : ['.']).map((cwd) => openProject(resolve(this.#root, cwd)));
   }
 
-  #readField(options: Expression | undefined, name: string): Expression[] {
-    return options ? this.#expressions.readField(options, name) : [];
-  }
-
   #listPaths(options: Expression | undefined, name: string): Text[] {
-    return this.#readField(options, name).flatMap((field) => this.#expressions.listPaths(field));
+    return this.#expressions.readField(options, name).flatMap((field) => this.#expressions.listPaths(field));
   }
 
   /** What is left out only under a condition must be embedded. */
   #listCertainPaths(options: Expression | undefined, name: string): string[] {
-    const [field, ...others] = this.#readField(options, name);
+    const [field, ...others] = this.#expressions.readField(options, name);
     if (!field || others.length > 0) return [];
     const { node, module } = field;
     const items = node.type === 'ArrayExpression' ? node.elements : [node];

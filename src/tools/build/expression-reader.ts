@@ -50,7 +50,8 @@ export class ExpressionReader {
   }
 
   /** What a field may be set to, in the objects that can be read. */
-  readField(expression: Expression, name: string, depth = 0): Expression[] {
+  readField(expression: Expression | undefined, name: string, depth = 0): Expression[] {
+    if (!expression) return [];
     return this.#listChoices(expression).flatMap(({ node, module }) => {
       if (node.type !== 'ObjectExpression' || depth > MAX_DEPTH) return [];
       return node.properties.flatMap((field) => {

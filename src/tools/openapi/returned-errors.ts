@@ -1,7 +1,7 @@
 import type ts from 'typescript';
 import type { Compiler } from '../inspect/compiler/compiler';
 import { listOrigins } from '../inspect/compiler/origins';
-import { findSymbol, isFromRoutemark, listNodes } from '../inspect/compiler/syntax';
+import { findOwnName, findSymbol, listNodes } from '../inspect/compiler/syntax';
 import {
   descendsFrom,
   findBuiltInName,
@@ -74,10 +74,4 @@ function listNumbers(compiler: Compiler, type: ts.Type): number[] {
   return listAlternatives(compiler, type)
     .map((member) => readLiteral(compiler, member))
     .filter((literal) => typeof literal === 'number');
-}
-
-/** The name of one of routemark's classes. */
-function findOwnName(compiler: Compiler, type: ts.Type): string | undefined {
-  const symbol = type.getSymbol();
-  return isFromRoutemark(compiler, symbol) ? symbol?.name : undefined;
 }

@@ -4,7 +4,7 @@ import type { Json, WarnOfOmission } from '../../features/models/schema/json-sch
 import type { Compiler } from '../inspect/compiler/compiler';
 import type { Declarations, TypedHandler } from '../inspect/compiler/declarations';
 import { listOrigins } from '../inspect/compiler/origins';
-import { findSymbol, isFromRoutemark } from '../inspect/compiler/syntax';
+import { findOwnName, findSymbol, isFromRoutemark } from '../inspect/compiler/syntax';
 import {
   findBuiltInName,
   findScalar,
@@ -45,7 +45,7 @@ export class SentReplies {
     const members = listAlternatives(compiler, type);
     const errors = members.filter((member) => isErrorType(compiler, member));
     this.#addValues(type, errors);
-    if (members.some((member) => this.#isRoutemarkType(member, 'Reply'))) this.#addReplies(symbol);
+    if (members.some((member) => findOwnName(compiler, member) === 'Reply')) this.#addReplies(symbol);
     if (errors.length > 0) {
       // A returned error is answered as a thrown one is.
       for (const status of [...listErrorStatuses(compiler, symbol, errors), 'default']) {
@@ -69,8 +69,8 @@ export class SentReplies {
     const texts = members.filter((member) => findScalar(compiler, member) === String);
     const data: ts.Type[] = [];
     for (const member of members) {
-      if (texts.includes(member) || errors.includes(member) || this.#isRoutemarkType(member, 'Reply')) continue;
-      const isPage = this.#isRoutemarkType(member, 'Html') || isJsxElementType(member);
+      if (texts.includes(member) || errors.includes(member) || findOwnName(compiler, member) === 'Reply') continue;
+      const isPage = findOwnName(compiler, member) === 'Html' || isJsxElementType(member);
       if (isAbsent(compiler, member)) this.#add('204');
       else if (isPage) this.#add('200', 'text/html', { type: 'string' });
       else if (this.#isBytes(member)) this.#add('200', 'application/octet-stream', {});
@@ -88,7 +88,7 @@ export class SentReplies {
   #addReplies(handler: ts.Symbol | undefined): void {
     const compiler = this.#compiler;
     const origins = listOrigins(compiler, handler, {
-      isWanted: (type) => this.#isRoutemarkType(type, 'Reply'),
+      isWanted: (type) => findOwnName(compiler, type) === 'Reply',
       isMaker: ({ expression }) => isFromRoutemark(compiler, findSymbol(compiler, expression)),
     });
     for (const origin of origins) {
@@ -128,11 +128,6 @@ export class SentReplies {
       if (isAbsent(this.#compiler, member)) return fallback;
       return String(readLiteral(this.#compiler, member) ?? `${fallback[0]}XX`);
     });
-  }
-
-  #isRoutemarkType(type: ts.Type, name: string): boolean {
-    const symbol = type.getSymbol();
-    return symbol?.name === name && isFromRoutemark(this.#compiler, symbol);
   }
 
   #isBytes(type: ts.Type): boolean {

@@ -4,7 +4,7 @@ import { html, type Html } from '../../engine/http/response/html';
 import { Reply } from '../../engine/http/response/reply';
 import { bundle } from '../../features/bundle/bundle';
 import { file } from '../../features/files/file';
-import { findPeer } from '../support/peers';
+import { findPeer } from '../support/packages';
 
 const MANIFEST = 'swagger-ui-dist/package.json';
 /** The files of swagger-ui-dist that are served. Its own index.html is not: it loads a sample from another host. */

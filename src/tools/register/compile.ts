@@ -1,4 +1,4 @@
-import { requirePeer } from '../support/peers';
+import { requirePeer } from '../support/packages';
 import { findCompilerOptions } from './tsconfig';
 
 type Swc = typeof import('@swc/core');

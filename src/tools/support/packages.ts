@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { findUp, readNearestManifest, realPath } from '../../core/finder/files';
+import { canResolve, findUp, readNearestManifest, realPath } from '../../core/finder/files';
+import { RouterError } from '../../engine/errors/router-error';
 
 const ADDON_LOADER = /^(?:bindings|node-gyp-build.*|prebuild-install|(?:@mapbox\/)?node-pre-gyp)$/;
 /** A package that holds the binary of one platform. */
@@ -26,4 +28,18 @@ export function isNativeAddon(folder: string): boolean {
     Object.keys(dependencies ?? {}).some((name) => ADDON_LOADER.test(name)) ||
     Object.keys(optionalDependencies ?? {}).some((name) => PLATFORM_PACKAGE.test(name))
   );
+}
+
+/** The `require` of the first folder that has the package. A linked routemark does not see those of its project. */
+export function findPeer(name: string, folders: readonly string[]): NodeJS.Require | undefined {
+  return folders.map((folder) => createRequire(join(folder, 'index.js'))).find((each) => canResolve(each, name));
+}
+
+/** @param missing the message, if it is not there or fails to load */
+export function requirePeer<Peer>(name: string, folders: readonly string[], missing: string): Peer {
+  try {
+    return (findPeer(name, folders) ?? createRequire(__filename))(name) as Peer;
+  } catch (cause) {
+    throw new RouterError('ERR_LOAD', missing, { cause });
+  }
 }

@@ -4,7 +4,7 @@ import type { BuildFailure, Message } from 'esbuild';
 import { formatPath } from '../../../engine/support/source';
 import { isString } from '../../../engine/support/type-guards';
 import { createPlugin, type Report } from '../../build/plugin';
-import { requirePeer } from '../../support/peers';
+import { requirePeer } from '../../support/packages';
 import { EXIT_FAILURE, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, print } from '../output';
 

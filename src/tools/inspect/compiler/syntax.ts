@@ -60,8 +60,14 @@ export function listExports(compiler: Compiler, file: ts.SourceFile): readonly t
 
 /** Whether it is one of routemark's reply helpers, HTTP errors or route decorators. */
 export function isFromRoutemark(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
+  if (!symbol || !ROUTEMARK_NAMES.has(symbol.name)) return false;
   const file = compiler.findDeclaration(symbol)?.getSourceFile().fileName ?? '';
-  if (!symbol || !ROUTEMARK_NAMES.has(symbol.name) || !ROUTEMARK_FILE.test(file)) return false;
   // A project may have files of these names too.
-  return readNearestManifest(dirname(file)).name === 'routemark';
+  return ROUTEMARK_FILE.test(file) && readNearestManifest(dirname(file)).name === 'routemark';
+}
+
+/** The name of the type, if it is one of routemark's classes. */
+export function findOwnName(compiler: Compiler, type: ts.Type): string | undefined {
+  const symbol = type.getSymbol();
+  return isFromRoutemark(compiler, symbol) ? symbol?.name : undefined;
 }

@@ -4,7 +4,7 @@ import { findUp } from '../../../core/finder/files';
 import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { getMessage } from '../../../engine/support/thrown';
-import { findPeer } from '../../support/peers';
+import { findPeer } from '../../support/packages';
 import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
 import { Declarations } from './declarations';
 import { openNativeCompiler } from './native-compiler';
