@@ -1,8 +1,7 @@
 import { dirname, join, sep } from 'node:path';
-import { isInside, readNearestManifest, SCRIPT_FILE } from '../../core/finder/files';
+import { findUp, isInside, readJson, realPath, SCRIPT_FILE, tryStat } from '../../core/finder/files';
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { listSpecifiers, readCode } from '../../features/imports/imports';
-import { findPackage } from '../support/packages';
 import { walkFolder } from '../support/walk-folder';
 
 const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
@@ -18,7 +17,9 @@ export function findLinkedPackages(root: string): string[] {
     for (const [file, entry] of walkFolder(folder)) {
       if (!entry.isFile() || !SCRIPT_FILE.test(file)) continue;
       for (const name of listImportedPackages(file)) {
-        const packageFolder = findPackage(name, dirname(file));
+        // A linked folder need not have a package.json.
+        const installed = findUp(dirname(file), join('node_modules', name));
+        const packageFolder = installed && realPath(installed);
         // pnpm links every package, but to a store inside node_modules.
         if (packageFolder && !packageFolder.split(sep).includes('node_modules')) folders.add(packageFolder);
       }
@@ -41,7 +42,8 @@ function listImportedPackages(file: string): string[] {
 /** Whether the file is a source of a package whose manifest offers only JavaScript. */
 export function needsBuild(file: string, folder: string): boolean {
   if (!TYPESCRIPT_FILE.test(file) || !isInside(file, join(folder, 'src'))) return false;
-  const { main, exports } = readNearestManifest(folder);
+  const manifest = join(folder, 'package.json');
+  const { main, exports } = ((tryStat(manifest) && readJson(manifest)) ?? {}) as Record<string, unknown>;
   const offered = JSON.stringify(exports ?? main ?? '');
   return /\.[cm]?js"/.test(offered) && !/(?<!\.d)\.[cm]?tsx?"/.test(offered);
 }
