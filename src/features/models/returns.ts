@@ -10,6 +10,7 @@ import { readModel } from './class-model';
 import { listFields, listItemClasses } from './fields';
 import { flattenShape, toReplyShape } from './reply-type';
 import { applySchemas, hasSchema } from './writer/apply-schemas';
+import { classWriting } from './writer/quick-writer';
 import { createShapeWriter } from './writer/to-json';
 
 const isStatus = (value: unknown): boolean =>
@@ -17,6 +18,7 @@ const isStatus = (value: unknown): boolean =>
 const RETURNS_RULES: Rules = { status: ['a status from 200 to 599', isStatus], description: TEXT, groups: GROUPS };
 
 export function planDeclaredReply({ status, shape, groups }: DeclaredReply): MakeReply {
+  classWriting.get();
   const write = shape && createShapeWriter(shape, groups);
   const sendsText = shape?.kind === 'scalar' && shape.type === String;
 

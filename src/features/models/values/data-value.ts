@@ -19,6 +19,7 @@ import { ClassReader, type ReaderOptions } from '../reader/class-reader';
 import { inspectClass, listReadClasses } from '../reader/inspect-class';
 import { invalidData, joinPath, misshapenData, type Subject } from '../reader/issues';
 import { isUserClass } from '../value-type';
+import { classWriting } from '../writer/quick-writer';
 import type { Constraints } from './constraints';
 import { expandForClass, expandForSchema, expandKey, refuseJsonAsForm } from './form-data';
 import { validateFields } from './schema-fields';
@@ -169,6 +170,8 @@ function planClassData(
   constraints: Constraints,
   place: () => Place,
 ): { reader: ClassReader; read: ReadData; warnings: Warning[] } {
+  // A handler often returns what it was sent.
+  classWriting.get();
   const reader = new ClassReader(type, options);
   const warnings = inspectClass(type, reader.plans, place);
   for (const each of listReadClasses(type, reader.plans)) {

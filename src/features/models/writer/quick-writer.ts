@@ -1,6 +1,7 @@
 import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
-import { ClassLayouts } from './class-layouts';
+import { Slot } from '../../../engine/support/slot';
+import type { ClassLayouts } from './class-layouts';
 import { generateWrite } from './generate';
 import { isRawJson, needsEscape, quote, quoteTime } from './json-text';
 import { Layout, MAX_DEPTH, type ReplySlot } from './layouts';
@@ -14,13 +15,22 @@ const DATE_TO_ISO = findBuiltInDateMethod('toISOString');
 const DATE_GET_TIME = findBuiltInDateMethod('getTime');
 
 /**
+ * Plain data needs neither of these. An app that declares a class asks for them at start, so that a reply which is
+ * written after a test has ended loads nothing: jest refuses that.
+ */
+export const classWriting = new Slot(() => ({
+  Writer: (require('./writer') as typeof import('./writer')).Writer,
+  ClassLayouts: (require('./class-layouts') as typeof import('./class-layouts')).ClassLayouts,
+}));
+
+/**
  * Joins JSON text straight from objects, by layouts that are worked out once for each class.
  * Each value's real type is checked, and whatever is unusual goes to the plain writer, which is the specification.
  */
 export class QuickWriter {
   readonly #groups: readonly string[];
   readonly #plainDataLayout = new Layout();
-  // Plain data needs neither of these, so an app that sends nothing else never loads them.
+
   #plainWriter: Writer | undefined;
   #classLayouts: ClassLayouts | undefined;
 
@@ -39,16 +49,13 @@ export class QuickWriter {
   }
 
   get #plain(): Writer {
-    this.#plainWriter ??= new (require('./writer') as typeof import('./writer')).Writer(this.#groups);
+    this.#plainWriter ??= new (classWriting.get().Writer)(this.#groups);
     return this.#plainWriter;
   }
 
   #findLayout(value: object, prototype: unknown, slot: ReplySlot): Layout | undefined {
     if (prototype === Object.prototype && !slot.allowed && !slot.property) return this.#plainDataLayout;
-    if (!this.#classLayouts) {
-      const { ClassLayouts } = require('./class-layouts') as typeof import('./class-layouts');
-      this.#classLayouts = new ClassLayouts(this.#plain.emptyView);
-    }
+    this.#classLayouts ??= new (classWriting.get().ClassLayouts)(this.#plain.emptyView);
     return this.#classLayouts.find(value, slot);
   }
 
