@@ -69,7 +69,7 @@ function hasOwnScript({ scripts }: PackageJson, name: string): boolean {
 
 function addScripts(text: string, json: PackageJson): void {
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
-  const formattingOptions = { insertSpaces: !indent.includes('\t'), tabSize: indent.length, insertFinalNewline: true };
+  const formattingOptions = { insertSpaces: !indent.includes('\t'), tabSize: indent.length };
   const added: string[] = [];
   let edited = text;
   for (const [name, script] of Object.entries(STARTER_SCRIPTS)) {
@@ -81,7 +81,7 @@ function addScripts(text: string, json: PackageJson): void {
     }
   }
   if (added.length === 0) return;
-  writeOutput('package.json', edited);
+  writeOutput('package.json', edited.trimEnd() + (text.includes('\r\n') ? '\r\n' : '\n'));
   print(`Added scripts to package.json: ${added.join(', ')}`);
 }
 
