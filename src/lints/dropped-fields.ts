@@ -21,7 +21,7 @@ interface Replacement {
  */
 export function warnOfDroppedFields({ type, method }: HandlerTarget, record: RouteRecord, warn: Warn): void {
   const metadata = allMetadata(type);
-  if (metadata.length < 2) return;
+
   const className = findClassName(type);
 
   const groups = metadata.flatMap(({ group }) => group ?? []);

@@ -1,6 +1,10 @@
 import type { Plugin } from '../core/app/plugin';
+import type { RouteInfo } from '../core/app/route-info';
 import { allMetadata } from '../engine/declarations/metadata';
-import { warnOfDroppedFields, warnOfUnreadGroup } from './dropped-fields';
+import type { Warn } from '../engine/errors/warnings';
+import type { Class } from '../engine/support/classes';
+import type { ValuePlan } from '../engine/values/value-plan';
+import type { DataClassLint } from './data-classes';
 import { warnOfExclusions } from './excluded-controllers';
 import { NestLeftovers } from './frameworks/nest-decorators';
 import { warnOfNestHooks, warnOfNestInject, warnOfNestInjectable } from './frameworks/nest-services';
@@ -13,7 +17,12 @@ import { checkSuppliedNames, warnOfUnsuppliedNames } from './supplied-names';
 import { warnOfUnguardedPages } from './unguarded-pages';
 import { describeUnreachable } from './unreachable-routes';
 import { warnOfUnsetVariables } from './unset-variables';
-import { ValueWarnings } from './value-warnings';
+import type { ValueUse } from './untyped-params';
+
+// Most apps give these lints nothing to look at.
+const loadDroppedFields = (): typeof import('./dropped-fields') => require('./dropped-fields');
+const loadDataClasses = (): typeof import('./data-classes') => require('./data-classes');
+const loadUntypedParams = (): typeof import('./untyped-params') => require('./untyped-params');
 
 /** What lets an app start, but is probably a mistake. */
 export const lintsPlugin: Plugin = {
@@ -21,7 +30,7 @@ export const lintsPlugin: Plugin = {
   setup(host) {
     const { warn, discovery } = host;
     const nestLeftovers = new NestLeftovers(warn);
-    const valueWarnings = new ValueWarnings(warn);
+    const checkValues = createValueCheck(warn);
 
     host.onCollected(() => {
       if (!discovery.faults.empty) return;
@@ -38,8 +47,8 @@ export const lintsPlugin: Plugin = {
       record.origin.warnings?.forEach(warn);
       if (!target || target.isFunction) return;
       nestLeftovers.check(target, record);
-      if (record.origin.guarded) warnOfDroppedFields(target, record, warn);
-      else warnOfUnreadGroup(target, record, warn);
+      if (!record.origin.guarded) loadDroppedFields().warnOfUnreadGroup(target, record, warn);
+      else if (allMetadata(target.type).length > 1) loadDroppedFields().warnOfDroppedFields(target, record, warn);
     });
     host.onService((type, met) => {
       if (met === 'unregistered') return warnOfNestInjectable(type, warn);
@@ -55,7 +64,7 @@ export const lintsPlugin: Plugin = {
     host.onPlanned((routes, { faults, isComplete }) => {
       if (isComplete) checkSuppliedNames(routes, host.router.registry.records, faults);
       if (isComplete && faults.empty) warnOfUnsuppliedNames(routes, warn);
-      valueWarnings.check(routes);
+      checkValues(routes);
     });
     host.onLoaded(() => warnOfSecondCopies(warn));
     host.onReady(() => {
@@ -65,3 +74,34 @@ export const lintsPlugin: Plugin = {
     });
   },
 };
+
+function createValueCheck(warn: Warn): (routes: readonly RouteInfo[]) => void {
+  const seenParams = new WeakSet<object>();
+  let dataClasses: DataClassLint | undefined;
+  return (routes) => {
+    const uses = routes.flatMap(listValueUses);
+    const untyped = uses.filter(({ value }) => value.declaredType === undefined && value.type === String);
+    if (untyped.length > 0) loadUntypedParams().warnOfUntypedParams(untyped, seenParams, warn);
+    for (const { value } of uses.filter(({ value }) => ['Body', 'Query'].includes(value.declaration.decorator))) {
+      dataClasses ??= new (loadDataClasses().DataClassLint)(warn);
+      dataClasses.check(value);
+    }
+  };
+}
+
+function listValueUses({
+  compiled: route,
+  controller,
+  handler,
+  instance,
+  parameters,
+  ownMiddleware,
+}: RouteInfo): ValueUse[] {
+  const list = (type: Class | undefined, method: string, values: readonly ValuePlan[] = []): ValueUse[] =>
+    type ? values.map((value) => ({ value, type, method, route })) : [];
+  return [
+    ...list(controller, 'constructor', instance?.values),
+    ...list(controller, handler!, parameters),
+    ...ownMiddleware.flatMap(({ type, values }) => list(type, 'constructor', values)),
+  ];
+}

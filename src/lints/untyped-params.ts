@@ -1,14 +1,8 @@
-import type { RouteInfo } from '../core/app/route-info';
 import { ownMetadata, type ValueDeclaration } from '../engine/declarations/metadata';
 import type { Warn, Warning } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
 import { classChain, type Class } from '../engine/support/classes';
 import { isFromRoute, type ValuePlan } from '../engine/values/value-plan';
-import { isArrayRule, isCheck } from '../features/models/class-rules';
-import type { Field } from '../features/models/fields';
-import { ClassReader } from '../features/models/reader/class-reader';
-import { listReadClasses } from '../features/models/reader/inspect-class';
-import { UnruledFields } from './unruled-fields';
 import {
   findClassText,
   findParameterType,
@@ -20,128 +14,61 @@ import {
 
 /** The types of a path whose values could be meant as a number or a date. */
 const MAYBE_NOT_TEXT = [undefined, 'id', 'year', 'month', 'day', 'date'];
-/** Any other rule, such as `@IsEmail`, says that text is wanted. */
-const RULES_FOR_ANY_TYPE = ['isDefined', 'isNotEmpty'];
 const MAX_PLACES = 10;
 
-/** Warns of values that arrive, but not as their class seems to mean them. */
-export class ValueWarnings {
-  readonly #warn: Warn;
-  /** The declarations and the classes of data that have been looked at. */
-  readonly #seen = new WeakSet<object>();
-  readonly #unruledFields = new UnruledFields();
-  /** By controller, since finding its file is slow. Kept only while routes are being checked. */
-  readonly #written = new Map<Class, WrittenTypes>();
-  /** Route parameters whose type nothing shows. Many are strings, so they share one warning. */
-  #untyped: ValuePlan[] = [];
-
-  constructor(warn: Warn) {
-    this.#warn = warn;
-  }
-
-  check(routes: readonly RouteInfo[]): void {
-    for (const { compiled, controller, handler, instance, parameters, ownMiddleware } of routes) {
-      this.#checkValues(instance?.values, controller, 'constructor', compiled);
-      this.#checkValues(parameters, controller, handler!, compiled);
-      for (const each of ownMiddleware) this.#checkValues(each.values, each.type, 'constructor', compiled);
-    }
-    if (this.#untyped.length > 0) this.#warn(describeUntyped(this.#untyped));
-    this.#untyped = [];
-    this.#written.clear();
-  }
-
-  #checkValues(
-    values: readonly ValuePlan[] | undefined,
-    type: Class | undefined,
-    method: string,
-    route: CompiledRoute,
-  ): void {
-    if (!values || !type) return;
-    for (const value of values) {
-      if (value.type instanceof ClassReader) this.#checkData(value, value.type, type);
-      else if (isUntypedRouteValue(value, route)) this.#checkRouteValue(value, type, method);
-    }
-  }
-
-  #checkRouteValue(value: ValuePlan, type: Class, method: string): void {
-    const { declaration, initial, place } = value;
-    if (!this.#isNew(declaration)) return;
-    const { decorator, name, property } = declaration;
-    const owner = findOwner(type, method, declaration);
-    const written = this.#readWritten(owner, declaration);
-    if (written.kind === 'erased' && !(initial && mayHaveInitializer(owner, property!))) this.#untyped.push(value);
-    if (written.kind !== 'typescript') return;
-
-    const text = findClassText(written.text, owner) ?? written.text;
-    const wanted = property ? findPropertyType(text, property) : findParameterType(text, method, declaration);
-    if (!wanted) return;
-    this.#warn({
-      code: 'WARN_STAYS_TEXT',
-      problem: `@${decorator}('${name}') is not converted to ${wanted}, because there is no type metadata`,
-      subject: name,
-      places: [place()],
-      fix: `Give it the option { type: ${wanted} }.`,
-    });
-  }
-
-  #checkData(value: ValuePlan, reader: ClassReader, controller: Class): void {
-    if (!this.#isNew(value.declaration)) return;
-    if (value.declaration.decorator === 'Query') return this.#checkQuery(value, reader, controller);
-    for (const type of listReadClasses(reader.type, reader.plans)) {
-      const warning = this.#isNew(type) && this.#unruledFields.findNew(type, reader, value.place);
-      if (warning) this.#warn(warning);
-    }
-  }
-
-  #checkQuery({ declaration, declaredType, place }: ValuePlan, reader: ClassReader, controller: Class): void {
-    if (declaredType !== undefined) return;
-    const labels = [...listReadClasses(reader.type, reader.plans)].flatMap((type) =>
-      reader.plans
-        .get(type)
-        .inputFields.filter(isUntypedField)
-        .filter(({ name }) => mayNeedConversion(this.#readWritten(controller, declaration), type, name))
-        .map(({ name }) => `${type.name}.${name}`),
-    );
-    if (labels.length === 0) return;
-    this.#warn({
-      code: 'WARN_STAYS_TEXT',
-      problem: `There is no type metadata, so the query's text is not converted for ${labels.join(', ')}`,
-      places: [place()],
-      fix: 'Say the type with a rule, such as @IsBoolean(), @IsInt() or @IsString(), or with @Type(() => Number).',
-    });
-  }
-
-  #readWritten(type: Class, { source }: ValueDeclaration): WrittenTypes {
-    const written = this.#written.get(type) ?? readWrittenTypes(source()?.file);
-    this.#written.set(type, written);
-    return written;
-  }
-
-  #isNew(subject: object): boolean {
-    if (this.#seen.has(subject)) return false;
-    this.#seen.add(subject);
-    return true;
-  }
+/** A value of a request, with the class and method that take it on one route. */
+export interface ValueUse {
+  readonly value: ValuePlan;
+  readonly type: Class;
+  readonly method: string;
+  readonly route: CompiledRoute;
 }
 
-function isUntypedRouteValue({ declaration, declaredType, type }: ValuePlan, { params }: CompiledRoute): boolean {
-  if (declaredType !== undefined || type !== String || !isFromRoute(declaration)) return false;
+/** Warns of route parameters that stay text for lack of type metadata, though their class seems to want another type. */
+export function warnOfUntypedParams(uses: readonly ValueUse[], seen: WeakSet<object>, warn: Warn): void {
+  // Finding a class's file is slow.
+  const writtenByClass = new Map<Class, WrittenTypes>();
+  // Nothing shows the type of these. Many are strings, so they share one warning.
+  const untyped: ValuePlan[] = [];
+  for (const { value, type, method, route } of uses) {
+    const { declaration, initial } = value;
+    if (seen.has(declaration) || !mayWantConversion(value, route)) continue;
+    seen.add(declaration);
+    const owner = findOwner(type, method, declaration);
+    const written = writtenByClass.get(owner) ?? readWrittenTypes(declaration.source()?.file);
+    writtenByClass.set(owner, written);
+    if (written.kind === 'erased' && !(initial && mayHaveInitializer(owner, declaration.property!)))
+      untyped.push(value);
+    if (written.kind === 'typescript') compareWithSource(value, written.text, owner, method, warn);
+  }
+  if (untyped.length > 0) warn(describeUntyped(untyped));
+}
+
+function compareWithSource(
+  { declaration, place }: ValuePlan,
+  source: string,
+  owner: Class,
+  method: string,
+  warn: Warn,
+): void {
+  const { decorator, name, property } = declaration;
+  const text = findClassText(source, owner) ?? source;
+  const wanted = property ? findPropertyType(text, property) : findParameterType(text, method, declaration);
+  if (!wanted) return;
+  warn({
+    code: 'WARN_STAYS_TEXT',
+    problem: `@${decorator}('${name}') is not converted to ${wanted}, because there is no type metadata`,
+    subject: name,
+    places: [place()],
+    fix: `Give it the option { type: ${wanted} }.`,
+  });
+}
+
+function mayWantConversion({ declaration }: ValuePlan, { params }: CompiledRoute): boolean {
+  if (!isFromRoute(declaration)) return false;
   const { name, options } = declaration;
   if (options.type || options.oneOf || options.default !== undefined) return false;
   return params.some((param) => param.name === name && MAYBE_NOT_TEXT.includes(param.type));
-}
-
-function isUntypedField({ item, recordedType, transforms, rules }: Field): boolean {
-  const tellsType = (rule: Field['rules'][0]): boolean =>
-    isCheck(rule) && !isArrayRule(rule) && !RULES_FOR_ANY_TYPE.includes(rule.name ?? rule.type);
-  return item.kind === 'unknown' && recordedType === undefined && transforms.length === 0 && !rules.some(tellsType);
-}
-
-function mayNeedConversion(written: WrittenTypes, type: Class, property: string): boolean {
-  if (written.kind !== 'typescript') return written.kind === 'erased';
-  const text = findClassText(written.text, type);
-  // The class may be in another file, which nothing leads to.
-  return text === undefined || findPropertyType(text, property) !== undefined;
 }
 
 /** The class, or the base of it, on which the decorator stands. */
