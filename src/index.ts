@@ -16,7 +16,7 @@ export {
   type RouteMark,
   type RouteMarker,
   type RouteMarkOptions,
-} from './core/decorators/create-route-decorator';
+} from './features/route-decorators/create-route-decorator';
 export { OnStart, OnStop } from './core/decorators/hooks';
 export { Delete, Get, Head, Options, Patch, Post, Put, Route, RouteGroup, Upgrade, Use } from './core/decorators/route';
 export type { GroupDecorator, RouteDecorator } from './core/decorators/route';
@@ -60,7 +60,7 @@ export type { RouteLocator } from './core/finder/locator';
 export type { Mount } from './core/finder/mount';
 export type { GroupFields, RouteFields, RouteOptions, UpgradeOptions } from './engine/route/fields';
 export type { Handler, Middleware } from './engine/route/handler';
-export { RouteBuilder } from './core/table/route-builder';
+export { RouteBuilder } from './features/route-builder/route-builder';
 export type { Group } from './core/table/route-list';
 export { RouteRecord } from './engine/route/route-record';
 export type {

@@ -249,7 +249,8 @@ export class ServiceGraph {
     const parameters = declared.slice(0, lastNeeded + 1).map(({ token }) => token);
     const untypedIndex = parameters.indexOf(undefined);
     if (untypedIndex >= 0) {
-      const { explainTypeImport } = require('./written-type') as typeof import('./written-type');
+      const { explainTypeImport } =
+        require('../../features/diagnostics/written-type') as typeof import('../../features/diagnostics/written-type');
 
       const problem = `Nothing says what parameter ${untypedIndex + 1} of the constructor of ${type.name} takes`;
       const fix = hasTypes ? (explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX) : explainMissingMetadata(type);

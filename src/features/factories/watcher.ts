@@ -12,7 +12,7 @@ import {
   listTokens,
   type Registration,
 } from '../../engine/services/tsyringe';
-import { findWrittenType } from '../../engine/services/written-type';
+import { findWrittenType } from '../diagnostics/written-type';
 import { StartScope } from './factory-scopes';
 import { GuardedFactory } from './guarded-factory';
 

@@ -70,7 +70,7 @@ function findMissingTypes(type: Class, info: ConstructorInfo): SignatureProblem 
 
 function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): SignatureProblem {
   const { explainTypeImport } =
-    require('../../../engine/services/written-type') as typeof import('../../../engine/services/written-type');
+    require('../../../features/diagnostics/written-type') as typeof import('../../../features/diagnostics/written-type');
   for (const [index, parameter] of info.parameters.entries()) {
     const fix = isUnfilled(parameter) && explainTypeImport(info.owner, index);
     if (fix) {

@@ -1,4 +1,7 @@
 import { inspect } from 'node:util';
+import { isCalledAsClassDecorator } from '../../core/decorators/bare-use';
+import { lacksParentheses, readDecoratorTarget, refuseCall } from '../../core/decorators/decorator-target';
+import type { GroupDecorator, RouteDecorator } from '../../core/decorators/route';
 import { ensureMethodMetadata } from '../../engine/declarations/metadata';
 import { checkOptions } from '../../engine/errors/option-errors';
 import { Context } from '../../engine/http/context';
@@ -10,9 +13,6 @@ import { toList } from '../../engine/support/lists';
 import type { Rules } from '../../engine/support/option-rules';
 import { captureSource, type LazySource } from '../../engine/support/source';
 import { isObject, isPlainObject, isString } from '../../engine/support/type-guards';
-import { isCalledAsClassDecorator } from './bare-use';
-import { lacksParentheses, readDecoratorTarget, refuseCall } from './decorator-target';
-import type { GroupDecorator, RouteDecorator } from './route';
 
 export interface RouteMarkOptions {
   /** Runs once for a request, at the place of the decorator's outermost use. */

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
-import type { Class } from '../support/classes';
-import { tokenize } from '../support/code-tokens';
-import { readSourceFile } from '../support/source';
-import { locateClass } from './locate-class';
+import { locateClass } from '../../engine/services/locate-class';
+import type { Class } from '../../engine/support/classes';
+import { tokenize } from '../../engine/support/code-tokens';
+import { readSourceFile } from '../../engine/support/source';
 
 /** A constructor parameter's type as its source file has it. */
 interface WrittenType {
