@@ -7,7 +7,7 @@ import { isUpgradeRoute } from '../../engine/route/fields';
 import { isObject, isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
 import type { Json } from '../../features/models/schema/json-schema';
-import type { Inference } from './infer';
+import type { Inference } from './inference';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
 import { hideCircles, Schemas } from './schemas';

@@ -1,13 +1,8 @@
 import type { App } from '../../core/app/app';
 import { getHost } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/route-info';
-import { listFields } from '../../features/models/fields';
-import type { Json } from '../../features/models/schema/json-schema';
-import type { Declarations } from '../inspect/compiler/declarations';
 import { withCompiler } from '../inspect/compiler/with-compiler';
 import { buildDocument, findInfo, type OpenApiDocument } from './document';
-import type { SchemaOutput, Schemas } from './schemas';
-import { SentReplies } from './sent-replies';
+import { Inference } from './inference';
 
 /**
  * The app's document, with what the project's compiler knows of it.
@@ -19,45 +14,4 @@ export async function inferOpenApi(app: App, info: object = {}): Promise<OpenApi
   return withCompiler(host, 'return types and JSDoc are left out of the document', (declarations) =>
     buildDocument(host, { ...findInfo(host), ...info }, {}, declarations && new Inference(declarations)),
   );
-}
-
-/** What only a compiler can tell. */
-export class Inference {
-  readonly #declarations: Declarations;
-
-  constructor(declarations: Declarations) {
-    this.#declarations = declarations;
-  }
-
-  /** `summary`, `description` and `deprecated`, from the handler's JSDoc. */
-  describeHandler(route: RouteInfo): Json {
-    const { compiler } = this.#declarations;
-    const symbol = this.#declarations.findHandler(route)?.symbol;
-    if (!symbol) return {};
-    const [summary = '', ...paragraphs] = compiler.readDocumentation(symbol).split(/\r?\n\s*\n/);
-    return {
-      ...(summary && { summary: summary.replace(/\s+/g, ' ') }),
-      ...(paragraphs.length > 0 && { description: paragraphs.join('\n\n') }),
-      ...(symbol.getJsDocTags(compiler.checker).some(({ name }) => name === 'deprecated') && { deprecated: true }),
-    };
-  }
-
-  /** By status. Empty if the handler is not in the sources. */
-  describeResponses(route: RouteInfo, output: SchemaOutput, describeError: () => Json): Json {
-    const handler = this.#declarations.findHandler(route);
-    return handler ? new SentReplies(this.#declarations, output).describe(handler, describeError) : {};
-  }
-
-  /** Gives the components of classes the JSDoc of their members. */
-  describeMembers(schemas: Schemas): void {
-    for (const [component, model] of schemas.classesByName) {
-      const properties = (schemas.named.get(component)!.properties ?? {}) as Record<string, Json>;
-      const instance = this.#declarations.findInstanceType(model.type);
-      for (const { name, key } of listFields(model)) {
-        const symbol = Object.hasOwn(properties, key) && instance?.getProperty(name);
-        const description = symbol && this.#declarations.compiler.readDocumentation(symbol);
-        if (description) properties[key] = { ...properties[key], description };
-      }
-    }
-  }
 }

@@ -9,7 +9,7 @@ import type { Direction } from '../../features/models/class-model';
 import { describeInputClass } from '../../features/models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
 import { isUserClass } from '../../features/models/value-type';
-import type { Inference } from './infer';
+import type { Inference } from './inference';
 import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
 import { describeRequestBody, toInputOptions } from './request-body';
