@@ -1,22 +1,49 @@
 // The built-in features. This is the only file that knows both the core and them.
 import 'reflect-metadata';
-import './preset-services';
+
 import { builtInPlugins } from './core/app/plugin';
+import { replyTypes } from './core/controllers/returns';
 import { diagnostics } from './core/diagnostics';
 import { projectFiles } from './core/finder/files';
+import { links } from './core/table/router';
+import { hiddenRoutes } from './core/table/table';
+import { serializer } from './engine/http/response/reply';
+import { typeImports } from './engine/services/constructor-info';
+import { factoryWatching } from './engine/services/scopes';
 import { sourceFinder } from './engine/support/source';
+import { formReader } from './engine/values/text-value';
 import { bundle } from './features/bundle/bundle';
 import { cachePlugin } from './features/cache/plugin';
+import { modelsPlugin } from './features/models/plugin';
+import { toJson } from './features/models/writer/to-json';
+import { formsPlugin } from './features/multipart/plugin';
 import { pagesPlugin } from './features/pages/plugin';
 import { routeFilesPlugin } from './features/route-files/plugin';
 import { webSocketPlugin } from './features/websocket/plugin';
 import { lintsPlugin } from './lints/plugin';
-import { modelPlugins } from './preset-models';
 
 // In the order in which their hooks run.
-builtInPlugins.fill(() => [routeFilesPlugin, pagesPlugin, ...modelPlugins, webSocketPlugin, lintsPlugin, cachePlugin]);
+builtInPlugins.fill(() => [
+  routeFilesPlugin,
+  pagesPlugin,
+  modelsPlugin,
+  formsPlugin,
+  webSocketPlugin,
+  lintsPlugin,
+  cachePlugin,
+]);
 
+// Any app sends JSON, if only for an error. What instances need loads with the first of them.
+serializer.fill(() => toJson);
+replyTypes.fill(() => require('./features/models/returns') as typeof import('./features/models/returns'));
+formReader.fill(
+  () => require('./features/models/values/schema-fields') as typeof import('./features/models/values/schema-fields'),
+);
+links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
+hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
+factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));
 diagnostics.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
+typeImports.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 
 if (bundle) {
   const within = bundle;

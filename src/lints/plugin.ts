@@ -3,6 +3,7 @@ import type { RouteInfo } from '../core/app/route-info';
 import { allMetadata } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
 import type { Class } from '../engine/support/classes';
+import { Lazy } from '../engine/support/slot';
 import type { ValuePlan } from '../engine/values/value-plan';
 import type { DataClassLint } from './data-classes';
 import { warnOfExclusions } from './excluded-controllers';
@@ -20,9 +21,9 @@ import { warnOfUnsetVariables } from './unset-variables';
 import type { ValueUse } from './untyped-params';
 
 // Most apps give these lints nothing to look at.
-const loadDroppedFields = (): typeof import('./dropped-fields') => require('./dropped-fields');
-const loadDataClasses = (): typeof import('./data-classes') => require('./data-classes');
-const loadUntypedParams = (): typeof import('./untyped-params') => require('./untyped-params');
+const droppedFieldsModule = new Lazy(() => require('./dropped-fields') as typeof import('./dropped-fields'));
+const dataClassesModule = new Lazy(() => require('./data-classes') as typeof import('./data-classes'));
+const untypedParamsModule = new Lazy(() => require('./untyped-params') as typeof import('./untyped-params'));
 
 /** What lets an app start, but is probably a mistake. */
 export const lintsPlugin: Plugin = {
@@ -47,8 +48,8 @@ export const lintsPlugin: Plugin = {
       record.origin.warnings?.forEach(warn);
       if (!target || target.isFunction) return;
       nestLeftovers.check(target, record);
-      if (!record.origin.guarded) loadDroppedFields().warnOfUnreadGroup(target, record, warn);
-      else if (allMetadata(target.type).length > 1) loadDroppedFields().warnOfDroppedFields(target, record, warn);
+      if (!record.origin.guarded) droppedFieldsModule.get().warnOfUnreadGroup(target, record, warn);
+      else if (allMetadata(target.type).length > 1) droppedFieldsModule.get().warnOfDroppedFields(target, record, warn);
     });
     host.onService((type, met) => {
       if (met === 'unregistered') return warnOfNestInjectable(type, warn);
@@ -81,11 +82,12 @@ function createValueCheck(warn: Warn): (routes: readonly RouteInfo[]) => void {
   return (routes) => {
     const uses = routes.flatMap(listValueUses);
     const untyped = uses.filter(({ value }) => value.declaredType === undefined && value.type === String);
-    if (untyped.length > 0) loadUntypedParams().warnOfUntypedParams(untyped, seenParams, warn);
+    const shared = untyped.length > 0 && untypedParamsModule.get().warnOfUntypedParams(untyped, seenParams, warn);
     for (const { value } of uses.filter(({ value }) => ['Body', 'Query'].includes(value.declaration.decorator))) {
-      dataClasses ??= new (loadDataClasses().DataClassLint)(warn);
+      dataClasses ??= new (dataClassesModule.get().DataClassLint)(warn);
       dataClasses.check(value);
     }
+    if (shared) warn(shared);
   };
 }
 

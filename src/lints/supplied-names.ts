@@ -29,8 +29,9 @@ export function checkSuppliedNames(
   const skipped = new Set<unknown>(unplanned.map(({ handler }) => splitHandler(handler)?.[0]));
   const values: RouteValues = new Map();
   for (const route of routes) {
-    if (route.controller && !skipped.has(route.controller))
+    if (route.controller && !skipped.has(route.controller)) {
       addRoute(values, route.controller, route.values, route.compiled);
+    }
   }
   for (const unsupplied of listUnsupplied(values)) {
     const { problem, fix } = describeUnsupplied(unsupplied);

@@ -4,8 +4,13 @@ import { findPageFile } from '../core/finder/route-sources';
 import type { Warn } from '../engine/errors/warnings';
 import { splitHandler } from '../engine/route/handler';
 import type { RouteRecord } from '../engine/route/route-record';
+import { Lazy } from '../engine/support/slot';
 import { formatPath } from '../engine/support/source';
 import { isFunction } from '../engine/support/type-guards';
+
+const importsModule = new Lazy(
+  () => require('../features/imports/imports') as typeof import('../features/imports/imports'),
+);
 
 /** A page's `route` export and its mount guard that page, and no other route that takes its handler. */
 export function warnOfUnguardedPages(records: readonly RouteRecord[], project: Project, warn: Warn): void {
@@ -47,6 +52,6 @@ function groupByPageHandler(records: readonly RouteRecord[]): Iterable<RouteReco
 /** Whether a file imports another, at any depth. A bundle has no files to tell by. */
 function imports(file: string, other: string, project: Project): boolean {
   if (project.embedded) return false;
-  const { addImportedFiles } = require('../features/imports/imports') as typeof import('../features/imports/imports');
+  const { addImportedFiles } = importsModule.get();
   return addImportedFiles([file], project.configs[0] ?? {}).some((each) => realPath(each) === realPath(other));
 }

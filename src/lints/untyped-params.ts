@@ -24,11 +24,14 @@ export interface ValueUse {
   readonly route: CompiledRoute;
 }
 
-/** Warns of route parameters that stay text for lack of type metadata, though their class seems to want another type. */
-export function warnOfUntypedParams(uses: readonly ValueUse[], seen: WeakSet<object>, warn: Warn): void {
+/**
+ * Warns of route parameters that stay text for lack of type metadata, though their source shows another type.
+ * Gives one warning for all those whose source shows nothing, as many of them are strings.
+ */
+export function warnOfUntypedParams(uses: readonly ValueUse[], seen: WeakSet<object>, warn: Warn): Warning | undefined {
   // Finding a class's file is slow.
   const writtenByClass = new Map<Class, WrittenTypes>();
-  // Nothing shows the type of these. Many are strings, so they share one warning.
+
   const untyped: ValuePlan[] = [];
   for (const { value, type, method, route } of uses) {
     const { declaration, initial } = value;
@@ -37,11 +40,12 @@ export function warnOfUntypedParams(uses: readonly ValueUse[], seen: WeakSet<obj
     const owner = findOwner(type, method, declaration);
     const written = writtenByClass.get(owner) ?? readWrittenTypes(declaration.source()?.file);
     writtenByClass.set(owner, written);
-    if (written.kind === 'erased' && !(initial && mayHaveInitializer(owner, declaration.property!)))
+    if (written.kind === 'erased' && !(initial && mayHaveInitializer(owner, declaration.property!))) {
       untyped.push(value);
+    }
     if (written.kind === 'typescript') compareWithSource(value, written.text, owner, method, warn);
   }
-  if (untyped.length > 0) warn(describeUntyped(untyped));
+  return untyped.length > 0 ? describeUntyped(untyped) : undefined;
 }
 
 function compareWithSource(

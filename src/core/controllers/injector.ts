@@ -17,6 +17,7 @@ import {
 } from '../../engine/services/tsyringe';
 import { classChain, isClass, type Class } from '../../engine/support/classes';
 import { andThen } from '../../engine/support/promises';
+import { Lazy } from '../../engine/support/slot';
 import { listNumericParams } from '../../engine/values/text-value';
 import type { DeclaredValue, ValuePlan } from '../../engine/values/value-plan';
 import type { Router } from '../table/router';
@@ -28,6 +29,10 @@ import type { InjectionHooks, PlanService } from './injection-hooks';
 import { planLoader } from './loaders';
 import { planValue } from './plan-value';
 import { resolveInRequest } from './request-resolver';
+
+const directPlanModule = new Lazy(
+  () => require('../../engine/services/direct-plan') as typeof import('../../engine/services/direct-plan'),
+);
 
 /** How a request gets a controller, page or middleware object. */
 export interface InstancePlan {
@@ -233,8 +238,7 @@ export class Injector {
     };
 
     if (dependencies.factories.size === 0) {
-      const { planArguments } =
-        require('../../engine/services/direct-plan') as typeof import('../../engine/services/direct-plan');
+      const { planArguments } = directPlanModule.get();
       const resolve = runAtStart(name, options.place, () => planArguments(scopes, services, dependencies));
       return (values, ctx) => finish(values, resolve(ctx), ctx);
     }

@@ -82,8 +82,9 @@ export class Discovery implements RouteLocator {
 
   /** Runs the locators in order. */
   async collect(router: Router, locators: readonly RouteLocator[], context: object = {}): Promise<void> {
-    for (const locator of locators)
+    for (const locator of locators) {
       await this.faults.attemptAsync(() => locator.locate(router, context as RouteContext));
+    }
   }
 
   async locate(router: Router): Promise<void> {

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { RouterError } from '../errors/router-error';
-import { Slot } from '../support/slot';
+import { Lazy } from '../support/slot';
 import { getMessage } from '../support/thrown';
 import type { Exchange } from './exchange';
 
@@ -18,7 +18,7 @@ export interface Client {
   readonly forwardedHost: string | undefined;
 }
 
-const proxyAddr = new Slot(() => require('proxy-addr') as typeof import('proxy-addr'));
+const proxyAddr = new Lazy(() => require('proxy-addr') as typeof import('proxy-addr'));
 
 /** Nothing when no proxy is trusted. */
 export function compileTrust(trustProxy: TrustProxy = false): IsTrusted | undefined {

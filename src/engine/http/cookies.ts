@@ -1,6 +1,6 @@
 import { warnOfCall } from '../errors/call-warning';
 import type { Warn } from '../errors/warnings';
-import { Slot } from '../support/slot';
+import { Lazy } from '../support/slot';
 import { isPlainObject } from '../support/type-guards';
 
 export interface CookieOptions {
@@ -21,7 +21,7 @@ const COOKIE_KEYS = new Set(
   'path domain maxAge expires httpOnly secure partitioned sameSite priority encode'.split(' '),
 );
 
-export const cookieLibrary = new Slot(() => require('cookie') as typeof import('cookie'));
+export const cookieLibrary = new Lazy(() => require('cookie') as typeof import('cookie'));
 
 export function parseCookies(header: string): Record<string, string | undefined> {
   return cookieLibrary.get().parse(header);

@@ -2,6 +2,7 @@ import { allMetadata, ownMetadata, type ValueDeclaration } from '../declarations
 import { SCALAR_TYPES } from '../declarations/value-options';
 import { classChain, findWrapped, type Class } from '../support/classes';
 import { tokenize } from '../support/code-tokens';
+import { Slot } from '../support/slot';
 import { readInjectionTokens } from './tsyringe';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */
@@ -111,3 +112,6 @@ function listParameterNames(type: Class): string[] | undefined {
   }
   return undefined;
 }
+
+/** Reads a constructor's source, to word a fault. It gives the fix for a parameter whose class came by `import type`. */
+export const typeImports = new Slot<{ explainTypeImport(type: Class, index: number): string | undefined }>();

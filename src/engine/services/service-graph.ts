@@ -6,7 +6,7 @@ import type { Warn } from '../errors/warnings';
 import { Context } from '../http/context';
 import type { Class } from '../support/classes';
 import { routersByInstance } from './app-scope';
-import { readConstructor } from './constructor-info';
+import { readConstructor, typeImports } from './constructor-info';
 import { hasHooks, listHooks } from './hooks';
 import {
   declareInjectable,
@@ -249,11 +249,10 @@ export class ServiceGraph {
     const parameters = declared.slice(0, lastNeeded + 1).map(({ token }) => token);
     const untypedIndex = parameters.indexOf(undefined);
     if (untypedIndex >= 0) {
-      const { explainTypeImport } =
-        require('../../features/diagnostics/written-type') as typeof import('../../features/diagnostics/written-type');
-
       const problem = `Nothing says what parameter ${untypedIndex + 1} of the constructor of ${type.name} takes`;
-      const fix = hasTypes ? (explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX) : explainMissingMetadata(type);
+      const fix = hasTypes
+        ? (typeImports.get().explainTypeImport(owner, untypedIndex) ?? NO_CLASS_FIX)
+        : explainMissingMetadata(type);
       this.#refuse(problem, path, type, fix);
       return [];
     }

@@ -1,23 +1,32 @@
-/**
- * A part that a feature provides to code which has no app at hand, such as `json()`. preset.ts fills each slot with a
- * function that loads the part, so a feature that is never used is never loaded.
- */
-export class Slot<Part extends object> {
+/** jest refuses to load a module between two tests or after the last, when an app may well be starting or serving. */
+const LOADS_AT_ONCE = Symbol.for('jest-native-promise') in globalThis;
+
+/** A part that is loaded when it is first used, so that an app pays only for the features that it has. */
+export class Lazy<Part extends object> {
   #load: (() => Part) | undefined;
   #part: Part | undefined;
 
-  /** @param load what holds unless a feature fills the slot */
   constructor(load?: () => Part) {
-    this.#load = load;
-  }
-
-  fill(load: () => Part): void {
-    this.#load = load;
-    this.#part = undefined;
+    if (load) this.setLoader(load);
   }
 
   get(): Part {
     this.#part ??= this.#load!();
     return this.#part;
+  }
+
+  protected setLoader(load: () => Part): void {
+    this.#load = load;
+    this.#part = LOADS_AT_ONCE ? load() : undefined;
+  }
+}
+
+/**
+ * A part that a feature provides to code which has no app at hand, such as `json()`. preset.ts fills each slot.
+ * One that is made with a loader holds that until it is filled.
+ */
+export class Slot<Part extends object> extends Lazy<Part> {
+  fill(load: () => Part): void {
+    this.setLoader(load);
   }
 }

@@ -1,5 +1,8 @@
 import { resolve } from 'node:path';
 import type { Host, Plugin } from '../../core/app/plugin';
+import { Lazy } from '../../engine/support/slot';
+
+const routeCacheModule = new Lazy(() => require('./route-cache') as typeof import('./route-cache'));
 
 const savedFiles = new WeakMap<Host, string | undefined>();
 
@@ -11,7 +14,7 @@ export const cachePlugin: Plugin = {
     // A bundle has no files to compare a cache with, and may run on a read-only disk.
     if (options.cache === undefined || project.embedded) return;
     const file = resolve(project.cwd, options.cache);
-    const { RouteCache } = require('./route-cache') as typeof import('./route-cache');
+    const { RouteCache } = routeCacheModule.get();
     host.replaceLocator(() => {
       const cache = new RouteCache(file, discovery, logger);
       host.onReady(() => savedFiles.set(host, cache.save()));

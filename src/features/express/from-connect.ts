@@ -1,6 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { warnOfCall } from '../../engine/errors/call-warning';
 import type { MiddlewareFunction } from '../../engine/route/handler';
+import { Lazy } from '../../engine/support/slot';
+
+const runMiddlewareModule = new Lazy(() => require('./run-middleware') as typeof import('./run-middleware'));
+const standInsModule = new Lazy(() => require('./stand-ins') as typeof import('./stand-ins'));
 
 // A method, so that middleware typed for Express's narrower request and response fits.
 interface ConnectSignature {
@@ -19,9 +23,8 @@ export function fromConnect(middleware: ConnectMiddleware, second?: unknown): Mi
   if (typeof second === 'function') {
     warnOfCall('fromConnect takes one middleware. The second one will not run', 'Call fromConnect for each.');
   }
-  const { checkMiddlewareArgument, runNodeMiddleware } =
-    require('./run-middleware') as typeof import('./run-middleware');
-  const { addStandIns } = require('./stand-ins') as typeof import('./stand-ins');
+  const { checkMiddlewareArgument, runNodeMiddleware } = runMiddlewareModule.get();
+  const { addStandIns } = standInsModule.get();
   checkMiddlewareArgument('fromConnect', middleware);
   const adapted: MiddlewareFunction = (ctx, next) =>
     runNodeMiddleware(ctx, next, (bridge, done) => {

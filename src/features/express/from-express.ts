@@ -1,8 +1,11 @@
 import { checkOptions } from '../../engine/errors/option-errors';
 import type { MiddlewareFunction } from '../../engine/route/handler';
 import type { Rules } from '../../engine/support/option-rules';
+import { Lazy } from '../../engine/support/slot';
 import { isString } from '../../engine/support/type-guards';
 import type { ExpressMiddleware } from './express-objects';
+
+const expressObjectsModule = new Lazy(() => require('./express-objects') as typeof import('./express-objects'));
 
 export interface ExpressOptions {
   /** It runs only under this prefix, which is stripped from `req.url`. */
@@ -25,6 +28,6 @@ const EXPRESS_RULES: Rules = {
  */
 export function fromExpress(middleware: ExpressMiddleware, options: ExpressOptions = {}): MiddlewareFunction {
   checkOptions('option of fromExpress', EXPRESS_RULES, options);
-  const { adaptExpress } = require('./express-objects') as typeof import('./express-objects');
+  const { adaptExpress } = expressObjectsModule.get();
   return adaptExpress(middleware, options.mount ?? '');
 }

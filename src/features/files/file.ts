@@ -2,11 +2,11 @@ import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
 import { Reply } from '../../engine/http/response/reply';
-import { Slot } from '../../engine/support/slot';
+import { Lazy } from '../../engine/support/slot';
 import { isString } from '../../engine/support/type-guards';
 import { FILE_RULES, type FileOptions } from './file-options';
 
-const resolver = new Slot(() => require('./resolve-file') as typeof import('./resolve-file'));
+const resolver = new Lazy(() => require('./resolve-file') as typeof import('./resolve-file'));
 
 class FileReply extends Reply {
   readonly #path: string;

@@ -1,9 +1,9 @@
 import type { Plugin } from '../../core/app/plugin';
-import { Slot } from '../../engine/support/slot';
+import { Lazy } from '../../engine/support/slot';
 
-const urlEncoded = new Slot(() => require('./form') as typeof import('./form'));
-const multipart = new Slot(() => require('./multipart') as typeof import('./multipart'));
-const parts = new Slot(() => require('./parts') as typeof import('./parts'));
+const urlEncoded = new Lazy(() => require('./form') as typeof import('./form'));
+const multipart = new Lazy(() => require('./multipart') as typeof import('./multipart'));
+const parts = new Lazy(() => require('./parts') as typeof import('./parts'));
 
 /** Reads both kinds of form. Each parser loads with its first body. */
 export const formsPlugin: Plugin = {

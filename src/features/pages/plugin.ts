@@ -1,11 +1,14 @@
 import type { Plugin } from '../../core/app/plugin';
+import { Lazy } from '../../engine/support/slot';
+
+const pageRoutesModule = new Lazy(() => require('./page-routes') as typeof import('./page-routes'));
 
 export const pagesPlugin: Plugin = {
   name: 'pages',
   setup(host) {
     const { pages } = host.options;
     if (pages === undefined) return;
-    const { findPages } = require('./page-routes') as typeof import('./page-routes');
+    const { findPages } = pageRoutesModule.get();
     host.onFind(() => findPages(pages, host.discovery));
   },
 };

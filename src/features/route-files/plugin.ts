@@ -1,10 +1,13 @@
 import type { Plugin } from '../../core/app/plugin';
+import { Lazy } from '../../engine/support/slot';
+
+const routeFilesModule = new Lazy(() => require('./route-files') as typeof import('./route-files'));
 
 export const routeFilesPlugin: Plugin = {
   name: 'route files',
   setup(host) {
     if (host.options.routes === undefined) return;
-    const { addRouteFiles } = require('./route-files') as typeof import('./route-files');
+    const { addRouteFiles } = routeFilesModule.get();
     addRouteFiles(host);
   },
 };

@@ -3,7 +3,7 @@ import { RouterError } from '../../engine/errors/router-error';
 import { Reply } from '../../engine/http/response/reply';
 import { FLAG, type Rules } from '../../engine/support/option-rules';
 import { LONGEST_TIMER_MS } from '../../engine/support/promises';
-import { Slot } from '../../engine/support/slot';
+import { Lazy } from '../../engine/support/slot';
 import type { ServerSentEvent } from './event-stream';
 
 export interface SseOptions {
@@ -13,7 +13,7 @@ export interface SseOptions {
   readonly drain?: boolean;
 }
 
-const eventStreams = new Slot(() => require('./event-stream') as typeof import('./event-stream'));
+const eventStreams = new Lazy(() => require('./event-stream') as typeof import('./event-stream'));
 
 const HEARTBEAT_MS = 15_000;
 const SSE_RULES: Rules = {

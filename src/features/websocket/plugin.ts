@@ -3,28 +3,29 @@ import type { RouteInfo } from '../../core/app/route-info';
 import { allMetadata } from '../../engine/declarations/metadata';
 import type { Warn } from '../../engine/errors/warnings';
 import { isUpgradeRoute } from '../../engine/route/fields';
+import { Lazy } from '../../engine/support/slot';
 import { hasWs, loadWs } from './load-ws';
 
-const loadUpgrades = (): typeof import('./upgrades') => require('./upgrades');
-const loadPlanner = (): typeof import('./socket-planner') => require('./socket-planner');
+const upgradesModule = new Lazy(() => require('./upgrades') as typeof import('./upgrades'));
+const socketPlannerModule = new Lazy(() => require('./socket-planner') as typeof import('./socket-planner'));
 
 export const webSocketPlugin: Plugin = {
   name: 'websocket',
   setup(host) {
     host.router.canServeSockets = hasWs;
     host.chooseKind((record, table) =>
-      table.hasUpgradeRoutes && isUpgradeRoute(record) ? loadPlanner().SOCKET_KIND : undefined,
+      table.hasUpgradeRoutes && isUpgradeRoute(record) ? socketPlannerModule.get().SOCKET_KIND : undefined,
     );
     host.onRoute((route) => {
       if (isUpgradeRoute(route.record) && !hasWs()) reportMissingWs(route, host.warn);
     });
-    host.onUpgrade((...args) => loadUpgrades().serveUpgrade(...args));
+    host.onUpgrade((...args) => upgradesModule.get().serveUpgrade(...args));
     host.onServer((server, transport) => {
       // A listener changes how node:http treats every upgrade, so there is none until a route needs it.
       const listenIfNeeded = (): void => {
         if (!hasUpgradeRoutes(host)) return;
         server.off('connection', listenIfNeeded);
-        loadUpgrades().listenForUpgrades(server, transport);
+        upgradesModule.get().listenForUpgrades(server, transport);
       };
       server.on('connection', listenIfNeeded);
     });

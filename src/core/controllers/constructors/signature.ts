@@ -5,6 +5,7 @@ import type { RouterError } from '../../../engine/errors/router-error';
 import type { Warning } from '../../../engine/errors/warnings';
 import {
   readConstructor,
+  typeImports,
   type ConstructorInfo,
   type ConstructorParameter,
 } from '../../../engine/services/constructor-info';
@@ -69,10 +70,8 @@ function findMissingTypes(type: Class, info: ConstructorInfo): SignatureProblem 
 }
 
 function explainWrongCount(type: Class, info: ConstructorInfo, ordered: readonly ValueDeclaration[]): SignatureProblem {
-  const { explainTypeImport } =
-    require('../../../features/diagnostics/written-type') as typeof import('../../../features/diagnostics/written-type');
   for (const [index, parameter] of info.parameters.entries()) {
-    const fix = isUnfilled(parameter) && explainTypeImport(info.owner, index);
+    const fix = isUnfilled(parameter) && typeImports.get().explainTypeImport(info.owner, index);
     if (fix) {
       return { problem: `Parameter ${index + 1} of the constructor of ${type.name} has no class at run time`, fix };
     }

@@ -1,8 +1,9 @@
+import { Lazy } from '../../support/slot';
 import type { Requirement } from './requirement';
 
 // The rest of this folder loads through here, so a table without requirements loads none of it.
-const loadEngine = (): typeof import('./requirement') => require('./requirement');
-const loadPhpHints = (): typeof import('./php') => require('./php');
+const requirementModule = new Lazy(() => require('./requirement') as typeof import('./requirement'));
+const phpModule = new Lazy(() => require('./php') as typeof import('./php'));
 
 const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, Requirement>();
@@ -14,7 +15,7 @@ export function compileRequirement(pattern: string | RegExp): Requirement {
   let requirement = remembered.get(key);
   if (!requirement) {
     if (remembered.size === MAX_REMEMBERED) remembered.clear();
-    requirement = new (loadEngine().Requirement)(pattern);
+    requirement = new (requirementModule.get().Requirement)(pattern);
     remembered.set(key, requirement);
   }
   return requirement;
@@ -22,11 +23,11 @@ export function compileRequirement(pattern: string | RegExp): Requirement {
 
 /** What a parameter without a requirement takes: one or more characters of one segment. */
 export function noRequirement(): Requirement {
-  anything ??= new (loadEngine().Requirement)(/.+/su, false);
+  anything ??= new (requirementModule.get().Requirement)(/.+/su, false);
   return anything;
 }
 
 /** What to write instead, if a regex that does not compile is written for PHP. */
 export function findPhpFix(source: string): string | undefined {
-  return loadPhpHints().explainPhpSyntax(source);
+  return phpModule.get().explainPhpSyntax(source);
 }

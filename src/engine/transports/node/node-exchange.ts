@@ -6,7 +6,7 @@ import { Exchange } from '../../http/exchange';
 import type { OpenRequests } from '../../http/open-requests';
 import type { Outgoing } from '../../http/response/outgoing';
 import { splitTarget } from '../../route/target';
-import { Slot } from '../../support/slot';
+import { Lazy } from '../../support/slot';
 import type { AnswerableExchange } from '../request-dispatcher';
 import type { Bridge } from './bridge';
 import { findServerRequests } from './drain';
@@ -19,7 +19,7 @@ type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: strin
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
 
-const bridges = new Slot(() => require('./bridge') as typeof import('./bridge'));
+const bridges = new Lazy(() => require('./bridge') as typeof import('./bridge'));
 
 /** A request of node:http, node:https, node:http2 or Express. */
 export class NodeExchange extends Exchange implements AnswerableExchange {

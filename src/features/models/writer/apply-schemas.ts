@@ -7,7 +7,7 @@ import { toIssues } from '../../../engine/values/standard-schema';
 import { flattenShape } from '../reply-type';
 
 /** What a schema made of a value. The value comes along, since its class may exclude what the schema lets through. */
-export class SchemaOutput {
+export class CheckedOutput {
   constructor(
     readonly input: unknown,
     readonly output: unknown,
@@ -23,7 +23,7 @@ export async function applySchemas(value: unknown, shape: ReplyShape): Promise<u
   if (isObject(value)) refuseJsxElement(value);
   if (shape.kind === 'schema') {
     const result = await getValidator(shape.schema)(value);
-    if (!result.issues) return new SchemaOutput(value, result.value);
+    if (!result.issues) return new CheckedOutput(value, result.value);
     const issues = toIssues(result).map(({ path, message }) => (path ? `${path}: ${message}` : message));
     throw new RouterError('ERR_REPLY', `The reply does not fit the schema of @Returns: ${issues.join('; ')}`);
   }

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import type { Class } from '../../../engine/support/classes';
 import { isUserClass } from '../value-type';
-import { SchemaOutput } from './apply-schemas';
+import { CheckedOutput } from './apply-schemas';
 import { allowField, type Allowed } from './expectation';
 import { Layout, ReplySlot } from './layouts';
 import type { View } from './view';
@@ -69,7 +69,7 @@ function keepsOrder(keys: readonly string[]): boolean {
 
 /** Whether `for in` gives the own keys of such an object, and those are all there is to it. */
 function isOrdinary(value: object): boolean {
-  if (types.isBoxedPrimitive(value) || types.isMap(value) || value instanceof SchemaOutput) return false;
+  if (types.isBoxedPrimitive(value) || types.isMap(value) || value instanceof CheckedOutput) return false;
   for (const _key in Object.getPrototypeOf(value) as object | null) return false;
   return true;
 }

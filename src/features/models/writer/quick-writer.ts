@@ -1,6 +1,6 @@
 import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
-import { Slot } from '../../../engine/support/slot';
+import { Lazy } from '../../../engine/support/slot';
 import type { ClassLayouts } from './class-layouts';
 import { generateWrite } from './generate';
 import { isRawJson, needsEscape, quote, quoteTime } from './json-text';
@@ -18,7 +18,7 @@ const DATE_GET_TIME = findBuiltInDateMethod('getTime');
  * Plain data needs neither of these. An app that declares a class asks for them at start, so that a reply which is
  * written after a test has ended loads nothing: jest refuses that.
  */
-export const classWriting = new Slot(() => ({
+export const classWriting = new Lazy(() => ({
   Writer: (require('./writer') as typeof import('./writer')).Writer,
   ClassLayouts: (require('./class-layouts') as typeof import('./class-layouts')).ClassLayouts,
 }));

@@ -6,7 +6,7 @@ import type { Class } from '../../../engine/support/classes';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { TRANSFORMATION_TYPES } from '../class-model';
 import { isParsedAgain } from '../parsed-values';
-import { SchemaOutput } from './apply-schemas';
+import { CheckedOutput } from './apply-schemas';
 import {
   allowField,
   findSubtype,
@@ -82,7 +82,7 @@ export class Writer {
   #write(value: unknown, position: ReplyPosition): unknown {
     if (!isReference(value) && typeof value !== 'function') return writePrimitive(value);
     if (position.depth > MAX_DEPTH) throw unsendable(position, 'circular, or nested too deeply');
-    if (value instanceof SchemaOutput) {
+    if (value instanceof CheckedOutput) {
       const inner = { ...position, allowed: undefined, provenance: position.provenance.withoutSources() };
       return this.#write(value.output, isReference(value.input) ? this.#enterCopy(value.input, inner) : inner);
     }
