@@ -1,10 +1,36 @@
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import js from '@eslint/js';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-// A folder of src/ imports only from those before it.
-const layers = ['tools'];
+// Each of these imports only from those before it.
+const sides = ['engine', 'core', 'features', 'lints', 'preset.ts', 'tools', 'index.ts'];
+// The features that a feature, or the lints, may import. Any other is closed to it.
+const usedFeatures = {
+  'features/cache': ['imports'],
+  'features/diagnostics': ['imports'],
+  'features/factories': ['diagnostics'],
+  'features/models': ['multipart'],
+  'features/route-files': ['imports'],
+  lints: ['imports', 'models'],
+};
+const features = readdirSync(join(import.meta.dirname, 'src/features')).map((name) => `features/${name}`);
+const zones = [
+  ...sides.slice(0, -1).map((side, index) => ({
+    target: `src/${side}`,
+    from: sides.slice(index + 1).map((later) => `src/${later}`),
+    message: `Imports go one way: ${sides.join(' < ')}. See docs/architecture.md.`,
+  })),
+  { target: 'src/index.ts', from: 'src/tools', message: 'The main entry loads no tool.' },
+  ...[...features, 'lints'].map((room) => ({
+    target: `src/${room}`,
+    from: 'src/features',
+    except: [basename(room), ...(usedFeatures[room] ?? [])].map((name) => `./${name}`),
+    message: 'A feature imports another only if usedFeatures in eslint.config.mjs names the pair.',
+  })),
+];
 const extensions = ['.ts', '.mts', '.js', '.json'];
 
 export default ts.config(
@@ -40,16 +66,7 @@ export default ts.config(
       'no-sequences': ['error', { allowInParentheses: false }],
       'no-void': 'error',
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
-      'import-x/no-restricted-paths': [
-        'error',
-        {
-          zones: layers.map((layer, index) => ({
-            target: `src/${layer}`,
-            from: [...layers.slice(index + 1), 'index.ts'].map((later) => `src/${later}`),
-            message: 'A layer imports only from the layers before it: see docs/architecture.md.',
-          })),
-        },
-      ],
+      'import-x/no-restricted-paths': ['error', { zones }],
     },
   },
   {

@@ -65,3 +65,40 @@ describe('import circles', () => {
     expect(findCircles(sources)).toEqual(['a.ts -> b/index.ts -> a.ts']);
   });
 });
+
+describe('the rooms', () => {
+  const sources = readSources();
+  const filesIn = (...rooms: string[]) => [...sources.keys()].filter((file) => rooms.includes(file.split('/')[0]!));
+  const countLines = (files: string[]) =>
+    files
+      .map((file) => sources.get(file))
+      .join('')
+      .split('\n').length - 1;
+
+  // eslint holds this too, but does not see a `require` or an `import()` in a type.
+  test.each([
+    ['engine', ['engine']],
+    ['core', ['engine', 'core']],
+  ])('%s/ imports only from %j', (room, allowed) => {
+    const imported = filesIn(room).flatMap((file) => listImports(file, sources));
+    expect(imported.length).toBeGreaterThan(100);
+    expect(imported.filter((file) => !allowed.includes(file.split('/')[0]!))).toEqual([]);
+  });
+
+  test('core/ has at most 8,000 lines, and with engine/ 16,000', () => {
+    expect(countLines(filesIn('core'))).toBeGreaterThan(1000);
+    expect(countLines(filesIn('core'))).toBeLessThanOrEqual(8000);
+    expect(countLines(filesIn('core', 'engine'))).toBeLessThanOrEqual(16_000);
+  });
+
+  test('the catalogue has the codes that the other files give, and no more', () => {
+    const catalogue = 'engine/errors/codes.ts';
+    const listCodes = (files: string[]) => {
+      const quoted = files.flatMap((file) => sources.get(file)!.match(/'(?:ERR|WARN)_\w+'/g) ?? []);
+      return [...new Set(quoted)]
+        .filter((code) => !/HTTP_REQUEST|REQUIRE_|STREAM_|UNKNOWN_FILE|_VM_/.test(code))
+        .sort();
+    };
+    expect(listCodes([catalogue])).toEqual(listCodes([...sources.keys()].filter((file) => file !== catalogue)));
+  });
+});

@@ -24,6 +24,7 @@ const GATES = {
       'src/core/table',
       'src/features/links',
       'src/features/reach',
+      'src/features/route-builder',
       'src/lints/unreachable-routes.ts',
     ],
   },
