@@ -5,7 +5,7 @@ import { toBundleName, type Bundle } from '../../features/bundle/bundle';
 import { ASSETS } from '../openapi/swagger-ui';
 import type { Contents } from './contents';
 
-/** The code of the module that gives support/bundle.ts its `Bundle`. */
+/** The code of the module that gives features/bundle/bundle.ts its `Bundle`. */
 export function writeBundleModule(root: string, contents: Contents, docsFolder?: string, isEsm = false): string {
   const toName = (path: string): string => toBundleName(root, path);
   const files = new Map([...contents.folders.values()].flat().map((file) => [toName(file), '{}']));
