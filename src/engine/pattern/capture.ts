@@ -1,6 +1,6 @@
+import type { PositionFlags, Requirement } from '../../features/regex/requirement';
 import type { Param } from './pattern';
-import { noRequirement } from './regex/compile';
-import type { PositionFlags, Requirement } from './regex/requirement';
+import { noRequirement } from './requirement';
 import type { Part } from './variants';
 
 /**

@@ -1,7 +1,7 @@
 import { PatternError } from '../errors/route-errors';
 import { captureValues, prepareCapture } from './capture';
 import { resolvePattern, type Param, type Pattern, type Requirements, type SyntaxOptions } from './pattern';
-import { compileRequirement } from './regex/compile';
+import { compileRequirement } from './requirement';
 import { append, expand, fingerprint, splitParts, type Part, type Segment } from './variants';
 
 export interface HostPattern {

@@ -1,5 +1,5 @@
 import { PatternError } from '../errors/route-errors';
-import { findPhpFix } from './regex/compile';
+import { findPhpFix } from './requirement';
 import { hideSlashes } from './text';
 import { PREFIX_PATTERNS } from './types';
 

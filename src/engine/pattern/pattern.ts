@@ -1,9 +1,9 @@
+import type { Requirement } from '../../features/regex/requirement';
 import { PatternError } from '../errors/route-errors';
 import { suggest } from '../support/did-you-mean';
 import { getMessage } from '../support/thrown';
 import { isOptional, parsePattern, type ParamSyntax, type PathNode, type SquareBrackets } from './parse';
-import { compileRequirement, findPhpFix } from './regex/compile';
-import type { Requirement } from './regex/requirement';
+import { compileRequirement, findPhpFix } from './requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
 
 /** Regular expressions by parameter or type name. */

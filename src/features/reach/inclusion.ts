@@ -1,8 +1,8 @@
-import type { DfaState } from '../../engine/pattern/regex/automaton';
-import { compileRequirement, noRequirement } from '../../engine/pattern/regex/compile';
-import type { Requirement } from '../../engine/pattern/regex/requirement';
+import { compileRequirement, noRequirement } from '../../engine/pattern/requirement';
 import { foldCase } from '../../engine/pattern/text';
 import { fingerprint, type Part } from '../../engine/pattern/variants';
+import type { DfaState } from '../regex/automaton';
+import type { Requirement } from '../regex/requirement';
 
 /** What is matched: a path with or without regard to case, or a host. */
 export type TextKind = 'path' | 'caselessPath' | 'host';

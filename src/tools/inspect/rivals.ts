@@ -2,7 +2,7 @@ import { findDecidingStep, rank, takesMethod, type RankingStep } from '../../cor
 import { readVariant } from '../../core/table/matcher/scan';
 import type { Table } from '../../core/table/table';
 import { matchHost } from '../../engine/pattern/host';
-import { compileRequirement } from '../../engine/pattern/regex/compile';
+import { compileRequirement } from '../../engine/pattern/requirement';
 import { hideSlashes } from '../../engine/pattern/text';
 import type { Part, Variant } from '../../engine/pattern/variants';
 import { compileRoute, type Candidate, type CompiledRoute } from '../../engine/route/compiled-route';

@@ -1,9 +1,11 @@
-import { Lazy } from '../../support/slot';
-import type { Requirement } from './requirement';
+import type { Requirement } from '../../features/regex/requirement';
+import { Lazy } from '../support/slot';
 
 // The rest of this folder loads through here, so a table without requirements loads none of it.
-const requirementModule = new Lazy(() => require('./requirement') as typeof import('./requirement'));
-const phpModule = new Lazy(() => require('./php') as typeof import('./php'));
+const requirementModule = new Lazy(
+  () => require('../../features/regex/requirement') as typeof import('../../features/regex/requirement'),
+);
+const phpModule = new Lazy(() => require('../../features/regex/php') as typeof import('../../features/regex/php'));
 
 const MAX_REMEMBERED = 2000;
 const remembered = new Map<string, Requirement>();

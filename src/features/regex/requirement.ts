@@ -1,5 +1,5 @@
 import { RegExpParser, visitRegExpAST, type AST } from '@eslint-community/regexpp';
-import { showSlashes, SLASH } from '../text';
+import { showSlashes, SLASH } from '../../engine/pattern/text';
 import { ASCII_SIZE, Automaton } from './automaton';
 import { explainMisreading, toRegExp } from './dialect';
 import { buildNfa, MAX_CODE_UNIT, writeAtom } from './nfa';

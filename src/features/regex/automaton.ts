@@ -1,4 +1,4 @@
-import { showSlashes } from '../text';
+import { showSlashes } from '../../engine/pattern/text';
 import type { NfaNode, Side } from './nfa';
 
 /** Every way in which a match may be under way at one position. */
