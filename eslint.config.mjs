@@ -13,6 +13,7 @@ const usedFeatures = {
   'features/diagnostics': ['imports'],
   'features/factories': ['diagnostics'],
   'features/models': ['multipart'],
+  'features/reach': ['regex'],
   'features/route-files': ['imports'],
   lints: ['imports', 'models'],
 };

@@ -8,6 +8,7 @@ import { projectFiles } from './core/finder/files';
 import { links } from './core/table/router';
 import { hiddenRoutes } from './core/table/table';
 import { serializer } from './engine/http/response/reply';
+import { regexEngine } from './engine/pattern/requirement';
 import { typeImports } from './engine/services/constructor-info';
 import { factoryWatching } from './engine/services/scopes';
 import { sourceFinder } from './engine/support/source';
@@ -39,6 +40,7 @@ replyTypes.fill(() => require('./features/models/returns') as typeof import('./f
 formReader.fill(
   () => require('./features/models/values/schema-fields') as typeof import('./features/models/values/schema-fields'),
 );
+regexEngine.fill(() => require('./features/regex/requirement') as typeof import('./features/regex/requirement'));
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
 factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));

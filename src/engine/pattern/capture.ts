@@ -1,6 +1,5 @@
-import type { PositionFlags, Requirement } from '../../features/regex/requirement';
 import type { Param } from './pattern';
-import { noRequirement } from './requirement';
+import { noRequirement, type PositionFlags, type Requirement } from './requirement';
 import type { Part } from './variants';
 
 /**

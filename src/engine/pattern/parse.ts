@@ -1,5 +1,5 @@
 import { PatternError } from '../errors/route-errors';
-import { findPhpFix } from './requirement';
+import { regexEngine } from './requirement';
 import { hideSlashes } from './text';
 import { PREFIX_PATTERNS } from './types';
 
@@ -69,7 +69,9 @@ class Parser {
     const nodes = this.#readSequence(0);
     if (this.#at < this.#text.length) {
       // A POSIX class ends a square parameter too early.
-      const posixFix = findPhpFix(/\[:\^?[a-z]+:\]/.exec(this.#text)?.[0].replace('[', '[[') ?? '');
+      const posixFix = regexEngine
+        .get()
+        .explainPhpSyntax(/\[:\^?[a-z]+:\]/.exec(this.#text)?.[0].replace('[', '[[') ?? '');
       this.#fail('This "]" closes nothing', posixFix ?? 'Remove it, or write \\] for the character.');
     }
     if (this.#hasBrace && this.#bareSquare) {

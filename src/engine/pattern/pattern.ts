@@ -1,9 +1,8 @@
-import type { Requirement } from '../../features/regex/requirement';
 import { PatternError } from '../errors/route-errors';
 import { suggest } from '../support/did-you-mean';
 import { getMessage } from '../support/thrown';
 import { isOptional, parsePattern, type ParamSyntax, type PathNode, type SquareBrackets } from './parse';
-import { compileRequirement, findPhpFix } from './requirement';
+import { compileRequirement, regexEngine, type Requirement } from './requirement';
 import { NAME_PATTERNS, PREFIX_PATTERNS, TYPES } from './types';
 
 /** Regular expressions by parameter or type name. */
@@ -84,7 +83,7 @@ function compile(param: ParamSyntax, pattern: string | RegExp | undefined): Requ
     return compileRequirement(pattern);
   } catch (error) {
     const problem = `The requirement of "${param.name}" does not compile: ${getMessage(error)}`;
-    const phpFix = findPhpFix(typeof pattern === 'string' ? pattern : pattern.source);
+    const phpFix = regexEngine.get().explainPhpSyntax(typeof pattern === 'string' ? pattern : pattern.source);
     return fail(param, problem, phpFix ?? 'Write it as a JavaScript regular expression.');
   }
 }

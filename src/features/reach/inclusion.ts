@@ -1,8 +1,8 @@
-import { compileRequirement, noRequirement } from '../../engine/pattern/requirement';
+import { compileRequirement, noRequirement, type Requirement } from '../../engine/pattern/requirement';
 import { foldCase } from '../../engine/pattern/text';
 import { fingerprint, type Part } from '../../engine/pattern/variants';
 import type { DfaState } from '../regex/automaton';
-import type { Requirement } from '../regex/requirement';
+import type { RegexRequirement } from '../regex/requirement';
 
 /** What is matched: a path with or without regard to case, or a host. */
 export type TextKind = 'path' | 'caselessPath' | 'host';
@@ -110,7 +110,7 @@ function isComplete({ pieces, index }: Cursor): boolean {
 /** The cursors at the start of a piece, and after it if it may be empty. */
 function enter(pieces: readonly Piece[], index: number): Cursor[] {
   const piece = pieces[index];
-  const mayBeEmpty = typeof piece === 'object' && piece.automaton!.acceptsEmpty;
+  const mayBeEmpty = typeof piece === 'object' && (piece as RegexRequirement).automaton!.acceptsEmpty;
   return mayBeEmpty ? [{ pieces, index }, ...enter(pieces, index + 1)] : [{ pieces, index }];
 }
 
@@ -120,7 +120,7 @@ function advance(cursors: Iterable<Cursor>, char: string, folded: string): Curso
     const piece = pieces[index];
     if (piece === folded) next.push(...enter(pieces, index + 1));
     if (typeof piece !== 'object' || (char === '/' && !piece.spanning)) continue;
-    const automaton = piece.automaton!;
+    const automaton = (piece as RegexRequirement).automaton!;
     const after = automaton.step(state ?? automaton.idle, char.charCodeAt(0), !state);
     if (!after.isIdle) next.push({ pieces, index, state: after });
     if (after.accepts) next.push(...enter(pieces, index + 1));

@@ -1,11 +1,9 @@
 import { RegExpParser, visitRegExpAST, type AST } from '@eslint-community/regexpp';
+import type { PositionFlags, Requirement } from '../../engine/pattern/requirement';
 import { showSlashes, SLASH } from '../../engine/pattern/text';
 import { ASCII_SIZE, Automaton } from './automaton';
 import { explainMisreading, toRegExp } from './dialect';
 import { buildNfa, MAX_CODE_UNIT, writeAtom } from './nfa';
-
-/** One flag for each position in a text, its end included. */
-export type PositionFlags = Uint8Array;
 
 const FIRST_LOW_SURROGATE = 0xdc00;
 const LAST_LOW_SURROGATE = 0xdfff;
@@ -69,16 +67,13 @@ function splitsPair(text: string, at: number): boolean {
   return code >= FIRST_LOW_SURROGATE && code <= LAST_LOW_SURROGATE;
 }
 
-/** A regex that a whole value must match, run in time linear in the text. */
-export class Requirement {
+export { explainPhpSyntax } from './php';
+
+export class RegexRequirement implements Requirement {
   readonly regex: RegExp;
-  /** Set when it compiles, but is probably not what its author meant. */
   readonly misreading: string | undefined;
-  /** The same for requirements that are written the same. */
   readonly key: string;
-  /** It can match `/`, so its parameter may cover several segments. */
   readonly spanning: boolean;
-  /** False with lookaround, backreferences or classes of strings, which only the native engine can run. */
   readonly linear: boolean;
   /** Reads a value from left to right. A requirement that is not linear has none. */
   readonly automaton: Automaton | undefined;
@@ -104,12 +99,10 @@ export class Requirement {
     this.#buildBackward = () => new Automaton(buildNfa(tree, flags, true), flags);
   }
 
-  /** Builds what sharing a segment with other parameters takes, so that no request has to. */
   prepare(): void {
     if (this.linear) this.#backward ??= this.#buildBackward();
   }
 
-  /** Whether the text from `start` to `end` is a value. */
   test(text: string, start: number, end: number): boolean {
     const { automaton } = this;
     if (!automaton) {
@@ -129,7 +122,6 @@ export class Requirement {
     return state.accepts;
   }
 
-  /** The last of `ends` at which a value that begins at `start` can end, or -1. */
   findLongestEnd(text: string, start: number, ends: PositionFlags): number {
     const { automaton } = this;
     if (!automaton) return ends.findLastIndex((open, end) => open && end >= start && this.test(text, start, end));
@@ -154,7 +146,6 @@ export class Requirement {
     return best;
   }
 
-  /** Every position at which a value that ends at one of `ends` can begin. One pass, right to left. */
   findStarts(text: string, ends: PositionFlags): PositionFlags {
     if (!this.linear) {
       return ends.map((_, start) => (!splitsPair(text, start) && this.findLongestEnd(text, start, ends) >= 0 ? 1 : 0));
