@@ -78,7 +78,8 @@ function chooseChunk(id, { getModuleInfo }) {
   reachable ??= {
     light: listReachable(LIGHT_MODULES, getModuleInfo),
     serving: listReachable(['core/app/app'], getModuleInfo),
-    main: listReachable(['index'], getModuleInfo),
+    // An unpublished entry must hold no code that a published file needs.
+    main: listReachable(['index', ...Object.values(PRIVATE_ENTRIES)], getModuleInfo),
   };
   if (!reachable.main.has(id) || id === toFile('index')) return undefined;
   if (reachable.light.has(id)) return 'support/shared';

@@ -47,6 +47,21 @@ describe('the package', { concurrency: 2 }, () => {
     assert.equal(loaded.filter((file) => file.startsWith(dist)).length, 4);
   });
 
+  test('has every file that its code loads on first use', () => {
+    const dist = installed('routemark/dist');
+    const files = readdirSync(dist, { recursive: true }).filter((file) => file.endsWith('.js'));
+    const required = files.flatMap((file) =>
+      [...readFileSync(join(dist, file), 'utf8').matchAll(/require\('(\.[^']*\.js)'\)/g)].map(([, path]) =>
+        join(dist, file, '..', path),
+      ),
+    );
+    assert(required.length > 100);
+    assert.deepEqual(
+      required.filter((file) => !existsSync(file)),
+      [],
+    );
+  });
+
   test('shows readable code behind a stack frame, and comments behind a type', () => {
     const script =
       "try { new (require('routemark').Router)().generate('none') } catch (error) { console.log(error.stack) }";
