@@ -2,6 +2,7 @@
 // The types of handlers and middleware are completed there.
 import './engine/http/chain';
 import './preset';
+import { loadAllUnderJest } from './engine/support/slot';
 
 export { fromConnect } from './features/express/from-connect';
 export { fromExpress } from './features/express/from-express';
@@ -74,3 +75,5 @@ export type {
 } from './engine/route/route-types';
 export { Router, type RouterOptions } from './core/table/router';
 export type { RouteMatch } from './core/table/matcher/scan';
+
+loadAllUnderJest();

@@ -35,3 +35,21 @@ test('an app with one controller loads at most 600 kB of routemark, and no featu
   expect(rooms.filter((room) => unused.includes(room!))).toEqual([]);
   expect(own.reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThanOrEqual(600_000);
 });
+
+describe('the build under jest', () => {
+  const { createApp } = require(join(ROOT, 'dist')) as typeof import('routemark');
+  let link: Promise<string>;
+
+  // The link is written once the hook has ended, where jest refuses to load a file.
+  beforeAll(async () => {
+    const { router } = await createApp();
+    link = (async () => {
+      for (let turn = 0; turn < 20; turn++) await undefined;
+      return router.get('user', '/users/{id:[0-9]+}', () => '').generate('user', { id: 7 });
+    })();
+  });
+
+  test('has its features at hand between two tests', async () => {
+    expect(await link).toBe('/users/7');
+  });
+});

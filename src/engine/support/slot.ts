@@ -1,5 +1,5 @@
-/** jest refuses to load a module between two tests or after the last, when an app may well be starting or serving. */
-const LOADS_AT_ONCE = Symbol.for('jest-native-promise') in globalThis;
+/** Only under jest: the parts that `loadAllUnderJest` has yet to load. */
+const pending: Lazy<object>[] | undefined = Symbol.for('jest-native-promise') in globalThis ? [] : undefined;
 
 /** A part that is loaded when it is first used, so that an app pays only for the features that it has. */
 export class Lazy<Part extends object> {
@@ -17,7 +17,8 @@ export class Lazy<Part extends object> {
 
   protected setLoader(load: () => Part): void {
     this.#load = load;
-    this.#part = LOADS_AT_ONCE ? load() : undefined;
+    this.#part = undefined;
+    pending?.push(this);
   }
 }
 
@@ -29,4 +30,13 @@ export class Slot<Part extends object> extends Lazy<Part> {
   fill(load: () => Part): void {
     this.setLoader(load);
   }
+}
+
+/**
+ * jest refuses to load a module between two tests or after the last, when an app may well be starting or serving.
+ * Call it once the main entry has loaded, as the parts import from its files.
+ */
+export function loadAllUnderJest(): void {
+  // A part may bring more.
+  for (let part = pending?.shift(); part; part = pending?.shift()) part.get();
 }
