@@ -2,6 +2,7 @@ import { warnOfCall } from '../engine/errors/call-warning';
 import { checkOptions } from '../engine/errors/option-errors';
 import { RouterError } from '../engine/errors/router-error';
 import { AppLogger, collectWarnings } from '../engine/errors/warnings';
+import { isThenable } from '../engine/support/promises';
 import { isPlainObject } from '../engine/support/type-guards';
 import { App } from './app/app';
 import { APP_RULES, type AppOptions } from './app/options';
@@ -29,7 +30,11 @@ async function assembleApp(options: AppOptions, logger: AppLogger): Promise<App>
   const parts = new AppParts(options, logger, new ClassFinder(options));
   const { router, discovery, hooks } = parts;
   const { faults } = discovery;
-  for (const plugin of builtInPlugins.get()) await plugin.setup(parts.host);
+  for (const plugin of builtInPlugins.get()) {
+    const setting = plugin.setup(parts.host);
+    // Under jest, a start that takes more turns may run into the time between two tests, when no file can load.
+    if (isThenable(setting)) await setting;
+  }
 
   // Find: the ClassFinder turns folders and globs into files.
   discovery.findControllers(options.controllers);
@@ -40,7 +45,7 @@ async function assembleApp(options: AppOptions, logger: AppLogger): Promise<App>
   await discovery.collect(router, [...hooks.addLocator, controllers, ...(options.locators ?? [])], options.context);
   for (const hook of hooks.onCollected) hook();
   discovery.checkFound(router);
-  await parts.plans.addServices(options.services ?? [], faults);
+  if (options.services) await parts.plans.addServices(options.services, faults);
 
   // Rank: by priority, then by how specific each path is.
   const table = router.compileInto(faults);
