@@ -3,7 +3,7 @@ import { bareName, describeHandler, splitHandler } from '../../engine/route/hand
 import { isMark } from '../../engine/route/mark';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { hasMethod } from '../../engine/support/class-members';
-import type { Class } from '../../engine/support/classes';
+import { classOf, type Class } from '../../engine/support/classes';
 import { suggest } from '../../engine/support/did-you-mean';
 import { isObject, isString } from '../../engine/support/type-guards';
 import type { ClassIndex } from './class-index';
@@ -30,7 +30,7 @@ export function resolveHandler(
   const { handler } = record;
   if (handler === undefined) refuse(record, `${record.title} has no handler`, 'Give it a "handler".');
   if (isMark(handler)) refuse(record, `${describeHandler(handler)} is no handler`, 'Give it as "middleware".');
-  if (isObject(handler)) return { type: handler.constructor as Class, method: 'handle', object: handler };
+  if (isObject(handler)) return { type: classOf(handler), method: 'handle', object: handler };
   const [classOrName, givenMethod] = splitHandler(handler) ?? [];
   if (classOrName === undefined) return undefined;
 

@@ -7,7 +7,7 @@ import { describeHandler, isExpressMiddleware, type Middleware } from '../../eng
 import { isMark, MARK, UNCALLED_MARK, type MarkUse } from '../../engine/route/mark';
 import { locateClass } from '../../engine/services/locate-class';
 import { hasMethod } from '../../engine/support/class-members';
-import { isClass, type Class } from '../../engine/support/classes';
+import { classOf, isClass, type Class } from '../../engine/support/classes';
 import { suggest } from '../../engine/support/did-you-mean';
 import { isPlainObject, isString } from '../../engine/support/type-guards';
 import type { ValuePlan } from '../../engine/values/value-plan';
@@ -72,8 +72,7 @@ export class MiddlewarePlanner {
       refuse(`@${name} stands among middleware without parentheses`, 'Add them, with its arguments.');
     }
     const label = aliases.at(-1) ?? describeHandler(middleware);
-    const described: unknown =
-      Reflect.get(middleware, 'openapi') ?? Reflect.get(middleware.constructor ?? {}, 'openapi');
+    const described: unknown = Reflect.get(middleware, 'openapi') ?? Reflect.get(classOf(middleware), 'openapi');
     const openapi = isPlainObject(described) ? described : undefined;
     if (isClass(middleware)) {
       const instance = this.#injector.plan(middleware, {

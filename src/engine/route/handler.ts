@@ -1,4 +1,4 @@
-import { isClass, type Class } from '../support/classes';
+import { classOf, isClass, type Class } from '../support/classes';
 import { isFunction, isObject, isString } from '../support/type-guards';
 import type { Mark } from './mark';
 
@@ -64,7 +64,7 @@ export function describeHandler(handler: unknown): string {
     return [className, method].filter(Boolean).join('.');
   }
   if (typeof handler === 'function') return handler.name || '(anonymous)';
-  return isObject(handler) ? handler.constructor.name : '(no handler)';
+  return isObject(handler) ? classOf(handler).name : '(no handler)';
 }
 
 /** A class alone means its `handle` or, for a page, its `render`. */

@@ -15,6 +15,11 @@ export function isClass(value: unknown): value is Class {
   );
 }
 
+/** `Object` for a value that has no class, such as what `import * as` gives. */
+export function classOf({ constructor }: object): Class {
+  return typeof constructor === 'function' ? (constructor as Class) : Object;
+}
+
 /** The class and its bases, the furthest base first. A wrapper comes after the class that it wraps. */
 export function classChain(type: Class): Class[] {
   const base: unknown = findWrapped(type) ?? Object.getPrototypeOf(type);
