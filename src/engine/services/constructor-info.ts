@@ -1,7 +1,8 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../declarations/metadata';
 import { SCALAR_TYPES } from '../declarations/value-options';
 import { classChain, findWrapped, type Class } from '../support/classes';
-import { tokenize } from '../support/code-tokens';
+import { debug } from '../support/debug';
+import { findCallable, listRunningNodes, parseFunction } from '../support/parse-function';
 import { Slot } from '../support/slot';
 import { readInjectionTokens } from './tsyringe';
 
@@ -29,6 +30,9 @@ export interface ConstructorInfo {
 
 const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Function, Symbol];
 
+/** How most compiled classes begin. Nothing but names comes before the `)`, so no string, comment or regex can mislead. */
+const PLAIN_START = /^class[\w$.\s]*\{(?:\s*[\w$]+;)*\s*constructor\((?<names>[\w$\s,]*)\)/;
+
 /** The class whose constructor runs: this one, or the base it inherits it from. */
 export function findConstructorOwner(type: Class): Class {
   return classChain(type).findLast(hasOwnConstructor) ?? type;
@@ -47,7 +51,9 @@ export function readConstructor(type: Class): ConstructorInfo {
   const inject = Array.isArray(listed) ? (listed as unknown[]) : undefined;
 
   const decorated = [...Object.keys(tokens).map(Number), ...values.keys()].map((index) => index + 1);
-  const count = Math.max(owner.length, names.length, types?.length ?? 0, inject?.length ?? 0, ...decorated);
+  const stated = Math.max(owner.length, types?.length ?? 0, inject?.length ?? 0, ...decorated);
+  const count = Math.max(stated, names.length);
+  if (count > stated) debug('guess: the constructor of %s has %d parameter(s), by its text', owner.name, count);
   const firstInjected = count - (inject?.length ?? 0);
   const rowTypes = listRowTypes(type);
   const parameters = Array.from({ length: count }, (_, index): ConstructorParameter => {
@@ -82,35 +88,33 @@ function hasOwnConstructor(type: Class): boolean {
     return true;
   }
   const names = listParameterNames(type);
-  // A compiler gives a subclass with fields a constructor that passes everything on.
-  const passesOn =
-    /\bsuper\s*\(\s*\.\.\./.test(Function.prototype.toString.call(type)) && (names?.[0] ?? '...') === '...';
-  return names !== undefined && !passesOn;
+  return names !== undefined && !((names[0] ?? '...') === '...' && passesArgumentsOn(type));
+}
+
+/** A compiler gives a subclass with fields a constructor that calls `super(...arguments)`. */
+function passesArgumentsOn(type: Class): boolean {
+  const body = Function.prototype.toString.call(type).includes('super') && findCallable(parseFunction(type))?.body;
+  return (body ? listRunningNodes(body) : []).some(
+    (node) =>
+      node.type === 'CallExpression' && node.callee.type === 'Super' && node.arguments[0]?.type === 'SpreadElement',
+  );
 }
 
 /**
- * The first word of each parameter of a class's own constructor, `...` for a rest parameter. Nothing when it has none.
+ * The name of each parameter of a class's own constructor, `...` for a rest parameter. Nothing when it has none.
  * `length` stops counting at the first default value, and without type metadata nothing else says how many there are.
  */
-function listParameterNames(type: Class): string[] | undefined {
+function listParameterNames(type: Class): (string | undefined)[] | undefined {
   const code = Function.prototype.toString.call(type);
-  // Spares the start a reading of each class that has none.
-  if (!code.includes('constructor')) return undefined;
-  let names: string[] | undefined;
-  let depth = 0;
-  let previous = '';
-  for (const [token] of tokenize(code)) {
-    if (!names && depth === 1 && token === '(' && previous === 'constructor') names = [];
-    else if (names && depth === 2) {
-      // Fewer names than `length` counts mean that the text was misread.
-      if (token === ')') return names.length >= type.length ? names : undefined;
-      if (previous === '(' || previous === ',') names.push(token);
-    }
-    if ('([{'.includes(token)) depth++;
-    else if (')]}'.includes(token)) depth--;
-    previous = previous === '.' ? '' : token;
-  }
-  return undefined;
+  // These two spare most classes the parser.
+  if (!code.startsWith('class') || !code.includes('constructor')) return undefined;
+  const plainNames = PLAIN_START.exec(code)?.groups?.names;
+  if (plainNames !== undefined) return plainNames.match(/[\w$]+/g) ?? [];
+  return findCallable(parseFunction(type))?.params.map((parameter) => {
+    const target = parameter.type === 'AssignmentPattern' ? parameter.left : parameter;
+    if (target.type === 'RestElement') return '...';
+    return target.type === 'Identifier' ? target.name : undefined;
+  });
 }
 
 /** Reads a constructor's source, to word a fault. It gives the fix for a parameter whose class came by `import type`. */

@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { classChain, type Class } from './classes';
-import { parseFunction } from './parse-function';
-import { isObject } from './type-guards';
+import { debug } from './debug';
+import { listChildren, parseFunction, skipSequence } from './parse-function';
 
 const NEVER_FUNCTIONS = ['Literal', 'TemplateLiteral', 'ArrayExpression', 'ObjectExpression', 'UnaryExpression'];
 
@@ -30,7 +30,9 @@ function declaresField(type: Class, name: string): boolean {
   // Spares most classes the parser.
   if (!Function.prototype.toString.call(type).includes(name)) return false;
   const tree = parseFunction(type);
-  return tree !== undefined && listChildren(tree).some((node) => setsField(node, name));
+  const isDeclared = tree !== undefined && listChildren(tree).some((node) => setsField(node, name));
+  if (isDeclared) debug('guess: the field "%s" of %s is a method, by the text of its class', name, type.name);
+  return isDeclared;
 }
 
 function setsField(node: AnyNode, name: string): boolean {
@@ -38,12 +40,12 @@ function setsField(node: AnyNode, name: string): boolean {
   if (node.type === 'ClassExpression' || node.type === 'ClassDeclaration' || node.type === 'StaticBlock') return false;
   if ('static' in node && node.static) return false;
   const value = readFieldValue(node, name);
-  if (value && !NEVER_FUNCTIONS.includes(value.type)) return true;
+  if (value && !NEVER_FUNCTIONS.includes(skipSequence(value).type)) return true;
   return listChildren(node).some((child) => setsField(child, name));
 }
 
 /** The value in `name = value`, `this.name = value`, or a compiler's `defineField(this, 'name', value)`. */
-function readFieldValue(node: AnyNode, name: string): AnyNode | null | undefined {
+export function readFieldValue(node: AnyNode, name: string): AnyNode | null | undefined {
   if (node.type === 'PropertyDefinition') return isKey(node.key, node.computed, name) ? node.value : undefined;
   if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression') {
     const { object, property, computed } = node.left;
@@ -62,11 +64,6 @@ function isKey(key: AnyNode, isComputed: boolean, name: string): boolean {
 }
 
 /** `_this` is what compilers to ES5 call it. */
-function isThis(node: AnyNode): boolean {
+export function isThis(node: AnyNode): boolean {
   return node.type === 'ThisExpression' || (node.type === 'Identifier' && node.name === '_this');
-}
-
-function listChildren(node: AnyNode): AnyNode[] {
-  const values: unknown[] = Object.values(node).flat();
-  return values.filter((value) => isObject(value) && typeof value.type === 'string') as AnyNode[];
 }
