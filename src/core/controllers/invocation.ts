@@ -31,13 +31,18 @@ export function planParameters(
   const throughDecorated = [...declared.keys()].map((index) => index + 1 + assumed);
   const count = Math.max(1, readArity(type, method), types?.length ?? 0, ...throughDecorated);
 
+  const called = (type.prototype as Methods)[method];
   const faults = new Faults();
   const plans = Array.from({ length: count }, (_, index) => {
     const declaration = declared.get(index);
     const label = `${type.name}.${method}, parameter ${index + 1}`;
     if (declaration) {
       const place = (): Place => ({ label, source: declaration.source() });
-      const findDefault = lazyParameterDefault((type.prototype as Methods)[method], index);
+      const findCalled = lazyParameterDefault(called, index);
+      // A wrapper passes `undefined` on to the method as written. An override that names the parameter speaks for itself.
+      const isOverridden = called !== (owner!.prototype as Methods)[method] && index < readArity(type, method);
+      const findWritten = lazyParameterDefault(isOverridden ? undefined : declaration.method, index);
+      const findDefault: ValuePlan['findDefault'] = () => findCalled() ?? findWritten();
       return faults.attempt(() =>
         injector.planValue({ declaration, declaredType: types?.[index], place, findDefault }, route),
       );

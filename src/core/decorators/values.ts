@@ -184,6 +184,8 @@ function createValueDecorator(
       options,
       property,
       declaredType,
+      method: kind === 'parameter' ? (Reflect.get(args[0] as object, member) as ValueDeclaration['method']) : undefined,
+      isStandard: isObject(args[1]),
       source,
       ...custom,
     });

@@ -27,6 +27,10 @@ export interface ValueDeclaration {
   readonly property: string | undefined;
   /** What TypeScript recorded of the property's type. */
   readonly declaredType: unknown;
+  /** The method of a parameter, as its decorator saw it: before any wrapper or spy. */
+  readonly method?: (...args: never) => unknown;
+  /** It was applied as a standard decorator, not a legacy one. */
+  readonly isStandard?: boolean;
   readonly source: LazySource;
 }
 
