@@ -1,6 +1,7 @@
 import { fault } from '../errors/faults';
 import { HttpError } from '../errors/http-errors';
 import type { Warning } from '../errors/warnings';
+import { isClass } from '../support/classes';
 import { isObject } from '../support/type-guards';
 import { describeExpected, listEnumValues, readRecordedType, SCALARS, typeOfValue } from './scalars';
 import { isFromRoute, type DeclaredValue } from './value-plan';
@@ -15,9 +16,17 @@ export interface TextType {
   readonly warning?: Warning;
 }
 
+/** Whether only the initializer can tell the type, and only a real instance the initializer. */
+export function isTypedByInstance({ declaration, declaredType, findInitializer }: DeclaredValue): boolean {
+  const { type, load, default: fallback } = declaration.options;
+  const recorded = readRecordedType(declaredType);
+  const isStated = type ?? load ?? typeOfValue(fallback) ?? (isClass(recorded) && recorded !== Array);
+  return !isStated && !isFromRoute(declaration) && (findInitializer?.().kind ?? 'literal') !== 'literal';
+}
+
 /** The `type` option, else the declared type, else that of the default or the initializer. */
 export function findTextType(declared: DeclaredValue): TextType {
-  const { declaration, place, initial, findDefault } = declared;
+  const { declaration, place, findInitializer, findDefault } = declared;
   const { decorator, name, options } = declaration;
   const label = `@${decorator}('${name}')`;
   const refuse = (problem: string, fix: string): never => {
@@ -31,7 +40,7 @@ export function findTextType(declared: DeclaredValue): TextType {
     options.type ??
     (SCALARS.has(declaredType) ? declaredType : undefined) ??
     typeOfValue(options.default) ??
-    (fromRoute ? undefined : (typeOfValue(initial?.()) ?? typeOfValue(findDefault?.()?.value)));
+    (fromRoute ? undefined : (typeOfValue(findInitializer?.().value) ?? typeOfValue(findDefault?.()?.value)));
   const isUntypedList =
     !type && (declaredType === Array || Array.isArray(options.default) || options.separator !== undefined);
   const isList = Array.isArray(type) || isUntypedList;

@@ -13,8 +13,8 @@ import { isString } from '../support/type-guards';
 import { getValidator } from './run-schema';
 import { findTickedBox, SCALARS, typeOfValue } from './scalars';
 import { toIssues, type SchemaResult, type StandardSchema } from './standard-schema';
-import { createConverter, findTextType } from './text-type';
-import { copyDefault, isFromRoute, type DeclaredValue, type ValuePlan } from './value-plan';
+import { createConverter, findTextType, isTypedByInstance } from './text-type';
+import { copyDefault, isFromRoute, type DeclaredValue, type Initializer, type ValuePlan } from './value-plan';
 
 /** A route parameter, query value or header, with what every way of reading it needs. */
 interface NamedValue extends DeclaredValue {
@@ -33,14 +33,22 @@ export const formReader = new Slot<{
   validateFields(schema: StandardSchema, fields: unknown): SchemaResult | Promise<SchemaResult>;
 }>();
 
+/** Stands for a value that a schema needs, until the instance shows whether it has an initializer. */
+const UNSENT = Symbol('unsent');
+
 /** Plans a route parameter, a query value or a header. */
 export function planTextValue(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
   const value = describeNamedValue(declared);
   const { declaration, name, what, initial, whenAbsent, isRequired } = value;
   const { schema, separator } = declaration.options;
   if (schema) {
-    return { ...declared, type: undefined, isAsync: true, read: planSchemaRead(value, schema), settle: (read) => read };
+    const settle = (read: unknown, own: unknown): unknown => {
+      if (read !== UNSENT) return read;
+      return own === undefined ? refuseAbsent(what) : undefined;
+    };
+    return { ...declared, type: undefined, isAsync: true, read: planSchemaRead(value, schema), settle };
   }
+  if (isTypedByInstance(declared)) return planByInstance(declared, route);
 
   const { scalar: declaredScalar, isList, members, warning } = findTextType(declared);
   const byPath = route && listNumericParams(route).includes(name) ? Number : String;
@@ -91,6 +99,37 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
     return convert(texts[0]!);
   };
   return { ...plan, read, settle };
+}
+
+/** Reads the value only once the instance is there, as the type of what that holds. */
+function planByInstance(declared: DeclaredValue, route: CompiledRoute | undefined): ValuePlan {
+  const { declaration, declaredType, initial, findInitializer, place } = declared;
+  const { decorator, name, options } = declaration;
+  const plansByType = new Map<string, ValuePlan>();
+  const settle = (ctx: unknown, own: unknown): unknown => {
+    const key = `${Array.isArray(own)} ${String(typeOfValue(own))}`;
+    const findOwn = (): Initializer => ({ kind: 'literal', value: own });
+    const plan = plansByType.get(key) ?? planTextValue({ ...declared, findInitializer: findOwn }, route);
+    plansByType.set(key, plan);
+    return plan.settle(plan.read(ctx as Context), own);
+  };
+  const isUnseen = findInitializer!().kind === 'hidden' && !options.oneOf;
+  const problem = `@${decorator}('${name}') has no type that the start can see, and no initializer`;
+  const fix = 'Give it a "type". Until then, it has the type of what the constructor sets there.';
+  return {
+    ...declared,
+    // As tsc records it for such a property, so that no lint of the start asks for `type`.
+    declaredType: declaredType ?? Object,
+    // Only the tools that describe a route ask for it.
+    get type(): unknown {
+      return typeOfValue(initial!()) ?? (declaredType === Array || options.separator ? [String] : String);
+    },
+    members: options.oneOf,
+    warnings: isUnseen ? [{ code: 'WARN_STAYS_TEXT', problem, subject: name, places: [place()], fix }] : [],
+    isAsync: false,
+    read: (ctx) => ctx,
+    settle,
+  };
 }
 
 /** All that the plan of a value takes from its route. */
@@ -146,7 +185,7 @@ function planSentRead({ declaration, name }: NamedValue, schema?: StandardSchema
 
 /** A schema may have a default of its own, and may want a list where one value came. */
 function planSchemaRead(value: NamedValue, schema: StandardSchema): ValuePlan['read'] {
-  const { declaration, what, initial, findDefault, whenAbsent } = value;
+  const { declaration, what, initial, findInitializer, findDefault, whenAbsent } = value;
   const { options } = declaration;
   const validate = getValidator(schema);
   const split = (sent: unknown): unknown =>
@@ -164,6 +203,7 @@ function planSchemaRead(value: NamedValue, schema: StandardSchema): ValuePlan['r
     if (sent === undefined && (options.default !== undefined || options.optional)) return whenAbsent();
     return andThen(form && sent !== undefined ? form.validateFields(schema, sent) : validate(sent), (result) => {
       if (sent !== undefined || !result.issues) return unwrapResult(result, what);
+      if (findInitializer && !options.load && findInitializer().kind !== 'literal') return UNSENT;
       return initial?.() === undefined && !findDefault?.() ? refuseAbsent(what) : undefined;
     });
   };

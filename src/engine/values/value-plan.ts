@@ -6,14 +6,21 @@ import type { Class } from '../support/classes';
 import type { ParameterDefault } from '../support/parse-function';
 import { isThenable } from '../support/promises';
 
+/** A property's first value, by the syntax. `hidden`: none is written, but the constructor calls code that may set one. */
+export interface Initializer {
+  readonly kind: 'literal' | 'computed' | 'hidden';
+  readonly value: unknown;
+}
+
 /** Where a value decorator stands. */
 export interface DeclaredValue {
   readonly declaration: ValueDeclaration;
   /** What TypeScript recorded for the property or parameter. */
   readonly declaredType: unknown;
   readonly place: () => Place;
-  /** For a property that is set after `new`: what a new instance holds there. */
+  /** For a property that is set after `new`: what a new instance holds there. Unless that is a literal, it runs the constructor. */
   readonly initial?: () => unknown;
+  readonly findInitializer?: () => Initializer;
   /** For a parameter: its own default, which applies when it is given `undefined`. */
   readonly findDefault?: () => ParameterDefault | undefined;
 }
@@ -78,10 +85,10 @@ export function copyDefault(value: unknown, canRebuild?: (type: Class) => boolea
   const copy = (item: unknown): unknown => copyDefault(item, canRebuild);
   const copyEntry = <Key>([key, item]: [Key, unknown]): [Key, unknown] => [key, copy(item)];
   if (Array.isArray(value)) return value.map(copy);
-  const type = value.constructor as Class;
+  const type = value.constructor as Class | undefined;
   if (type === Set) return new Set([...(value as Set<unknown>)].map(copy));
   if (type === Map) return new Map([...(value as Map<unknown, unknown>)].map(copyEntry));
-  if (type !== Object && !canRebuild?.(type)) return value;
+  if (!type || (type !== Object && !canRebuild?.(type))) return value;
   const fields = Object.fromEntries(Object.entries(value).map(copyEntry));
   return type === Object ? fields : Object.assign(new type(), fields);
 }

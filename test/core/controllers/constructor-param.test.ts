@@ -274,7 +274,7 @@ test('an initializer gives a property its type, though the constructor awaits a 
   expect(await argumentsOf(Paged, '/?size=5')).toEqual(['In store', 5]);
 });
 
-test('a constructor that works only with its real services shows no initializer, so the type is asked for', async () => {
+test('an initializer gives a property its type, though the constructor works only with its real services', async () => {
   @RouteGroup('/')
   class Paged {
     @QueryParam() page = 1;
@@ -282,11 +282,11 @@ test('a constructor that works only with its real services shows no initializer,
     constructor(store: Store) {
       this.url = new URL(`${store.name}://a`);
     }
-    @Get() show() {}
+    @Get() show() {
+      return [this.url.href, this.page];
+    }
   }
-  expect((await faultOf({ controllers: Paged })).message).toMatch(
-    /'page'\) has a type that cannot be seen[^]*type: Number/,
-  );
+  expect(await argumentsOf(Paged, '/?page=5')).toEqual(['store://a', 5]);
 });
 
 test('without type metadata, the order that is assumed is shown', async () => {

@@ -2,12 +2,16 @@ import type { ValueDeclaration } from '../../../engine/declarations/metadata';
 import { Faults } from '../../../engine/errors/faults';
 import { findConstructorOwner } from '../../../engine/services/constructor-info';
 import type { Class } from '../../../engine/support/classes';
+import { debug } from '../../../engine/support/debug';
 import { lazyParameterDefault } from '../../../engine/support/parse-function';
-import type { DeclaredValue, ValuePlan } from '../../../engine/values/value-plan';
+import { Lazy } from '../../../engine/support/slot';
+import type { DeclaredValue, Initializer, ValuePlan } from '../../../engine/values/value-plan';
 import { listValueDeclarations } from './builder';
 import type { Signature } from './signature';
 
-const initializersBySignature = new WeakMap<Signature, Record<string, unknown>>();
+const initializerModule = new Lazy(() => require('./initializer') as typeof import('./initializer'));
+
+const samplesBySignature = new WeakMap<Signature, Record<string, unknown>>();
 
 /** Plans each request value that a class takes, in the order that its builder expects. */
 export function planClassValues(
@@ -28,17 +32,24 @@ function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDe
   const index = signature.parameters.findIndex(({ value }) => value === declaration);
   const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
   const isUnknown = declaredType === undefined || declaredType === Object;
-  const readInitializer = (): unknown => {
-    const initializers = initializersBySignature.get(signature) ?? readInitializers(type, signature);
-    initializersBySignature.set(signature, initializers);
-    return initializers[property!];
+  let initializer: Initializer | undefined;
+  const findInitializer = (): Initializer =>
+    (initializer ??= initializerModule.get().readInitializer(type, property!, Boolean(declaration.isStandard)));
+  const initial = (): unknown => {
+    const { kind, value } = findInitializer();
+
+    if (kind === 'literal') return value;
+    const sample = samplesBySignature.get(signature) ?? buildSample(type, signature);
+    samplesBySignature.set(signature, sample);
+    return sample[property!];
   };
   return {
     declaration,
     declaredType: isUnknown ? (signature.parameters[index]?.type ?? declaredType) : declaredType,
     place: () => ({ label, source: source() }),
-    initial: index < 0 ? readInitializer : undefined,
-    findDefault: index < 0 ? undefined : lazyParameterDefault(findConstructorOwner(type), index),
+    ...(index < 0
+      ? { initial, findInitializer }
+      : { findDefault: lazyParameterDefault(findConstructorOwner(type), index) }),
   };
 }
 
@@ -53,8 +64,9 @@ const STAND_IN: unknown = new Proxy(function () {}, {
   construct: () => STAND_IN as object,
 });
 
-/** The properties of an instance that is built from stand-ins, only to see its initializers. */
-function readInitializers(type: Class, { parameters }: Signature): Record<string, unknown> {
+/** The properties of an instance that is built from stand-ins. The start never asks for them. */
+function buildSample(type: Class, { parameters }: Signature): Record<string, unknown> {
+  debug('guess: the initializers of %s, by building it with stand-ins for its arguments', type.name);
   try {
     const sample = new type(...(parameters.map(() => STAND_IN) as never[]));
     return Object.fromEntries(Object.entries(sample).filter(([, value]) => value !== STAND_IN));
