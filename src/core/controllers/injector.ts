@@ -7,6 +7,7 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { findClassOf, listHooks } from '../../engine/services/hooks';
 import { locateClass } from '../../engine/services/locate-class';
 import { Scopes } from '../../engine/services/scopes';
+import type { Dependencies } from '../../engine/services/service-graph';
 import {
   intercept,
   isDisposable,
@@ -15,7 +16,8 @@ import {
   listTokens,
   type Registration,
 } from '../../engine/services/tsyringe';
-import { classChain, isClass, type Class } from '../../engine/support/classes';
+import { classChain, classOf, isClass, type Class } from '../../engine/support/classes';
+import { debug } from '../../engine/support/debug';
 import { andThen } from '../../engine/support/promises';
 import { Lazy } from '../../engine/support/slot';
 import { listNumericParams } from '../../engine/values/text-value';
@@ -106,7 +108,7 @@ export class Injector {
       const problem = `The container's "${token}" is neither a function nor an instance`;
       throw fault('ERR_HANDLER', problem, place(), 'Register a function with useValue, or a class with useClass.');
     }
-    return (typeof value === 'function' ? Function : value.constructor) as Class;
+    return typeof value === 'function' ? Function : classOf(value);
   }
 
   /** @param token what the container knows it as, if that is not the class */
@@ -163,7 +165,7 @@ export class Injector {
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
 
-    const shared = values.length === 0 ? this.#findShared(definition, build, options) : undefined;
+    const shared = this.#findShared(definition, build, options, values.length > 0);
     const create = shared ? () => shared : this.#planPerRequest(definition, build, options);
     const check = own && this.#hooks.onInstance.map((hook) => hook(own.type, values, this.#planInstance)).find(Boolean);
     const get: InstancePlan['get'] = check
@@ -192,17 +194,25 @@ export class Injector {
   }
 
   /** The one instance that serves every request, unless the class must be built for each. */
-  #findShared(definition: ServiceDefinition, build: Builder, options: InjectionOptions): object | undefined {
-    if (options.scoped || definition.dependencies.isRequestBound) return undefined;
-    // Middleware is also built for each request if it takes a disposable, or what a factory makes anew each time.
-    const factories = options.isMiddleware ? [...definition.dependencies.factories] : [];
-    const ignoresContainer = ({ provider }: Registration): boolean => provider.useFactory?.length === 0;
-    if (options.isMiddleware && (definition.dependencies.hasDisposable || factories.some(ignoresContainer))) {
+  #findShared(
+    definition: ServiceDefinition,
+    build: Builder,
+    options: InjectionOptions,
+    takesValues = false,
+  ): object | undefined {
+    const { name, dependencies } = definition;
+    const reason = takesValues ? 'it takes request values' : explainPerRequest(dependencies, options);
+    if (reason) {
+      debug('lifetime: %s is built for each request, as %s', name, reason);
       return undefined;
     }
-
     if (definition.shared === undefined) {
-      definition.shared = this.#buildShared(definition, build, factories, options.place) ?? null;
+      const mustCache = options.isMiddleware ? [...dependencies.factories] : [];
+      definition.shared = this.#buildShared(definition, build, mustCache, options.place) ?? null;
+      const lifetime = definition.shared ? 'once' : 'for each request';
+      if (dependencies.factories.size > 0)
+        debug('guess: %s is built %s, by a first run of its factories', name, lifetime);
+      else debug('lifetime: %s is built once, as nothing that it takes belongs to a request', name);
     }
     return definition.shared ?? undefined;
   }
@@ -251,6 +261,16 @@ export class Injector {
       return scopes.hooks.start(hooked)?.then(() => finish(values, resolved, ctx)) ?? finish(values, resolved, ctx);
     };
   }
+}
+
+/** Why one instance cannot serve every request, as far as that shows before any factory runs. */
+function explainPerRequest(dependencies: Dependencies, { scoped, isMiddleware }: InjectionOptions): string | undefined {
+  if (scoped) return "it has scope: 'request'";
+  if (dependencies.isRequestBound) return 'it depends on the Context or a ContainerScoped service';
+  if (!isMiddleware) return undefined;
+  if (dependencies.hasDisposable) return 'it is middleware that takes a disposable';
+  const ignoresContainer = [...dependencies.factories].some(({ provider }) => provider.useFactory?.length === 0);
+  return ignoresContainer ? 'it is middleware that takes what a factory without a parameter makes' : undefined;
 }
 
 const takeResolved: Builder = (_values, [instance]) => instance as object;

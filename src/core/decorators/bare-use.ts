@@ -1,5 +1,6 @@
 import { hasRoutes, warnOfDecorator, writableMetadata } from '../../engine/declarations/metadata';
 import { isClass, type Class } from '../../engine/support/classes';
+import { debug } from '../../engine/support/debug';
 import type { LazySource } from '../../engine/support/source';
 import { diagnostics } from '../diagnostics';
 import { lacksParentheses } from './decorator-target';
@@ -24,9 +25,10 @@ export function isBareUse(args: readonly unknown[]): boolean {
 /** A legacy `@Use class A {}` makes the same call as `@Use(A)`. In doubt the class is middleware, so no guard is lost. */
 function isDecoratedClass(type: Class): boolean {
   if (!hasRoutes(type) && 'handle' in type.prototype) return false;
-  if (CALLED_AS_DECORATOR.test(String(new Error().stack))) return true;
-  // A minifier has renamed the callers.
-  return hasRoutes(type) && !mayHaveHandle(type);
+  // The second test is for a minifier, which renames the callers.
+  const isBare = CALLED_AS_DECORATOR.test(String(new Error().stack)) || (hasRoutes(type) && !mayHaveHandle(type));
+  debug('guess: @Use %s %s, by the stack and its text', isBare ? 'stands bare on' : 'is given', type.name);
+  return isBare;
 }
 
 /** A field shows only in the text of its class. */

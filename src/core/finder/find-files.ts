@@ -1,6 +1,7 @@
 import { dirname, join, relative } from 'node:path';
 import { formatFault } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
+import { debug } from '../../engine/support/debug';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
@@ -50,6 +51,10 @@ export function findFiles(project: Project, path: string, exclude?: Pick<Exclusi
   }
 
   const chosen = { ...found, files: dropTwins(found.files, project.loadsTypeScript) };
+  if (debug.enabled) {
+    const search = project.describeSearch([base]).reduce((text, { label }) => `${text}\n  ${label}`, '');
+    debug('files: "%s" gives %j. Loads TypeScript: %s%s', path, chosen.files, project.loadsTypeScript, search);
+  }
   const mayBeBuild = chosen.files.length > 0 && !chosen.files.some((file) => TYPESCRIPT_FILE.test(file));
   const written = candidates.at(-1)!;
   if (mayBeBuild && !project.embedded) {

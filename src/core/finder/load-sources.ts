@@ -4,6 +4,7 @@ import type { Faults } from '../../engine/errors/faults';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { classChain, findWrapped, type Class } from '../../engine/support/classes';
 import { tokenize } from '../../engine/support/code-tokens';
+import { debug } from '../../engine/support/debug';
 import { readClassRoutes } from '../controllers/class-routes';
 import { projectFiles } from './files';
 import { listExportedClasses, type Exports } from './load-module';
@@ -105,14 +106,18 @@ function chooseOwner(type: Class, exporters: readonly Exporter[]): Exporter {
         .some((name) => name === type.name || (name === 'default' && name === exportName));
     return exporters.find(declaresIt) ?? exporters[0]!;
   }
-  const files = exporters.flatMap((exporter) =>
-    exporter.source.kind === 'controllers' ? { exporter, code: readFileSync(exporter.source.file, 'utf8') } : [],
-  );
+  const files = exporters.flatMap((exporter) => {
+    const { source } = exporter;
+    return source.kind === 'controllers'
+      ? { exporter, file: source.file, code: readFileSync(source.file, 'utf8') }
+      : [];
+  });
   // A file that runs as it is, minified or not, holds the very text of the class. One compiled on loading has its name.
   const classText = Function.prototype.toString.call(type);
   const declaring =
     files.find(({ code }) => code.includes(classText)) ??
     files.find(({ code, exporter }) => declaresClass(code, type.name, exporter.exportName));
+  if (declaring) debug('guess: %s declares %s, by its text', declaring.file, type.name);
   return declaring?.exporter ?? exporters[0]!;
 }
 

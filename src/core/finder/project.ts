@@ -1,6 +1,7 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
+import { debug } from '../../engine/support/debug';
 import { TYPESCRIPT_FILE, withSlashes } from '../../engine/support/paths';
 import { diagnostics } from '../diagnostics';
 import { findUp, isInside, projectFiles, realPath, tryStat } from './files';
@@ -124,6 +125,7 @@ export class Project {
     if (this.#readTsconfigs().some(isRunning)) return [];
     const [buildFolder] = relative(this.cwd, dirname(entry)).split(sep);
     if (!buildFolder || buildFolder === 'node_modules') return [];
+    debug('guess: the build of %s is in %s, by the entry file', written, buildFolder);
     // The two outermost: a folder such as `src`, and the project itself.
     const likelyRoots = this.#listSourceRoots(written).slice(-2);
     return likelyRoots.map((root) => join(this.cwd, buildFolder, relative(root, written)));

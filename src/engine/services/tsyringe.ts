@@ -11,6 +11,7 @@ import {
 import { Context } from '../http/context';
 import { isSharedClass } from '../support/brand';
 import type { Class } from '../support/classes';
+import { debug } from '../support/debug';
 import { ignore } from '../support/promises';
 import { isObject } from '../support/type-guards';
 
@@ -173,7 +174,9 @@ const helpersByFactory = new WeakMap<Factory, FactoryHelper | undefined>();
 export function findHelper(factory: Factory | undefined): FactoryHelper | undefined {
   if (!factory) return undefined;
   if (!helpersByFactory.has(factory)) {
-    helpersByFactory.set(factory, HELPERS.get(Function.prototype.toString.call(factory)));
+    const helper = HELPERS.get(Function.prototype.toString.call(factory));
+    if (helper) debug("guess: a factory is tsyringe's %s one, by its text", helper);
+    helpersByFactory.set(factory, helper);
   }
   return helpersByFactory.get(factory);
 }

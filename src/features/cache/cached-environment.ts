@@ -1,6 +1,7 @@
 import { scryptSync } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Project } from '../../core/finder/project';
+import { debug } from '../../engine/support/debug';
 import { readCode } from '../imports/imports';
 import { digest, type CachedRoute } from './cached-route';
 import { EnvironmentScanner, findEnvironmentReads } from './environment-reads';
@@ -40,6 +41,7 @@ export class CachedEnvironment {
     const files = scanner.listFiles(file);
     if (files.some((each) => each.isOpenEnded)) return undefined;
     const names = [...new Set([...files.flatMap((each) => each.names), ...scanner.listPackageNames(files)])].sort();
+    debug('guess: %s depends on the variables %j, by its text and that of its imports', file, names);
     // There is no telling which of its values the file saw.
     if (names.some((name) => before[name] !== process.env[name])) return undefined;
     if (names.some((name) => holdsSecret(routes, name))) return undefined;

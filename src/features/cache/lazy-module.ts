@@ -11,6 +11,7 @@ import { Faults } from '../../engine/errors/faults';
 import { bareName, DeferredHandler, isSameMethod, type Handler } from '../../engine/route/handler';
 import { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
+import { debug } from '../../engine/support/debug';
 import { isString } from '../../engine/support/type-guards';
 import { digest, splitRecordHandler, toCachedFields, toRouteFields, type CachedRoute } from './cached-route';
 import type { CachedSource } from './cached-source';
@@ -132,6 +133,8 @@ class CachedHandler extends DeferredHandler {
     if (typeof target !== 'function' || target.name !== cached.name) return false;
     const { exports } = this.#lazyModule;
     if (exports) return exports[cached.export] === target;
-    return digest(String(target)) === cached.digest && this.#lazyModule.mayDeclare(target, this.#index);
+    const isSame = digest(String(target)) === cached.digest && this.#lazyModule.mayDeclare(target, this.#index);
+    if (isSame) debug('guess: %s is the handler of a cached route, by its text', target.name);
+    return isSame;
   }
 }

@@ -6,6 +6,7 @@ import type { Project } from '../../core/finder/project';
 import type { RouteSource } from '../../core/finder/route-sources';
 import type { Router } from '../../core/table/router';
 import type { AppLogger } from '../../engine/errors/warnings';
+import { debug } from '../../engine/support/debug';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
 import { listAppFiles } from '../imports/imports';
@@ -44,6 +45,7 @@ export class RouteCache implements RouteLocator {
     const discovery = this.#discovery;
     this.#environmentBefore = { ...process.env };
     const uncertain = this.#cache.status === 'fresh' ? await this.#loadUncertain(this.#cache.content) : undefined;
+    debug('cache: %s is %s', this.#file, this.#cache.status === 'stale' ? `stale, as ${this.#cache.reason}` : 'fresh');
     // Those files may have made the cache stale.
     if (this.#cache.status === 'stale') {
       discovery.deferredModules = undefined;
@@ -105,6 +107,7 @@ export class RouteCache implements RouteLocator {
     const uncertain = new Set<RouteSource>();
     for (const [index, source] of sources.entries()) {
       if (source.kind === 'class' || !isUncertain(source.file, units[index]!)) continue;
+      debug('cache: %s loads at start, as the cache cannot vouch for its routes', source.file);
       uncertain.add(source);
       // A failure is reported when the source is restored.
       const exports = await finder.load(source).catch(() => undefined);

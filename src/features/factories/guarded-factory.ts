@@ -3,6 +3,7 @@ import type { ChildScope } from '../../engine/services/child-scope';
 import { hasHooks } from '../../engine/services/hooks';
 import type { Scopes } from '../../engine/services/scopes';
 import { describeToken, findHelper, type Factory } from '../../engine/services/tsyringe';
+import { debug } from '../../engine/support/debug';
 import { ignore, isThenable } from '../../engine/support/promises';
 import { CallRecorder, type FactoryCall, type ResolveRecord, type ResultRecord } from './call-recorder';
 import { CacheScope, StartScope } from './factory-scopes';
@@ -178,6 +179,7 @@ export class GuardedFactory {
     mayShare: boolean,
   ): 'resolve anew' | 'refuse' | 'share' {
     const name = this.#getName();
+    if (!findHelper(this.#factory)) debug('guess: the factory of %s caches, by a result that came again', name);
     const usages = held.flatMap((each) => each.usages);
     const [only] = held;
     if (held.length === 1 && only?.isResult && usages.length > 0) {
