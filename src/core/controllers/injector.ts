@@ -210,9 +210,9 @@ export class Injector {
       const mustCache = options.isMiddleware ? [...dependencies.factories] : [];
       definition.shared = this.#buildShared(definition, build, mustCache, options.place) ?? null;
       const lifetime = definition.shared ? 'once' : 'for each request';
-      if (dependencies.factories.size > 0)
+      if (dependencies.factories.size > 0) {
         debug('guess: %s is built %s, by a first run of its factories', name, lifetime);
-      else debug('lifetime: %s is built once, as nothing that it takes belongs to a request', name);
+      } else debug('lifetime: %s is built once, as nothing that it takes belongs to a request', name);
     }
     return definition.shared ?? undefined;
   }

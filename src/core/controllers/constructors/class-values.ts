@@ -33,8 +33,10 @@ function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDe
   const label = `${type.name}.${property ?? `constructor, parameter ${index + 1}`}`;
   const isUnknown = declaredType === undefined || declaredType === Object;
   let initializer: Initializer | undefined;
-  const findInitializer = (): Initializer =>
-    (initializer ??= initializerModule.get().readInitializer(type, property!, Boolean(declaration.isStandard)));
+  const findInitializer = (): Initializer => {
+    initializer ??= initializerModule.get().readInitializer(type, property!, Boolean(declaration.isStandard));
+    return initializer;
+  };
   const initial = (): unknown => {
     const { kind, value } = findInitializer();
 
