@@ -3,7 +3,7 @@ import { isObject } from '../../engine/support/type-guards';
 import type { ValuePlan } from '../../engine/values/value-plan';
 import type { ClassReader } from '../../features/models/reader/class-reader';
 import { describeInputClass, type InputSchemaOptions } from '../../features/models/schema/input-schema';
-import type { Json } from '../../features/models/schema/json-schema';
+import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
 import type { SchemaOutput } from './schemas';
 
 /** Several `@Body` values with a `key` each take their part of one body. */
@@ -11,19 +11,19 @@ export function describeRequestBody(bodies: readonly ValuePlan[], output: Schema
   const parts = bodies.map((body) => ({
     ...describeBody(body, output),
     options: body.declaration.options as BodyOptions,
+    needsKey: isRequired(body) || !SCALAR_SCHEMAS.has([body.type].flat()[0]),
   }));
-  const required = bodies.some(
-    ({ declaration: { options }, findDefault }) =>
-      !options.optional && options.default === undefined && !findDefault?.(),
-  );
+  const required = bodies.some(isRequired);
   const { mediaType } = parts.find((part) => part.mediaType === 'multipart/form-data') ?? parts[0]!;
   const whole = parts.find(({ options }) => !options.key);
   if (whole) return { required, content: { [whole.mediaType]: { schema: whole.schema } } };
   const properties = Object.fromEntries(parts.map(({ options, schema }) => [options.key!, schema]));
-  return {
-    required,
-    content: { [mediaType]: { schema: { type: 'object', properties, required: Object.keys(properties) } } },
-  };
+  const keys = new Set(parts.filter(({ needsKey }) => needsKey).map(({ options }) => options.key));
+  return { required, content: { [mediaType]: { schema: { type: 'object', properties, required: [...keys] } } } };
+}
+
+function isRequired({ declaration: { options }, findDefault }: ValuePlan): boolean {
+  return !options.optional && options.default === undefined && !findDefault?.();
 }
 
 /** Not `instanceof`: a bundled app brings its own copy of the class. */
@@ -47,6 +47,10 @@ function describeBody(
     const schema = output.schemas.convert(options.schema, 'input', 'the body', output.warn);
     const fields = Object.values(output.schemas.resolve(schema).properties ?? {});
     return { mediaType: fields.some(takesFile) ? 'multipart/form-data' : 'application/json', schema };
+  }
+  const scalar = (options as BodyOptions).key && SCALAR_SCHEMAS.get([type].flat()[0]);
+  if (scalar) {
+    return { mediaType: 'application/json', schema: Array.isArray(type) ? { type: 'array', items: scalar } : scalar };
   }
   if (type === String) return { mediaType: 'text/plain', schema: { type: 'string' } };
   if (type === Buffer) return { mediaType: 'application/octet-stream', schema: { type: 'string', format: 'binary' } };

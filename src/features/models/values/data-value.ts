@@ -7,15 +7,24 @@ import type { Warning } from '../../../engine/errors/warnings';
 import type { Context } from '../../../engine/http/context';
 import { decodeBodyText, parseMediaType } from '../../../engine/http/request/media-type';
 import type { Class } from '../../../engine/support/classes';
+import { toList } from '../../../engine/support/lists';
 import { FLAG, FUNCTION, TEXT, type Rules } from '../../../engine/support/option-rules';
 import { andThen } from '../../../engine/support/promises';
 import { isPlainObject, isString } from '../../../engine/support/type-guards';
 import { getValidator } from '../../../engine/values/run-schema';
+import {
+  describeExpected,
+  findTickedBox,
+  readRecordedType,
+  SCALARS,
+  typeOfValue,
+} from '../../../engine/values/scalars';
 import { toIssues, type StandardSchema } from '../../../engine/values/standard-schema';
 import { copyDefault, planWholeValue, type DeclaredValue, type ValuePlan } from '../../../engine/values/value-plan';
 import { collectFields } from '../../multipart/form';
 import { unwrapJsonFile } from '../../multipart/multipart';
 import { ClassReader, type ReaderOptions } from '../reader/class-reader';
+import { convertScalar } from '../reader/convert-scalar';
 import { inspectClass, listReadClasses } from '../reader/inspect-class';
 import { invalidData, joinPath, misshapenData, type Subject } from '../reader/issues';
 import { isUserClass } from '../value-type';
@@ -41,14 +50,15 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
   const { declaration, declaredType, place } = declared;
   const options = declaration.options as BodyOptions;
   if (isString(options.type)) {
-    const fix = `Take the whole body as a class, or one key of it: @Body(Object, { key: '${options.type}' }).`;
+    const fix = `Take the whole body as a class, or one key of it: @Body({ key: '${options.type}' }).`;
     throw fault('ERR_OPTION', '@Body takes a class or a schema, not a name', place(), fix);
   }
   checkOptions('@Body option', BODY_RULES, options, place);
   const { schema, key, partial, groups } = options;
   const type: unknown = schema ? undefined : (options.type ?? (declaredType === Object ? undefined : declaredType));
   const [item] = [type].flat();
-  const isRaw = type === Buffer || type === Uint8Array || type === String;
+  const scalarType = key && !schema ? findScalarType(declared) : undefined;
+  const isRaw = !scalarType && (type === Buffer || type === Uint8Array || type === String);
   if (((partial || groups) && !isUserClass(item)) || (key && isRaw)) {
     throw fault(
       'ERR_OPTION',
@@ -69,6 +79,15 @@ export function planBodyValue(declared: DeclaredValue, constraints: Constraints)
       readData(ctx, key ? unwrapKey(key, read) : read, whenAbsent, isOptional);
 
   if (schema) return planWholeValue(declared, undefined, fromData(planSchemaData(schema, 'body', key)));
+  if (key && scalarType) {
+    const whenMissing = (): unknown => {
+      if (!isOptional && !declared.findDefault?.()) throw misshapenData('body', '', `an object with the key "${key}"`);
+      return absent();
+    };
+    // `@Body(Object, { key })` has always let null through.
+    const read = planScalarKey(key, scalarType, whenMissing, item === Object);
+    return planWholeValue(declared, scalarType, (ctx) => readData(ctx, read, absent, isOptional));
+  }
   const unchecked: ReadData = (data) => data;
   if (item === Object) return planWholeValue(declared, Object, fromData(unchecked));
   if (type === String) return planWholeValue(declared, String, async (ctx) => (await readText(ctx)) || absent());
@@ -138,6 +157,35 @@ function unwrapKey(key: string, read: ReadData): ReadData {
     if (isText && Object.keys(fields).every((name) => name.startsWith('_'))) return read({}, isText, ctx);
     if (isText) refuseJsonAsForm(data);
     throw misshapenData('body', '', `an object with the key "${key}"`);
+  };
+}
+
+/** A scalar type, or one in brackets, from where `@QueryParam` takes it. `Object` leaves the word to the declared type. */
+function findScalarType({ declaration: { options }, declaredType, findDefault }: DeclaredValue): unknown {
+  const given: unknown = options.type;
+  const declared = readRecordedType(declaredType);
+  const type =
+    given === Object ? declared : (given ?? declared ?? typeOfValue(options.default ?? findDefault?.()?.value));
+  return SCALARS.has([type].flat()[0]) ? type : undefined;
+}
+
+function planScalarKey(key: string, type: unknown, whenMissing: () => unknown, takesNull: boolean): ReadData {
+  const [scalar] = [type].flat();
+  const refuse = (path: string, expected: string): never => {
+    throw invalidData('body', [{ path, message: `${path} must be ${expected}` }]);
+  };
+  return (data, isText) => {
+    if (!isPlainObject(data)) throw misshapenData('body', '', `an object with the key "${key}"`);
+    if (isText) refuseJsonAsForm(data);
+    const fields = isText ? expandKey(data, key) : data;
+    const sent = Object.hasOwn(fields, key) ? fields[key] : undefined;
+    if (sent === null && takesNull) return null;
+    if (sent === undefined || sent === null || (isText && sent === '' && type !== String)) return whenMissing();
+    const convert = (value: unknown, path: string): unknown =>
+      convertScalar(value, scalar, { isText, isConverted: true }) ?? refuse(path, describeExpected(scalar, value));
+    if (!Array.isArray(type)) return convert((isText && type === Boolean && findTickedBox(sent)) || sent, key);
+    if (!isText && !Array.isArray(sent)) refuse(key, 'an array');
+    return toList(sent).map((value, index) => convert(value, joinPath(key, index)));
   };
 }
 
