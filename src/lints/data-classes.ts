@@ -27,6 +27,7 @@ export class DataClassLint {
     const { type: reader, declaration, place } = value;
     if (!(reader instanceof ClassReader) || this.#seen.has(declaration)) return;
     this.#seen.add(declaration);
+    warnOfOneOrMany(reader, this.#warn);
     if (declaration.decorator === 'Query') return warnOfUntypedQuery(value, reader, this.#warn);
     for (const type of listReadClasses(reader.type, reader.plans)) {
       if (!this.#seen.has(type)) this.#warnOfUnruledFields(type, reader, place);
@@ -54,6 +55,26 @@ export class DataClassLint {
       fix: 'Put @Exclude({ toClassOnly: true }) on a field that the server fills in. Give any other a rule, or @Allow().',
     });
   }
+}
+
+/** At run time `Venue | null` is the same as `Venue[] | null`, so both an object and a list must be taken. */
+function warnOfOneOrMany({ type: root, plans }: ClassReader, warn: Warn): void {
+  for (const type of listReadClasses(root, plans)) {
+    for (const { name, item, collection, transforms, rules } of plans.get(type).inputFields) {
+      const isUnsaid = collection === 'unknown' && transforms.length === 0 && !rules.some(tellsType);
+      if (!isUnsaid || !['class', 'tagged', 'chosen'].includes(item.kind)) continue;
+      warn({
+        code: 'WARN_TYPE_MISMATCH',
+        problem: `${type.name}.${name} takes both one object and a list, because its type was not recorded`,
+        places: [{ label: `${type.name}.${name}` }],
+        fix: 'Add @IsObject() for one, or @IsArray() for a list.',
+      });
+    }
+  }
+}
+
+function tellsType(rule: Field['rules'][0]): boolean {
+  return isCheck(rule) && !isArrayRule(rule) && !RULES_FOR_ANY_TYPE.includes(rule.name ?? rule.type);
 }
 
 function hasField(type: Class, field: string, reader: ClassReader): boolean {
@@ -88,8 +109,6 @@ function warnOfUntypedQuery({ declaration, declaredType, place }: ValuePlan, rea
 }
 
 function isUntypedField({ item, recordedType, transforms, rules }: Field): boolean {
-  const tellsType = (rule: Field['rules'][0]): boolean =>
-    isCheck(rule) && !isArrayRule(rule) && !RULES_FOR_ANY_TYPE.includes(rule.name ?? rule.type);
   return item.kind === 'unknown' && recordedType === undefined && transforms.length === 0 && !rules.some(tellsType);
 }
 

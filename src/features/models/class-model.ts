@@ -134,7 +134,9 @@ function hasExcludeAll(type: Class): boolean {
 }
 
 function readDesignType(type: Class, name: string): unknown {
-  return Reflect.getMetadata('design:type', type.prototype as object, name);
+  const recorded: unknown = Reflect.getMetadata('design:type', type.prototype as object, name);
+  // A class of @nestjs/mapped-types has only the copy that `@Type` took.
+  return recorded ?? loadTransformerStorage().findTypeMetadata(type, name)?.reflectedType;
 }
 
 function readTypeDecorator(type: Class, name: string): TypeDecorator | undefined {

@@ -213,11 +213,11 @@ describe('the fields of a class', () => {
   const oneOrMany = { anyOf: [tag, { type: 'array', items: tag }] };
   const orNull = (schema: object) => ({ anyOf: [schema, { type: 'null' }] });
 
-  function bodyDocument(type: new () => object) {
+  function bodyDocument(type: new () => object, options: AppOptions = {}) {
     class Inbox {
       @Post('/') take(@Body(type) _body: unknown) {}
     }
-    return documentOf({ controllers: Inbox });
+    return documentOf({ controllers: Inbox, ...options });
   }
 
   test('of a body may be bytes, unchecked data, lists of lists or of no known type', async () => {
@@ -229,7 +229,8 @@ describe('the fields of a class', () => {
       @Allow() anything: unknown;
       @Matches(/a/) @Matches(/b/) both!: string;
     }
-    const { schemas } = (await bodyDocument(Mixed)).components;
+    // `tags` takes one or many, which the start warns of.
+    const { schemas } = (await bodyDocument(Mixed, { ignoreWarnings: ['WARN_TYPE_MISMATCH'] })).components;
     const plain = { $ref: '#/components/schemas/PlainValue' };
     expect(schemas.Mixed.properties).toEqual({
       bytes: { type: ['string', 'array', 'null'], items: { type: 'integer', minimum: 0, maximum: 255 } },
