@@ -20,6 +20,7 @@ import { resolveImport } from '../register/tsconfig';
 import { findPackage, isNativeAddon, readPackageName } from '../support/packages';
 import { writeBundleModule } from './bundle-module';
 import { Contents } from './contents';
+import { embedHiddenRequires, LIBRARIES_CODE } from './hidden-requires';
 import { readProjectCode } from './project-code';
 import { warnOfStalePackages } from './stale-packages';
 
@@ -31,6 +32,7 @@ export interface Report {
 }
 
 const BUNDLE_MODULE = 'routemark:bundle';
+const LIBRARIES_MODULE = 'routemark:libraries';
 const OWN_FOLDER = dirname(findUp(__dirname, 'package.json')!);
 /** CommonJS packages require Node's own modules, and an ES module has no `require` to do it with. */
 const REQUIRE_BANNER =
@@ -47,9 +49,12 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
   const entries = listEntries(options, root);
   applyOptions(options, isEsm);
 
-  build.onResolve({ filter: /^routemark:bundle$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
+  build.onResolve({ filter: /^routemark:(?:bundle|libraries)$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
   build.onResolve({ filter: /^routemark\/register$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
   build.onLoad({ filter: /^/, namespace: 'routemark' }, ({ path }) => {
+    if (path === LIBRARIES_MODULE) {
+      return { contents: LIBRARIES_CODE, resolveDir: findPackage('class-transformer', root) ? root : OWN_FOLDER };
+    }
     // All is compiled already, so routemark/register has nothing to do.
     if (path !== BUNDLE_MODULE) return { contents: '' };
     try {
@@ -72,9 +77,10 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
 
   build.onLoad({ filter: /\.(?:[cm]?[jt]s|tsx)$/, namespace: 'file' }, ({ path }) => {
     if (isInside(path, dirname(__dirname))) return { contents: readOwnCode(path), loader: 'js' };
-    if (IN_PACKAGE.test(path) && !TYPESCRIPT_FILE.test(path)) return undefined;
+    const isBuilt = IN_PACKAGE.test(path) && !TYPESCRIPT_FILE.test(path);
     try {
-      const contents = readProjectCode(path, root, entries.includes(path));
+      const code = isBuilt ? undefined : readProjectCode(path, root, entries.includes(path));
+      const contents = embedHiddenRequires(code ?? readFileSync(path, 'utf8')) ?? code;
       return contents === undefined ? undefined : { contents, loader: 'js' };
     } catch (error) {
       return { errors: [{ text: getMessage(error) }] };
@@ -155,13 +161,25 @@ function resolvePackages(build: PluginBuild, root: string, nativeAddons: Set<str
     if (kind === 'entry-point') return undefined;
     // Its main file hides `require` from bundlers.
     if (path === 'jsonc-parser') return build.resolve('jsonc-parser/lib/esm/main.js', { kind, resolveDir });
+    // @nestjs/mapped-types falls back on this file of versions before 0.3.2.
+    if (path === 'class-transformer/storage') return { path, external: true };
     const name = readPackageName(path);
     // A linked routemark would otherwise bring a second copy of each peer.
     const isOwnPeer = isInside(importer, dirname(__dirname)) && Object.hasOwn(peerDependencies, name);
     if (isOwnPeer && findPackage(name, root)) return build.resolve(path, { kind, resolveDir: root });
     const folder = findPackage(name, resolveDir);
+    if (!folder && kind !== 'import-statement' && isOptionalPeer(name, importer)) return { path, external: true };
     return folder && isNativeAddon(folder) ? keepExternal(name, path) : undefined;
   });
+}
+
+/** Nest, which @nestjs/swagger imports, requires its optional peers where esbuild sees no `try`. */
+function isOptionalPeer(name: string, importer: string): boolean {
+  const { peerDependenciesMeta = {} } = readNearestManifest(dirname(importer));
+  return (
+    IN_PACKAGE.test(importer) &&
+    (peerDependenciesMeta as Record<string, { optional?: boolean }>)[name]?.optional === true
+  );
 }
 
 function listEntries({ entryPoints = [] }: BuildOptions, root: string): string[] {
@@ -189,7 +207,7 @@ function applyOptions(options: BuildOptions, isEsm: boolean): void {
   options.keepNames = true;
   options.metafile = true;
   options.sourcemap ??= true;
-  options.inject = [BUNDLE_MODULE, ...(options.inject ?? [])];
+  options.inject = [BUNDLE_MODULE, LIBRARIES_MODULE, ...(options.inject ?? [])];
   // For packages. The project's own files are given their place one by one.
   const ownPlace: Record<string, string> = isEsm
     ? { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' }

@@ -59,7 +59,7 @@ function keepOwnPlace(code: string, file: string, root: string, isEntry: boolean
 }
 
 /** Of two edits that overlap, the outer one counts. No line moves. */
-function applyEdits(code: string, edits: [node: AnyNode, text: string][]): string {
+export function applyEdits(code: string, edits: [node: AnyNode, text: string][]): string {
   let edited = '';
   let position = 0;
   for (const [{ start, end }, text] of edits.sort(([a], [b]) => a.start - b.start || b.end - a.end)) {
