@@ -1,4 +1,5 @@
 import type { Class } from '../../engine/support/classes';
+import { debug } from '../../engine/support/debug';
 import { listEnumValues } from '../../engine/values/scalars';
 
 // Every private member of class-validator that we touch is in this file.
@@ -73,6 +74,7 @@ export function listConstraints({ constraintCls }: ClassRule): ConstraintRecord[
 /** The wrapper that class-validator makes for each use of a built-in rule. Nothing for any other constraint. */
 export function buildWrapper({ target }: ConstraintRecord): Constraint | undefined {
   const isWrapper = target.length === 0 && passesOn(target, 'validate') && passesOn(target, 'defaultMessage');
+  if (isWrapper && target.name !== 'CustomConstraint') debug('guess: %s needs no container, by its text', target.name);
   return isWrapper ? (new target() as Constraint) : undefined;
 }
 
@@ -100,6 +102,7 @@ export function hasRule(rules: readonly ClassRule[], type: string): boolean {
 export function isOptionalRule(rule: ClassRule): boolean {
   if (rule.type !== RuleType.condition) return false;
   if (rule.name !== undefined) return rule.name === 'isOptional';
+  debug('guess: whether the condition of %s is that of @IsOptional, by running it on samples', rule.propertyName);
   const read = new Set<PropertyKey>();
   const applies = (value: unknown): unknown => {
     const object = new Proxy({}, { get: (_, key) => read.add(key) && value });

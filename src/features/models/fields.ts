@@ -1,5 +1,6 @@
 import { fault, type Place } from '../../engine/errors/faults';
 import type { Class } from '../../engine/support/classes';
+import { debug } from '../../engine/support/debug';
 import { getMessage } from '../../engine/support/thrown';
 import { findProperty, type ClassModel, type PropertyModel } from './class-model';
 import { hasRule, RuleType } from './class-rules';
@@ -19,6 +20,9 @@ export function listFields(model: ClassModel, place?: () => Place): readonly Fie
   if (!fields) {
     const sample = buildSample(model, place);
     const names = new Set([...Object.keys(sample), ...model.properties.keys()]);
+    if (!model.excludesAll && names.size > model.properties.size) {
+      debug('guess: the undecorated fields of %s, by a new instance', model.type.name);
+    }
     fields = [...names].map((name) => describeField(findProperty(model, name), sample));
     fieldsByModel.set(model, fields);
   }

@@ -1,5 +1,6 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import { HttpError } from '../../../engine/errors/http-errors';
+import { debug } from '../../../engine/support/debug';
 import { isObject, isPlainObject } from '../../../engine/support/type-guards';
 import { TRANSFORMATION_TYPES } from '../class-model';
 import type { FieldPlan } from './plans';
@@ -16,6 +17,7 @@ export function runTransforms(field: FieldPlan, first: unknown, data: Data, opti
 
 /** `Number(value)` makes 0 of a blank by accident. `Number(value) || 0` means it, and makes 0 of `undefined` too. */
 export function defaultsToZero(field: FieldPlan, data: Data, options: ClassTransformOptions): boolean {
+  debug('guess: whether the @Transform of %s means 0 for a blank, by running it on undefined', field.name);
   try {
     return runTransforms(field, undefined, data, options) === 0;
   } catch {

@@ -1,3 +1,4 @@
+import { debug } from '../../../engine/support/debug';
 import { ignore, isThenable } from '../../../engine/support/promises';
 
 const SAMPLE_KEY = 'routemarkSample';
@@ -7,6 +8,7 @@ const SAMPLE_KEY = 'routemarkSample';
  * @param call calls the function with a text
  */
 export function parsesJson(transform: (...args: never[]) => unknown, call: (text: string) => unknown): boolean {
+  debug('guess: whether a transform parses JSON, by its text and a sample. Only OpenAPI uses it');
   if (/\bJSON\.parse\b/.test(String(transform)) || transform === JSON.parse) return true;
   const read = (sample: unknown, key: string | number): unknown => {
     try {

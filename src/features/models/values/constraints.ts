@@ -2,6 +2,7 @@ import type { PlanService } from '../../../core/controllers/injection-hooks';
 import type { Place } from '../../../engine/errors/faults';
 import type { Warning } from '../../../engine/errors/warnings';
 import type { Context } from '../../../engine/http/context';
+import { debug } from '../../../engine/support/debug';
 import { getMessage } from '../../../engine/support/thrown';
 import { buildWrapper, type Constraint, type ConstraintRecord } from '../class-rules';
 
@@ -61,6 +62,7 @@ export class Constraints {
  * and of two instances it keeps the one that was finished first. One with a Map keeps the last, and others keep none.
  */
 function hasUserContainer(): boolean {
+  debug('guess: whether useContainer was called, by asking for a probe class');
   let askContainer: (type: new () => object) => unknown;
   let isInspected = false;
   let timesBuilt = 0;

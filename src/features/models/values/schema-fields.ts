@@ -1,3 +1,4 @@
+import { debug } from '../../../engine/support/debug';
 import { andThen, ignore, isThenable } from '../../../engine/support/promises';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { getValidator, type Validate } from '../../../engine/values/run-schema';
@@ -65,6 +66,7 @@ async function findBlankNumbers(validate: Validate, form: SentValue): Promise<Se
   let hasBlanks = false;
   const fields = form.build((blank) => {
     hasBlanks = true;
+    debug('guess: whether a blank is a number, by running the schema on a stand-in');
     const toPrimitive = (hint: string): unknown => {
       if (hint !== 'number') return '';
       numbers.add(blank);
@@ -133,6 +135,7 @@ function watchReads(value: object, report: (shape: Shape) => void): object {
 
 /** Runs a schema only to see what it reads. */
 export function probe(schema: StandardSchema, sample: unknown): void {
+  debug('guess: the shape of names with brackets, by what a schema reads of a sample');
   try {
     const result = getValidator(schema)(sample);
     if (isThenable(result)) result.then(ignore, ignore);

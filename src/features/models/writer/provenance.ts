@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { warnProcess } from '../../../engine/errors/warnings';
 import { findClassName } from '../../../engine/support/classes';
+import { debug } from '../../../engine/support/debug';
 import {
   isField,
   isReference,
@@ -85,7 +86,9 @@ export class Provenance {
     for (const original of found) view = view.withAll(original.view);
     const others = found.filter(({ source }) => source !== data);
     for (const original of others) {
-      if (!this.sources.includes(original.source)) warnOfLoneMatch(data, original, this.#isPassedOn);
+      if (this.sources.includes(original.source)) continue;
+      debug('guess: an object is a copy of a %s, by an equal value', findClass(original.source)?.name);
+      warnOfLoneMatch(data, original, this.#isPassedOn);
     }
 
     const foundSources = others.map(({ source }) => source);
