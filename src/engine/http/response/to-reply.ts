@@ -55,7 +55,7 @@ export function toNonJsonReply(value: unknown, exchange: Exchange): Reply | Prom
 
 /** True for a Reply or a fetch Response. */
 export function hasOwnStatus(value: unknown): boolean {
-  return isObject(value) && typeof value.status === 'number' && 'headers' in value;
+  return value instanceof Reply || (isObject(value) && Reflect.get(value, Symbol.toStringTag) === 'Response');
 }
 
 function fromObject(value: object): Reply | undefined {
