@@ -1,3 +1,4 @@
+import { debug } from '../support/debug';
 import { getMessage } from '../support/thrown';
 import { isObject, isString } from '../support/type-guards';
 import { HttpError, statusText } from './http-errors';
@@ -40,6 +41,7 @@ function isNestException(thrown: object): thrown is NestException {
 
 /** What Nest would have sent. The exception's own `message` may be made of the name of its class. */
 function readNestMessage(exception: NestException): string {
+  debug('guess: an error is an HttpException of Nest, by the names of its methods');
   const response = exception.getResponse();
   const message = isObject(response) ? response.message : response;
   return [message].flat().filter(isString).join('; ') || statusText(Number(exception.getStatus()));
