@@ -27,7 +27,8 @@ export async function createCellApp(cell, journal, filePath) {
 
   const log = (...args) => journal.logged.push(args.map((each) => each?.message ?? each?.err?.message ?? each).join());
   const logger = { error: log, warn: log, info() {} };
-  const app = await discoverControllers([Controller], { container, logger, ...ending.appOptions });
+  const onError = ending.onError?.(journal);
+  const app = await discoverControllers([Controller], { container, logger, onError, ...ending.appOptions });
 
   app.onResponse((ctx, { status, error }) => {
     journal.statuses.push(status);

@@ -21,7 +21,7 @@ export class Journal {
 
   note(event) {
     this.events.push(event);
-    this.#times.set(event, performance.now());
+    this.#times.set(event, process.uptime() * 1000);
     this.#waiting.get(event)?.();
   }
 

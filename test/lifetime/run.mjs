@@ -14,6 +14,11 @@ const runs = CELLS.filter(({ name }) => name.includes(filter)).map((cell) => ({ 
 assert(globalThis.gc, 'Run this with node --expose-gc');
 assert(runs.length > 0, `No cell has "${filter}" in its name`);
 
+// The app's clock stands still within a turn. Else a busy machine could pass a timeout before the handler begins.
+let now = process.uptime() * 1000;
+setInterval(() => (now = process.uptime() * 1000), 1).unref();
+performance.now = () => now;
+
 const currentJournal = new AsyncLocalStorage();
 const outsideCells = { cell: { name: 'outside any cell' }, journal: new Journal() };
 for (const event of ['uncaughtException', 'unhandledRejection', 'warning']) {

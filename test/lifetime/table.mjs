@@ -140,6 +140,15 @@ const HTTP_ENDINGS = [
     }),
   },
   {
+    name: 'the timeout passes, and onError hangs',
+    replies: ['JSON'],
+    appOptions: { timeout: TIMEOUT_MS },
+    onError: (journal) => () => journal.pass('onError'),
+    holds: ['handler', 'onError'],
+    drive: lingerAfter('handler began', 'client finished', 'onResponse'),
+    expected: () => ({ status: 503, aborts: true, client: { status: 503, header: 'set', isWhole: true } }),
+  },
+  {
     name: 'the timeout passes during the body',
     // Opening a file could take longer than the timeout.
     replies: GENERATORS,

@@ -57,7 +57,7 @@ export class Dispatcher implements RequestDispatcher {
     } catch (error) {
       answer = this.#fail(error, ctx);
     }
-    if (answer instanceof Promise) this.#waitForReply(ctx, exchange);
+    if (answer instanceof Promise || lifetime.timeoutError) this.#waitForReply(ctx, exchange);
     deliver(answer, exchange);
   }
 
@@ -76,7 +76,7 @@ export class Dispatcher implements RequestDispatcher {
     const { lifetime } = exchange;
     lifetime.waitForReply((error) => {
       exchange.discardBody();
-      const answer = Promise.resolve(this.#parts.errors.respond(error, ctx));
+      const answer = this.#parts.errors.respondInTime(error, ctx);
       lifetime.holdUntil(answer.then((outgoing) => exchange.send(outgoing)));
     });
   }

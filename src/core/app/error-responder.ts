@@ -11,6 +11,9 @@ import type { HookLists } from './plugin';
 
 type OnError = NonNullable<AppOptions['onError']>;
 
+// Enough to read or render an error page.
+const LONGEST_ON_ERROR_MS = 500;
+
 /** Turns whatever was thrown into a reply, through the app's `onError` if it has one, and logs what is unexpected. */
 export class ErrorResponder implements Reporter {
   readonly #logger: ErrorLogger;
@@ -48,6 +51,15 @@ export class ErrorResponder implements Reporter {
       );
     }
     return answer;
+  }
+
+  /** For the timeout's reply: `onError` may be waiting for the very thing that the handler is stuck on. */
+  respondInTime(error: unknown, ctx: Context): Promise<Outgoing> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => resolve(makeStandardReply(error, ctx)), LONGEST_ON_ERROR_MS);
+      const answer = Promise.resolve(this.respond(error, ctx));
+      ctx.exchange.lifetime.holdUntil(answer.then(resolve).then(() => clearTimeout(timer)));
+    });
   }
 
   report(error: unknown, exchange: Exchange): void {

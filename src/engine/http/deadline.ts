@@ -7,14 +7,17 @@ export class Deadline {
   #beganAt = performance.now();
   #timer: NodeJS.Timeout | undefined;
   #onPassed: (() => void) | undefined;
+  #isStopped = false;
 
   /** Counts from when the clock was made. */
   set(milliseconds: number): void {
     this.milliseconds = milliseconds;
-    if (!this.#onPassed) return;
-    // Not by a timer, which would let the handler begin first.
-    if (milliseconds > 0 && this.#remaining <= 0) this.#onPassed();
-    else this.start(this.#onPassed);
+    if (this.#onPassed) this.start(this.#onPassed);
+  }
+
+  /** By the clock, as a busy event loop runs a timer late. */
+  get hasPassed(): boolean {
+    return this.milliseconds > 0 && !this.#isStopped && this.#remaining <= 0;
   }
 
   postpone(milliseconds: number): void {
@@ -23,13 +26,14 @@ export class Deadline {
   }
 
   start(onPassed: () => void): void {
-    this.stop();
+    if (this.#timer) clearTimeout(this.#timer);
     this.#onPassed = onPassed;
     if (this.milliseconds === 0) return;
     this.#timer = setTimeout(onPassed, toDelay(this.#remaining));
   }
 
   stop(): void {
+    this.#isStopped = true;
     this.#onPassed = undefined;
     if (this.#timer) clearTimeout(this.#timer);
   }

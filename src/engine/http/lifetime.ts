@@ -26,6 +26,7 @@ class Waiting {
   /** Its place in the app's list. */
   ticket: Ticket | undefined;
   controller: AbortController | undefined;
+  onTimeout: ((error: TimeoutError) => void) | undefined;
   abortListeners: Listener[] | undefined;
   endListeners: Listener[] | undefined;
   closingListeners: Listener[] | undefined;
@@ -139,17 +140,10 @@ export class Lifetime implements OpenRequest {
 
   /** The reply will not be ready in this turn. Until now, the request has needed no timer and no listener. */
   waitForReply(onTimeout: (error: TimeoutError) => void): void {
+    if (this.timeoutError) return onTimeout(this.timeoutError);
     this.#deadline ??= new Deadline();
-    const deadline = this.#deadline;
-    deadline.start(() => {
-      deadline.stop();
-      // Connect middleware has begun a reply of its own.
-      if (this.#transport.sentStatus !== undefined) return;
-      this.timeoutError = new TimeoutError(deadline.milliseconds);
-      this.abort();
-      onTimeout(this.timeoutError);
-    });
-    this.watch();
+    this.#deadline.start(() => this.#timeOut());
+    this.#wait().onTimeout = onTimeout;
   }
 
   /** The head is ready. What follows it has no deadline. */
@@ -158,7 +152,17 @@ export class Lifetime implements OpenRequest {
   }
 
   throwIfTimedOut(): void {
+    if (this.#deadline?.hasPassed) this.#timeOut();
     if (this.timeoutError) throw this.timeoutError;
+  }
+
+  #timeOut(): void {
+    this.stopTimer();
+    // Connect middleware has begun a reply of its own.
+    if (this.#transport.sentStatus !== undefined) return;
+    this.timeoutError = new TimeoutError(this.#deadline!.milliseconds);
+    this.abort();
+    this.#waiting?.onTimeout?.(this.timeoutError);
   }
 
   // What it is asked.

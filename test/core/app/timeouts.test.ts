@@ -10,7 +10,42 @@ import { open, TRANSPORTS } from '../../support/transports';
 
 const slow = () => sleep(80, 'done');
 
+/** Stops the clock, but not the timers. Gives the function that moves it. */
+function stopClock(): (milliseconds: number) => void {
+  let now = performance.now();
+  jest.spyOn(performance, 'now').mockImplementation(() => now);
+  return (milliseconds) => void (now += milliseconds);
+}
+
+afterEach(() => jest.restoreAllMocks());
+
 describe.each(TRANSPORTS)('over $name', (transport) => {
+  test.each(['at once', 'after a wait'])('a handler does not begin %s once the clock has passed', async (when) => {
+    const passTime = stopClock();
+    const handler = jest.fn(() => 'done');
+    const onError = jest.fn();
+    let signal!: AbortSignal;
+    const { ask, logs } = await open(transport, { timeout: 60_000, onError }, (app) => {
+      app.router.get('/', handler, {
+        middleware(ctx, next) {
+          signal = ctx.signal;
+          passTime(60_001);
+          return when === 'at once' ? next() : sleep(1).then(next);
+        },
+      });
+    });
+    expect([(await ask('/')).status, handler.mock.calls, logs.error]).toEqual([503, [], []]);
+    expect(onError.mock.calls).toEqual([[signal.reason, expect.anything()]]);
+  });
+
+  test('an onError that hangs on an earlier error gives way to the standard 503', async () => {
+    stopClock();
+    const { ask } = await open(transport, { timeout: 10, onError: () => sleep(1000, 'late') }, ({ router }) =>
+      router.get('/', () => Promise.reject(new Error('no connection'))),
+    );
+    expect(await ask('/')).toMatchObject({ status: 503, json: { code: 503 } });
+  });
+
   test('the nearest timeout holds, and 0 lifts it', async () => {
     @RouteGroup('/base', { timeout: 10 })
     class Base {
@@ -41,6 +76,7 @@ describe.each(TRANSPORTS)('over $name', (transport) => {
   });
 
   test("the 503 goes through onError with the Context's headers, and next() throws once the handler has ended", async () => {
+    stopClock();
     const events: string[] = [];
     let finish!: () => void;
     const onError = (error: any) => json({ name: error.name }, error.status);
@@ -78,6 +114,7 @@ describe.each(TRANSPORTS)('over $name', (transport) => {
   });
 
   test('onError may answer with a file, and a stream that has begun goes on', async () => {
+    stopClock();
     const root = project({ 'busy.html': 'Busy' });
     const onError = () => Object.assign(file('busy.html', { root }), { status: 503 });
     const { ask } = await open(transport, { timeout: 40, onError }, ({ router }) =>
@@ -91,6 +128,15 @@ describe.each(TRANSPORTS)('over $name', (transport) => {
       { status: 200, text: 'begun, done' },
     ]);
   });
+});
+
+test('data from onError is the body of the error, whatever its keys', async () => {
+  const data = { status: 200, headers: {} };
+  const { app } = await recordedApp({ onError: () => data }, ({ router }) =>
+    router.get('/', () => Promise.reject(new Error('the disk is full'))),
+  );
+  const response = await app.fetch(new Request('http://localhost/'));
+  expect([response.status, await response.json()]).toEqual([500, data]);
 });
 
 test('a timeout is checked, saved with a table, and kept by the cache', async () => {
