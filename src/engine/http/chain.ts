@@ -5,6 +5,7 @@ import { handled, isThenable } from '../support/promises';
 import { isError } from '../support/thrown';
 import type { Context } from './context';
 import type { Reply } from './response/reply';
+import { closeAtEnd } from './response/stream';
 import { toRenderedReply } from './response/to-reply';
 
 /** Runs the inner layers. Gives their reply, or throws what they threw. */
@@ -89,6 +90,7 @@ export function runMiddleware(
 
   const finish = (returned: unknown): Reply | Promise<Reply> => {
     state = 'drops';
+    takeStreams(innerReply, ctx);
     if (misuse) throw misuse;
     if (typeof returned === 'function') throw explainFunction(label);
     if (typeof returned === 'boolean') ctx.settings.logger?.warnOf(explainBoolean(label));
@@ -103,6 +105,7 @@ export function runMiddleware(
     returned = run(ctx, next);
   } catch (error) {
     state = 'drops';
+    takeStreams(innerReply, ctx);
     throw error;
   }
   // `return next()` around a synchronous handler stays synchronous.
@@ -110,8 +113,15 @@ export function runMiddleware(
   if (!isThenable(returned)) return finish(returned);
   return Promise.resolve(returned).then(finish, (error: unknown) => {
     state = 'drops';
+    takeStreams(innerReply, ctx);
     throw error;
   });
+}
+
+/** A stream that middleware has put in the reply closes with the request, whether or not it goes out. */
+function takeStreams(reply: Reply | undefined, { exchange }: Context): void {
+  if (!reply?.looseStreams) return;
+  for (const stream of reply.looseStreams.splice(0)) closeAtEnd(stream, exchange);
 }
 
 function misused(label: string, what: string): RouterError {

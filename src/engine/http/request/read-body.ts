@@ -6,6 +6,9 @@ import type { Exchange } from '../exchange';
 import type { Lifetime } from '../lifetime';
 import { checkDeclaredSize, createLimiter } from './body-limit';
 
+/** Text once middleware has called `req.setEncoding`. */
+type Chunk = Buffer | string;
+
 interface OpenBody {
   /** The inflated bytes. Its own `end` and `error` do not count. */
   readonly chunks: Readable;
@@ -24,7 +27,8 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
       else resolve(received!.length === 1 ? received![0]! : Buffer.concat(received!));
       received = undefined;
     });
-    chunks.on('data', (chunk: Buffer) => received?.push(chunk));
+    // A listener alone does not start a request that middleware has paused.
+    chunks.on('data', (chunk: Chunk) => received?.push(toBytes(chunk, chunks))).resume();
   });
 }
 
@@ -42,7 +46,7 @@ export function streamBody(exchange: Exchange, limit: number): Readable {
   lifetime.addCleanup(stop);
   // The last bytes may have arrived, and be waiting for their reader.
   lifetime.onAbort(() => output.destroy(explainAbort(lifetime)));
-  return chunks.pipe(output, { end: false });
+  return chunks.pipe(output.setDefaultEncoding(chunks.readableEncoding ?? 'utf8'), { end: false });
 }
 
 /** A stream of bytes that have been read already. */
@@ -54,7 +58,7 @@ export function streamBytes(bytes: Promise<Buffer>): Readable {
 }
 
 /** Calls `onEnd` once. It stops as soon as either the sent or the inflated bytes pass the limit. */
-function openBody(exchange: Exchange, limit: number, onEnd: (error?: HttpError) => void): OpenBody {
+function openBody(exchange: Exchange, limit: number, onEnd: (error?: Error) => void): OpenBody {
   const { lifetime } = exchange;
   const encoding = exchange.header('content-encoding');
   const inflater = encoding === undefined ? undefined : createInflater(encoding);
@@ -67,7 +71,7 @@ function openBody(exchange: Exchange, limit: number, onEnd: (error?: HttpError) 
     hasEnded = true;
     onEnd();
   };
-  const fail = (error: HttpError): void => {
+  const fail = (error: Error): void => {
     if (hasEnded) return;
     hasEnded = true;
     source.unpipe();
@@ -87,16 +91,31 @@ function openBody(exchange: Exchange, limit: number, onEnd: (error?: HttpError) 
   if (source.destroyed) cutShort();
   if (hasEnded) return { chunks, stop };
 
-  source.on('error', cutShort).on('close', cutShort).on('data', createLimiter(limit, fail));
+  const count = createLimiter(limit, fail);
+  source.on('error', cutShort).on('close', cutShort);
+  source.on('data', (chunk: Chunk) => {
+    // Decoding puts this character in the place of bytes that are not text.
+    if (typeof chunk === 'string' && chunk.includes('\uFFFD')) fail(lostToDecoding());
+    else count(toBytes(chunk, source));
+  });
   chunks.on('end', finish);
   if (inflater) {
     inflater.on('data', createLimiter(limit, fail));
     inflater.on('error', () =>
       source.readableDidRead ? fail(new HttpError(400, `The body is not valid ${encoding}.`)) : finish(),
     );
-    source.pipe(inflater);
+    source.pipe(inflater.setDefaultEncoding(source.readableEncoding ?? 'utf8'));
   }
   return { chunks, stop };
+}
+
+function toBytes(chunk: Chunk, source: Readable): Buffer {
+  return typeof chunk === 'string' ? Buffer.from(chunk, source.readableEncoding ?? 'utf8') : chunk;
+}
+
+function lostToDecoding(): RouterError {
+  const problem = 'Middleware has called req.setEncoding, which loses the bytes of a body that is not text.';
+  return new RouterError('ERR_BODY_CONSUMED', `${problem} Remove that call, or keep it from this route.`);
 }
 
 /** What a read rejects with once `ctx.signal` has aborted. */

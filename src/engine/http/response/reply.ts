@@ -6,8 +6,9 @@ import { isPlainObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
 import { Html } from './html';
 import { refuseJsxElement } from './jsx';
+import { holdErrorUntilRead, isStream, WholeStream, type ReplyStream } from './stream';
 
-export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
+export type { ReplyStream };
 export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
 
 export const TEXT_TYPE = 'text/plain; charset=utf-8';
@@ -32,7 +33,10 @@ export function isBodiless(status: number): boolean {
  */
 export class Reply {
   status: number;
-  body: ReplyBody;
+  /** @internal What `body` gives. */
+  content: ReplyBody;
+  /** @internal The streams that were assigned to `body`, until a request takes charge of them. */
+  looseStreams: ReplyStream[] | undefined;
   /** @internal The content type, while `headers` has not been asked for. */
   type: string | undefined;
   /** @internal Most replies never need a Headers object. */
@@ -41,10 +45,22 @@ export class Reply {
   constructor(status: number, body?: ReplyBody | Html, headers?: Headers | Readonly<Record<string, string>>) {
     if (isPlainObject(body)) refuseJsxElement(body);
     this.status = status;
-    this.body = body instanceof Html ? body.toString() : body;
+    this.content = body instanceof Html ? body.toString() : body;
     if (typeof body === 'string') this.type = TEXT_TYPE;
     else if (body !== undefined) this.type = body instanceof Html ? HTML_TYPE : 'application/octet-stream';
     if (headers) this.#adopt(new Headers(headers));
+  }
+
+  get body(): ReplyBody {
+    return this.content;
+  }
+
+  set body(body: ReplyBody) {
+    this.content = body;
+    if (!isStream(body) || body instanceof WholeStream) return;
+    holdErrorUntilRead(body);
+    this.looseStreams ??= [];
+    this.looseStreams.push(body);
   }
 
   get headers(): Headers {
@@ -57,7 +73,7 @@ export class Reply {
   /** @internal A handler may return the same reply each time, so middleware works on a copy. */
   copy(): Reply {
     const copy = new Reply(this.status);
-    copy.body = this.body;
+    copy.content = this.body;
     copy.type = this.type;
     copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
     return copy;

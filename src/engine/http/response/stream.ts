@@ -5,7 +5,8 @@ import { shareAcrossCopies } from '../../support/brand';
 import { ignore, settleWithin } from '../../support/promises';
 import { isInterruption } from '../../support/thrown';
 import type { Exchange } from '../exchange';
-import type { ReplyStream } from './reply';
+
+export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
 
 // Cancelling one half of a teed web stream, such as the body of a cloned Response, waits for the other half.
 const LONGEST_CANCEL_MS = 2000;

@@ -195,7 +195,7 @@ function feedFrom(request: Request, target: Readable & { complete?: boolean }): 
 
 /** A Response refuses bytes in shared memory, or sends them as a list of numbers. */
 function toBodyInit(body: string | Uint8Array | undefined): string | Uint8Array | undefined {
-  return typeof body === 'object' && types.isSharedArrayBuffer(body.buffer) ? new Uint8Array(body) : body;
+  return ArrayBuffer.isView(body) && types.isSharedArrayBuffer(body.buffer) ? new Uint8Array(body) : body;
 }
 
 /** A Response copies its headers anyway, so only a repeated one is worth a list. */

@@ -120,12 +120,28 @@ export class Bridge implements NodeBridge {
       if (this.res.headersSent) exchange.cutOff(error);
     };
     this.#piped = source.on('error', onError);
+    if (source.readableObjectMode) this.#failOnBadChunk(source);
     exchange.lifetime.addSource(() => {
       source.unpipe?.(this.res);
       // A stream that is written to, or has other readers, may feed many requests.
       const isShared = 'write' in source || source.listenerCount('data') > 0 || source === this.req;
       return isShared ? source.off('error', onError) : closeNodeStream(source, exchange);
     });
+  }
+
+  /** `write` throws for what is neither text nor bytes, and inside `pipe` that would end the process. */
+  #failOnBadChunk(source: Readable): void {
+    const { res } = this;
+    const { write } = res;
+    const writeOrFail = (...args: unknown[]): boolean => {
+      try {
+        return Reflect.apply(write, res, args) as boolean;
+      } catch (error) {
+        source.unpipe(res).destroy(error as Error);
+        return false;
+      }
+    };
+    res.write = writeOrFail;
   }
 
   #dropLateWrites(): void {

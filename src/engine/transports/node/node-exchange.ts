@@ -178,6 +178,18 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
     const isBroken = this.#req.httpVersionMajor === 2 ? this.#req.aborted : this.#socket.errored;
     if (this.#res.writableEnded && !isBroken) this.lifetime.replied();
     else this.lifetime.left();
+    if (this.#req.complete === false && this.#req.httpVersionMajor !== 2) this.#endBodyWithConnection();
+  }
+
+  /** Once it has replied, node:http does not tell a request that its connection has closed, and a reader would wait. */
+  #endBodyWithConnection(): void {
+    const req = this.#req;
+    const socket = this.#socket;
+    if (!(socket instanceof Duplex)) return;
+    const cutOff = (): unknown => req.complete || req.destroy();
+    if (socket.destroyed) cutOff();
+    socket.once('close', cutOff);
+    req.once('close', () => socket.off('close', cutOff));
   }
 }
 

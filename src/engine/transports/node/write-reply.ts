@@ -18,6 +18,11 @@ type BridgedExchange = Exchange & { readonly bridge: Bridge | undefined };
 
 /** Writes a reply to `res`, unless Connect middleware has answered already. Never throws. */
 export function writeReply(outgoing: Outgoing, res: ServerResponse, exchange: BridgedExchange): void {
+  const { error } = exchange.lifetime;
+  if (res.headersSent && !res.writableEnded && error !== undefined && outgoing.status >= 400) {
+    // Whoever began that answer has failed, and will not end it.
+    return exchange.cutOff(error);
+  }
   // A hook on `end` may hold the head back.
   if (res.headersSent || res.writableEnded) return;
   exchange.bridge?.takeOver();
