@@ -11,15 +11,29 @@ const START = `const { createApp, fromConnect } = require('routemark');
   const fromCheckout = require('node:module').createRequire(${JSON.stringify(`${checkout}/`)});
   createApp().then(main).then((result) => { console.log(JSON.stringify(result)); process.exit(); });`;
 
+const OTHERS = {
+  Bun: [installed('.bin/bun'), '--no-install'],
+  Deno: [
+    installed('.bin/deno'),
+    'run',
+    '--cached-only',
+    '--allow-read',
+    '--allow-env',
+    '--allow-sys',
+    '--allow-net=127.0.0.1',
+  ],
+};
 const UPGRADE_WITH_BODY = `async function main(app) {
   app.router.post('/', async (ctx) => String(await ctx.bytes())).any('/live', () => {}, 'UPGRADE');
   const { port } = await app.listen(0);
-  const head = 'POST / HTTP/1.1\\r\\nHost: a\\r\\nConnection: upgrade\\r\\nUpgrade: h2c\\r\\n';
+  const head = 'POST / HTTP/1.1\\r\\nHost: a\\r\\nConnection: upgrade, close\\r\\nUpgrade: h2c\\r\\n';
   const sendInPieces = async (...pieces) => {
     const socket = require('node:net').connect(port, '127.0.0.1');
     const received = socket.toArray();
     for (const piece of pieces) await new Promise((done) => socket.write(piece, () => setTimeout(done, 50)));
-    return (await received).join('').split('\\r\\n\\r\\n')[1];
+    const reply = (await received).join('');
+    const status = reply.split(' ')[1];
+    return status === '200' ? reply.split('\\r\\n\\r\\n')[1] : status;
   };
   return [
     await sendInPieces(head + 'Content-Length: 2\\r\\n\\r\\nab'),
@@ -29,6 +43,13 @@ const UPGRADE_WITH_BODY = `async function main(app) {
     await sendInPieces(head + 'Transfer-Encoding: chunked\\r\\n\\r\\n0\\r\\n\\r\\n'),
   ];
 }`;
+
+const UPGRADE_ON_OWN_SERVER = UPGRADE_WITH_BODY.replace(
+  'const { port } = await app.listen(0);',
+  `const server = require('node:http').createServer(app.handler).on('upgrade', app.upgrade);
+  await require('node:events').once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address();`,
+);
 
 const POOLED_CALLBACK = `async function main(app) {
   const { AsyncLocalStorage, AsyncResource } = require('node:async_hooks');
@@ -87,20 +108,37 @@ const DEADLINE_OF_CLOSE = `async function main(app) {
 async function expectResult(runtime, main, expected) {
   // routemark finds ws in the working directory.
   const cwd = project({ 'main.cjs': `process.chdir(${JSON.stringify(checkout)});\n${main}\n${START}` });
-  const { stdout, stderr } = await run(cwd, runtime, 'main.cjs');
+  const { stdout, stderr } = await run(cwd, ...[runtime].flat(), 'main.cjs');
   assert.deepEqual({ stdout, stderr }, { stdout: `${JSON.stringify(expected)}\n`, stderr: '' });
 }
 
 for (const [name, runtime] of Object.entries(NODES)) {
   describe(`the insides of ${name}`, { concurrency: 2 }, () => {
     test('a POST that offers h2c', () => expectResult(runtime, UPGRADE_WITH_BODY, ['ab', 'ab', 'ab', 'ab', '']));
+    test('a POST that offers h2c to a server of your own', () =>
+      expectResult(runtime, UPGRADE_ON_OWN_SERVER, ['ab', 'ab', 'ab', 'ab', '']));
     test('stores across a pooled callback', () => expectResult(runtime, POOLED_CALLBACK, ['own', 'acme']));
     test('a deadline that passes as close begins to wait', () => expectResult(runtime, DEADLINE_OF_CLOSE, 503));
     test('a client that leaves a pipeline', () => expectResult(runtime, LEAVING_A_PIPELINE, ['before', 'during']));
   });
 }
 
-for (const [name, runtime] of Object.entries({ ...NODES, Bun: installed('.bin/bun') })) {
+for (const [name, runtime] of Object.entries({ ...NODES, Bun: OTHERS.Bun })) {
   test(`Connect middleware under app.fetch on ${name}`, () =>
     expectResult(runtime, MIDDLEWARE_UNDER_FETCH, [10_000, 'SAMEORIGIN', 1]));
+}
+
+for (const [name, runtime] of Object.entries(OTHERS)) {
+  test(`a POST that offers h2c on ${name}`, async () => {
+    await expectResult(runtime, UPGRADE_WITH_BODY, ['ab', 'ab', 'ab', 'ab', '']);
+    const lateChunks = name === 'Deno' ? '400' : 'ab';
+    await expectResult(runtime, UPGRADE_ON_OWN_SERVER, ['ab', 'ab', 'ab', lateChunks, '']);
+  });
+}
+
+for (const [name, runtime] of Object.entries({ 'Node 26': [NODES['Node 26']], ...OTHERS })) {
+  test(`nothing that middleware does ends the process of ${name}`, async () => {
+    const { stdout, stderr } = await run(checkout, ...runtime, 'test/lifetime/meddling.mjs');
+    assert.match(stdout, /^\d+ cells, 0 problems\n$/, stdout + stderr);
+  });
 }

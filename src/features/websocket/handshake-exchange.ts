@@ -1,4 +1,6 @@
 import { ServerResponse, type IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { HttpError } from '../../engine/errors/http-errors';
 import { errorReply } from '../../engine/http/response/error-reply';
 import type { HeaderFields } from '../../engine/http/response/headers';
@@ -22,7 +24,7 @@ export class HandshakeExchange extends NodeExchange {
   readonly #onClientEnd = (): unknown => this.#req.socket.destroy();
 
   constructor(req: IncomingMessage, head: Buffer) {
-    const res = createResponse(req);
+    const res = createResponse(req, req.socket);
     super(req, res);
     this.#req = req;
     this.#res = res;
@@ -89,11 +91,10 @@ export class HandshakeExchange extends NodeExchange {
 }
 
 /** For middleware to work on, and for a refusal, which closes the connection. */
-function createResponse(req: IncomingMessage): ServerResponse {
-  const { socket } = req;
+export function createResponse(req: IncomingMessage, socket: Duplex): ServerResponse {
   const res = new ServerResponse(req);
   res.shouldKeepAlive = false;
-  res.assignSocket(socket);
+  res.assignSocket(socket as Socket);
   socket.on('drain', () => res.emit('drain'));
   res.once('finish', () => socket.resume().end(() => socket.destroy()));
   return res;

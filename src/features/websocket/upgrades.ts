@@ -7,7 +7,7 @@ import type { Connection } from '../../engine/transports/node/drain';
 import { NodeExchange } from '../../engine/transports/node/node-exchange';
 import type { UpgradeListener } from '../../engine/transports/node/node-handler';
 import type { RequestDispatcher } from '../../engine/transports/request-dispatcher';
-import { HandshakeExchange } from './handshake-exchange';
+import { createResponse, HandshakeExchange } from './handshake-exchange';
 import { returnToParser, serveWithoutUpgrade } from './without-upgrade';
 
 /** Decides who gets an upgrade: a route, another listener, or the server's request listeners. */
@@ -22,12 +22,19 @@ export function serveUpgrade(
   if (server.listenerCount('upgrade') > 1) return;
   // `before` middleware may yet rewrite the path to that of a route.
   if (isHandshake(req) && server.listeners('request').includes(handler)) dispatch(dispatcher, req, socket, head);
+  // Bun goes on reading the body into `req`, and has no parser to hand it back to.
+  else if (process.versions.bun) whenFree(socket, () => server.emit('request', req, createResponse(req, socket)));
   else if (socket !== req.socket) returnToParser(req);
   else whenFree(socket, () => serveWithoutUpgrade(server, req, socket, head));
 }
 
 export function listenForUpgrades(server: HttpServer, { dispatcher, upgrade }: NodeTransport): void {
   if (!server.listeners('upgrade').includes(upgrade)) server.on('upgrade', upgrade);
+  // Bun and Deno cannot take a request back once they have announced its upgrade, so they are told beforehand.
+  const chooser = server as { shouldUpgradeCallback?(req: IncomingMessage): boolean };
+  const shouldUpgrade = chooser.shouldUpgradeCallback?.bind(server) ?? (() => true);
+  chooser.shouldUpgradeCallback = (req) =>
+    (isHandshake(req) || server.listenerCount('upgrade') > 1) && shouldUpgrade(req);
   // Other listeners never see a route's upgrade. While the guards run, socket.io would end the connection after a
   // second, and a WebSocketServer would accept it.
   const emit = server.emit.bind(server);

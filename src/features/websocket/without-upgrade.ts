@@ -8,7 +8,7 @@ interface HttpParser {
 }
 
 /** Up to Node 25, the body of an upgrade is left on the socket. */
-const PARSES_BODY = Number.parseInt(process.versions.node) >= 26 && !process.versions.bun;
+const PARSES_BODY = Number.parseInt(process.versions.node) >= 26;
 const FRAMING_HEADER = /^(?:content-length|transfer-encoding)$/i;
 
 /** Node 26 announces an upgrade while its parser still reads the body. The parser can then take the request back. */
@@ -23,6 +23,10 @@ export function returnToParser(req: IncomingMessage): void {
  * so a server without such a listener reads the request again.
  */
 export function serveWithoutUpgrade(server: HttpServer, req: IncomingMessage, socket: Duplex, head: Buffer): void {
+  // Deno has decoded the chunks so far, and does not say where in a chunk the socket goes on.
+  if (process.versions.deno && !req.complete && req.headers['transfer-encoding'] !== undefined) {
+    return answerParserError(new Error('The chunks cannot be read'), socket);
+  }
   const { maxHeaderSize } = server as { maxHeaderSize?: number };
   const reader = createServer({ maxHeaderSize }, (request, res) => {
     // A later upgrade on this connection would reach no listener.
@@ -40,7 +44,8 @@ function formatWithBody(req: IncomingMessage): Buffer {
   const { rawHeaders } = req;
   const body = (req.read() as Buffer | null) ?? Buffer.alloc(0);
   const kept = rawHeaders.filter((_, index) => !FRAMING_HEADER.test(rawHeaders[index - (index % 2)]!));
-  const framing = kept.length < rawHeaders.length ? ['Content-Length', String(body.length)] : [];
+  const framing =
+    kept.length < rawHeaders.length ? ['Content-Length', req.headers['content-length'] ?? String(body.length)] : [];
   return Buffer.concat([formatHead(req, [...kept, ...framing]), body]);
 }
 
