@@ -35,7 +35,8 @@ export function openServer(url: string): Driver {
         await client.query('COMMIT');
         return result;
       } catch (error) {
-        await client.query('ROLLBACK');
+        // On a lost connection this fails too, and must not hide the first error.
+        await client.query('ROLLBACK').catch(() => {});
         throw error;
       } finally {
         client.release();

@@ -34,9 +34,12 @@ export class Sql {
 
   async transact<T>(work: () => Promise<T>): Promise<T> {
     try {
-      const result = await this.database.driver.transaction((connection) => {
+      const result = await this.database.driver.transaction(async (connection) => {
         this.connection = connection;
-        return work();
+        const value = await work();
+        // After a SQL error that was caught, COMMIT would roll back in silence. Any other statement fails.
+        await connection.exec('SELECT 1');
+        return value;
       });
       for (const listener of this.commitListeners) listener();
       return result;
