@@ -6,6 +6,7 @@ import { Constraints } from './values/constraints';
 
 const constraintsModule = new Lazy(() => require('./values/constraints') as typeof import('./values/constraints'));
 const dataValueModule = new Lazy(() => require('./values/data-value') as typeof import('./values/data-value'));
+const returnsModule = new Lazy(() => require('./returns') as typeof import('./returns'));
 const propertyRulesModule = new Lazy(
   () => require('./values/property-rules') as typeof import('./values/property-rules'),
 );
@@ -30,6 +31,9 @@ export const modelsPlugin: Plugin = {
       if (!values.some(({ declaration }) => declaration.property) || listRules(type, []).length === 0) return undefined;
       const { planPropertyRules } = propertyRulesModule.get();
       return planPropertyRules(type, values, getConstraints(planService));
+    });
+    host.onRoute((route) => {
+      if (route.replies.length > 0) returnsModule.get().warnOfUnknownFields(route, host.warn);
     });
   },
 };

@@ -1,15 +1,19 @@
-import type { DeclaredReply, MakeReply } from '../../core/controllers/returns';
+import type { RouteInfo } from '../../core/app/route-info';
+import type { DeclaredReply, MakeReply, ReplyShape } from '../../core/controllers/returns';
 import type { ReturnsDeclaration } from '../../engine/declarations/metadata';
 import { GROUPS } from '../../engine/declarations/value-options';
 import { fault, type Place } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
+import type { Warn } from '../../engine/errors/warnings';
 import { isBodiless, jsonText, Reply } from '../../engine/http/response/reply';
 import { hasOwnStatus, toNonJsonReply, toReply } from '../../engine/http/response/to-reply';
+import { describeHandler } from '../../engine/route/handler';
 import { TEXT, type Rules } from '../../engine/support/option-rules';
 import { readModel } from './class-model';
 import { listFields, listItemClasses } from './fields';
 import { flattenShape, toReplyShape } from './reply-type';
 import { applySchemas, hasSchema } from './writer/apply-schemas';
+import { getFieldFilter } from './writer/declared-fields';
 import { classWriting } from './writer/quick-writer';
 import { createShapeWriter } from './writer/to-json';
 
@@ -66,4 +70,16 @@ export function readDeclaration({ type, options }: ReturnsDeclaration, place: ()
     }
   }
   return { status, shape, description, groups };
+}
+
+export function warnOfUnknownFields({ replies, record }: RouteInfo, warn: Warn): void {
+  const shape = replies.find(({ status }) => status < 300)?.shape;
+  const isUnknown = (each: ReplyShape): boolean => each.kind === 'schema' && !getFieldFilter(each.schema).isComplete;
+  if (!shape || !flattenShape(shape).some(isUnknown)) return;
+  warn({
+    code: 'WARN_UNRULED_FIELD',
+    problem: 'The schema of @Returns does not tell all its fields, so any that it lets through are sent',
+    places: [{ label: describeHandler(record.handler), source: record.source }],
+    fix: "Declare the reply with a class, or a schema that offers Standard JSON Schema. After ArkType's pipe, add .to(type).",
+  });
 }

@@ -5,6 +5,7 @@ import { isObject } from '../../../engine/support/type-guards';
 import { getValidator } from '../../../engine/values/run-schema';
 import { toIssues } from '../../../engine/values/standard-schema';
 import { flattenShape } from '../reply-type';
+import { getFieldFilter } from './declared-fields';
 
 /** What a schema made of a value. The value comes along, since its class may exclude what the schema lets through. */
 export class CheckedOutput {
@@ -23,7 +24,7 @@ export async function applySchemas(value: unknown, shape: ReplyShape): Promise<u
   if (isObject(value)) refuseJsxElement(value);
   if (shape.kind === 'schema') {
     const result = await getValidator(shape.schema)(value);
-    if (!result.issues) return new CheckedOutput(value, result.value);
+    if (!result.issues) return new CheckedOutput(value, getFieldFilter(shape.schema).keep(result.value));
     const issues = toIssues(result).map(({ path, message }) => (path ? `${path}: ${message}` : message));
     throw new RouterError('ERR_REPLY', `The reply does not fit the schema of @Returns: ${issues.join('; ')}`);
   }
