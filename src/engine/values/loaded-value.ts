@@ -31,13 +31,18 @@ export function planLoadedValue(declared: DeclaredValue, route: CompiledRoute | 
     if (row === undefined || row === null) throw new HttpError(404, missing);
     return row;
   };
-  const load = (key: unknown, ctx: Context): unknown =>
-    key === undefined || key === null ? key : andThen(loadOnce(loader, key, ctx), requireRow);
+  const keyChecks: ValuePlan['keyChecks'] = [];
+  const load = (key: unknown, ctx: Context): unknown => {
+    if (key === undefined || key === null) return key;
+    const checked = keyChecks.reduce<unknown>((earlier, check) => andThen(earlier, () => check(key, ctx)), undefined);
+    return andThen(checked, () => andThen(loadOnce(loader, key, ctx), requireRow));
+  };
   const readKey = keyPlan.read;
   return {
     ...keyPlan,
     loader: loader.label,
     readUnloaded: readKey,
+    keyChecks,
     isAsync: true,
     read: keyPlan.isAsync ? (ctx) => andThen(readKey(ctx), (key) => load(key, ctx)) : (ctx) => load(readKey(ctx), ctx),
   };

@@ -39,6 +39,8 @@ export interface ValuePlan extends DeclaredValue {
   readonly loader?: string;
   /** Gives that key, and loads nothing. */
   readonly readUnloaded?: (ctx: Context) => unknown;
+  /** Each may refuse the key, before anything is loaded. A feature adds to them as the class is planned. */
+  readonly keyChecks?: ((key: unknown, ctx: Context) => unknown)[];
   /** The last word on a property, once the instance shows what its initializer is. */
   readonly settle: (value: unknown, initial: unknown) => unknown;
 }

@@ -89,6 +89,16 @@ export function isCheck({ type }: ClassRule): boolean {
   return type === RuleType.check || type === RuleType.defined;
 }
 
+/** The library exports the name of each rule of its own. */
+export function isBuiltInRule({ name }: ClassRule): boolean {
+  try {
+    // A bundler lets a package be missing only if it is required inside `try`.
+    return name !== undefined && Object.values(require('class-validator') as object).includes(name);
+  } catch {
+    return false;
+  }
+}
+
 /** `@IsArray`, `@ArrayMinSize` and their kin. */
 export function isArrayRule({ name = '' }: ClassRule): boolean {
   return /^(?:isArray$|array[A-Z])/.test(name);

@@ -30,7 +30,7 @@ export const modelsPlugin: Plugin = {
     host.onInstance((type, values, planService) => {
       if (!values.some(({ declaration }) => declaration.property) || listRules(type, []).length === 0) return undefined;
       const { planPropertyRules } = propertyRulesModule.get();
-      return planPropertyRules(type, values, getConstraints(planService));
+      return planPropertyRules(type, values, getConstraints(planService), host.warn);
     });
     host.onRoute((route) => {
       if (route.replies.length > 0) returnsModule.get().warnOfUnknownFields(route, host.warn);
