@@ -44,7 +44,13 @@ export function readConstructor(type: Class): ConstructorInfo {
   const types = Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[] | undefined;
   const tokens = readInjectionTokens(owner);
   const values = ownMetadata(owner)?.params ?? new Map<number, ValueDeclaration>();
-  const names = listParameterNames(owner) ?? [];
+  const rowTypes = listRowTypes(type);
+  const isService = (each: unknown): boolean =>
+    typeof each === 'function' && !VALUE_TYPES.includes(each) && !rowTypes.includes(each);
+  // Where the recorded types say it all, the text need not be read.
+  const takesValues = values.size > 0 || allMetadata(type).some(({ properties }) => properties.size > 0);
+  const isPlain = !takesValues && types?.every((each, index) => index in tokens || isService(each));
+  const names = isPlain ? [] : (listParameterNames(owner) ?? []);
   // A list in a class above the owner describes another constructor.
   const classWithList = lineage.slice(lineage.indexOf(owner)).findLast((each) => Object.hasOwn(each, 'inject'));
   const listed = (classWithList as { inject?: unknown } | undefined)?.inject;
@@ -55,12 +61,11 @@ export function readConstructor(type: Class): ConstructorInfo {
   const count = Math.max(stated, names.length);
   if (count > stated) debug('guess: the constructor of %s has %d parameter(s), by its text', owner.name, count);
   const firstInjected = count - (inject?.length ?? 0);
-  const rowTypes = listRowTypes(type);
+
   const parameters = Array.from({ length: count }, (_, index): ConstructorParameter => {
     const value = values.get(index);
     const declared = types?.[index];
-    const isService = typeof declared === 'function' && !VALUE_TYPES.includes(declared) && !rowTypes.includes(declared);
-    const byType = isService ? declared : undefined;
+    const byType = isService(declared) ? declared : undefined;
     const token = value ? undefined : (tokens[index] ?? inject?.[index - firstInjected] ?? byType);
     return { name: names[index], type: declared, token, value, optional: index >= owner.length };
   });
