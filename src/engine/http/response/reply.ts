@@ -33,34 +33,39 @@ export function isBodiless(status: number): boolean {
  */
 export class Reply {
   status: number;
-  /** @internal What `body` gives. */
-  content: ReplyBody;
+  declare body: ReplyBody;
   /** @internal The streams that were assigned to `body`, until a request takes charge of them. */
   looseStreams: ReplyStream[] | undefined;
   /** @internal The content type, while `headers` has not been asked for. */
   type: string | undefined;
   /** @internal Most replies never need a Headers object. */
   madeHeaders: Headers | undefined;
+  #body: ReplyBody;
+
+  /** An own property, as `{ ...reply }` expects. A stream that is put there must not end the process if it fails. */
+  static readonly #BODY: PropertyDescriptor & ThisType<Reply> = {
+    enumerable: true,
+    configurable: true,
+    get(): ReplyBody {
+      return this.#body;
+    },
+    set(body: ReplyBody): void {
+      this.#body = body;
+      if (!isStream(body) || body instanceof WholeStream) return;
+      holdErrorUntilRead(body);
+      this.looseStreams ??= [];
+      this.looseStreams.push(body);
+    },
+  };
 
   constructor(status: number, body?: ReplyBody | Html, headers?: Headers | Readonly<Record<string, string>>) {
     if (isPlainObject(body)) refuseJsxElement(body);
     this.status = status;
-    this.content = body instanceof Html ? body.toString() : body;
+    this.#body = body instanceof Html ? body.toString() : body;
+    Object.defineProperty(this, 'body', Reply.#BODY);
     if (typeof body === 'string') this.type = TEXT_TYPE;
     else if (body !== undefined) this.type = body instanceof Html ? HTML_TYPE : 'application/octet-stream';
     if (headers) this.#adopt(new Headers(headers));
-  }
-
-  get body(): ReplyBody {
-    return this.content;
-  }
-
-  set body(body: ReplyBody) {
-    this.content = body;
-    if (!isStream(body) || body instanceof WholeStream) return;
-    holdErrorUntilRead(body);
-    this.looseStreams ??= [];
-    this.looseStreams.push(body);
   }
 
   get headers(): Headers {
@@ -73,7 +78,7 @@ export class Reply {
   /** @internal A handler may return the same reply each time, so middleware works on a copy. */
   copy(): Reply {
     const copy = new Reply(this.status);
-    copy.content = this.body;
+    copy.#body = this.#body;
     copy.type = this.type;
     copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
     return copy;

@@ -215,3 +215,8 @@ test.each([
     stderr: expect.stringContaining(words),
   });
 });
+
+test('the body of a Reply is an own property, as programs that copy or compare one expect', () => {
+  expect({ ...new Reply(201, 'made') }).toMatchObject({ status: 201, body: 'made' });
+  expect(new Reply(200, 'a')).not.toEqual(new Reply(200, 'b'));
+});
