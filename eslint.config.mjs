@@ -75,7 +75,7 @@ export default ts.config(
     files: [
       'src/engine/{http,values,services}/**',
       'src/engine/transports/fetch/**',
-      'src/engine/transports/node/{bridge,head,write-reply}.ts',
+      'src/engine/transports/node/{head,write-reply}.ts',
       'src/core/{controllers,app}/**',
       'src/features/{models,express,multipart,files,sse,factories}/**',
       'src/tools/otel/**',

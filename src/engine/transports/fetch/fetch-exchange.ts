@@ -1,6 +1,8 @@
 import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { types } from 'node:util';
+import { Bridge } from '../../../features/express/bridge';
+import { MemorySocket } from '../../../features/express/memory-socket';
 import { Exchange } from '../../http/exchange';
 import type { HeaderFields } from '../../http/response/headers';
 import type { Outgoing } from '../../http/response/outgoing';
@@ -9,11 +11,9 @@ import { ChunkReader } from '../../http/response/stream';
 import { splitTarget } from '../../route/target';
 import { ignore } from '../../support/promises';
 import { isString } from '../../support/type-guards';
-import { Bridge } from '../node/bridge';
 import { writeReply } from '../node/write-reply';
 import { pump } from '../pump';
 import type { AnswerableExchange } from '../request-dispatcher';
-import { MemorySocket } from './memory-socket';
 import { ResponseBody } from './response-body';
 
 /** What a fetch Request does not tell. */

@@ -2,13 +2,13 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
 import { Duplex, type Readable } from 'node:stream';
+import type { Bridge } from '../../../features/express/bridge';
 import { Exchange } from '../../http/exchange';
 import type { OpenRequests } from '../../http/open-requests';
 import type { Outgoing } from '../../http/response/outgoing';
 import { splitTarget } from '../../route/target';
 import { Lazy } from '../../support/slot';
 import type { AnswerableExchange } from '../request-dispatcher';
-import type { Bridge } from './bridge';
 import { findServerRequests } from './drain';
 import { withholdContinue } from './expect-continue';
 import { writeReply } from './write-reply';
@@ -19,7 +19,9 @@ type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: strin
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
 
-const bridges = new Lazy(() => require('./bridge') as typeof import('./bridge'));
+const bridges = new Lazy(
+  () => require('../../../features/express/bridge') as typeof import('../../../features/express/bridge'),
+);
 
 /** A request of node:http, node:https, node:http2 or Express. */
 export class NodeExchange extends Exchange implements AnswerableExchange {

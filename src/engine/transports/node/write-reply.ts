@@ -1,4 +1,5 @@
 import { ServerResponse } from 'node:http';
+import type { Bridge } from '../../../features/express/bridge';
 import type { Exchange } from '../../http/exchange';
 import { errorReply } from '../../http/response/error-reply';
 import type { HeaderFields } from '../../http/response/headers';
@@ -7,7 +8,6 @@ import { JSON_TYPE } from '../../http/response/reply';
 import { ChunkReader } from '../../http/response/stream';
 import { splitTarget } from '../../route/target';
 import { pump } from '../pump';
-import type { Bridge } from './bridge';
 import { prepareForCompression, prepareHead } from './head';
 
 const IS_NODE = !process.versions.bun && !process.versions.deno;

@@ -1,8 +1,8 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Duplex, type Writable } from 'node:stream';
-import type { Exchange, NodeObjects } from '../../http/exchange';
-import { ignore } from '../../support/promises';
+import type { Exchange, NodeObjects } from '../../engine/http/exchange';
+import { ignore } from '../../engine/support/promises';
 
 const END_OF_HEAD = '\r\n\r\n';
 /** They describe a connection, and a Response has none. */

@@ -1,13 +1,13 @@
 import { ServerResponse, type IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
-import { HttpError } from '../../errors/http-errors';
-import { RouterError } from '../../errors/router-error';
-import type { Exchange, NodeBridge, NodeObjects } from '../../http/exchange';
-import { applyAddedHeader, type HeaderFields } from '../../http/response/headers';
-import { closeNodeStream } from '../../http/response/stream';
-import { getCode } from '../../support/thrown';
-import { isObject } from '../../support/type-guards';
-import { prepareHead } from './head';
+import { HttpError } from '../../engine/errors/http-errors';
+import { RouterError } from '../../engine/errors/router-error';
+import type { Exchange, NodeBridge, NodeObjects } from '../../engine/http/exchange';
+import { applyAddedHeader, type HeaderFields } from '../../engine/http/response/headers';
+import { closeNodeStream } from '../../engine/http/response/stream';
+import { getCode } from '../../engine/support/thrown';
+import { isObject } from '../../engine/support/type-guards';
+import { prepareHead } from '../../engine/transports/node/head';
 
 /** These throw once the head is out, and most often from a callback, where that would end the process. */
 const HEAD_METHODS = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader', 'writeHead'];
