@@ -12,6 +12,7 @@ import { regexEngine } from './engine/pattern/requirement';
 import { typeImports } from './engine/services/constructor-info';
 import { factoryWatching } from './engine/services/scopes';
 import { sourceFinder } from './engine/support/source';
+import { bridging } from './engine/transports/bridging';
 import { formReader } from './engine/values/text-value';
 import { bundle } from './features/bundle/bundle';
 import { cachePlugin } from './features/cache/plugin';
@@ -41,6 +42,7 @@ formReader.fill(
   () => require('./features/models/values/schema-fields') as typeof import('./features/models/values/schema-fields'),
 );
 regexEngine.fill(() => require('./features/regex/requirement') as typeof import('./features/regex/requirement'));
+bridging.fill(() => require('./features/express/bridge') as typeof import('./features/express/bridge'));
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
 factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));

@@ -24,6 +24,8 @@ export interface NodeBridge extends NodeObjects {
   waitForAnswer(): Promise<number>;
   /** What has been assigned to `req.method` and `req.url` since the last call. */
   takeRewrite(): { readonly method?: string; readonly url?: string };
+  /** The app's own reply is about to be written, and it has the Context's headers already. */
+  takeOver(): void;
 }
 
 export interface Reporter {

@@ -9,6 +9,8 @@ import { getCode } from '../../engine/support/thrown';
 import { isObject } from '../../engine/support/type-guards';
 import { prepareHead } from '../../engine/transports/node/head';
 
+export { MemorySocket } from './memory-socket';
+
 /** These throw once the head is out, and most often from a callback, where that would end the process. */
 const HEAD_METHODS = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader', 'writeHead'];
 const MERGED_HEADER = /^(?:set-cookie|vary|keep-alive|connection|transfer-encoding)$/i;
@@ -84,7 +86,6 @@ export class Bridge implements NodeBridge {
     return rewrite;
   }
 
-  /** The app's own reply is about to be written, and it has the Context's headers already. */
   takeOver(): void {
     this.#isTakenOver = true;
     this.#piped?.unpipe(this.res);

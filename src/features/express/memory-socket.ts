@@ -3,13 +3,11 @@ import type { Socket } from 'node:net';
 import { Duplex, type Writable } from 'node:stream';
 import type { Exchange, NodeObjects } from '../../engine/http/exchange';
 import { ignore } from '../../engine/support/promises';
+import type { OnHead } from '../../engine/transports/bridging';
 
 const END_OF_HEAD = '\r\n\r\n';
 /** They describe a connection, and a Response has none. */
 const CONNECTION_HEADER = /^(?:connection|keep-alive|transfer-encoding)$/i;
-
-/** Takes the head of the reply, and gives where its body goes. */
-type OnHead = (status: number, headers: Headers) => Writable | undefined;
 
 /** The connection under node's own `req` and `res` where there is no socket. It reads back what `res` writes. */
 export class MemorySocket extends Duplex {

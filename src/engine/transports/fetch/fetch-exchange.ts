@@ -1,9 +1,7 @@
 import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { types } from 'node:util';
-import { Bridge } from '../../../features/express/bridge';
-import { MemorySocket } from '../../../features/express/memory-socket';
-import { Exchange } from '../../http/exchange';
+import { Exchange, type NodeBridge } from '../../http/exchange';
 import type { HeaderFields } from '../../http/response/headers';
 import type { Outgoing } from '../../http/response/outgoing';
 import { isBodiless } from '../../http/response/reply';
@@ -11,6 +9,7 @@ import { ChunkReader } from '../../http/response/stream';
 import { splitTarget } from '../../route/target';
 import { ignore } from '../../support/promises';
 import { isString } from '../../support/type-guards';
+import { bridging } from '../bridging';
 import { writeReply } from '../node/write-reply';
 import { pump } from '../pump';
 import type { AnswerableExchange } from '../request-dispatcher';
@@ -39,7 +38,7 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
   readonly serverRequests = undefined;
   sentStatus: number | undefined;
   /** Made for Connect middleware. The reply then goes out through its `res`. */
-  bridge: Bridge | undefined;
+  bridge: NodeBridge | undefined;
   readonly #request: Request;
   readonly #respond: (response: Response) => void;
   #requestBody: (Readable & { body?: unknown }) | undefined;
@@ -81,8 +80,9 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
     this.#requestBody?.pause();
   }
 
-  connect(): Bridge {
+  connect(): NodeBridge {
     if (this.bridge) return this.bridge;
+    const { Bridge, MemorySocket } = bridging.get();
     const socket = new MemorySocket(this, (status, headers) => this.#respondWithStream(status, headers, SOCKET_ROOM));
     const { req, res } = socket.open(this.#request.body !== null);
     if (this.#requestBody || this.#request.bodyUsed) {

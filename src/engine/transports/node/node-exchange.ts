@@ -2,12 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
 import { Duplex, type Readable } from 'node:stream';
-import type { Bridge } from '../../../features/express/bridge';
-import { Exchange } from '../../http/exchange';
+import { Exchange, type NodeBridge } from '../../http/exchange';
 import type { OpenRequests } from '../../http/open-requests';
 import type { Outgoing } from '../../http/response/outgoing';
 import { splitTarget } from '../../route/target';
-import { Lazy } from '../../support/slot';
+import { bridging } from '../bridging';
 import type { AnswerableExchange } from '../request-dispatcher';
 import { findServerRequests } from './drain';
 import { withholdContinue } from './expect-continue';
@@ -19,17 +18,13 @@ type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: strin
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
 
-const bridges = new Lazy(
-  () => require('../../../features/express/bridge') as typeof import('../../../features/express/bridge'),
-);
-
 /** A request of node:http, node:https, node:http2 or Express. */
 export class NodeExchange extends Exchange implements AnswerableExchange {
   readonly method: string;
   readonly target: string;
   readonly passesOn: boolean;
   readonly mount: string;
-  bridge: Bridge | undefined;
+  bridge: NodeBridge | undefined;
   readonly #req: ExtendedRequest;
   readonly #res: ServerResponse;
   /** A pipeline that fails takes it off the request. */
@@ -125,8 +120,8 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
     socket.once('close', stop);
   }
 
-  connect(): Bridge {
-    this.bridge ??= new (bridges.get().Bridge)(this.#req, this.#res, this);
+  connect(): NodeBridge {
+    this.bridge ??= new (bridging.get().Bridge)(this.#req, this.#res, this);
     return this.bridge;
   }
 

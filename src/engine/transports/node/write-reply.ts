@@ -1,5 +1,4 @@
 import { ServerResponse } from 'node:http';
-import type { Bridge } from '../../../features/express/bridge';
 import type { Exchange } from '../../http/exchange';
 import { errorReply } from '../../http/response/error-reply';
 import type { HeaderFields } from '../../http/response/headers';
@@ -14,10 +13,8 @@ const IS_NODE = !process.versions.bun && !process.versions.deno;
 const NOT_ASCII = /[\x80-\xff]/;
 const NO_BYTES = Buffer.alloc(0);
 
-type BridgedExchange = Exchange & { readonly bridge: Bridge | undefined };
-
 /** Writes a reply to `res`, unless Connect middleware has answered already. Never throws. */
-export function writeReply(outgoing: Outgoing, res: ServerResponse, exchange: BridgedExchange): void {
+export function writeReply(outgoing: Outgoing, res: ServerResponse, exchange: Exchange): void {
   const { error } = exchange.lifetime;
   if (res.headersSent && !res.writableEnded && error !== undefined && outgoing.status >= 400) {
     // Whoever began that answer has failed, and will not end it.
