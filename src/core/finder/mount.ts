@@ -1,5 +1,6 @@
 import { fault, type Place } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
+import { warnProcess, type Warn } from '../../engine/errors/warnings';
 import { readFields, warnOfUnreadFields } from '../../engine/route/arguments';
 import { OPTION_RULES, type RouteOptions } from '../../engine/route/fields';
 import { isClass, type Class } from '../../engine/support/classes';
@@ -35,6 +36,7 @@ export interface SourceEntry<From extends string | Class = string | Class> {
 }
 
 const PAGE_RULES: Rules = { ...OPTION_RULES, from: PATHS, exclude: PATHS, path: TEXT };
+const OPTIONAL_FIELDS = Object.keys(PAGE_RULES).filter((name) => name !== 'from');
 const RULES = {
   pages: PAGE_RULES,
   controllers: { ...PAGE_RULES, from: oneOrMany('a path or a class', (value) => isString(value) || isClass(value)) },
@@ -51,7 +53,8 @@ export function readEntries<From extends string | Class>(
       return { index, from: [item as From], exclude: new Exclusions(project, []), mount: undefined, place };
     }
     const position = { label: `${option}[${index}]` };
-    const fields = readFields('A mount', item as Mount<From>);
+    const warn: Warn = (warning) => warnProcess({ ...warning, places: [position, ...warning.places] });
+    const fields = readFields('A mount', item as Mount<From>, warn, OPTIONAL_FIELDS);
     checkOptions('mount field', RULES[option], fields, () => position);
     const { from, exclude, path = '', ...group } = fields;
     const sources = toList<From>(from);

@@ -9,7 +9,7 @@ export type RequirementArguments = [requirements: Requirements] | [name: string,
 export type DefaultArguments = [defaults: Defaults] | [name: string, value: Defaults[string]];
 
 const NULLABLE_FIELDS = ['name', 'method', 'host'];
-const CAUSES_OF_UNDEFINED = { middleware: 'two files that import each other', host: 'a variable that is not set' };
+const GUARD_FIELDS = ['middleware', 'host'];
 /** Marks a string that may be an alias. It is text, so that a saved table keeps the guard. */
 const IF_KNOWN = ' (if known)';
 
@@ -49,9 +49,10 @@ export function dropNullFields<Fields>(fields: Fields): Fields {
 /**
  * Middleware that stands where fields belong is meant to guard, so it runs. A string there may mean anything, so it
  * runs only if the app has such an alias. Express middleware would keep the app from starting.
+ * @param watched the fields that are not meant to be undefined
  */
-export function readFields<Fields>(call: string, fields: Fields, warn: Warn = warnProcess): Fields {
-  if (isObject(fields)) warnOfUndefinedGuards(call, fields, warn);
+export function readFields<Fields>(call: string, fields: Fields, warn = warnProcess, watched = GUARD_FIELDS): Fields {
+  if (isObject(fields)) warnOfUndefined(call, fields, watched, warn);
   if (!holdsMiddleware(fields)) return dropNullFields(fields);
   const given: unknown[] = [fields].flat();
   const problem = `${call} takes its fields as an object, as in { middleware: auth }`;
@@ -72,11 +73,14 @@ export function readFields<Fields>(call: string, fields: Fields, warn: Warn = wa
 }
 
 /** A circle of imports or an unset variable leaves a field undefined, which would read as "not given". */
-function warnOfUndefinedGuards(call: string, fields: Record<string, unknown>, warn: Warn): void {
-  for (const [key, cause] of Object.entries(CAUSES_OF_UNDEFINED)) {
-    if (!Object.hasOwn(fields, key) || fields[key] !== undefined) continue;
-    const problem = `${call} got ${key}: undefined, so the route is not guarded by it`;
-    warn(describeCall('WARN_IGNORED_GUARD', problem, `Look for ${cause}. If you mean none, write ${key}: [].`));
+function warnOfUndefined(call: string, fields: Record<string, unknown>, watched: string[], warn: Warn): void {
+  for (const key of watched.filter((each) => Object.hasOwn(fields, each) && fields[each] === undefined)) {
+    const cause = key === 'middleware' ? 'two files that import each other' : 'a variable that is not set';
+    const fix = `Look for ${cause}. If you mean none, ${GUARD_FIELDS.includes(key) ? `write ${key}: []` : 'leave it out'}.`;
+    const problem = `${call} got ${key}: undefined`;
+    if (GUARD_FIELDS.includes(key) || key === 'group') {
+      warn(describeCall('WARN_IGNORED_GUARD', `${problem}, so the route is not guarded by it`, fix));
+    } else warnOfCall(`${problem}, and goes without it`, fix, warn);
   }
 }
 
