@@ -1,39 +1,48 @@
-import { inspect } from 'node:util';
+import { inspect, isDeepStrictEqual } from 'node:util';
+import type { RouteInfo } from '../core/app/route-info';
 import { findClassGroup } from '../core/controllers/class-routes';
 import type { HandlerTarget } from '../core/controllers/handler-target';
+import { listFields, type Field } from '../core/controllers/inherited-fields';
 import { allMetadata, type RouteDeclaration } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
-import { toMethods, type RouteOptions } from '../engine/route/fields';
+import { isUpgradeRoute, toMethods, type RouteOptions } from '../engine/route/fields';
 import type { RouteRecord } from '../engine/route/route-record';
-import { findClassName } from '../engine/support/classes';
+import { findClassName, type Class } from '../engine/support/classes';
 import { toList } from '../engine/support/lists';
 
-interface Replacement {
-  readonly label: string;
+/** A field, or one key of `options` or `requirements`, as a declaration gives it. */
+interface Setting {
+  readonly field: Field;
+  readonly key?: string;
+  readonly value: unknown;
   readonly declaration: RouteDeclaration;
-  /** What the bases declare, the furthest first. */
-  readonly replaced: readonly RouteDeclaration[];
 }
 
-/**
- * A declaration replaces the `host` and `options` of its base, on which a guard may depend. They are not inherited,
- * because an option such as `public: true` would then open a route.
- */
-export function warnOfDroppedFields({ type, method }: HandlerTarget, record: RouteRecord, warn: Warn): void {
+/** A subclass's declaration replaces that of its base, on whose fields the safety of a route may rest. */
+export function warnOfDroppedFields(type: Class, method: string, route: RouteInfo, warn: Warn): void {
   const metadata = allMetadata(type);
-
   const className = findClassName(type);
+  const routesByClass = metadata.map(({ methods }) => methods.get(method)?.routes ?? []);
+  const ownIndex = routesByClass.findLastIndex((routes) => routes.length > 0);
+  const own = routesByClass[ownIndex]?.find(({ source }) => source === route.record.origin.source);
+  if (!own) return;
 
   const groups = metadata.flatMap(({ group }) => group ?? []);
   const group = groups.pop();
-  if (group) compare({ label: className, declaration: group, replaced: groups }, record, warn);
+  if (group) report(className, group, listDropped(listFields('named'), groups, [group, own], route), warn);
 
-  const routesByClass = metadata.map(({ methods }) => methods.get(method)?.routes ?? []);
-  const ownIndex = routesByClass.findLastIndex((routes) => routes.length > 0);
-  const declaration = routesByClass[ownIndex]?.find(({ source }) => source === record.origin.source);
-  if (!declaration) return;
-  const replaced = routesByClass.slice(0, ownIndex).flatMap((routes) => findCounterparts(declaration, routes));
-  compare({ label: `${className}.${method}`, declaration, replaced }, record, warn);
+  const replaced = routesByClass.slice(0, ownIndex).flatMap((routes) => findCounterparts(own, routes));
+  // The nearest `@Returns` replaces the others too, even if it declares only an error.
+  for (const { type: returns, options, source } of metadata.flatMap(
+    ({ methods }) => methods.get(method)?.returns ?? [],
+  )) {
+    if ((options.status ?? 200) < 300) replaced.push({ path: own.path, fields: { returns } as RouteOptions, source });
+  }
+  // A group that stood above the base's route as well does not speak for the subclass.
+  const baseIndex = routesByClass.slice(0, ownIndex).findLastIndex((routes) => routes.length > 0);
+  const isGroupNewer = metadata.slice(baseIndex + 1).some((each) => each.group);
+  const anew = isGroupNewer ? [group!, own] : [own];
+  report(`${className}.${method}`, own, listDropped(listFields('named', 'keptByGroup'), replaced, anew, route), warn);
 }
 
 /** A page, or a route from code or a file, takes its class's middleware, but not the rest of its `@RouteGroup`. */
@@ -67,37 +76,76 @@ function findCounterparts(route: RouteDeclaration, routes: readonly RouteDeclara
   return samePath.length > 0 ? samePath : candidates;
 }
 
-/** The merged record decides, since a group or the route itself may give what the declaration leaves out. */
-function compare({ label, declaration, replaced }: Replacement, record: RouteRecord, warn: Warn): void {
-  const baseHost = replaced.findLast(({ fields }) => fields.host !== undefined)?.fields.host ?? undefined;
-  const dropsHost = toList(baseHost).length > 0 && !record.host && declaration.fields.host === undefined;
-  const baseOptions = new Map(replaced.flatMap(({ fields }) => Object.entries(fields.options ?? {})));
-  const options = [...baseOptions].filter(([key, value]) => value !== undefined && !Object.hasOwn(record.options, key));
-  const baseGroup = replaced.findLast(({ fields }) => fields.group)?.fields.group;
-  const dropsGroup = baseGroup !== undefined && record.group === undefined;
-  if (!dropsHost && !dropsGroup && options.length === 0) return;
+/** What the bases set, the furthest first, and the new declarations say nothing of. */
+function listDropped(
+  fields: Field[],
+  bases: RouteDeclaration[],
+  anew: RouteDeclaration[],
+  route: RouteInfo,
+): Setting[] {
+  const inherited = readSettings(fields, bases);
+  const repeated = readSettings(fields, anew);
+  return [...inherited].flatMap(([name, setting]) => (!repeated.has(name) && isLoss(setting, route) ? setting : []));
+}
 
-  const repeated: RouteOptions = {
-    ...(dropsHost && { host: baseHost }),
-    ...(dropsGroup && { group: baseGroup }),
-    ...(options.length > 0 && { options: Object.fromEntries(options) }),
-  };
-  const fieldNames = Object.keys(repeated).filter((name) => name !== 'options');
-  const names = [...fieldNames, ...options.map(([key]) => `options.${key}`)];
-  const base = replaced.findLast(
-    ({ fields }) =>
-      fieldNames.some((name) => Reflect.get(fields, name)) ||
-      options.some(([key]) => fields.options?.[key] !== undefined),
-  );
+/** By names such as `host` and `options.roles`. The last declaration wins. */
+function readSettings(fields: readonly Field[], declarations: readonly RouteDeclaration[]): Map<string, Setting> {
+  const settings = new Map<string, Setting>();
+  for (const field of fields) {
+    for (const declaration of declarations.filter((each) => Object.hasOwn(each.fields, field))) {
+      const given: unknown = Reflect.get(declaration.fields, field);
+      if (field === 'options' || field === 'requirements') {
+        for (const [key, value] of Object.entries(given ?? {})) {
+          settings.set(`${field}.${key}`, { field, key, value, declaration });
+        }
+      } else if (field !== 'method' || given !== undefined) {
+        // `@Route(name, path)` writes an undefined method by itself.
+        settings.set(field, { field, value: given, declaration });
+      }
+    }
+  }
+  return settings;
+}
+
+/** Not if the setting did nothing for such a route, or if a mount or a named group gives the same. */
+function isLoss({ field, key, value }: Setting, { record, compiled, replies }: RouteInfo): boolean {
+  if (value === undefined) return false;
+  switch (field) {
+    case 'method':
+      return record.method === undefined && toMethods(value as string) !== undefined;
+    case 'options':
+      return !isDeepStrictEqual(record.options[key!], value);
+    case 'requirements':
+      return compiled.params.some(({ name, type, requirement }) => name === key && !type && !requirement);
+    case 'returns':
+      return !isUpgradeRoute(record) && !replies.some(({ status }) => status < 300);
+    case 'openapi':
+      return value === false && record.openapi === undefined;
+    case 'origins':
+      return isUpgradeRoute(record) && toList(value).length > 0;
+    default:
+      return toList(value).length > 0 && !isDeepStrictEqual(toList<unknown>(record[field]), toList(value));
+  }
+}
+
+function report(label: string, declaration: RouteDeclaration, dropped: readonly Setting[], warn: Warn): void {
+  if (dropped.length === 0) return;
+  const repeated: Record<string, unknown> = {};
+  for (const { field, key, value } of dropped) {
+    repeated[field] = key === undefined ? value : { ...(repeated[field] as object), [key]: value };
+  }
+  const names = dropped.map(({ field, key }) => (key === undefined ? field : `${field}.${key}`));
+  // A schema prints as pages of its insides.
+  if (repeated.returns) repeated.returns = { [inspect.custom]: () => 'as in the base' };
   warn({
     code: 'WARN_DROPPED_FIELD',
-    problem: `${label} drops ${names.join(' and ')} of its base, so whatever depends on that no longer guards it`,
+    problem: `${label} drops ${names.join(' and ')} of its base, so whatever depends on that no longer holds for it`,
     places: [
       { label, source: declaration.source() },
-      { label: 'its base', source: base?.source() },
+      { label: 'its base', source: dropped[0]!.declaration.source() },
     ],
     fix:
       `Repeat in its fields: ${inspect(repeated, { breakLength: Infinity, compact: true, depth: 4 })}\n` +
-      'To drop one on purpose, write host: [], or give the option the value undefined.',
+      "To drop one on purpose, give it the value undefined, or write host: [], method: '*' or a wider requirement.",
   });
 }

@@ -3,7 +3,7 @@ import type { LoadedSource } from '../core/finder/load-sources';
 import { hasRoutes } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
 import { formatPath, readSourceFile } from '../engine/support/source';
-import { listNestRoutes } from './frameworks/nest-decorators';
+import { hasForeignSigns, leftoversModule } from './frameworks/signs';
 
 /** A route decorator at the start of a line, as written (`@Get(`) or as tsc compiles it (`(0, routemark_1.Get)(`). */
 const ROUTE_DECORATOR = /^\s*(?:@|\(0, [\w$]+\.)(?:Route|Get|Post|Put|Patch|Delete)\)?\(/m;
@@ -14,11 +14,12 @@ export function warnOfMissingExport({ source, exports }: LoadedSource, warn: War
   const classes = listExportedClasses(exports).map(([, type]) => type);
   if (classes.some(hasRoutes)) return;
   const places = [{ label: formatPath(source.file) }];
-  const nestClass = classes.find((type) => listNestRoutes(type).length > 0);
-  if (nestClass) {
+  for (const type of classes.filter(hasForeignSigns)) {
+    const [route] = leftoversModule.get().listForeignRoutes(type);
+    if (!route) continue;
     return warn({
       code: 'WARN_NEST_DECORATOR',
-      problem: `The route decorators of ${nestClass.name} are Nest's, so it is not served`,
+      problem: `The route decorators of ${type.name} are ${route.owner}, so it is not served`,
       places,
       fix: 'Import @Get, @Post and the others from routemark, and write @RouteGroup for @Controller.',
     });

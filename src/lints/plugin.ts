@@ -2,13 +2,14 @@ import type { Plugin } from '../core/app/plugin';
 import type { RouteInfo } from '../core/app/route-info';
 import { allMetadata } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
-import type { Class } from '../engine/support/classes';
+import { classChain, type Class } from '../engine/support/classes';
 import { Lazy } from '../engine/support/slot';
 import type { ValuePlan } from '../engine/values/value-plan';
 import type { DataClassLint } from './data-classes';
 import { warnOfExclusions } from './excluded-controllers';
-import { NestLeftovers } from './frameworks/nest-decorators';
+import type { Leftovers } from './frameworks/leftovers';
 import { warnOfNestHooks, warnOfNestInject, warnOfNestInjectable } from './frameworks/nest-services';
+import { hasForeignSigns, isPipe, leftoversModule } from './frameworks/signs';
 import { warnOfSpellings } from './frameworks/spelling';
 import { warnOfUnknownKeptParams } from './kept-params';
 import { warnOfMissingExport } from './missing-export';
@@ -22,6 +23,7 @@ import type { ValueUse } from './untyped-params';
 
 // Most apps give these lints nothing to look at.
 const droppedFieldsModule = new Lazy(() => require('./dropped-fields') as typeof import('./dropped-fields'));
+const escapedMountsModule = new Lazy(() => require('./escaped-mounts') as typeof import('./escaped-mounts'));
 const dataClassesModule = new Lazy(() => require('./data-classes') as typeof import('./data-classes'));
 const untypedParamsModule = new Lazy(() => require('./untyped-params') as typeof import('./untyped-params'));
 
@@ -30,7 +32,8 @@ export const lintsPlugin: Plugin = {
   name: 'lints',
   setup(host) {
     const { warn, discovery } = host;
-    const nestLeftovers = new NestLeftovers(warn);
+    let leftovers: Leftovers | undefined;
+    const getLeftovers = (): Leftovers => (leftovers ??= new (leftoversModule.get().Leftovers)(warn));
     const checkValues = createValueCheck(warn);
 
     host.onCollected(() => {
@@ -47,12 +50,12 @@ export const lintsPlugin: Plugin = {
     host.onHandler((record, target) => {
       record.origin.warnings?.forEach(warn);
       if (!target || target.isFunction) return;
-      nestLeftovers.check(target, record);
+      if (hasForeignSigns(target.type)) getLeftovers().check(target, record);
+      warnOfNestHooks(target.type, warn);
       if (!record.origin.guarded) droppedFieldsModule.get().warnOfUnreadGroup(target, record, warn);
-      else if (allMetadata(target.type).length > 1) droppedFieldsModule.get().warnOfDroppedFields(target, record, warn);
     });
     host.onService((type, met) => {
-      if (met === 'unregistered') return warnOfNestInjectable(type, warn);
+      if (met === 'unregistered') return warnOfNestInjectable(type, leftovers?.warnInTurn ?? warn);
       if (met === 'built') warnOfNestInject(type, warn);
       warnOfNestHooks(type, warn);
     });
@@ -62,7 +65,17 @@ export const lintsPlugin: Plugin = {
         if (type) allMetadata(type).forEach(({ warnings }) => warnings?.forEach(warn));
       }
     });
+    host.onRoute((route) => {
+      const { controller, handler, record, values } = route;
+      for (const { declaration, place } of values) {
+        if (isPipe(declaration.options.type) || isPipe(declaration.options)) getLeftovers().addPipe(place());
+      }
+      if (!controller || classChain(controller).length === 1) return;
+      droppedFieldsModule.get().warnOfDroppedFields(controller, handler!, route, warn);
+      if (discovery.mounter.hasMounts) escapedMountsModule.get().warnOfEscapedMount(controller, handler!, record, host);
+    });
     host.onPlanned((routes, { faults, isComplete }) => {
+      leftovers?.report();
       if (isComplete) checkSuppliedNames(routes, host.router.registry.records, faults);
       if (isComplete && faults.empty) warnOfUnsuppliedNames(routes, warn);
       checkValues(routes);

@@ -8,6 +8,7 @@ import type { Class } from '../../engine/support/classes';
 import { toList } from '../../engine/support/lists';
 import type { Rules } from '../../engine/support/option-rules';
 import { mergeGroup, type GroupDefinition } from '../table/merge';
+import { listFields } from './inherited-fields';
 import { mergeDeclared, mergeGuards, type GuardLevels } from './inherited-guards';
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
@@ -34,12 +35,10 @@ function listMethodLevels(metadata: readonly ClassMetadata[], method: string): G
 export function findClassGroup(type: Class): GroupDefinition {
   const groups = allMetadata(type).flatMap(({ group }) => group ?? []);
   const nearest = groups.at(-1);
-  return {
-    ...nearest?.fields,
-    path: nearest?.path ?? '',
-    group: groups.findLast(({ fields }) => fields.group)?.fields.group,
-    scope: groups.findLast(({ fields }) => fields.scope)?.fields.scope,
-  };
+  const kept = listFields('keptByGroup').map((name) => {
+    return [name, groups.map(({ fields }): unknown => Reflect.get(fields, name)).findLast(Boolean)] as const;
+  });
+  return { ...nearest?.fields, ...Object.fromEntries(kept), path: nearest?.path ?? '' };
 }
 
 /** The routes that a class declares or inherits, under its group. */

@@ -1,0 +1,43 @@
+import 'reflect-metadata';
+import { classChain, type Class } from '../../engine/support/classes';
+import { Lazy } from '../../engine/support/slot';
+import { isFunction, isString } from '../../engine/support/type-guards';
+
+export const leftoversModule = new Lazy(() => require('./leftovers') as typeof import('./leftovers'));
+
+/** The keys under which Nest and @nestjs/swagger write. */
+const NEST_KEY = /^(?:__\w+__$|path$|(?:self|optional|class_serializer):|swagger\/)/;
+/** The global in which routing-controllers keeps what its decorators say. */
+export const STORAGE = 'routingControllersMetadataArgsStorage';
+
+const withoutSigns = new WeakSet<Class>();
+
+/** Whether the class may have a decorator of another framework. Each of its routes asks. */
+export function hasForeignSigns(type: Class): boolean {
+  if (withoutSigns.has(type)) return false;
+  if (STORAGE in globalThis || classChain(type).some(hasNestKey)) return true;
+  withoutSigns.add(type);
+  return false;
+}
+
+function hasNestKey(type: Class): boolean {
+  const ofMethods = listOwnMethods(type).flatMap(([name, body]): unknown[] => [
+    ...Reflect.getOwnMetadataKeys(body),
+    ...Reflect.getOwnMetadataKeys(type, name),
+  ]);
+  return [...Reflect.getOwnMetadataKeys(type), ...ofMethods].some((key) => isString(key) && NEST_KEY.test(key));
+}
+
+/** By their descriptors, so that no getter runs. */
+export function listOwnMethods(type: Class): [name: string, body: object][] {
+  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(type.prototype));
+  return descriptors.flatMap(([name, { value }]) =>
+    isFunction(value) && name !== 'constructor' ? [[name, value]] : [],
+  );
+}
+
+/** One of Nest's, as a class or an instance. A body class may have a `transform` too, so that alone is no sign. */
+export function isPipe(value: unknown): boolean {
+  if (typeof value !== 'function') return isFunction((value as { transform?: unknown } | undefined)?.transform);
+  return isPipe(value.prototype) && (Reflect.hasMetadata('__injectable__', value) || value.name.endsWith('Pipe'));
+}
