@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import jwt from 'jsonwebtoken';
 import { installed, ROOT, startNode, type Child } from '../support/child';
-import { routemark } from '../support/cli';
+import { BIN, routemark } from '../support/cli';
 import { send, until, type Init } from '../support/client';
 import { compileProject } from '../support/compile';
 import { write } from '../support/project';
@@ -38,14 +38,16 @@ async function connect(child: Child) {
   return { child, url: `http://127.0.0.1:${port}`, ask: (path: string, init?: Init) => send(port, path, init) };
 }
 
-/** `npm test` and `npm run build`. */
+/** `npm test` and `npm run build`, and `check`, which also prints each warning of the start. */
 async function testAndBuild(cwd: string) {
   const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
-  const [tested, built] = await Promise.all([
+  const [tested, checked, built] = await Promise.all([
     startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited,
+    startNode([BIN, 'check', 'src/app.ts'], cwd, ENV).exited,
     compileProject(cwd),
   ]);
   expect(tested.stdout).toMatch(new RegExp(`pass ${tests.length}\\n.*fail 0`));
+  expect([checked.stderr, checked.stdout]).toEqual(['', expect.stringMatching(/ 0 findings/)]);
   expect(built.stdout).toBe('');
 }
 
@@ -195,7 +197,7 @@ test("what Docker's image runs: the bundle alone, until a SIGTERM", async () => 
 
 test("tsc's build runs without its sources, until a SIGTERM", async () => {
   const cwd = await setUp('docker');
-  compileProject(cwd);
+  await testAndBuild(cwd);
   rmSync(join(cwd, 'src'), { recursive: true });
   const { ask, child } = await connect(startNode(['dist/main.js'], cwd, ENV));
   expect((await ask('/hello/Ada')).json).toEqual({ message: 'Hello, Ada!' });
