@@ -2,8 +2,13 @@ import { listExportedClasses } from '../core/finder/load-module';
 import type { LoadedSource } from '../core/finder/load-sources';
 import { hasRoutes } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
+import { Lazy } from '../engine/support/slot';
 import { formatPath, readSourceFile } from '../engine/support/source';
-import { hasForeignSigns, leftoversModule } from './frameworks/signs';
+import { hasForeignSigns } from './frameworks/signs';
+
+const foreignModule = new Lazy(
+  () => require('./frameworks/foreign-decorators') as typeof import('./frameworks/foreign-decorators'),
+);
 
 /** A route decorator at the start of a line, as written (`@Get(`) or as tsc compiles it (`(0, routemark_1.Get)(`). */
 const ROUTE_DECORATOR = /^\s*(?:@|\(0, [\w$]+\.)(?:Route|Get|Post|Put|Patch|Delete)\)?\(/m;
@@ -15,7 +20,7 @@ export function warnOfMissingExport({ source, exports }: LoadedSource, warn: War
   if (classes.some(hasRoutes)) return;
   const places = [{ label: formatPath(source.file) }];
   for (const type of classes.filter(hasForeignSigns)) {
-    const [route] = leftoversModule.get().listForeignRoutes(type);
+    const [route] = foreignModule.get().listForeignRoutes(type);
     if (!route) continue;
     return warn({
       code: 'WARN_NEST_DECORATOR',

@@ -9,7 +9,7 @@ import type { DataClassLint } from './data-classes';
 import { warnOfExclusions } from './excluded-controllers';
 import type { Leftovers } from './frameworks/leftovers';
 import { warnOfNestHooks, warnOfNestInject, warnOfNestInjectable } from './frameworks/nest-services';
-import { hasForeignSigns, isPipe, leftoversModule } from './frameworks/signs';
+import { hasForeignSigns, isPipe } from './frameworks/signs';
 import { warnOfSpellings } from './frameworks/spelling';
 import { warnOfUnknownKeptParams } from './kept-params';
 import { warnOfMissingExport } from './missing-export';
@@ -24,6 +24,7 @@ import type { ValueUse } from './untyped-params';
 // Most apps give these lints nothing to look at.
 const droppedFieldsModule = new Lazy(() => require('./dropped-fields') as typeof import('./dropped-fields'));
 const escapedMountsModule = new Lazy(() => require('./escaped-mounts') as typeof import('./escaped-mounts'));
+const leftoversModule = new Lazy(() => require('./frameworks/leftovers') as typeof import('./frameworks/leftovers'));
 const dataClassesModule = new Lazy(() => require('./data-classes') as typeof import('./data-classes'));
 const untypedParamsModule = new Lazy(() => require('./untyped-params') as typeof import('./untyped-params'));
 
@@ -33,7 +34,10 @@ export const lintsPlugin: Plugin = {
   setup(host) {
     const { warn, discovery } = host;
     let leftovers: Leftovers | undefined;
-    const getLeftovers = (): Leftovers => (leftovers ??= new (leftoversModule.get().Leftovers)(warn));
+    const getLeftovers = (): Leftovers => {
+      leftovers ??= new (leftoversModule.get().Leftovers)(warn);
+      return leftovers;
+    };
     const checkValues = createValueCheck(warn);
 
     host.onCollected(() => {

@@ -1,16 +1,22 @@
 // A warning must be true, so no example may get one. `check` starts the app, and prints its warnings as findings.
-import { existsSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../support/child';
+import { installed, ROOT } from '../support/child';
 import { routemark } from '../support/cli';
 
+const PACKAGES =
+  '@swc/core @types class-validator cookie-parser method-override csrf-csrf express express-session react react-dom tsyringe typescript';
+// The repository's own tsconfig leads to routemark's sources, and a user's to the package.
+const { compilerOptions } = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'));
+const TSCONFIG = JSON.stringify({ compilerOptions: { ...compilerOptions, paths: undefined } });
 // The example with a database has this test beside its others.
 const EXAMPLES = readdirSync(join(ROOT, 'examples')).filter((name) => name !== 'tasks');
 
 test.each(EXAMPLES)(
   'the start and check find nothing in %s',
   async (name) => {
-    const folder = join(ROOT, 'examples', name);
+    const folder = installed({ 'package.json': '{}', 'tsconfig.json': TSCONFIG }, PACKAGES.split(' '));
+    cpSync(join(ROOT, 'examples', name), folder, { recursive: true });
     const entry = existsSync(join(folder, 'src')) ? 'src/app.ts' : 'app.ts';
     const { status, stdout, stderr } = await routemark(folder, 'check', entry);
     expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: expect.stringMatching(/ 0 findings/), stderr: '' });

@@ -7,8 +7,6 @@ import { findClassName, type Class } from '../../engine/support/classes';
 import { describeLeftover, listForeignDecorators, listForeignRoutes, type Leftover } from './foreign-decorators';
 import { warnOfNestInject } from './nest-services';
 
-export { listForeignRoutes };
-
 const MAX_PLACES = 10;
 
 /** Gathers what a move from another framework has left behind, so that many uses of a decorator give one warning. */
@@ -30,19 +28,18 @@ export class Leftovers {
     const className = findClassName(type);
     const checked = this.#checkedMethods.get(type) ?? new Set();
     if (checked.size === 0) {
-      const place = locateClass(type, source);
-      for (const leftover of listForeignDecorators(type)) this.#add(leftover, place, true);
-      for (const route of listForeignRoutes(type))
-        this.#add(describeLeftover(route.owner, 'route decorator'), {
-          ...place,
-          label: `${className}.${route.method}`,
-        });
+      const classPlace = locateClass(type, source);
+      for (const leftover of listForeignDecorators(type)) this.#add(leftover, classPlace, true);
+      for (const route of listForeignRoutes(type)) {
+        const label = `${className}.${route.method}`;
+        this.#add(describeLeftover(route.owner, 'route decorator'), { ...classPlace, label });
+      }
       warnOfNestInject(type, this.#warn);
     }
     if (checked.has(method)) return;
     this.#checkedMethods.set(type, checked.add(method));
-    for (const each of listForeignDecorators(type, method))
-      this.#add(each, { label: `${className}.${method}`, source });
+    const place = { label: `${className}.${method}`, source };
+    for (const leftover of listForeignDecorators(type, method)) this.#add(leftover, place);
   }
 
   addPipe(place: Place): void {
@@ -58,7 +55,7 @@ export class Leftovers {
       const more = places.length > 1 ? ` and ${places.length - 1} more` : '';
       const problem = `${name} is ignored on ${places[0]!.label}${more}`;
       if (isGuard) {
-        const routes = more ? 'their routes are' : isOnClass ? 'its routes are' : 'its route is';
+        const routes = `${more ? 'their' : 'its'} ${more || isOnClass ? 'routes are' : 'route is'}`;
         this.#warn({ code: 'WARN_IGNORED_GUARD', problem: `${problem}, so ${routes} unguarded`, places, fix });
       } else this.#warn({ code: 'WARN_NEST_DECORATOR', problem, places: places.slice(0, MAX_PLACES), fix });
     }

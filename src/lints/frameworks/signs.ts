@@ -1,9 +1,6 @@
 import 'reflect-metadata';
 import { classChain, type Class } from '../../engine/support/classes';
-import { Lazy } from '../../engine/support/slot';
 import { isFunction, isString } from '../../engine/support/type-guards';
-
-export const leftoversModule = new Lazy(() => require('./leftovers') as typeof import('./leftovers'));
 
 /** The keys under which Nest and @nestjs/swagger write. */
 const NEST_KEY = /^(?:__\w+__$|path$|(?:self|optional|class_serializer):|swagger\/)/;

@@ -9,7 +9,7 @@ const warningsOf = async (controllers: AppOptions['controllers']) => (await reco
 const warning = (text: string, code = 'WARN_NEST_DECORATOR') => expect.stringMatching(`${text}[^]*\\[${code}\\]$`);
 const pass = () => {};
 
-test.each<[string, Function, string?]>([
+test.each<[string, unknown, string?]>([
   ['@Authorized', routing.Authorized('hr'), 'WARN_IGNORED_GUARD'],
   ['@UseBefore', routing.UseBefore(pass, pass), 'WARN_IGNORED_GUARD'],
   ['@UseAfter', routing.UseAfter(pass)],
@@ -35,7 +35,7 @@ test.each<[string, Function, string?]>([
   expect(await warningsOf(Cats)).toEqual([warning(`${name} is ignored on Cats.add\\b[^]*leftovers.test.ts`, code)]);
 });
 
-test.each<[string, Function, string?]>([
+test.each<[string, unknown, string?]>([
   ['@Authorized', routing.Authorized(), 'WARN_IGNORED_GUARD'],
   ['@UseBefore', routing.UseBefore(pass), 'WARN_IGNORED_GUARD'],
   ['@JsonController', routing.JsonController('/cats')],
@@ -84,6 +84,9 @@ test('a pipe is named, and a body class with a method "transform" is not', async
     characters = ' ';
     transform() {}
   }
+  class UpperPipe {
+    transform() {}
+  }
   class Shape {
     sides = 3;
     transform() {}
@@ -91,7 +94,7 @@ test('a pipe is named, and a body class with a method "transform" is not', async
   class Kites {
     @Post('/a') a(@Body(nest.ValidationPipe) _kite: object) {}
     @Get('/b') b(@Query(TrimPipe) _kite: object) {}
-    @Get('/c/{id}') c(@RouteParam('id', new TrimPipe() as never) _id: string) {}
+    @Get('/c/{id}') c(@RouteParam('id', new UpperPipe() as never) _id: string) {}
     @Post('/d') d(@Body(Shape) _shape: Shape) {}
   }
   const warnings = (await warningsOf(Kites)).filter((text) => text.includes('WARN_NEST_DECORATOR'));
@@ -106,8 +109,7 @@ test("a class with only routing-controllers' routes is named, and nothing loads 
       'own.js': decorate('routemark', 'Own'),
       'old.js': decorate('routing-controllers', 'Old'),
       'main.js': `require('routemark').discoverControllers(process.argv.slice(2)).then(() => {
-        const texts = Object.keys(require.cache).map((file) => require('fs').readFileSync(file, 'utf8'));
-        console.log(texts.some((text) => text.includes('@ApiTags')));
+        console.log(Object.keys(require.cache).some((file) => file.endsWith('foreign-decorators.js')));
       });`,
     },
     ['tsyringe', 'routing-controllers'],
