@@ -21,6 +21,8 @@ import { toJson } from './features/models/writer/to-json';
 import { formsPlugin } from './features/multipart/plugin';
 import { pagesPlugin } from './features/pages/plugin';
 import { routeFilesPlugin } from './features/route-files/plugin';
+import { signedLinksPlugin } from './features/signed-links/plugin';
+import { versionsPlugin } from './features/versions/plugin';
 import { webSocketPlugin } from './features/websocket/plugin';
 import { lintsPlugin } from './lints/plugin';
 
@@ -31,6 +33,8 @@ builtInPlugins.fill(() => [
   modelsPlugin,
   formsPlugin,
   webSocketPlugin,
+  versionsPlugin,
+  signedLinksPlugin,
   lintsPlugin,
   cachePlugin,
 ]);

@@ -50,6 +50,10 @@ export interface AppOptions extends RouterOptions, SourceOptions {
   readonly bodyLimit?: number;
   /** The milliseconds after which a request that has no reply yet gets a 503. None by default. */
   readonly timeout?: number;
+  /** The request header that names a version of the API, and the version of a request without it. */
+  readonly versions?: { readonly header: string; readonly default?: string };
+  /** For routes that are `signed`, each of at least 32 bytes. The first signs, and all verify. */
+  readonly signingKeys?: readonly (string | Uint8Array | undefined)[];
   /** What belongs to the whole OpenAPI document. */
   readonly openapi?: DocumentOptions;
 }
@@ -115,6 +119,9 @@ export const APP_RULES: Rules = {
   ],
   bodyLimit: BYTES,
   timeout: MILLISECONDS,
+  // Their features check the rest, and never print a key.
+  versions: OBJECT,
+  signingKeys: ['an array', () => true],
   openapi: OBJECT,
 };
 

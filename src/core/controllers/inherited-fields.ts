@@ -17,11 +17,14 @@ export const INHERITANCE: Readonly<Record<Field, Inheritance>> = {
   openapi: 'named',
   requirements: 'named',
   options: 'named',
+  version: 'named',
+  signed: 'named',
   // A route that drops one of these is named too.
   group: 'keptByGroup',
   scope: 'keptByGroup',
   // These protect nothing.
   name: 'own',
+  status: 'own',
   priority: 'own',
   defaults: 'own',
 };

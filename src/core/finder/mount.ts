@@ -15,7 +15,7 @@ import type { Project } from './project';
  * Controllers or pages, under the fields of a group.
  * @example { from: 'src/controllers/api', path: '/api/v1', name: 'v1', middleware: signedIn }
  */
-export interface Mount<From extends string | Class = string | Class> extends Omit<RouteOptions, 'returns'> {
+export interface Mount<From extends string | Class = string | Class> extends Omit<RouteOptions, 'returns' | 'status'> {
   /** Folders, files and globs. For controllers, classes too. */
   readonly from: From | readonly From[];
   /** Folders, files or globs to leave out of this mount. Like `from`, they are relative to the `cwd` option. */

@@ -25,6 +25,9 @@ export function mergeGroup(group: GroupDefinition, route: RouteRecord): RouteRec
       scope: route.scope ?? group.scope,
       openapi:
         group.openapi && route.openapi ? { ...group.openapi, ...route.openapi } : (route.openapi ?? group.openapi),
+      version: route.version ?? group.version,
+      signed: route.signed ?? group.signed,
+      status: route.status,
       returns: route.returns,
       origins: route.origins,
       handler: route.handler,

@@ -3,6 +3,7 @@ import type { Class } from '../support/classes';
 import { toList } from '../support/lists';
 import {
   BYTES,
+  FLAG,
   mapOf,
   MILLISECONDS,
   NUMBER,
@@ -56,12 +57,18 @@ export interface GroupFields {
   readonly scope?: 'request';
   /** `false` leaves the route out of the OpenAPI document. */
   readonly openapi?: OperationFields | false;
+  /** The versions of the API that it serves. Unset means every one. It needs the app option `versions`. */
+  readonly version?: string | readonly string[];
+  /** Only a link that the app has signed gets in. It needs the app option `signingKeys`. */
+  readonly signed?: boolean;
 }
 
 /** The fields of `@Route`, `@RouteGroup` and the verbs. */
 export interface RouteOptions extends GroupFields {
   /** What `@Returns` says, for a function or a page. */
   readonly returns?: ReplyType;
+  /** The status of a plain value that the handler returns. */
+  readonly status?: number;
   readonly name?: string | null;
   /** The name of a group made with `router.group`. */
   readonly group?: string;
@@ -75,7 +82,7 @@ export interface GroupDefinition extends RouteOptions {
 }
 
 /** The fields of `@Upgrade`. */
-export interface UpgradeOptions extends Omit<RouteOptions, 'method' | 'returns' | 'openapi'> {
+export interface UpgradeOptions extends Omit<RouteOptions, 'method' | 'returns' | 'status' | 'openapi'> {
   /** The other sites whose pages may connect, as in `'https://app.example.com'`. `'*'` means any. */
   readonly origins?: string | readonly string[];
 }
@@ -106,6 +113,15 @@ export function isUpgradeRoute({ method }: { readonly method: readonly string[] 
   return method?.length === 1 && method[0] === UPGRADE;
 }
 
+/** What a header can carry as it is, without the comma that joins two of them. */
+export function isVersion(value: unknown): value is string {
+  return isString(value) && /^[!-+\--~]+$/.test(value);
+}
+
+export const STATUS: Rule = [
+  'a status from 200 to 299. For another, return respond(value, { status })',
+  (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 299,
+];
 export const PATTERNS: Rule = mapOf(
   'strings or regular expressions',
   (value) => isString(value) || Object.prototype.toString.call(value) === '[object RegExp]',
@@ -129,13 +145,19 @@ export const GROUP_RULES: Rules = {
   timeout: MILLISECONDS,
   scope: oneOf('request'),
   openapi: ['an object or false', (value) => value === false || isObject(value)],
+  version: [
+    "a name such as '2', or an array of them",
+    (value) => toList(value).length > 0 && toList(value).every(isVersion),
+  ],
+  signed: FLAG,
 };
 
 export const OPTION_RULES: Rules = { ...GROUP_RULES, name: TEXT, group: TEXT };
 
-/** What JSON cannot hold, and a group cannot give its routes, is only here. */
+/** What a group cannot give its routes is only here. */
 export const HANDLER_OPTION_RULES: Rules = {
   ...OPTION_RULES,
+  status: STATUS,
   returns: [
     'a class, a schema, [type] or an object of types',
     (value) => typeof value === 'function' || (typeof value === 'object' && value !== null),

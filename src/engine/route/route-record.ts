@@ -75,6 +75,10 @@ export class RouteRecord {
   readonly returns: ReplyType | undefined;
   /** The other sites that may open a WebSocket route. */
   readonly origins: readonly string[] | undefined;
+  readonly status: number | undefined;
+  /** `undefined` means every version. */
+  readonly version: readonly string[] | undefined;
+  readonly signed: boolean | undefined;
   readonly handler: Handler | undefined;
   readonly #origin: RouteOrigin;
 
@@ -100,6 +104,9 @@ export class RouteRecord {
     this.openapi = fields.openapi;
     this.returns = fields.returns;
     this.origins = fields.origins === undefined ? undefined : frozenList(fields.origins);
+    this.status = fields.status;
+    this.version = fields.version === undefined ? undefined : frozenList(fields.version);
+    this.signed = fields.signed;
     this.handler = fields.handler;
     Object.freeze(this);
   }

@@ -28,7 +28,8 @@ interface StoredCache {
 }
 
 const FORMAT = 'routemark-cache';
-const VERSION = 1;
+/** Version 2 has routes with these fields, which a reader of version 1 would drop. Any other cache stays at 1. */
+const FIELDS_OF_VERSION_2 = ['status', 'version', 'signed'] as const;
 
 export function readCache(file: string, sourceLabels: readonly string[], project: Project): CacheState {
   const stale = (reason: string): CacheState => ({ status: 'stale', reason });
@@ -36,7 +37,7 @@ export function readCache(file: string, sourceLabels: readonly string[], project
     const stored = JSON.parse(readFileSync(file, 'utf8')) as StoredCache | null;
     if (stored?.format !== FORMAT) return stale('it is damaged');
     const { version, checksum, content } = stored;
-    if (version !== VERSION) return stale('its version is unknown');
+    if (version !== 1 && version !== 2) return stale('its version is unknown');
     // With the checksum right, the content is what `writeCache` wrote, and needs no check of its own.
     if (!content || checksum !== digest(JSON.stringify(content))) return stale('it is damaged');
     if (JSON.stringify(content.sources) !== JSON.stringify(sourceLabels)) return stale('a source was added or removed');
@@ -65,9 +66,14 @@ export function writeCache(file: string, content: CacheContent): void {
   mkdirSync(dirname(file), { recursive: true });
   try {
     const checksum = digest(JSON.stringify(content));
-    writeFileSync(temporary, JSON.stringify({ format: FORMAT, version: VERSION, checksum, content }));
+    writeFileSync(temporary, JSON.stringify({ format: FORMAT, version: chooseVersion(content), checksum, content }));
     renameSync(temporary, file);
   } finally {
     rmSync(temporary, { force: true });
   }
+}
+
+function chooseVersion({ units }: CacheContent): 1 | 2 {
+  const routes = units.flatMap((unit) => unit.routes ?? []);
+  return routes.some(({ fields }) => FIELDS_OF_VERSION_2.some((name) => fields[name] !== undefined)) ? 2 : 1;
 }

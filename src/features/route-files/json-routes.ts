@@ -5,7 +5,7 @@ import { mergeGroup } from '../../core/table/merge';
 import { toFileGroupName, type GroupChain } from '../../core/table/registry';
 import type { Router } from '../../core/table/router';
 import { Faults } from '../../engine/errors/faults';
-import { OPTION_RULES, toMethods, type RouteFields } from '../../engine/route/fields';
+import { OPTION_RULES, STATUS, toMethods, type RouteFields } from '../../engine/route/fields';
 import { isHandler, splitHandler } from '../../engine/route/handler';
 import { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
@@ -22,7 +22,14 @@ const KNOWN_METHODS = [...METHODS, 'QUERY'];
 const HANDLER: Rule = ['["Class", "method"] or "Class::method"', isHandler];
 const ROUTES: Rule = ['an array', Array.isArray];
 const FILE_RULES: Rules = { $schema: TEXT, routes: ROUTES };
-const ENTRY_RULES: Rules = { ...OPTION_RULES, path: TEXT, context: HANDLER, handler: HANDLER, routes: ROUTES };
+const ENTRY_RULES: Rules = {
+  ...OPTION_RULES,
+  status: STATUS,
+  path: TEXT,
+  context: HANDLER,
+  handler: HANDLER,
+  routes: ROUTES,
+};
 /** An entry has exactly one of these keys. */
 const TARGET_KEYS = ['context', 'handler', 'routes'];
 
@@ -74,6 +81,8 @@ export class JsonRoutes implements RouteLocator {
       return [];
     }
     if (members.has('routes')) {
+      if (members.has('status'))
+        this.#report('A group cannot have a "status"', members.get('status')!, 'Give it to its routes.');
       const group = { ...fields, path: fields.path ?? '' };
       const chain = [group, ...around];
       if (group.name) this.#namedGroups.push(chain);

@@ -81,7 +81,7 @@ test.each([
 });
 
 test('the JSON Schema has every field', () => {
-  const fields = [...Object.keys(OPTION_RULES), 'path', 'context', 'handler', 'routes'];
+  const fields = [...Object.keys(OPTION_RULES), 'status', 'path', 'context', 'handler', 'routes'];
   expect(Object.keys(schema.definitions.entry.properties).sort()).toEqual(fields.sort());
 });
 
