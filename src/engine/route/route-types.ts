@@ -1,5 +1,6 @@
 import type { Class } from '../support/classes';
 import type { HandlerFunction } from './handler';
+import type { RouteRecord } from './route-record';
 
 /** Parameters by route name. Empty, so that any name goes, until the file from `routemark types` fills it. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
@@ -30,6 +31,8 @@ export interface GenerateOptions {
   readonly absolute?: boolean;
   /** What follows the `#`, not yet encoded. */
   readonly fragment?: string | number;
+  /** Seconds for which a link to a `signed` route works. Without it, the link works as long as its key does. */
+  readonly expiresIn?: number;
 }
 
 export type RouteName = keyof RouteTypes extends never ? string : keyof RouteTypes;
@@ -62,4 +65,6 @@ export interface LinkRequest {
   readonly prefix: string;
   /** Only for an absolute link, and only if the request names a host. */
   readonly origin?: string;
+  /** What a relative name starts from. */
+  readonly route?: RouteRecord | null;
 }
