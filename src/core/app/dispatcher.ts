@@ -1,6 +1,7 @@
 import { runMiddleware, type Responder } from '../../engine/http/chain';
 import { Context, type ContextSettings } from '../../engine/http/context';
 import type { Exchange } from '../../engine/http/exchange';
+import { EarlyReply } from '../../engine/http/response/early-reply';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../../engine/http/response/outgoing';
 import { SWITCHING_PROTOCOLS, type Reply } from '../../engine/http/response/reply';
 import { ChunkReader } from '../../engine/http/response/stream';
@@ -96,6 +97,7 @@ export class Dispatcher implements RequestDispatcher {
   }
 
   #fail(error: unknown, ctx: Context): Answer {
+    if (error instanceof EarlyReply) return this.#finish(error.reply, ctx);
     if (!ctx.exchange.lifetime.timeoutError) return this.#parts.errors.respond(error, ctx);
     ctx.exchange.reportUnexpected(error);
     return undefined;

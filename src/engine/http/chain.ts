@@ -4,6 +4,7 @@ import type { MiddlewareFunction } from '../route/handler';
 import { handled, isThenable } from '../support/promises';
 import { isError } from '../support/thrown';
 import type { Context } from './context';
+import { EarlyReply } from './response/early-reply';
 import type { Reply } from './response/reply';
 import { closeAtEnd } from './response/stream';
 import { toRenderedReply } from './response/to-reply';
@@ -61,13 +62,16 @@ export function runMiddleware(
       handled(followed);
       throw lifetime.timeoutError ?? error;
     };
-    lifetime.hold();
-    const followed: Promise<Reply> = inner.then((reply) => {
+    const succeed = (reply: Reply): Reply => {
       if (lifetime.timeoutError) fail(lifetime.timeoutError);
       lifetime.release();
       innerReply = reply;
       return reply;
-    }, fail);
+    };
+    lifetime.hold();
+    const followed: Promise<Reply> = inner.then(succeed, (error: unknown) =>
+      error instanceof EarlyReply ? succeed(error.reply) : fail(error),
+    );
     return followed;
   };
 
@@ -83,7 +87,8 @@ export function runMiddleware(
       if (!(result instanceof Promise)) innerReply = result;
       innerPromise = result instanceof Promise ? follow(result) : Promise.resolve(result);
     } catch (error) {
-      innerPromise = handled(Promise.reject(error));
+      if (error instanceof EarlyReply) innerReply = error.reply;
+      innerPromise = innerReply ? Promise.resolve(innerReply) : handled(Promise.reject(error));
     }
     return innerPromise;
   };
