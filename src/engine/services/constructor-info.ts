@@ -30,8 +30,12 @@ export interface ConstructorInfo {
 
 const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Function, Symbol];
 
+/** How a bundle keeps the name of a class: `static { __name(this, "Users"); }`. */
+const KEPT_NAME = String.raw`\s*static\s*\{\s*[\w$]+\(this,\s*"[\w$]+"\);?\s*\}`;
 /** How most compiled classes begin. Nothing but names comes before the `)`, so no string, comment or regex can mislead. */
-const PLAIN_START = /^class[\w$.\s]*\{(?:\s*[\w$]+;)*\s*constructor\((?<names>[\w$\s,]*)\)/;
+const PLAIN_START = new RegExp(
+  String.raw`^class[\w$.\s]*\{(?:${KEPT_NAME})?(?:\s*[\w$]+;)*\s*constructor\((?<names>[\w$\s,]*)\)`,
+);
 
 /** The class whose constructor runs: this one, or the base it inherits it from. */
 export function findConstructorOwner(type: Class): Class {
