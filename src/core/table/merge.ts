@@ -32,7 +32,7 @@ export function mergeGroup(group: GroupDefinition, route: RouteRecord): RouteRec
       origins: route.origins,
       handler: route.handler,
     },
-    { ...route.origin, pieces },
+    { ...route.origin, pieces, namePrefix: prefixName(group, route.origin.namePrefix ?? '') },
   );
 }
 

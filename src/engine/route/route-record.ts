@@ -34,6 +34,8 @@ export interface RouteOrigin {
   readonly source: LazySource;
   /** The path as its groups and the route wrote it. The pieces are parsed apart. */
   readonly pieces?: readonly string[];
+  /** What its groups and its mount put before a name, as in `v1.users.`. */
+  readonly namePrefix?: string;
   /** The mount that it is under, until the registry has merged the two. */
   readonly mount?: GroupDefinition;
   /** The named groups that it is nested in, in a JSON route file. It is merged with them already. */

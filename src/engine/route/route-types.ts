@@ -67,4 +67,6 @@ export interface LinkRequest {
   readonly origin?: string;
   /** What a relative name starts from. */
   readonly route?: RouteRecord | null;
+  /** Where a link that names no host leads. */
+  readonly host?: string;
 }
