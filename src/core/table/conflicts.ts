@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { formatFault, type Faults } from '../../engine/errors/faults';
 import { RouteConflictError } from '../../engine/errors/route-errors';
 import { foldCase } from '../../engine/pattern/text';
@@ -7,31 +8,41 @@ import { splitHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 
 const ANY_METHOD = '*';
+const NO_VERSION = [''];
+const LINK_FIELDS = ['path', 'host', 'requirements', 'defaults', 'signed'] as const;
 
 export function findConflicts(routes: readonly CompiledRoute[], faults: Faults): void {
-  const byName = new Map<string, RouteRecord>();
+  const byName = new Map<string, RouteRecord[]>();
   const byRequests = new Map<string, RouteRecord>();
   const report = (problem: string, first: RouteRecord, second: RouteRecord, fix: string): void =>
     faults.add(new RouteConflictError(formatFault(problem, [first.place, second.place], fix)));
 
   for (const { record, variants, hosts } of routes) {
-    const namesake = record.name && claim(byName, record.name, record);
+    const namesakes = record.name ? (byName.get(record.name) ?? []) : [];
+    if (record.name) byName.set(record.name, [...namesakes, record]);
+    const namesake = namesakes.find((other) => !mayShareName(other, record));
     if (namesake) {
       report(`The route name "${record.name}" is used twice`, namesake, record, adviseOnName(namesake, record));
     }
 
     const pathKey = toSetKey(variants.map(fingerprintVariant)) + spellRareLetters(variants[0]!);
     const hostKey = toSetKey(hosts?.map((host) => host.fingerprint));
-    // Every method is claimed, though only the first clash is reported.
-    const claims = (record.method ?? [ANY_METHOD]).map((method) => ({
-      method,
-      owner: claim(byRequests, `${method} ${record.priority} ${pathKey} ${hostKey}`, record),
-    }));
+    // Every method and version is claimed, though only the first clash is reported.
+    const claims = (record.method ?? [ANY_METHOD]).flatMap((method) =>
+      [...new Set(record.version ?? NO_VERSION)].map((version) => ({
+        method,
+        version,
+        owner: claim(byRequests, `${method} ${version} ${record.priority} ${pathKey} ${hostKey}`, record),
+      })),
+    );
     const clash = claims.find(({ owner }) => owner);
     if (clash?.owner) {
       const method = clash.method === ANY_METHOD ? 'ANY' : clash.method;
       const problem = `${method} ${clash.owner.path} is declared twice with priority ${record.priority}`;
-      report(problem, clash.owner, record, 'Give one a higher priority, another path or a host.');
+      const fix = clash.version
+        ? `Both serve version ${clash.version}. Take it from one, or give one a higher priority.`
+        : 'Give one a higher priority, another path or a host.';
+      report(problem, clash.owner, record, fix);
     }
   }
 }
@@ -56,7 +67,19 @@ export function isDotSegment({ parts }: Segment): boolean {
   return parts.length === 1 && (parts[0] === '.' || parts[0] === '..');
 }
 
+/** A link carries no version, so the versions of a route have one name only if they have the same links. */
+function mayShareName(first: RouteRecord, second: RouteRecord): boolean {
+  if (sharesVersion(first, second)) return false;
+  return LINK_FIELDS.every((field) => isDeepStrictEqual(first[field], second[field]));
+}
+
+function sharesVersion({ version: first = NO_VERSION }: RouteRecord, second: RouteRecord): boolean {
+  return first.some((version) => (second.version ?? NO_VERSION).includes(version));
+}
+
 function adviseOnName(first: RouteRecord, second: RouteRecord): string {
+  if (!sharesVersion(first, second))
+    return `Rename one. Versions share a name only if these are equal: ${LINK_FIELDS.join(', ')}.`;
   const [firstClass, firstMethod] = splitHandler(first.handler) ?? [];
   const [secondClass, secondMethod] = splitHandler(second.handler) ?? [];
   const isSameLine = first.source?.file === second.source?.file && first.source?.line === second.source?.line;

@@ -1,4 +1,4 @@
-import type { Faults } from '../../engine/errors/faults';
+import { Faults } from '../../engine/errors/faults';
 import { DATA_SLASH, dropTrailingSlash, foldCase, showSlashes } from '../../engine/pattern/text';
 import { compileRoute, type Candidate, type CompiledRoute, type TableOptions } from '../../engine/route/compiled-route';
 import { isUpgradeRoute, METHODS, UPGRADE } from '../../engine/route/fields';
@@ -38,10 +38,13 @@ export class Table {
   readonly unreachable: Unreachable;
   readonly byName = new Map<string, CompiledRoute>();
   readonly hasUpgradeRoutes: boolean;
+  /** Those that routes name. */
+  readonly versions: ReadonlySet<string>;
   /** The methods that routes name. */
   readonly #methods: ReadonlySet<string>;
   /** A tree finds no fault, so each is built by the first request that needs it. */
   readonly #trees = new Map<TreeKey, Tree>();
+  readonly #byVersion = new Map<string | undefined, Table>();
   #treeForGet: Tree | undefined;
   #distinctTrees: readonly Tree[] | undefined;
 
@@ -68,7 +71,26 @@ export class Table {
     }
 
     this.#methods = new Set(records.flatMap((record) => record.method ?? []));
+    this.versions = new Set(records.flatMap((record) => record.version ?? []));
     this.hasUpgradeRoutes = records.some(isUpgradeRoute) && canServeSockets();
+  }
+
+  /** The routes that serve a version. For none, or one that no route names, those are the routes without a version. */
+  forVersion(version: string | undefined): Table {
+    if (this.versions.size === 0) return this;
+    const known = version !== undefined && this.versions.has(version) ? version : undefined;
+    let table = this.#byVersion.get(known);
+    if (!table) {
+      table = this.filter((record) => !record.version || record.version.some((each) => each === known));
+      this.#byVersion.set(known, table);
+    }
+    return table;
+  }
+
+  /** Some of the routes, ranked as if the others had never been added. */
+  filter(keeps: (record: RouteRecord) => boolean): Table {
+    const records = [...this.routes.values()].sort((a, b) => a.order - b.order).map(({ record }) => record);
+    return new Table(records.filter(keeps), this.options, new Faults(), () => this.hasUpgradeRoutes);
   }
 
   match(method: string, target: string, host: string | undefined): RouteMatch | null {

@@ -113,6 +113,10 @@ export function isUpgradeRoute({ method }: { readonly method: readonly string[] 
   return method?.length === 1 && method[0] === UPGRADE;
 }
 
+export function isVersioned({ version }: { readonly version: readonly string[] | undefined }): boolean {
+  return version !== undefined;
+}
+
 /** What a header can carry as it is, without the comma that joins two of them. */
 export function isVersion(value: unknown): value is string {
   return isString(value) && /^[!-+\--~]+$/.test(value);

@@ -17,6 +17,8 @@ import { Overlaps } from './overlaps';
 
 // Stands for the methods that no route names. No request can have it.
 const OTHER_METHODS = [' '];
+// Likewise for versions.
+const OTHER_VERSIONS = [' '];
 
 /** Moves each route that only the order of registration keeps from ever winning, and finds those that still never win. */
 export function settleOrder(ranked: readonly Candidate[], caseSensitive: boolean): SettledOrder {
@@ -65,6 +67,25 @@ function listSuspects(ranked: readonly Candidate[]): Candidate[] {
 
 /** Those of `better` that take the candidate's requests, or nothing if they may leave it one. */
 function findWinners(candidate: Candidate, better: readonly Candidate[], kind: TextKind): Candidate[] | undefined {
+  const winners: Candidate[] = [];
+  for (const version of candidate.route.record.version ?? OTHER_VERSIONS) {
+    const rivals = better.filter(({ route }) => servesVersion(route, version));
+    const found = findWinnersInVersion(candidate, rivals, kind);
+    if (!found) return undefined;
+    winners.push(...found);
+  }
+  return winners;
+}
+
+function servesVersion({ record }: CompiledRoute, version: string): boolean {
+  return record.version?.includes(version) ?? true;
+}
+
+function findWinnersInVersion(
+  candidate: Candidate,
+  better: readonly Candidate[],
+  kind: TextKind,
+): Candidate[] | undefined {
   const { route, variant } = candidate;
   if (isImpossiblePath(variant)) return [];
   if (better.length === 0 && !route.hosts) return undefined;
@@ -109,6 +130,7 @@ function ties(a: Candidate, b: Candidate): boolean {
 function isWider(wide: Candidate, narrow: Candidate, kind: TextKind): boolean {
   const sharesMethod = (narrow.route.record.method ?? OTHER_METHODS).some((method) => takesMethod(wide.route, method));
   if (!sharesMethod || !coversPath(wide.variant, narrow.variant, kind)) return false;
+  if (narrow.route.record.version?.every((version) => !servesVersion(wide.route, version))) return false;
   if (isOrderedByHand(wide.route, narrow.route)) return false;
   if (!listHostSpellings(narrow.route).some((host) => coversHost(wide.route, host))) return false;
   return (
