@@ -54,6 +54,7 @@ export class App {
       settings: {
         router,
         keepParams: options.keepParams,
+        versions: options.versions,
         prefixHeader: findPrefixHeader(options),
         logger,
         bodyLimit: options.bodyLimit,
@@ -63,7 +64,7 @@ export class App {
         isTrusted: compileTrust(options.trustProxy),
       },
       timeout: options.timeout,
-      router: new RequestRouter(plans, options),
+      router: new RequestRouter(plans, options, hooks),
       errors: new ErrorResponder(logger, options.onError, hooks),
       listeners: this.#listeners,
       lifecycle: this.#lifecycle,

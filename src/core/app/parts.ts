@@ -31,6 +31,7 @@ export class AppParts {
     onReady: [],
     onServer: [],
     onUpgrade: [],
+    chooseTable: [],
     addBodyParser: [],
     onError: [],
     onErrorReply: [],
@@ -69,7 +70,7 @@ export class AppParts {
         middleware[stage] = [{ label, run }, ...middleware[stage]];
       },
       listMiddleware: (stage) => middleware[stage],
-      getTable: () => this.plans.table,
+      getTable: (version) => (version === undefined ? this.plans.table : this.plans.table.forVersion(version)),
       describe: () => this.plans.table.records.flatMap((record) => this.plans.describe(record) ?? []),
       describeRoute: (record) => this.plans.describe(record),
       listUnreachedHooks: () => this.plans.injector.listUnreachedHooks(),

@@ -66,6 +66,8 @@ export interface Hooks {
   onServer(server: HttpServer, transport: NodeTransport): void;
   /** @internal `app.upgrade` is called. */
   onUpgrade(transport: NodeTransport, req: IncomingMessage, socket: Duplex, head: Buffer): void;
+  /** @internal Gives the part of the table in which a request is matched. It may be asked twice for one request. */
+  chooseTable(table: Table, ctx: Context, host: string | undefined): Table;
   /** Reads the bodies of one kind of media type. */
   addBodyParser: BodyParser;
   /** A request has met an error that nobody chose as its answer. */
@@ -108,8 +110,11 @@ export interface Host extends HookMethods {
   /** Puts middleware in front of all that `app.before` or `app.use` has. */
   addOutermost(stage: MiddlewareStage, label: string, run: MiddlewareFunction): void;
   listMiddleware(stage: MiddlewareStage): readonly MiddlewarePlan[];
-  /** This and what follows can be asked from `onReady` on. It throws while the routes have a fault. */
-  getTable(): Table;
+  /**
+   * The routes of all versions, or those that a request of one version sees.
+   * This and what follows can be asked from `onReady` on. It throws while the routes have a fault.
+   */
+  getTable(version?: string): Table;
   /** The routes in rank order. Those that the route cache has put off are missing until `app.preload()`. */
   describe(): readonly RouteInfo[];
   /** For a route of the table, or `ctx.route`. */

@@ -10,6 +10,7 @@ import type { Table } from '../table/table';
 import { checkRequest } from './check-request';
 import type { AppOptions } from './options';
 import type { Plans } from './plans';
+import type { HookLists } from './plugin';
 import { findCanonicalLocation } from './trailing-slash';
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
@@ -18,12 +19,14 @@ type Choice = { readonly respond: Responder; readonly load?: undefined } | { rea
 /** Matches a request, and runs the app's `use` middleware around whatever is to answer it. */
 export class RequestRouter {
   readonly #plans: Plans;
+  readonly #tableChoosers: HookLists['chooseTable'];
   readonly #notFound: NonNullable<AppOptions['notFound']>;
   readonly #redirectsSlashes: boolean;
   /** The body of each 404 that the framework around the app is to answer instead. */
   readonly #passedOnBodies = new WeakMap<Context, ReplyBody>();
 
-  constructor(plans: Plans, { notFound = {}, trailingSlash }: AppOptions) {
+  constructor(plans: Plans, { notFound = {}, trailingSlash }: AppOptions, hooks: HookLists) {
+    this.#tableChoosers = hooks.chooseTable;
     this.#plans = plans;
     this.#notFound = notFound;
     this.#redirectsSlashes = trailingSlash === 'redirect';
@@ -62,16 +65,23 @@ export class RequestRouter {
 
   takesUpgrade(ctx: Context): boolean {
     try {
-      return this.#plans.table.matchUpgrade(ctx.target, checkRequest(ctx)) !== null;
+      const host = checkRequest(ctx);
+      return this.#chooseTable(ctx, host).matchUpgrade(ctx.target, host) !== null;
     } catch {
       // No route takes a malformed request. Whoever serves it reports the fault.
       return false;
     }
   }
 
+  #chooseTable(ctx: Context, host: string | undefined): Table {
+    let { table } = this.#plans;
+    for (const choose of this.#tableChoosers) table = choose(table, ctx, host);
+    return table;
+  }
+
   #choose(ctx: Context, appMiddleware: readonly MiddlewarePlan[]): Choice {
     const host = checkRequest(ctx);
-    const { table } = this.#plans;
+    const table = this.#chooseTable(ctx, host);
     const isHandshake = table.hasUpgradeRoutes && ctx.method === 'GET' && ctx.exchange.switchProtocols !== undefined;
     const upgradeMatch = isHandshake ? table.matchUpgrade(ctx.target, host) : null;
     const ownMatch = upgradeMatch ?? table.match(ctx.method, ctx.target, host);

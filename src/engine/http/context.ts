@@ -44,6 +44,7 @@ interface ContextRouter {
 export interface ContextSettings {
   readonly router: ContextRouter;
   readonly keepParams?: readonly string[];
+  readonly versions?: { readonly header: string; readonly default?: string };
   readonly prefixHeader: string | undefined;
   readonly bodyLimit: number | undefined;
   readonly bodyParsers?: readonly BodyParser[];
@@ -138,6 +139,12 @@ export class Context<Path extends string = string> {
     return URL.canParse(written) ? new URL(written).origin : `${this.protocol}://localhost`;
   }
 
+  /** The value of the header that the app option `versions` names, or else its default. */
+  get version(): string | undefined {
+    const { versions } = this.settings;
+    return versions && (this.header(versions.header) || versions.default);
+  }
+
   /**
    * The objects that Connect and Express middleware get.
    * @example (ctx.node.req as express.Request).session
@@ -227,7 +234,7 @@ export class Context<Path extends string = string> {
     const { router, keepParams } = this.settings;
     const origin = options?.absolute && URL.canParse(`http://${this.host}`) ? this.origin : undefined;
     return router.generateFor(
-      { keepParams, params: this.params, prefix: this.prefix, origin },
+      { keepParams, params: this.params, prefix: this.prefix, origin, route: this.route, host: this.host },
       name,
       params ?? {},
       options ?? {},
