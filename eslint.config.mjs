@@ -12,6 +12,7 @@ const usedFeatures = {
   'features/cache': ['imports'],
   'features/diagnostics': ['imports'],
   'features/factories': ['diagnostics'],
+  'features/files': ['conditions'],
   'features/models': ['multipart'],
   'features/reach': ['regex'],
   'features/route-files': ['imports'],

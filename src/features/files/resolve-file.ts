@@ -9,7 +9,7 @@ import { WholeStream } from '../../engine/http/response/stream';
 import { selectRange, type ByteRange } from './byte-range';
 import type { FileOptions } from './file-options';
 import { CHUNK_BYTES, openFile, readRange, type OpenFile } from './open-file';
-import { allowsRange, checkPreconditions } from './preconditions';
+import { allowsRange, checkPreconditions } from '../conditions/evaluate';
 
 type FormatDisposition = (name: string, options: { fallback: string }) => string;
 
