@@ -54,6 +54,7 @@ export type { FileOptions } from './features/files/file-options';
 export { html, raw, type Html } from './engine/http/response/html';
 export type { Logger } from './engine/support/logger';
 export { json, redirect, Reply, text } from './engine/http/response/reply';
+export { respond, type Responded } from './features/respond/respond';
 export { sse } from './features/sse/sse';
 export type { ServerSentEvent } from './features/sse/event-stream';
 export { ClassFinder } from './core/finder/class-finder';

@@ -3,7 +3,7 @@ import type { Context } from '../../engine/http/context';
 import type { Exchange, Reporter } from '../../engine/http/exchange';
 import { errorReply, withRequiredHeaders } from '../../engine/http/response/error-reply';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../../engine/http/response/outgoing';
-import { hasOwnStatus, toRenderedReply } from '../../engine/http/response/to-reply';
+import { toRenderedReply } from '../../engine/http/response/to-reply';
 import { splitTarget } from '../../engine/route/target';
 import { logError, type ErrorLogger } from '../../engine/support/logger';
 import type { AppOptions } from './options';
@@ -105,9 +105,8 @@ function accountsFor(thrown: unknown): boolean {
 async function makeOwnReply(returned: unknown, error: unknown, ctx: Context): Promise<Outgoing> {
   const { exchange } = ctx;
   const known = toHttpError(error);
-  const reply = await toRenderedReply(returned, ctx);
-  // A bare value is the body of the error, not a success. Only `render` can have given it another status.
-  if (!hasOwnStatus(returned) && reply.status === 200) reply.status = known?.status ?? 500;
+  // A bare value is the body of the error, not a success.
+  const reply = await toRenderedReply(returned, ctx, known?.status ?? 500);
   const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), exchange, true));
   if (outgoing.status >= 500) exchange.reportUnexpected(error);
   return outgoing;

@@ -47,8 +47,10 @@ export interface HookDeclaration {
 }
 
 export interface ReturnsOptions {
-  /** 200 by default. */
+  /** By default the route's `status`, or 200. */
   readonly status?: number;
+  /** A further media type, such as `text/csv`. Such a reply is for OpenAPI, and filters nothing. */
+  readonly type?: string;
   /** For OpenAPI. */
   readonly description?: string;
   /** class-transformer's groups. */

@@ -1,14 +1,17 @@
 import type { RouteInfo } from '../../core/app/route-info';
-import type { DeclaredReply, MakeReply, ReplyShape } from '../../core/controllers/returns';
+import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import type { ReturnsDeclaration } from '../../engine/declarations/metadata';
 import { GROUPS } from '../../engine/declarations/value-options';
 import { fault, type Place } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
 import type { Warn } from '../../engine/errors/warnings';
-import { isBodiless, jsonText, Reply } from '../../engine/http/response/reply';
-import { hasOwnStatus, toNonJsonReply, toReply } from '../../engine/http/response/to-reply';
+import type { Context } from '../../engine/http/context';
+import { isBodiless, JSON_TYPE, jsonText, Reply, REPLY_STATUS } from '../../engine/http/response/reply';
+import { hasOwnStatus, toNonJsonReply, toRenderedReply, toReply } from '../../engine/http/response/to-reply';
+import { WrappedValue, type MakeReply } from '../../engine/http/response/wrapped-value';
 import { describeHandler } from '../../engine/route/handler';
 import { TEXT, type Rules } from '../../engine/support/option-rules';
+import { isString } from '../../engine/support/type-guards';
 import { readModel } from './class-model';
 import { listFields, listItemClasses } from './fields';
 import { flattenShape, toReplyShape } from './reply-type';
@@ -17,32 +20,78 @@ import { getFieldFilter } from './writer/declared-fields';
 import { classWriting } from './writer/quick-writer';
 import { createShapeWriter } from './writer/to-json';
 
-const isStatus = (value: unknown): boolean =>
-  Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599;
-const RETURNS_RULES: Rules = { status: ['a status from 200 to 599', isStatus], description: TEXT, groups: GROUPS };
+const RETURNS_RULES: Rules = {
+  status: REPLY_STATUS,
+  type: [
+    'a media type, such as "text/csv"',
+    (value) => isString(value) && /^[\w.+*-]+\/[\w.+*-]+\s*(?:;|$)/.test(value),
+  ],
+  description: TEXT,
+  groups: GROUPS,
+};
 
-export function planDeclaredReply({ status, shape, groups }: DeclaredReply): MakeReply {
+export function planDeclaredReplies(replies: readonly DeclaredReply[]): MakeReply {
+  const hasOtherTypes = replies.some(({ type }) => type !== undefined);
+  const plans = new Map<DeclaredReply | undefined, MakeReply>([[undefined, toRenderedReply]]);
+  const findPlan = (status: number | undefined): MakeReply => {
+    const filter = findFilter(replies, status);
+    if (!plans.has(filter)) plans.set(filter, planFilter(filter!, hasOtherTypes));
+    return plans.get(filter)!;
+  };
+  const usualStatus = replies.find(({ isUntyped }) => isUntyped)?.status;
+  const usualPlan = findPlan(usualStatus);
+  const makeReply: MakeReply = (value, ctx, status) => {
+    if (value instanceof WrappedValue)
+      return value.unwrap((inner, _, own) => makeReply(inner, ctx, own ?? status), ctx);
+    return status === undefined ? usualPlan(value, ctx, usualStatus) : findPlan(status)(value, ctx, status);
+  };
+  return makeReply;
+}
+
+/** @param hasOtherTypes whether the route has a further media type, whose body a string then is */
+function planFilter({ status: declared, shape, groups }: DeclaredReply, hasOtherTypes: boolean): MakeReply {
   classWriting.get();
   const write = shape && createShapeWriter(shape, groups);
-  const sendsText = shape?.kind === 'scalar' && shape.type === String;
+  const sendsText = hasOtherTypes || (shape?.kind === 'scalar' && shape.type === String);
+  let hasWarned = false;
 
-  const finish = (value: unknown): Reply => (write ? jsonText(write(value), status) : new Reply(status));
+  const finish = (value: unknown, status: number): Reply =>
+    write ? jsonText(write(value), status) : new Reply(status);
   const needsSchemas = shape !== undefined && hasSchema(shape);
-  return (value, { exchange }) => {
+  return (value, ctx, chosen) => {
+    const { exchange } = ctx;
+    const status = chosen ?? declared;
     if (exchange.bridge?.isAnswering(value)) return toReply(value, exchange);
-    if (value === undefined && !needsSchemas) return new Reply(status === 200 ? 204 : status);
+    if (value === undefined && !needsSchemas) return new Reply(chosen ?? (declared === 200 ? 204 : declared));
     const other = typeof value === 'string' && !sendsText ? undefined : toNonJsonReply(value, exchange);
     if (other && value !== undefined) {
       if (other instanceof Reply && !hasOwnStatus(value)) other.status = status;
+      if (!hasWarned && other instanceof Reply && other.type === JSON_TYPE && other.status < 300) {
+        hasWarned = true;
+        warnOfUnfilteredJson(ctx);
+      }
       return other;
     }
-    return needsSchemas ? applySchemas(value, shape).then(finish) : finish(value);
+    return needsSchemas ? applySchemas(value, shape).then((checked) => finish(checked, status)) : finish(value, status);
   };
 }
 
-export function readDeclaration({ type, options }: ReturnsDeclaration, place: () => Place): DeclaredReply {
+function warnOfUnfilteredJson({ route, settings }: Context): void {
+  settings.logger?.warnOf({
+    code: 'WARN_UNRULED_FIELD',
+    problem: 'The handler returned json(), which @Returns does not filter, so every field is sent',
+    places: [route!.place],
+    fix: 'Return respond(value, { status, headers }).',
+  });
+}
+
+export function readDeclaration(
+  { type, options }: ReturnsDeclaration,
+  place: () => Place,
+  usualStatus = 200,
+): DeclaredReply {
   checkOptions('@Returns option', RETURNS_RULES, options, place);
-  const { status = 200, description, groups = [] } = options;
+  const { status = usualStatus, description, groups = [] } = options;
   const shape = toReplyShape(type);
   if (!shape && !(type === undefined && isBodiless(status))) {
     const fix =
@@ -69,11 +118,11 @@ export function readDeclaration({ type, options }: ReturnsDeclaration, place: ()
       for (const inner of listItemClasses(field)) classes.add(inner);
     }
   }
-  return { status, shape, description, groups };
+  return { status, shape, description, groups, type: options.type };
 }
 
 export function warnOfUnknownFields({ replies, record }: RouteInfo, warn: Warn): void {
-  const shape = replies.find(({ status }) => status < 300)?.shape;
+  const shape = findFilter(replies)?.shape;
   const isUnknown = (each: ReplyShape): boolean => each.kind === 'schema' && !getFieldFilter(each.schema).isComplete;
   if (!shape || !flattenShape(shape).some(isUnknown)) return;
   warn({

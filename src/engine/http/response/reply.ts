@@ -1,6 +1,7 @@
 import { warnOfCall } from '../../errors/call-warning';
 import { RouterError } from '../../errors/router-error';
 import { shareAcrossCopies } from '../../support/brand';
+import type { Rule } from '../../support/option-rules';
 import { Slot } from '../../support/slot';
 import { isPlainObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
@@ -18,6 +19,12 @@ export const HTML_TYPE = 'text/html; charset=utf-8';
 export const SWITCHING_PROTOCOLS = 101;
 /** With 201 and 202, a location names what was made or accepted. */
 const LOCATION_STATUSES = [201, 202, 300, 301, 302, 303, 307, 308];
+
+/** @internal */
+export const REPLY_STATUS: Rule = [
+  'a status from 200 to 599',
+  (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599,
+];
 
 /** @internal What writes the JSON of a reply. */
 export const serializer = new Slot<(value: unknown) => string>();
@@ -72,8 +79,8 @@ export class Reply {
     return this.madeHeaders ?? this.#adopt(new Headers());
   }
 
-  /** @internal Only on a reply that depends on the request, as a file does. It gives the reply to send. */
-  resolve?(exchange: Exchange): Promise<Reply>;
+  /** @internal Only on a reply that depends on the request, as a file does. It fills in `head`, or a copy of itself. */
+  resolve?(exchange: Exchange, head?: Reply): Promise<Reply>;
 
   /** @internal A handler may return the same reply each time, so middleware works on a copy. */
   copy(): Reply {

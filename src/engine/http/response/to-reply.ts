@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { RouterError } from '../../errors/router-error';
 import { andThen } from '../../support/promises';
@@ -7,16 +8,37 @@ import type { Exchange } from '../exchange';
 import { Html } from './html';
 import { json, Reply, type ReplyStream } from './reply';
 import { closeAtEnd, isStream } from './stream';
+import { WrappedValue } from './wrapped-value';
 
 // They describe the connection that a fetched response came over, not ours.
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'trailer', 'transfer-encoding', 'upgrade'];
 
 /** The reply for what a handler, middleware or `onError` returned. The app's `render` may replace an object's JSON. */
-export function toRenderedReply(value: unknown, ctx: Context): Reply | Promise<Reply> {
+export function toRenderedReply(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {
+  if (value instanceof WrappedValue)
+    return value.unwrap((inner, _, own) => toRenderedReply(inner, ctx, own ?? status), ctx);
   const { exchange } = ctx;
   const { render } = ctx.settings;
-  if (!render || typeof value !== 'object' || value === null) return toReply(value, exchange);
-  return toNonJsonReply(value, exchange) ?? renderObject(value, render, ctx);
+  if (!render || typeof value !== 'object' || value === null) return toReplyWithStatus(value, ctx, status);
+  return withStatus(toNonJsonReply(value, exchange) ?? renderObject(value, render, ctx), value, ctx, status);
+}
+
+function toReplyWithStatus(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {
+  return withStatus(toReply(value, ctx.exchange), value, ctx, status);
+}
+
+function withStatus(
+  made: Reply | Promise<Reply>,
+  value: unknown,
+  ctx: Context,
+  status?: number,
+): Reply | Promise<Reply> {
+  if (status === undefined || hasOwnStatus(value) || ctx.exchange.bridge?.isAnswering(value)) return made;
+  return andThen(made, (reply) => {
+    // A status that `render` has chosen stays.
+    if (reply.status === 200 || value === undefined) reply.status = status;
+    return reply;
+  });
 }
 
 function renderObject(
@@ -31,7 +53,7 @@ function renderObject(
       const fix = 'Return what is to be sent, or undefined to send the value as JSON.';
       throw new RouterError('ERR_REPLY', `The app option "render" returned ${rendered}. ${fix}`);
     }
-    return toReply(rendered, ctx.exchange);
+    return rendered instanceof WrappedValue ? rendered.unwrap(toReplyWithStatus, ctx) : toReply(rendered, ctx.exchange);
   });
 }
 
@@ -46,11 +68,17 @@ export function toNonJsonReply(value: unknown, exchange: Exchange): Reply | Prom
   if (exchange.bridge?.isAnswering(value)) return exchange.bridge.waitForAnswer().then((status) => new Reply(status));
   if (value === undefined) return new Reply(204);
   if (typeof value !== 'object' || value === null) return undefined;
-  const reply = fromObject(value);
+  const reply = fromObject(streamIfNotJson(value, exchange.addedHeaders?.get('content-type')?.values[0]) ?? value);
   if (!reply) return undefined;
   if (reply.body === undefined && value instanceof Reply && value.resolve) return value.resolve(exchange);
   if (isStream(reply.body)) closeAtEnd(reply.body, exchange);
   return reply;
+}
+
+/** A generator is a list in JSON. Under any other content type it gives the chunks of the body. */
+export function streamIfNotJson(value: unknown, type: string | null | undefined): Readable | undefined {
+  if (!type || !isObject(value) || !('next' in value && Symbol.iterator in value)) return undefined;
+  return /[/+]json\s*(?:;|$)/i.test(type) ? undefined : Readable.from(value as Iterable<unknown>);
 }
 
 /** True for a Reply or a fetch Response. */

@@ -1,0 +1,46 @@
+import { checkOptions } from '../../engine/errors/option-errors';
+import { RouterError } from '../../engine/errors/router-error';
+import type { Context } from '../../engine/http/context';
+import { REPLY_STATUS, Reply } from '../../engine/http/response/reply';
+import { hasOwnStatus, streamIfNotJson } from '../../engine/http/response/to-reply';
+import type { MakeReply } from '../../engine/http/response/wrapped-value';
+import type { Rules } from '../../engine/support/option-rules';
+import { andThen, isThenable } from '../../engine/support/promises';
+import { isObject } from '../../engine/support/type-guards';
+import type { Responded, RespondOptions } from './respond';
+
+const RULES: Rules = { status: REPLY_STATUS, headers: ['an object of headers, or a Headers', isObject] };
+
+/** Throws where `respond` is called, so that the stack shows the line. Gives the headers. */
+export function readOptions(options: RespondOptions): Headers | undefined {
+  if (!isObject(options)) throw new RouterError('ERR_OPTION', 'Write respond(value, { status: 201 }).');
+  checkOptions('respond() option', RULES, options);
+  const given = (options as RespondOptions).headers;
+  if (!given) return undefined;
+  const headers = new Headers();
+  for (const [name, values] of Symbol.iterator in given ? given : Object.entries(given)) {
+    for (const value of [values ?? []].flat()) headers.append(name, String(value));
+  }
+  return headers;
+}
+
+export function send(responded: Responded, makeReply: MakeReply, ctx: Context): Reply | Promise<Reply> {
+  const { value, status, headers } = responded;
+  const withHead = (reply: Reply, hasStatus: boolean): Reply => {
+    if (!hasStatus) reply.status = status ?? reply.status;
+    for (const [name, text] of headers ?? []) {
+      if (name === 'set-cookie') reply.headers.append(name, text);
+      else reply.headers.set(name, text);
+    }
+    return reply;
+  };
+  const sendSettled = (settled: unknown): Reply | Promise<Reply> => {
+    // The status and the validators of a file decide whether it is sent whole, in part or not at all.
+    if (settled instanceof Reply && settled.body === undefined && settled.resolve) {
+      return settled.resolve(ctx.exchange, withHead(settled.copy(), false));
+    }
+    const body = streamIfNotJson(settled, headers?.get('content-type')) ?? settled;
+    return andThen(makeReply(body, ctx, status), (reply) => withHead(reply, !hasOwnStatus(settled)));
+  };
+  return isThenable(value) ? Promise.resolve(value).then(sendSettled) : sendSettled(value);
+}
