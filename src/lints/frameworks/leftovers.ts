@@ -56,7 +56,7 @@ export class Leftovers {
       const problem = `${name} is ignored on ${places[0]!.label}${more}`;
       if (isGuard) {
         const routes = `${more ? 'their' : 'its'} ${more || isOnClass ? 'routes are' : 'route is'}`;
-        this.#warn({ code: 'WARN_IGNORED_GUARD', problem: `${problem}, so ${routes} unguarded`, places, fix });
+        this.#warn({ code: 'WARN_IGNORED_GUARD', problem: `${problem}, so ${routes} unguarded by it`, places, fix });
       } else this.#warn({ code: 'WARN_NEST_DECORATOR', problem, places: places.slice(0, MAX_PLACES), fix });
     }
     this.#uses.clear();
