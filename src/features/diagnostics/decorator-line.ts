@@ -5,7 +5,7 @@ import { readSourceFile, type Source } from '../../engine/support/source';
 
 /** A decorator in a file. Its class and member are filled in when the scan reaches them. */
 interface ScannedDecorator {
-  readonly decorator: string;
+  decorator: string;
   readonly line: number;
   className: string | undefined;
   member: string;
@@ -62,8 +62,17 @@ function scanDecorators(code: string): ScannedDecorator[] {
   let pendingDepth = 0;
   let className: string | undefined;
   let previous = '';
+  /** The decorator whose name is being read. */
+  let naming: ScannedDecorator | undefined;
 
   for (const [token, offset] of tokenize(code)) {
+    // Of `@routemark.Get`, the last name counts.
+    if (naming && (token === '.' || previous === '.')) {
+      naming.decorator = token;
+      previous = token;
+      continue;
+    }
+    naming = undefined;
     if (previous === 'class') className = token;
 
     if (previous === '@') {
@@ -72,6 +81,7 @@ function scanDecorators(code: string): ScannedDecorator[] {
       const member = method === 'constructor' ? '' : method;
       const scanned = { decorator: token, line: findLine(offset), className, member };
       decorators.push(scanned);
+      naming = scanned;
       const isOnParameter = enclosing?.bracket === '(';
       if (!isOnParameter) {
         pending.push(scanned);
