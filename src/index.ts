@@ -49,6 +49,8 @@ export {
 export { RouterError } from './engine/errors/router-error';
 export type { Next } from './engine/http/chain';
 export { Context, type CookieOptions, type State } from './engine/http/context';
+export { etag, precondition } from './features/conditions/conditions';
+export { accepts } from './features/negotiation/accepts';
 export { file } from './features/files/file';
 export type { FileOptions } from './features/files/file-options';
 export { html, raw, type Html } from './engine/http/response/html';

@@ -10,7 +10,7 @@ import { fileURLToPath } from 'node:url';
 import express from 'express';
 import helmet from 'helmet';
 import { chromium } from 'playwright-core';
-import { createApp } from 'routemark';
+import { createApp, etag, precondition } from 'routemark';
 import { openApi, serveDocs } from 'routemark/openapi';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -163,6 +163,35 @@ test('serveDocs sends a request under a mount, behind helmet', async (t) => {
   await visit(`${base}/docs`, async (page) => {
     assert.deepEqual(await sendFromDocs(page, '/ping'), { status: '200', body: { pong: true }, url: `${base}/ping` });
   });
+});
+
+test('a second fetch of a JSON route is revalidated with a 304', async (t) => {
+  const statuses = [];
+  let version = 1;
+  const app = await createApp();
+  app.use(async (ctx, next) => {
+    const { status } = await next();
+    if (ctx.path !== '/') statuses.push(status);
+  });
+  app.router.get('/', () => 'home');
+  app.router.get('/hashed', () => ({ version }), { middleware: etag() });
+  app.router.get('/checked', (ctx) => {
+    precondition(ctx, { etag: version });
+    return { version };
+  });
+  const { url } = await app.listen(0);
+  t.after(() => app.close());
+  // Not `visit`: a page whose requests are intercepted has no cache.
+  const page = await browser.newPage();
+  await page.goto(url);
+  for (const path of ['/hashed', '/checked']) {
+    const read = () => page.evaluate(async (asked) => (await fetch(asked)).json(), path);
+    assert.deepEqual([await read(), await read()], [{ version }, { version }]);
+    version++;
+    assert.deepEqual(await read(), { version });
+    assert.deepEqual(statuses.splice(0), [200, 304, 200]);
+  }
+  await page.close();
 });
 
 test('the docs page groups untagged operations by controller, and the document stays untagged', async (t) => {

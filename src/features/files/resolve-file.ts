@@ -6,21 +6,14 @@ import type { Exchange } from '../../engine/http/exchange';
 import { applyAddedHeader } from '../../engine/http/response/headers';
 import type { Reply } from '../../engine/http/response/reply';
 import { WholeStream } from '../../engine/http/response/stream';
+import { allowsRange, checkReply, isRead, makeNotModified } from '../conditions/evaluate';
 import { selectRange, type ByteRange } from './byte-range';
 import type { FileOptions } from './file-options';
 import { CHUNK_BYTES, openFile, readRange, type OpenFile } from './open-file';
-import { allowsRange, checkPreconditions } from '../conditions/evaluate';
 
 type FormatDisposition = (name: string, options: { fallback: string }) => string;
 
 const HEX = 16;
-const CONTENT_HEADERS = [
-  'content-type',
-  'content-length',
-  'content-disposition',
-  'content-encoding',
-  'content-language',
-];
 const DECIDING_HEADERS = ['etag', 'last-modified', 'accept-ranges'];
 
 /** Fills in the reply for this request. It throws an HttpError for 404, 412 and 416. */
@@ -68,12 +61,11 @@ function writeHead(
   addFileHeaders(headers, path, stats, options);
   const sent = withAddedHeaders(headers, exchange);
   // Conditions do not hold for an error page, and for other methods it is too late: the handler has acted.
-  const isConditional = reply.status === 200 && (exchange.method === 'GET' || exchange.method === 'HEAD');
-  const status = isConditional ? checkPreconditions(exchange, sent) : undefined;
-  if (status === 412) throw new HttpError(status);
-  if (status === 304) {
-    reply.status = status;
-    for (const name of CONTENT_HEADERS) headers.delete(name);
+  const isConditional = reply.status === 200 && isRead(exchange.method);
+  const failed = isConditional ? checkReply(exchange, sent) : undefined;
+  if (failed?.status === 412) throw new HttpError(412);
+  if (failed) {
+    makeNotModified(reply);
     return undefined;
   }
 

@@ -1,0 +1,27 @@
+import { hash } from 'node:crypto';
+import { RouterError } from '../../engine/errors/router-error';
+import type { Context } from '../../engine/http/context';
+import type { Reply } from '../../engine/http/response/reply';
+import type { MiddlewareFunction } from '../../engine/route/handler';
+import { checkReply, isRead, makeNotModified, toError } from './evaluate';
+
+export function createMiddleware(options: unknown): MiddlewareFunction {
+  if (options !== undefined) throw new RouterError('ERR_OPTION', 'etag takes no arguments. Write: app.use(etag())');
+  const etag: MiddlewareFunction = (ctx, next) =>
+    isRead(ctx.method) ? next().then((reply) => tagReply(reply, ctx)) : next();
+  return Object.assign(etag, { openapi: { responses: { 304: { description: 'Not Modified' } } } });
+}
+
+function tagReply(reply: Reply, ctx: Context): Reply {
+  if (reply.status !== 200) return reply;
+  const { body, headers } = reply;
+  if (!headers.has('etag')) {
+    if (typeof body !== 'string' && !ArrayBuffer.isView(body)) return reply;
+    // Weak, as it is to hold for the body in any encoding. It guards no secret, so the quickest hash will do.
+    headers.set('etag', `W/"${hash('sha1', body, 'base64url')}"`);
+  }
+  const failed = checkReply(ctx, headers);
+  if (failed?.status === 412) throw toError(failed);
+  if (failed) makeNotModified(reply);
+  return reply;
+}
