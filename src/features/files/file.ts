@@ -18,8 +18,8 @@ class FileReply extends Reply {
     this.#options = options;
   }
 
-  override resolve(exchange: Exchange): Promise<Reply> {
-    return resolver.get().resolveFile(this.copy(), this.#path, this.#options, exchange);
+  override resolve(exchange: Exchange, head = this.copy()): Promise<Reply> {
+    return resolver.get().resolveFile(head, this.#path, this.#options, exchange);
   }
 }
 
