@@ -50,11 +50,15 @@ export function findLosers(table: Table, { method, path, host }: RequestToExplai
   return losses;
 }
 
-const EXPLAIN_STEP: Record<RankingStep['name'], (winner: Candidate, loser: Candidate, method: string) => string> = {
+const EXPLAIN_STEP: Record<
+  RankingStep['name'] | 'version',
+  (winner: Candidate, loser: Candidate, method: string) => string
+> = {
   priority: (winner, loser) => `${loser.route.record.priority} is below ${winner.route.record.priority}`,
   specificity: (winner, loser) => explainSpecificity(winner.variant, loser.variant),
   host: () => 'the winner is bound to a host',
   method: (winner, _, method) => `the winner names ${winner.route.record.method!.includes(method) ? method : 'GET'}`,
+  version: () => 'the winner names the version',
   registration: (winner, loser) =>
     winner.route.order < loser.route.order
       ? 'the winner was registered first'
