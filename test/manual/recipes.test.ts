@@ -135,11 +135,12 @@ test('error format', async () => {
 test('versions', async () => {
   const { ask } = await serve('versions');
   const as = (version: string) => ask('/api/users', { headers: { 'api-version': version } });
-  const replies = await Promise.all([ask('/api/v1/users'), ask('/api/users'), ask('/api/v2/users'), as('2')]);
+  const replies = await Promise.all([as('1'), ask('/api/users'), as('2')]);
   const second = { items: [{ name: 'Ada' }] };
-  expect(replies.map(({ json }) => json)).toEqual([['Ada'], ['Ada'], second, second]);
-  expect([replies[3].headers.vary, (await as('3')).status]).toEqual(['Api-Version', 400]);
-  expect([(await ask('/api/v1/status')).status, (await ask('/api/v2/status')).status]).toEqual([200, 200]);
+  expect(replies.map(({ json }) => json)).toEqual([['Ada'], ['Ada'], second]);
+  expect([replies[2].headers.vary, (await as('3')).status]).toEqual(['Api-Version', 400]);
+  const statuses = ['1', '2'].map((version) => ask('/api/status', { headers: { 'api-version': version } }));
+  expect((await Promise.all(statuses)).map(({ status }) => status)).toEqual([200, 200]);
 });
 
 test('uploads', async () => {
