@@ -1,8 +1,8 @@
 import type { Candidate, CompiledRoute } from '../../../engine/route/compiled-route';
-import { isUpgradeRoute, UPGRADE } from '../../../engine/route/fields';
+import { isUpgradeRoute, isVersioned, UPGRADE } from '../../../engine/route/fields';
 
 export interface RankingStep {
-  readonly name: 'priority' | 'specificity' | 'host' | 'method' | 'registration';
+  readonly name: 'priority' | 'specificity' | 'host' | 'method' | 'version' | 'registration';
   /** Negative when `a` wins, positive when `b` does, and 0 to leave it to the next step. */
   readonly compare: (a: Candidate, b: Candidate, method: string | undefined) => number;
 }
@@ -13,6 +13,7 @@ const RANKING_STEPS: readonly RankingStep[] = [
   { name: 'specificity', compare: compareSpecificity },
   { name: 'host', compare: (a, b) => preferTrue(a.route.hosts !== undefined, b.route.hosts !== undefined) },
   { name: 'method', compare: (a, b, method) => rateMethod(a.route, method) - rateMethod(b.route, method) },
+  { name: 'version', compare: (a, b) => preferTrue(isVersioned(a.route.record), isVersioned(b.route.record)) },
   { name: 'registration', compare: (a, b) => a.turn - b.turn },
 ];
 
