@@ -1,7 +1,5 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { InjectionToken } from 'tsyringe';
-import { warnOfCall } from '../errors/call-warning';
 import { RouterError } from '../errors/router-error';
 import type { AppLogger } from '../errors/warnings';
 import type { MarkArguments } from '../route/mark';
@@ -9,9 +7,7 @@ import type { RouteRecord } from '../route/route-record';
 import type { GenerateOptions, KeptParams, LinkRequest, UrlArguments, UrlTarget } from '../route/route-types';
 import { isLocalPath, splitTarget, type RequestTarget } from '../route/target';
 import { shareAcrossCopies } from '../support/brand';
-import { toList } from '../support/lists';
 import { handled } from '../support/promises';
-import { isPlainObject } from '../support/type-guards';
 import { findClient, type Client, type IsTrusted } from './client';
 import { formatCookie, parseCookies, type CookieOptions } from './cookies';
 import type { Exchange, NodeObjects } from './exchange';
@@ -20,6 +16,7 @@ import type { ParamsOf } from './params-of';
 import { parseBody, type BodyParser, type FormPart } from './request/body';
 import { toFetchRequest } from './request/fetch-request';
 import { readBytes, streamBody, streamBytes } from './request/read-body';
+import { addHeader } from './response/add-header';
 
 export type { CookieOptions };
 
@@ -243,11 +240,11 @@ export class Context<Path extends string = string> {
 
   /** Sets a header on whichever reply goes out, an error too. */
   setHeader(name: string, value: string | number | readonly string[]): void {
-    this.#addHeader(name, value, { replaces: true });
+    addHeader(this as Context, name, value, 'set');
   }
 
   appendHeader(name: string, value: string | number | readonly string[]): void {
-    this.#addHeader(name, value, { replaces: false });
+    addHeader(this as Context, name, value, 'append');
   }
 
   setCookie(name: string, value: string, options?: CookieOptions): void {
@@ -302,24 +299,6 @@ export class Context<Path extends string = string> {
   get #target(): RequestTarget {
     this.#lazy.target ??= splitTarget(this.target);
     return this.#lazy.target;
-  }
-
-  #addHeader(name: string, value: string | number | readonly string[], { replaces }: { replaces: boolean }): void {
-    validateHeaderName(name);
-    for (const each of [value].flat()) validateHeaderValue(name, each as string);
-    if (isPlainObject(value)) {
-      warnOfCall(
-        'The value of a header is a string, a number or an array of strings',
-        'Convert the object to one.',
-        this.settings.logger?.warnOf,
-      );
-    }
-    const key = name.toLowerCase();
-    const values = toList(value).map(String);
-    this.exchange.addedHeaders ??= new Map();
-    const earlier = this.exchange.addedHeaders.get(key);
-    if (earlier && !replaces) earlier.values.push(...values);
-    else this.exchange.addedHeaders.set(key, { values, replaces });
   }
 }
 
