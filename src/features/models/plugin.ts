@@ -1,5 +1,6 @@
 import type { Plugin } from '../../core/app/plugin';
 import type { PlanService } from '../../core/controllers/injection-hooks';
+import { findFilter } from '../../core/controllers/returns';
 import { Lazy } from '../../engine/support/slot';
 import { listRules } from './class-rules';
 import { Constraints } from './values/constraints';
@@ -33,7 +34,7 @@ export const modelsPlugin: Plugin = {
       return planPropertyRules(type, values, getConstraints(planService), host.warn);
     });
     host.onRoute((route) => {
-      if (route.replies.length > 0) returnsModule.get().warnOfUnknownFields(route, host.warn);
+      if (findFilter(route.replies)) returnsModule.get().warnOfUnknownFields(route, host.warn);
     });
   },
 };

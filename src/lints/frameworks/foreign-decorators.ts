@@ -69,7 +69,7 @@ const FIXES: readonly (readonly [RegExp, string])[] = [
   [/Redirect/, 'Return redirect(url).'],
   [/Render/, 'Render the template in the method, and return the result.'],
   [/Sse/, 'Return the stream of events from a @Get method.'],
-  [/Version/, 'Put the version in the path.'],
+  [/Version/, 'Use the route field "version".'],
   [/Optional/, "Use tsyringe's @inject(token, { isOptional: true })."],
 ];
 
