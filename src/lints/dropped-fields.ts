@@ -3,6 +3,7 @@ import type { RouteInfo } from '../core/app/route-info';
 import { findClassGroup } from '../core/controllers/class-routes';
 import type { HandlerTarget } from '../core/controllers/handler-target';
 import { listFields, type Field } from '../core/controllers/inherited-fields';
+import { findFilter } from '../core/controllers/returns';
 import { allMetadata, type RouteDeclaration } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
 import { isUpgradeRoute, toMethods, type RouteOptions } from '../engine/route/fields';
@@ -47,7 +48,7 @@ export function warnOfDroppedFields(type: Class, method: string, route: RouteInf
 
 /** A page, or a route from code or a file, takes its class's middleware, but not the rest of its `@RouteGroup`. */
 export function warnOfUnreadGroup({ type }: HandlerTarget, record: RouteRecord, warn: Warn): void {
-  const { group, host, bodyLimit, timeout, options = {} } = findClassGroup(type);
+  const { group, host, bodyLimit, timeout, version, options = {} } = findClassGroup(type);
   const lostOptions = Object.entries(options).filter(([key]) => !Object.hasOwn(record.options, key));
   const lacksGroup = group !== undefined && record.group === undefined && !record.origin.fileGroups?.includes(group);
   const unread: RouteOptions = {
@@ -55,6 +56,7 @@ export function warnOfUnreadGroup({ type }: HandlerTarget, record: RouteRecord, 
     ...(toList(host ?? undefined).length > 0 && !record.host && { host }),
     ...(bodyLimit !== undefined && record.bodyLimit === undefined && { bodyLimit }),
     ...(timeout !== undefined && record.timeout === undefined && { timeout }),
+    ...(toList(version ?? undefined).length > 0 && !record.version && { version }),
     ...(lostOptions.length > 0 && { options: Object.fromEntries(lostOptions) }),
   };
   const names = Object.keys(unread);
@@ -118,7 +120,7 @@ function isLoss({ field, key, value }: Setting, { record, compiled, replies }: R
     case 'requirements':
       return compiled.params.some(({ name, type, requirement }) => name === key && !type && !requirement);
     case 'returns':
-      return !isUpgradeRoute(record) && !replies.some(({ status }) => status < 300);
+      return !isUpgradeRoute(record) && !findFilter(replies);
     case 'openapi':
       return value === false && record.openapi === undefined;
     case 'origins':

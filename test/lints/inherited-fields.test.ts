@@ -17,12 +17,15 @@ const SAMPLES: Record<Field, unknown> = {
   options: { roles: ['admin'] },
   group: 'back',
   scope: 'request',
+  version: ['2'],
+  signed: true,
+  status: 201,
   name: 'base',
   priority: 3,
   defaults: { page: 1 },
 };
 /** A new field joins these only if no route is less safe without it. */
-const HARMLESS = ['name', 'priority', 'defaults'];
+const HARMLESS = ['name', 'status', 'priority', 'defaults'];
 const ROUTE_FIELDS = Object.keys({ ...HANDLER_OPTION_RULES, ...UPGRADE_RULES }) as Field[];
 const CASES = [
   ...ROUTE_FIELDS.map((field) => ['route', field] as const),
@@ -35,6 +38,8 @@ async function start(controllers: AppOptions['controllers']) {
   const { app, logs } = await recordedApp({
     cwd,
     routes: 'routes.json',
+    versions: { header: 'Api-Version', default: '2' },
+    signingKeys: ['k'.repeat(32)],
     controllers,
   });
   return { record: app.router.routes[0]!, warnings: logs.warn };
@@ -87,6 +92,22 @@ describe.each(CASES)("of its base's %s, the field %s", (level, field) => {
     const none = { middleware: [], host: [], method: '*', requirements: { code: '.+' }, options: { roles: undefined } };
     expect((await start(extend(level, field, { [field]: Reflect.get(none, field) }))).warnings).toEqual([]);
   });
+});
+
+test.each(['route', 'group'] as const)("a subclass opens its base's signed %s only with false", async (level) => {
+  expect((await start(extend(level, 'signed', { signed: undefined }))).record.signed).toBe(true);
+  expect((await start(extend(level, 'signed', { signed: false }))).record.signed).toBe(false);
+});
+
+test("a route from elsewhere that lacks its class's version is named", async () => {
+  @RouteGroup({ version: '2' })
+  class Users {
+    handle() {}
+  }
+  const { app, logs } = await recordedApp({ versions: { header: 'Api-Version', default: '2' } });
+  app.router.get('/users', Users).get('/people', Users, { version: '2' });
+  await app.preload();
+  expect(logs.warn).toEqual([expect.stringContaining('GET /users does not get version')]);
 });
 
 test("a route's tighter limit is missed though the group of both has one", async () => {

@@ -38,7 +38,24 @@ export function findClassGroup(type: Class): GroupDefinition {
   const kept = listFields('keptByGroup').map((name) => {
     return [name, groups.map(({ fields }): unknown => Reflect.get(fields, name)).findLast(Boolean)] as const;
   });
-  return { ...nearest?.fields, ...Object.fromEntries(kept), path: nearest?.path ?? '' };
+  const signed = nearest?.fields.signed ?? inheritSigned(groups.map((group) => [group]));
+  return { ...nearest?.fields, ...Object.fromEntries(kept), signed, path: nearest?.path ?? '' };
+}
+
+/** The nearest class that says decides. A base's `false` is not inherited, as it would undo the word of a group. */
+function inheritSigned(levels: readonly (readonly RouteDeclaration[])[]): true | undefined {
+  const nearest = levels.findLast((level) => level.some(({ fields }) => typeof fields.signed === 'boolean'));
+  return nearest?.some(({ fields }) => fields.signed) || undefined;
+}
+
+export function hasSignedGroup(type: Class | undefined): boolean {
+  return type !== undefined && findClassGroup(type).signed === true;
+}
+
+/** For a page, or a route from code or a file, which has the rest of its fields from elsewhere than its class. */
+export function keepSigned(record: RouteRecord, isClassSigned: boolean): RouteRecord {
+  if (!isClassSigned || record.signed !== undefined) return record;
+  return new RouteRecord({ ...record, signed: true }, record.origin);
 }
 
 /** The routes that a class declares or inherits, under its group. */
@@ -80,7 +97,8 @@ function readMethodRoutes(
         declared: [...mergeDeclared(classLevels), ...declared],
       };
       const origin = { source, pieces: [path], guarded: true, classGuards };
-      return new RouteRecord({ ...fields, path, middleware, handler: [type, method] }, origin);
+      const signed = fields.signed ?? inheritSigned(routesByClass.slice(0, routesByClass.lastIndexOf(nearestRoutes)));
+      return new RouteRecord({ ...fields, path, middleware, signed, handler: [type, method] }, origin);
     });
 }
 

@@ -6,6 +6,7 @@ type Inheritance = 'kept' | 'keptByGroup' | 'named' | 'own';
 /** What becomes of each field of a base when a subclass declares its `@RouteGroup`, or a method's route, anew. */
 export const INHERITANCE: Readonly<Record<Field, Inheritance>> = {
   middleware: 'kept',
+  signed: 'kept',
   // The start names these if they are dropped. Inheriting them would change running programs, and `public: true` among
   // the options would open a route.
   host: 'named',
@@ -18,7 +19,6 @@ export const INHERITANCE: Readonly<Record<Field, Inheritance>> = {
   requirements: 'named',
   options: 'named',
   version: 'named',
-  signed: 'named',
   // A route that drops one of these is named too.
   group: 'keptByGroup',
   scope: 'keptByGroup',

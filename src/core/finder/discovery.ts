@@ -44,6 +44,8 @@ export class Discovery implements RouteLocator {
   readonly finder: ClassFinder;
   readonly exclude: Exclusions;
   readonly classes = new ClassIndex();
+  /** Of the classes that have been put off, the names of those whose `@RouteGroup` is signed. */
+  readonly signedClasses = new Set<string>();
   /** Of the whole start, so that they are reported together. */
   readonly faults = new Faults();
   /** Those of `controllers`, then those of `pages`. */
@@ -103,6 +105,10 @@ export class Discovery implements RouteLocator {
     for (const member of members) {
       for (const name of listClassNames(member)) this.classes.add(name, exports[member.export] as Class);
     }
+  }
+
+  noteSignedClasses(members: LoadedSource['members']): void {
+    for (const name of members.filter(({ signed }) => signed).flatMap(listClassNames)) this.signedClasses.add(name);
   }
 
   /** An option that has led to no route is a fault. */

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { ownMetadata } from '../../engine/declarations/metadata';
 import type { Faults } from '../../engine/errors/faults';
+import { splitHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { classChain, findWrapped, type Class } from '../../engine/support/classes';
 import { tokenize } from '../../engine/support/code-tokens';
 import { debug } from '../../engine/support/debug';
-import { readClassRoutes } from '../controllers/class-routes';
+import { hasSignedGroup, keepSigned, readClassRoutes } from '../controllers/class-routes';
 import { projectFiles } from './files';
 import { listExportedClasses, type Exports } from './load-module';
 import type { RouteSource } from './route-sources';
@@ -15,6 +16,8 @@ export interface ExportedClass {
   readonly export: string;
   readonly name: string;
   readonly mounted: boolean;
+  /** Its `@RouteGroup` is, and so is a route that names it. Links need to know before the class has loaded. */
+  readonly signed?: true;
   /** The indexes of the other sources that export it, whose entries reach it too. */
   readonly alsoIn?: readonly number[];
 }
@@ -39,7 +42,9 @@ export function readSource(
   faults: Faults,
 ): LoadedSource {
   if (source.kind === 'page') {
-    const records = faults.attempt(() => source.readRoutes(exports)) ?? [];
+    const records = (faults.attempt(() => source.readRoutes(exports)) ?? []).map((record) =>
+      keepSigned(record, hasSignedGroup(splitHandler(record.handler)?.[0] as Class | undefined)),
+    );
     return { source, exports, members, records };
   }
   const records = members
@@ -87,6 +92,7 @@ function assignClasses(
       export: exportName,
       name: findWrapped(type)?.name ?? type.name,
       mounted,
+      ...(hasSignedGroup(type) && { signed: true }),
       ...(alsoIn.length > 0 && { alsoIn }),
     });
     membersBySource.set(source, members);
