@@ -13,6 +13,7 @@ const usedFeatures = {
   'features/diagnostics': ['imports'],
   'features/factories': ['diagnostics'],
   'features/files': ['conditions'],
+  'features/links': ['models'],
   'features/models': ['multipart'],
   'features/reach': ['regex'],
   'features/route-files': ['imports'],

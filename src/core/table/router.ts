@@ -51,6 +51,11 @@ export interface Links {
 /** @internal */
 export const links = new Slot<Links>();
 
+/** @internal Has an app's keys. */
+export interface LinkSigner {
+  sign(route: CompiledRoute, params: ReadonlyMap<string, string>, query: URLSearchParams): string;
+}
+
 const NEVER_COMPILED = -1;
 
 export const ROUTER_RULES: Rules = {
@@ -74,6 +79,10 @@ export class Router extends RouteList {
   canServeSockets = (): boolean => true;
   /** @internal An app puts its logger here. */
   warn: Warn = warnProcess;
+  /** @internal */
+  signer: LinkSigner | undefined;
+  /** @internal An app adds what it knows of a route's handler. */
+  completeRecord = (record: RouteRecord): RouteRecord => record;
   /** @internal */
   readonly baseUrl: URL | undefined;
   readonly #options: TableOptions;
@@ -196,7 +205,7 @@ export class Router extends RouteList {
 
   /** @internal */
   resolve(record: RouteRecord): RouteRecord {
-    return this.registry.resolve(record, this.#defaultPriority);
+    return this.registry.resolve(this.completeRecord(record), this.#defaultPriority);
   }
 }
 

@@ -12,12 +12,14 @@ import type { GenerateOptions, LinkRequest, UrlTarget } from '../../engine/route
 import { toList } from '../../engine/support/lists';
 import { isString } from '../../engine/support/type-guards';
 import { addKeptValues, dropChoosingValues, pickKeptValues, sortForValues } from './choose-route';
+import { listShownFields } from './shown-fields';
+import { signQuery } from './sign-query';
 import { writeHost, writeStart } from './write-origin';
-import { generatePath, splitValues, writeFragment, type ParamTexts } from './write-path';
+import { fail, generatePath, splitValues, writeFragment, type ParamTexts } from './write-path';
 
 export { writePath } from './write-path';
 
-const URL_OPTIONS = ['absolute', 'base', 'fragment', 'strict'];
+const URL_OPTIONS = ['absolute', 'base', 'expiresIn', 'fragment', 'strict'];
 
 /** For each route, those that have won one of its URLs. */
 const reportedWinners = new WeakMap<RouteRecord, Set<RouteRecord>>();
@@ -27,31 +29,51 @@ export function generate(
   router: Router,
   request: LinkRequest,
   target: UrlTarget,
-  params: object,
+  values: object,
   options: GenerateOptions,
 ): string {
-  const { strict = true, fragment } = options;
-  warnOfUnreadArguments(params, options, router.warn);
+  const { strict = true, fragment, expiresIn } = options;
+  warnOfUnreadArguments(values, options, router.warn);
+  const fields = listShownFields(Object(values) as object);
+  const params = Object.fromEntries(fields.map(([name, value]) => [name, value]));
+  const views = new Map(fields.map(([name, , findView]) => [name, findView]));
   const { table } = router;
   const kept = pickKeptValues(request.keepParams ?? [], request.params, params);
-  const routes = findRoutes(table, target, params, kept);
+  const wanted = isString(target) ? resolveName(target, request, table) : target;
+  const routes = findRoutes(table, wanted, params, kept);
   let firstError: GeneratorError | undefined;
   for (const route of routes) {
     try {
       const own = routes.length > 1 ? dropChoosingValues(route, params) : params;
-      const { given, query } = splitValues(route, addKeptValues(route, own, kept));
+      const { given, query } = splitValues(route, addKeptValues(route, own, kept), views);
       const path = generatePath(route, given, strict, table.options);
       const start = writeStart(route, given, options, request, router.baseUrl);
       if (strict) warnIfAnotherWins(route, path, given, table, router.warn);
-      return start + path + query + writeFragment(route, fragment);
+      if (!route.record.signed) {
+        if (expiresIn !== undefined) fail(route, '"expiresIn" needs a signed route. Give it the field signed: true');
+        return start + path + query + writeFragment(route, fragment);
+      }
+      const host = URL.canParse(start) ? new URL(start).host : request.host;
+      const signedQuery = signQuery({ route, given, query, host }, router.signer, expiresIn);
+      return start + path + signedQuery + writeFragment(route, fragment);
     } catch (error) {
       if (!(error instanceof GeneratorError)) throw error;
       firstError ??= error;
     }
   }
   throw (
-    firstError ?? new RouteNotRegisteredError(isString(target) ? target : describeHandler(target), table.byName.keys())
+    firstError ?? new RouteNotRegisteredError(isString(wanted) ? wanted : describeHandler(wanted), table.byName.keys())
   );
+}
+
+/** `.show` is looked for in the group or mount of the request's route, and then in those around it. */
+function resolveName(name: string, { route }: LinkRequest, { byName }: Table): string {
+  if (!name.startsWith('.') || !route || byName.has(name)) return name;
+  // A route from a saved table has only its name to tell its groups.
+  const groups = (route.origin.namePrefix || route.name || '').split('.').slice(0, -1);
+  const names = groups.map((_, outwards) => groups.slice(0, groups.length - outwards).join('.') + name);
+  if (!route.origin.namePrefix) names.push(name.slice(1));
+  return names.find((each) => byName.has(each)) ?? names[0]!;
 }
 
 /** A handler may have several routes. */
@@ -82,7 +104,8 @@ function warnOfUnreadArguments(params: unknown, options: unknown, warn: Warn): v
 /** Warns once for each pair of routes. It does not throw: one user's choice of a name must not break the page that lists it. */
 function warnIfAnotherWins(route: CompiledRoute, path: string, given: ParamTexts, table: Table, warn: Warn): void {
   const { record } = route;
-  const winner = findOtherWinner(route, path, given, table);
+  const tables = (record.version ?? [undefined]).map((version) => table.forVersion(version));
+  const winner = tables.map((each) => findOtherWinner(route, path, given, each)).find(Boolean);
   if (!winner) return;
   const reported = reportedWinners.get(record) ?? new Set();
   if (reported.has(winner)) return;

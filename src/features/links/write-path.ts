@@ -7,6 +7,7 @@ import { encodeLiteral, hideSlashes } from '../../engine/pattern/text';
 import type { Part, VariantOptions } from '../../engine/pattern/variants';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isLocalPath } from '../../engine/route/target';
+import type { FindView } from './shown-fields';
 import { QueryWriter, toScalarText } from './write-query';
 
 export type ParamTexts = ReadonlyMap<string, string>;
@@ -67,14 +68,18 @@ function checkHostValues(route: CompiledRoute, given: ParamTexts): void {
 }
 
 /** The values of the route's own parameters, and the query that the others make. */
-export function splitValues(route: CompiledRoute, params: object): { given: ParamTexts; query: string } {
+export function splitValues(
+  route: CompiledRoute,
+  params: object,
+  views: ReadonlyMap<string, FindView>,
+): { given: ParamTexts; query: string } {
   const refuse = (problem: string): never => fail(route, problem);
   const given = new Map<string, string>();
   const query = new QueryWriter(refuse);
   for (const [name, value] of Object.entries(params) as [string, unknown][]) {
     if (value === null || value === undefined) continue;
     if (route.params.some((param) => param.name === name)) given.set(name, toScalarText(name, value, refuse));
-    else query.add(name, value);
+    else query.add(name, value, views.get(name));
   }
   return { given, query: query.text };
 }

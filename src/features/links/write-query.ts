@@ -2,6 +2,8 @@ import { types } from 'node:util';
 import { BRACKET_DEPTH, BRACKET_INDEX, PROTOTYPE_KEYS } from '../../engine/support/bracket-names';
 import { isFunction, isObject } from '../../engine/support/type-guards';
 
+import { listShownFields, type FindView } from './shown-fields';
+
 type Fail = (problem: string) => never;
 
 const SMALL_NUMBER = /^(-?)(\d)\.?(\d*)e-(\d+)$/;
@@ -21,39 +23,40 @@ export class QueryWriter {
   }
 
   /** @param depth the pairs of brackets that have been added to the name */
-  add(name: string, value: unknown, depth = 0): void {
+  add(name: string, value: unknown, findView: FindView | undefined, depth = 0): void {
     if (value === null || value === undefined) return;
     if (depth > BRACKET_DEPTH) this.#fail(`"${name}" is nested more than ${BRACKET_DEPTH} deep, or holds itself`);
     if (isSingle(value)) return this.#query.append(name, this.#toText(name, value));
-    if (Array.isArray(value) || types.isSet(value)) return this.#addList(name, [...(value as unknown[])], depth);
-    for (const [key, inner] of this.#listEntries(name, value as object)) {
+    if (Array.isArray(value) || types.isSet(value))
+      return this.#addList(name, [...(value as unknown[])], findView, depth);
+    for (const [key, inner, findInnerView] of this.#listEntries(name, value as object, findView)) {
       if (inner === null || inner === undefined) continue;
       if (key === '' || /[[\]]/.test(key) || PROTOTYPE_KEYS.includes(key)) {
         this.#fail(`"${name}" has the key ${JSON.stringify(key)}, which cannot stand in brackets`);
       }
-      this.add(`${name}[${key}]`, inner, depth + 1);
+      this.add(`${name}[${key}]`, inner, findInnerView, depth + 1);
     }
   }
 
-  #addList(name: string, list: readonly unknown[], depth: number): void {
+  #addList(name: string, list: readonly unknown[], findView: FindView | undefined, depth: number): void {
     const items = list.filter((item) => item !== null && item !== undefined);
     if (!items.every(isSingle)) {
       if (items.length > BRACKET_INDEX) this.#fail(`"${name}" has more than ${BRACKET_INDEX} items`);
-      items.forEach((item, index) => this.add(`${name}[${index}]`, item, depth + 1));
+      items.forEach((item, index) => this.add(`${name}[${index}]`, item, findView, depth + 1));
     } else if (depth === 0) {
-      for (const item of items) this.add(name, item);
+      for (const item of items) this.add(name, item, findView);
     } else {
       // Inside an object that declares no types, only `[]` keeps one item a list.
-      for (const item of items) this.add(`${name}[]`, item, depth + 1);
+      for (const item of items) this.add(`${name}[]`, item, findView, depth + 1);
     }
   }
 
-  #listEntries(name: string, value: object): [string, unknown][] {
-    if (types.isMap(value)) return [...value].map(([key, inner]) => [this.#toText(name, key), inner]);
+  #listEntries(name: string, value: object, findView: FindView | undefined): [string, unknown, FindView | undefined][] {
+    if (types.isMap(value)) return [...value].map(([key, inner]) => [this.#toText(name, key), inner, findView]);
     if (!isRecord(value)) {
       this.#fail(`"${name}" is of type ${value.constructor?.name}, which a query cannot hold. Convert it to a string`);
     }
-    return Object.entries(value);
+    return listShownFields(value, findView);
   }
 
   #toText(name: string, value: unknown): string {

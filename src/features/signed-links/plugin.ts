@@ -1,3 +1,57 @@
-import type { Plugin } from '../../core/app/plugin';
+import type { Host, Plugin } from '../../core/app/plugin';
+import { hasSignedGroup, keepSigned } from '../../core/controllers/class-routes';
+import { fault } from '../../engine/errors/faults';
+import { bareName, splitHandler } from '../../engine/route/handler';
+import type { RouteRecord } from '../../engine/route/route-record';
+import { classOf } from '../../engine/support/classes';
+import { ignore } from '../../engine/support/promises';
+import { Lazy } from '../../engine/support/slot';
+import { isObject, isString } from '../../engine/support/type-guards';
 
-export const signedLinksPlugin: Plugin = { name: 'signed links', setup() {} };
+const signerModule = new Lazy(() => require('./signer') as typeof import('./signer'));
+
+/** Signs the links to `signed` routes, and lets no other request in. */
+export const signedLinksPlugin: Plugin = {
+  name: 'signed links',
+  setup(host) {
+    const { options, router, discovery } = host;
+    const signer = options.signingKeys === undefined ? undefined : new (signerModule.get().Signer)(options.signingKeys);
+    router.signer = signer;
+    router.completeRecord = (record) => {
+      const { handler } = record;
+      const type = isObject(handler) ? classOf(handler) : splitHandler(handler)?.[0];
+      if (!isString(type)) return keepSigned(record, hasSignedGroup(type));
+      const [loaded] = discovery.classes.find(type);
+      return keepSigned(record, loaded ? hasSignedGroup(loaded) : discovery.signedClasses.has(bareName(type)));
+    };
+    if (signer) host.addLocator({ locate: () => loadReferencedClasses(host) });
+
+    // The table has the routes that the route cache has put off, too.
+    let keyless: RouteRecord | undefined;
+    host.onTable(({ records }) => {
+      keyless = signer ? undefined : records.find(({ signed }) => signed);
+    });
+    host.onPlanned((_, { faults }) => {
+      if (keyless) faults.add(signerModule.get().explainMissingKeys(keyless));
+    });
+    host.onRoute(({ record, compiled, controller }) => {
+      if (record.signed === undefined && hasSignedGroup(controller)) {
+        // A token of the container tells its class too late for the table, from which links are made.
+        const problem = `${record.title} does not get "signed" from the @RouteGroup of its class`;
+        throw fault('ERR_OPTION', problem, record.place, 'Give the route "signed": true, or false to leave it open.');
+      }
+      if (!record.signed) return undefined;
+      if (!signer) throw signerModule.get().explainMissingKeys(record);
+      return signer.createGuard(compiled);
+    });
+  },
+};
+
+/** The route cache puts off a route file's `./file#Export` and knows nothing of it, but a link must know if it is signed. */
+async function loadReferencedClasses({ router, discovery }: Host): Promise<void> {
+  for (const { handler } of router.registry.records) {
+    const name = splitHandler(handler)?.[0];
+    // A request for the route tries again, and reports the failure.
+    if (isString(name)) await discovery.classes.findLoader(name)?.().catch(ignore);
+  }
+}
