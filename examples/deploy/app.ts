@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Body, ConstructorParam, discoverControllers, Get, json, Route, type Context, type Reply } from 'routemark';
 
@@ -26,8 +27,26 @@ class ClientController {
   }
 }
 
+class ReceiptController {
+  constructor(@ConstructorParam('id') private readonly id: string) {}
+
+  /** Make a link to a receipt, which works for ten minutes */
+  @Get('/orders/{id}/receipt-link')
+  link(ctx: Context): object {
+    return { link: ctx.url('receipt', { id: this.id, note: 'für A & B' }, { expiresIn: 600, absolute: true }) };
+  }
+
+  /** Show a receipt to whoever has its link */
+  @Get('/receipts/{id}', { name: 'receipt', signed: true })
+  show(): object {
+    return { id: this.id };
+  }
+}
+
 // nginx is the one proxy in front of the app.
-export default discoverControllers([OrderController, ClientController], {
+export default discoverControllers([OrderController, ClientController, ReceiptController], {
+  // Replicas share SIGNING_KEY. A process without it makes links that no other takes.
+  signingKeys: [process.env.SIGNING_KEY ?? randomBytes(32)],
   forwardedPrefix: true,
   trustProxy: 1,
   openapi: { servers: [{ url: '/' }], security: [] },

@@ -39,6 +39,15 @@ async function checkClient(url: string, certificate: Buffer): Promise<void> {
   console.log(`The app sees ${CLIENT_ADDRESS} at ${origin}, whatever the client claims`);
 }
 
+/** Twice, so that each replica checks it. */
+async function checkSignedLink(url: string): Promise<void> {
+  const { link } = (await (await fetch(`${url}/orders/a%2Fb/receipt-link`)).json()) as { link: string };
+  assert.ok(link.startsWith(`${url}/receipts/a%2Fb?`));
+  for (let turn = 0; turn < 2; turn++) assert.deepEqual(await (await fetch(link)).json(), { id: 'a/b' });
+  assert.equal((await fetch(link.replace('a%2Fb', 'c'))).status, 403);
+  console.log(`${link} works, and does not for another receipt`);
+}
+
 async function restartUnderLoad(deployment: Deployment): Promise<void> {
   const replicas = new Set<number>();
   const lost: unknown[] = [];
@@ -70,6 +79,7 @@ async function main(): Promise<void> {
     await deployment.start();
     console.log(`${deployment.url}/orders/7 answers ${await (await fetch(`${deployment.url}/orders/7`)).text()}`);
     for (const url of [deployment.url, deployment.tlsUrl]) await checkClient(url, deployment.certificate);
+    await checkSignedLink(deployment.url);
     await restartUnderLoad(deployment);
   } finally {
     await deployment.stop();

@@ -1,4 +1,5 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
@@ -18,6 +19,7 @@ export class Deployment {
   certificate = Buffer.alloc(0);
   readonly #folder = mkdtempSync(join(tmpdir(), 'routemark-deploy-'));
   readonly #replicas = new Map<string, { port: number; child: ChildProcess }>();
+  readonly #signingKey = randomBytes(32).toString('hex');
   #nginx: ChildProcess | undefined;
 
   async start(): Promise<void> {
@@ -75,7 +77,8 @@ export class Deployment {
 
   async #serve(name: string, port: number): Promise<number> {
     const args = [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`];
-    const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+    const env = { ...process.env, SIGNING_KEY: this.#signingKey };
+    const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
     const [line] = (await Promise.race([once(child.stdout, 'data'), once(child, 'exit')])) as [unknown];
     const bound = Number(/:(\d+)/.exec(String(line))?.[1]);
     if (!bound) throw new Error(`Replica ${name} did not start`);
