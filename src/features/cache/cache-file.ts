@@ -74,6 +74,7 @@ export function writeCache(file: string, content: CacheContent): void {
 }
 
 function chooseVersion({ units }: CacheContent): 1 | 2 {
+  if (units.some(({ members }) => members.some(({ signed }) => signed))) return 2;
   const routes = units.flatMap((unit) => unit.routes ?? []);
   return routes.some(({ fields }) => FIELDS_OF_VERSION_2.some((name) => fields[name] !== undefined)) ? 2 : 1;
 }

@@ -144,6 +144,7 @@ export class RouteCache implements RouteLocator {
     if (!lazyModule) return;
     discovery.deferredModules!.push(lazyModule);
     for (const name of members.flatMap(listClassNames)) classes.addLoader(name, () => lazyModule.load());
+    discovery.noteSignedClasses(members);
     router.add(...lazyModule.records);
     if (!isUncertain) return;
     // As with any cached file, a failure costs only its own routes.
