@@ -1,7 +1,13 @@
 import { toHttpError } from '../../engine/errors/foreign-errors';
 import type { Context } from '../../engine/http/context';
 import type { Exchange, Reporter } from '../../engine/http/exchange';
-import { errorReply, withRequiredHeaders } from '../../engine/http/response/error-reply';
+import {
+  dropBodyHeaders,
+  dropResourceHeaders,
+  errorReply,
+  listHeaderValues,
+  withRequiredHeaders,
+} from '../../engine/http/response/error-reply';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../../engine/http/response/outgoing';
 import { toRenderedReply } from '../../engine/http/response/to-reply';
 import { splitTarget } from '../../engine/route/target';
@@ -77,18 +83,19 @@ function noteError(error: unknown, exchange: Exchange): void {
 }
 
 async function askApp(onError: OnError, error: unknown, ctx: Context): Promise<Outgoing> {
+  const failed = listHeaderValues(ctx.exchange);
   let returned: unknown;
   try {
     returned = await onError(error, ctx);
   } catch (thrown) {
     // Throwing the error on, or an HttpError in its place, is a way to choose the standard reply.
     if (!accountsFor(thrown)) ctx.exchange.reportUnexpected(error);
-    return makeStandardReply(thrown, ctx);
+    return makeStandardReply(thrown, ctx, failed);
   }
-  if (returned === undefined) return makeStandardReply(error, ctx);
+  if (returned === undefined) return makeStandardReply(error, ctx, failed);
 
   try {
-    return await makeOwnReply(returned, error, ctx);
+    return await makeOwnReply(returned, error, ctx, failed);
   } catch (thrown) {
     // An error page that is missing must not hide the error that it was for.
     ctx.exchange.reportUnexpected(error);
@@ -102,23 +109,34 @@ function accountsFor(thrown: unknown): boolean {
   return chosen !== undefined && (chosen.status < 500 || chosen.cause !== undefined);
 }
 
-async function makeOwnReply(returned: unknown, error: unknown, ctx: Context): Promise<Outgoing> {
+async function makeOwnReply(returned: unknown, error: unknown, ctx: Context, failed: unknown[]): Promise<Outgoing> {
   const { exchange } = ctx;
   const known = toHttpError(error);
+  dropBodyHeaders(exchange, failed);
   // A bare value is the body of the error, not a success.
   const reply = await toRenderedReply(returned, ctx, known?.status ?? 500);
-  const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), exchange, true));
+  if (reply.status >= 500) dropResourceHeaders(exchange, failed);
+  const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), exchange, false));
   if (outgoing.status >= 500) exchange.reportUnexpected(error);
   return outgoing;
 }
 
-function makeStandardReply(error: unknown, { exchange, path, method }: Context): Outgoing {
+function makeStandardReply(
+  error: unknown,
+  { exchange, path, method }: Context,
+  failed = listHeaderValues(exchange),
+): Outgoing {
+  const answer = (thrown: unknown): Outgoing => {
+    const reply = errorReply(thrown, path, method);
+    if (reply.status >= 500) dropResourceHeaders(exchange, failed);
+    return toOutgoing(reply, exchange, true);
+  };
   exchange.reportUnexpected(error);
   try {
-    return toOutgoing(errorReply(error, path, method), exchange, true);
+    return answer(error);
   } catch (failure) {
     // The error's own `issues` may be what cannot be sent.
     exchange.report(failure);
-    return toOutgoing(errorReply(undefined, path, method), exchange, true);
+    return answer(undefined);
   }
 }

@@ -4,6 +4,7 @@ import type { MiddlewareFunction } from '../route/handler';
 import { handled, isThenable } from '../support/promises';
 import { isError } from '../support/thrown';
 import type { Context } from './context';
+import { takeReply } from './response/add-header';
 import { EarlyReply } from './response/early-reply';
 import type { Reply } from './response/reply';
 import { closeAtEnd } from './response/stream';
@@ -65,7 +66,7 @@ export function runMiddleware(
     const succeed = (reply: Reply): Reply => {
       if (lifetime.timeoutError) fail(lifetime.timeoutError);
       lifetime.release();
-      innerReply = reply;
+      innerReply = takeReply(reply, exchange);
       return reply;
     };
     lifetime.hold();
@@ -84,10 +85,10 @@ export function runMiddleware(
       // That is how Express refuses a request. Any other argument may come by chance, as from `.then(next)`.
       if (argument !== undefined && isError(argument)) throw argument;
       const result = runMiddleware(middleware, ctx, innermost, index + 1);
-      if (!(result instanceof Promise)) innerReply = result;
+      if (!(result instanceof Promise)) innerReply = takeReply(result, exchange);
       innerPromise = result instanceof Promise ? follow(result) : Promise.resolve(result);
     } catch (error) {
-      if (error instanceof EarlyReply) innerReply = error.reply;
+      if (error instanceof EarlyReply) innerReply = takeReply(error.reply, exchange);
       innerPromise = innerReply ? Promise.resolve(innerReply) : handled(Promise.reject(error));
     }
     return innerPromise;

@@ -4,7 +4,9 @@ import { toHttpError } from '../errors/foreign-errors';
 import { getCode, isInterruption } from '../support/thrown';
 import { Lifetime, type Transport } from './lifetime';
 import type { OpenRequests } from './open-requests';
+import { EarlyReply } from './response/early-reply';
 import type { AddedHeaders, HeaderFields } from './response/headers';
+import type { Reply } from './response/reply';
 
 /** The request and response of node:http. Under `app.fetch` they are real ones too, over a connection in memory. */
 export interface NodeObjects {
@@ -65,6 +67,8 @@ export abstract class Exchange implements Transport {
   readonly lifetime = new Lifetime(this);
   /** What `ctx.setHeader` and its relatives have noted, for whichever reply goes out. */
   addedHeaders: AddedHeaders | undefined;
+  /** The one that middleware has last been given. */
+  reply: Reply | undefined;
   reporter: Reporter | undefined;
   /** Told of each unexpected error, in time for a span that ends with the reply. */
   onUnexpected: ((error: unknown) => void) | undefined;
@@ -91,6 +95,7 @@ export abstract class Exchange implements Transport {
 
   /** An answer that the app chose, or the consequence of a client that left. */
   isExpected(error: unknown): boolean {
+    if (error instanceof EarlyReply) return true;
     const known = toHttpError(error);
     if (known) return known.status < 500 || known.cause === undefined;
     const isBodyCutOff = getCode(error) === 'ECONNRESET' && error === this.bridge?.req.errored;

@@ -102,7 +102,11 @@ export class Bridge implements NodeBridge {
     const given = isObject(last) ? Object.entries(last) : [];
     // The others keep the case in which they were written.
     const headers = Object.fromEntries(
-      given.map(([name, value]) => [MERGED_HEADER.test(name) ? name.toLowerCase() : name, value]),
+      given.map(([name, value]) => {
+        if (MERGED_HEADER.test(name)) return [name.toLowerCase(), value];
+        const added = this.#exchange.addedHeaders?.get(name.toLowerCase());
+        return [name, added && !added.replaces ? applyAddedHeader(name, value as string, added) : value];
+      }),
     ) as HeaderFields;
     prepareHead(headers, res, this.#exchange);
     return isObject(last) ? args.with(-1, headers) : args;

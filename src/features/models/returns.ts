@@ -41,8 +41,7 @@ export function planDeclaredReplies(replies: readonly DeclaredReply[]): MakeRepl
   const usualStatus = replies.find(({ isUntyped }) => isUntyped)?.status;
   const usualPlan = findPlan(usualStatus);
   const makeReply: MakeReply = (value, ctx, status) => {
-    if (value instanceof WrappedValue)
-      return value.unwrap((inner, _, own) => makeReply(inner, ctx, own ?? status), ctx);
+    if (value instanceof WrappedValue) return value.unwrap(makeReply, ctx, status);
     return status === undefined ? usualPlan(value, ctx, usualStatus) : findPlan(status)(value, ctx, status);
   };
   return makeReply;

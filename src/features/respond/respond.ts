@@ -27,8 +27,8 @@ export class Responded<Value = unknown, Status extends number = number> extends 
   }
 
   /** @internal */
-  unwrap(makeReply: MakeReply, ctx: Context): Reply | Promise<Reply> {
-    return sending.get().send(this, makeReply, ctx);
+  unwrap(makeReply: MakeReply, ctx: Context, usualStatus?: number): Reply | Promise<Reply> {
+    return sending.get().send(this, makeReply, ctx, usualStatus);
   }
 
   /** @internal As data, it would show its value unfiltered. */

@@ -24,7 +24,12 @@ export function readOptions(options: RespondOptions): Headers | undefined {
   return headers;
 }
 
-export function send(responded: Responded, makeReply: MakeReply, ctx: Context): Reply | Promise<Reply> {
+export function send(
+  responded: Responded,
+  makeReply: MakeReply,
+  ctx: Context,
+  usualStatus?: number,
+): Reply | Promise<Reply> {
   const { value, status, headers } = responded;
   const withHead = (reply: Reply, hasStatus: boolean): Reply => {
     if (!hasStatus) reply.status = status ?? reply.status;
@@ -40,7 +45,7 @@ export function send(responded: Responded, makeReply: MakeReply, ctx: Context): 
       return settled.resolve(ctx.exchange, withHead(settled.copy(), false));
     }
     const body = streamIfNotJson(settled, headers?.get('content-type')) ?? settled;
-    return andThen(makeReply(body, ctx, status), (reply) => withHead(reply, !hasOwnStatus(settled)));
+    return andThen(makeReply(body, ctx, status ?? usualStatus), (reply) => withHead(reply, !hasOwnStatus(settled)));
   };
   return isThenable(value) ? Promise.resolve(value).then(sendSettled) : sendSettled(value);
 }

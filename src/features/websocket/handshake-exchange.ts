@@ -36,9 +36,10 @@ export class HandshakeExchange extends NodeExchange {
   override switchProtocols(reply: Reply): (Outgoing & { body: undefined }) | undefined {
     if (!findAcceptance(this)) return undefined;
     // `toOutgoing` refuses a 101, so the headers are worked out as for a 204.
-    const bodiless = reply.copy();
-    bodiless.status = 204;
-    return { status: SWITCHING_PROTOCOLS, headers: toOutgoing(bodiless, this, false).headers, body: undefined };
+    reply.status = 204;
+    const { headers } = toOutgoing(reply, this, false);
+    reply.status = SWITCHING_PROTOCOLS;
+    return { status: SWITCHING_PROTOCOLS, headers, body: undefined };
   }
 
   /** Opens the WebSocket, or sends the ordinary reply that the app gave instead. */

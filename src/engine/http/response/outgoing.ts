@@ -1,6 +1,8 @@
 import { validateHeaderValue } from 'node:http';
 import { RouterError } from '../../errors/router-error';
 import type { Exchange } from '../exchange';
+import { takeReply } from './add-header';
+import { dropBodyHeaders } from './error-reply';
 import { applyAddedHeader, joinHeader, type HeaderFields } from './headers';
 import { isBodiless, type Reply } from './reply';
 import { ChunkReader, isStream, LiveStream, WholeStream } from './stream';
@@ -12,10 +14,8 @@ export interface Outgoing {
   readonly body: string | Uint8Array | ChunkReader | undefined;
 }
 
-// An error has a body of its own, which what was meant for the failed reply does not describe.
-const BODY_HEADER = /^content-(?:type|length|encoding|disposition|range)$/;
-
 export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): Outgoing {
+  if (isError) dropBodyHeaders(exchange);
   const { status, body, type } = reply;
   const isHead = exchange.method === 'HEAD';
   const isUsualStatus = status === 200 || status === 201 || status === 404;
@@ -27,7 +27,7 @@ export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): 
   if (!Number.isInteger(status) || status < 200 || status > 599) {
     throw new RouterError('ERR_REPLY', `A reply takes a status from 200 to 599, not ${status}.`);
   }
-  const headers = mergeHeaders(reply, exchange, isError);
+  const headers = mergeHeaders(takeReply(reply, exchange));
   delete headers['transfer-encoding'];
   if (isBodiless(status)) {
     delete headers['content-type'];
@@ -70,7 +70,7 @@ export function isEventStream(headers: HeaderFields): boolean {
   return String(headers['content-type']).startsWith('text/event-stream');
 }
 
-function mergeHeaders({ madeHeaders, type }: Reply, { addedHeaders }: Exchange, isError: boolean): HeaderFields {
+function mergeHeaders({ madeHeaders, addedHeaders, type }: Reply): HeaderFields {
   const headers: HeaderFields = {};
   if (!madeHeaders && type) headers['content-type'] = type;
   for (const [name, value] of madeHeaders ?? []) {
@@ -79,8 +79,7 @@ function mergeHeaders({ madeHeaders, type }: Reply, { addedHeaders }: Exchange, 
     if (name !== 'set-cookie') headers[name] = value;
     else headers[name] ??= joinHeader(name, undefined, madeHeaders!.getSetCookie());
   }
-  for (const [name, added] of addedHeaders ?? []) {
-    if (isError && BODY_HEADER.test(name)) continue;
+  for (const [name, added] of madeHeaders ? [] : (addedHeaders ?? [])) {
     headers[name] = applyAddedHeader(name, Object.hasOwn(headers, name) ? headers[name] : undefined, added);
   }
   // Once node:http knows the length, it garbles a Content-Disposition that is not ASCII.

@@ -5,6 +5,7 @@ import type { Rule } from '../../support/option-rules';
 import { Slot } from '../../support/slot';
 import { isPlainObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
+import { hideAddedHeaders, showAddedHeaders, type AddedHeaders } from './headers';
 import { Html } from './html';
 import { refuseJsxElement } from './jsx';
 import { holdErrorUntilRead, isStream, WholeStream, type ReplyStream } from './stream';
@@ -47,6 +48,8 @@ export class Reply {
   type: string | undefined;
   /** @internal Most replies never need a Headers object. */
   madeHeaders: Headers | undefined;
+  /** @internal Those of the request that this reply answers. `madeHeaders`, once it is there, includes them. */
+  addedHeaders: AddedHeaders | undefined;
   #body: ReplyBody;
 
   /** An own property, as `{ ...reply }` expects. A stream that is put there must not end the process if it fails. */
@@ -65,16 +68,21 @@ export class Reply {
     },
   };
 
-  constructor(status: number, body?: ReplyBody | Html, headers?: Headers | Readonly<Record<string, string>>) {
+  constructor(
+    status: number,
+    body?: ReplyBody | Html | AsyncIterable<string | Uint8Array | Html>,
+    headers?: Headers | Readonly<Record<string, string>>,
+  ) {
     if (isPlainObject(body)) refuseJsxElement(body);
     this.status = status;
-    this.#body = body instanceof Html ? body.toString() : body;
+    this.#body = body instanceof Html ? body.toString() : (body as ReplyBody);
     Object.defineProperty(this, 'body', Reply.#BODY);
     if (typeof body === 'string') this.type = TEXT_TYPE;
     else if (body !== undefined) this.type = body instanceof Html ? HTML_TYPE : 'application/octet-stream';
     if (headers) this.#adopt(new Headers(headers));
   }
 
+  /** From `await next()`, they include what `ctx.setHeader` has set, and a change here wins over that. */
   get headers(): Headers {
     return this.madeHeaders ?? this.#adopt(new Headers());
   }
@@ -85,14 +93,16 @@ export class Reply {
   /** @internal A handler may return the same reply each time, so middleware works on a copy. */
   copy(): Reply {
     const copy = new Reply(this.status);
-    copy.#body = this.#body;
+    copy.#body = this.body;
     copy.type = this.type;
-    copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
+    if (this.madeHeaders && this.addedHeaders) copy.#adopt(hideAddedHeaders(this.madeHeaders, this.addedHeaders));
+    else copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
     return copy;
   }
 
   #adopt(headers: Headers): Headers {
     if (this.type && !headers.has('content-type')) headers.set('content-type', this.type);
+    showAddedHeaders(headers, this.addedHeaders);
     this.madeHeaders = headers;
     return headers;
   }

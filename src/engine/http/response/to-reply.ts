@@ -15,8 +15,7 @@ const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'trailer', '
 
 /** The reply for what a handler, middleware or `onError` returned. The app's `render` may replace an object's JSON. */
 export function toRenderedReply(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {
-  if (value instanceof WrappedValue)
-    return value.unwrap((inner, _, own) => toRenderedReply(inner, ctx, own ?? status), ctx);
+  if (value instanceof WrappedValue) return value.unwrap(toRenderedReply, ctx, status);
   const { exchange } = ctx;
   const { render } = ctx.settings;
   if (!render || typeof value !== 'object' || value === null) return toReplyWithStatus(value, ctx, status);
@@ -89,7 +88,8 @@ export function hasOwnStatus(value: unknown): boolean {
 function fromObject(value: object): Reply | undefined {
   if (isStream(value)) return new Reply(200, value);
   if (value.constructor === Object || Array.isArray(value)) return undefined;
-  if (value instanceof Reply) return value.copy();
+  // That of another installed copy becomes one of ours.
+  if (value instanceof Reply) return Reply.prototype.copy.call(value);
   if (value instanceof Error || types.isNativeError(value)) throw value;
   if (value instanceof Html) return new Reply(200, value);
   if (ArrayBuffer.isView(value)) {

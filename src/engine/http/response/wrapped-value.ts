@@ -8,7 +8,7 @@ export type MakeReply = (value: unknown, ctx: Context, status?: number) => Reply
 /** A value that brings its own status and headers, and is otherwise sent as if it had been returned bare. */
 export abstract class WrappedValue {
   /** @internal */
-  abstract unwrap(makeReply: MakeReply, ctx: Context): Reply | Promise<Reply>;
+  abstract unwrap(makeReply: MakeReply, ctx: Context, usualStatus?: number): Reply | Promise<Reply>;
 }
 
 shareAcrossCopies(WrappedValue, 'WrappedValue');

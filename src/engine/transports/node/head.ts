@@ -13,12 +13,17 @@ const CONNECTION_HEADERS = [
   'upgrade',
 ];
 
-/** A reply's headers replace those that are on `res`, except for the two that are lists of several authors. */
-export function prepareHead(headers: HeaderFields, res: ServerResponse, { bridge }: Exchange): void {
+/** A reply's headers replace those that are on `res`, except for lists of several authors and what was only appended. */
+export function prepareHead(headers: HeaderFields, res: ServerResponse, { bridge, addedHeaders }: Exchange): void {
   if (res.req?.httpVersionMajor === 2) dropConnectionHeaders(headers, res);
   const { 'set-cookie': cookies, vary } = headers;
   if (cookies !== undefined) headers['set-cookie'] = joinHeader('set-cookie', res.getHeader('set-cookie'), cookies);
   if (vary !== undefined) headers.vary = joinHeader('vary', res.getHeader('vary'), vary);
+  for (const [name, { values, replaces }] of addedHeaders ?? []) {
+    if (replaces || name === 'set-cookie' || name === 'vary' || !res.hasHeader(name)) continue;
+    const isOnlyAppended = `${String(headers[name])},`.startsWith(`${values.join(', ')},`);
+    if (isOnlyAppended) headers[name] = joinHeader(name, res.getHeader(name), headers[name]);
+  }
   const hasHooks = bridge ? bridge.hasHeadHooks : res.writeHead !== ServerResponse.prototype.writeHead;
   if (hasHooks) followHeadHooks(headers, res);
   else if (bridge) mergeCookies(res, res.setHeader);
