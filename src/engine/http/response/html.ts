@@ -20,6 +20,9 @@ export class Html {
   }
 }
 
+// What an object without a text of its own turns into.
+const NO_TEXT = /^\[object [^\]]*\]$/;
+
 const ENTITIES: Readonly<Record<string, string>> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -29,7 +32,7 @@ const ENTITIES: Readonly<Record<string, string>> = {
 };
 
 /**
- * An HTML reply. Values are escaped for text and quoted attributes; nested `html` and arrays are kept;
+ * An HTML reply. Values are escaped for text and quoted attributes; nested `html` is kept; iterables are joined;
  * `null`, `undefined` and `false` write nothing.
  * @example html`<ul>${posts.map((post) => html`<li>${post.title}</li>`)}</ul>`
  */
@@ -59,17 +62,24 @@ export function raw(markup: string): Html {
   if (markup === undefined || markup === null) {
     warnOfCall(`raw takes a string, and writes "${markup}" for this value`, "Write raw(markup ?? '').");
   }
-  return new Html(String(markup));
+  const text = String(markup);
+  if (typeof markup === 'object' && [markup].flat().some((each) => NO_TEXT.test(String(each)))) throw refuse(text);
+  return new Html(text);
 }
 
 function render(value: unknown): string {
   if (value instanceof Html) return value.toString();
   if (Array.isArray(value)) return value.map(render).join('');
   if (value === null || value === undefined || value === false) return '';
-  if (value instanceof Promise) {
-    throw new RouterError('ERR_REPLY', 'A promise stands in an html template. Await it first.');
-  }
-  return String(value).replace(/[&<>"']/g, (char) => ENTITIES[char]!);
+  const text = String(value);
+  if (typeof value !== 'object' || !NO_TEXT.test(text)) return text.replace(/[&<>"']/g, (char) => ENTITIES[char]!);
+  if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, render).join('');
+  throw refuse(text);
+}
+
+function refuse(text: string): RouterError {
+  const fix = 'Await a promise first, render a JSX element, and write the properties of other objects.';
+  return new RouterError('ERR_REPLY', `A value in html or raw would be written as ${text}. ${fix}`);
 }
 
 shareAcrossCopies(Html, 'Html');

@@ -5,6 +5,7 @@ import { shareAcrossCopies } from '../../support/brand';
 import { ignore, settleWithin } from '../../support/promises';
 import { isInterruption } from '../../support/thrown';
 import type { Exchange } from '../exchange';
+import { Html } from './html';
 
 export type ReplyStream = AsyncIterable<string | Uint8Array> | ReadableStream<string | Uint8Array>;
 
@@ -182,7 +183,7 @@ export class ChunkReader {
 }
 
 function toBytes(chunk: unknown): Uint8Array {
-  if (typeof chunk === 'string') return Buffer.from(chunk);
+  if (typeof chunk === 'string' || chunk instanceof Html) return Buffer.from(String(chunk));
   if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
   throw new RouterError('ERR_REPLY', `A streamed reply yields strings or bytes, not a value of type ${typeof chunk}.`);
 }
