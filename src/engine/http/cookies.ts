@@ -39,7 +39,8 @@ export function formatCookie(name: string, value: string, options: CookieOptions
       warn,
     );
   }
-  const attributes = { path: '/', ...options };
+  const { path = '/' } = options ?? {};
+  const attributes = { ...options, path };
   // A browser ignores a Max-Age with a fraction (RFC 6265, 5.2.2).
   if (typeof attributes.maxAge === 'number') attributes.maxAge = Math.floor(attributes.maxAge);
   return cookieLibrary.get().serialize(name, value, attributes);
