@@ -18,7 +18,7 @@ class ForeignError extends HttpError {
 }
 
 /**
- * The HttpError that a thrown value stands for: itself, or a 4xx of http-errors, Boom or Nest.
+ * The HttpError that a thrown value stands for: itself, or a 4xx of http-errors, Boom, Nest or routing-controllers.
  * A bare `status` does not count: on an axios error it is another server's.
  */
 export function toHttpError(thrown: unknown): HttpError | undefined {
@@ -26,7 +26,25 @@ export function toHttpError(thrown: unknown): HttpError | undefined {
   if (!isObject(thrown)) return undefined;
   if (thrown.isBoom === true && isObject(thrown.output)) return toClientError(thrown, thrown.output);
   if (isNestException(thrown)) return toClientError(thrown, { status: thrown.getStatus() }, readNestMessage(thrown));
+  if (isOfRoutingControllers(thrown)) {
+    return toClientError(
+      thrown,
+      { status: thrown.httpCode },
+      getMessage(thrown) || statusText(Number(thrown.httpCode)),
+    );
+  }
   return thrown.expose === true ? toClientError(thrown, thrown) : undefined;
+}
+
+/** The clients of some APIs have an `httpCode` too. A minifier leaves `name` alone, but the base class sets none. */
+function isOfRoutingControllers(thrown: Record<string, unknown>): boolean {
+  if (typeof thrown.httpCode !== 'number') return false;
+  for (let base: unknown = thrown; isObject(base); base = Object.getPrototypeOf(base)) {
+    if (/^_?HttpError\d*$/.test(String(base.constructor?.name))) return true;
+  }
+  return /^(?:BadRequest|Unauthorized|Forbidden|NotFound|MethodNotAllowed|NotAcceptable)Error$/.test(
+    String(thrown.name),
+  );
 }
 
 interface NestException {
