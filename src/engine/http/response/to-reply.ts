@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { RouterError } from '../../errors/router-error';
 import { andThen } from '../../support/promises';
+import { Lazy } from '../../support/slot';
 import { isObject } from '../../support/type-guards';
 import type { Context } from '../context';
 import type { Exchange } from '../exchange';
@@ -10,8 +11,7 @@ import { json, Reply, type ReplyStream } from './reply';
 import { closeAtEnd, isStream } from './stream';
 import { WrappedValue } from './wrapped-value';
 
-// They describe the connection that a fetched response came over, not ours.
-const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'trailer', 'transfer-encoding', 'upgrade'];
+const responses = new Lazy(() => require('./from-response') as typeof import('./from-response'));
 
 /** The reply for what a handler, middleware or `onError` returned. The app's `render` may replace an object's JSON. */
 export function toRenderedReply(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {
@@ -103,7 +103,7 @@ function fromObject(value: object): Reply | undefined {
     case 'File':
       return fromBlob(value as Blob);
     case 'Response':
-      return fromResponse(value as Response);
+      return responses.get().fromResponse(value as Response);
     default:
       return undefined;
   }
@@ -112,15 +112,4 @@ function fromObject(value: object): Reply | undefined {
 function fromBlob(blob: Blob): Reply {
   const headers = { 'content-length': String(blob.size), ...(blob.type && { 'content-type': blob.type }) };
   return new Reply(200, blob.stream() as ReplyStream, headers);
-}
-
-function fromResponse(response: Response): Reply {
-  const reply = new Reply(response.status, undefined, response.headers);
-  reply.body = (response.body as ReplyStream | null) ?? undefined;
-  for (const name of HOP_BY_HOP) reply.headers.delete(name);
-  // fetch inflates a body but leaves the headers that describe the compressed one.
-  if (response.url !== '' && /\b(gzip|deflate|br|zstd)\b/i.test(reply.headers.get('content-encoding') ?? '')) {
-    for (const name of ['content-encoding', 'content-length']) reply.headers.delete(name);
-  }
-  return reply;
 }

@@ -1,0 +1,27 @@
+import zlib from 'node:zlib';
+import { Reply, type ReplyStream } from './reply';
+
+// They describe the connection that a fetched response came over, not ours (RFC 9110, 7.6.1).
+const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
+const OF_ENCODED_BYTES = ['content-encoding', 'content-length', 'content-digest', 'repr-digest'];
+
+export function fromResponse(response: Response): Reply {
+  const listOf = (name: string): string[] => (response.headers.get(name) ?? '').toLowerCase().split(/\s*,\s*/);
+  // fetch inflates a body but leaves the headers that describe the compressed one.
+  const isInflated = response.url !== '' && wasInflated(listOf('content-encoding'));
+  const dropped = [...HOP_BY_HOP, ...listOf('connection'), ...(isInflated ? OF_ENCODED_BYTES : [])];
+  const headers = new Headers([...response.headers].filter(([name]) => !dropped.includes(name)));
+  const reply = new Reply(response.status, undefined, headers);
+  reply.body = (response.body as ReplyStream | null) ?? undefined;
+  return reply;
+}
+
+function wasInflated(codings: readonly string[]): boolean {
+  const { bun, deno, undici = '' } = process.versions;
+  // Deno removes the header of what it inflates.
+  if (deno) return false;
+  if (bun) return codings.length === 1 && /^(?:gzip|deflate|br|zstd)$/.test(codings[0]!);
+  const knowsZstd = 'createZstdDecompress' in zlib && undici.localeCompare('7.11', 'en', { numeric: true }) >= 0;
+  // Node inflates nothing unless it knows every coding.
+  return codings.every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/.test(coding) || (coding === 'zstd' && knowsZstd));
+}
