@@ -69,6 +69,8 @@ export abstract class Exchange implements Transport {
   addedHeaders: AddedHeaders | undefined;
   /** The one that middleware has last been given. */
   reply: Reply | undefined;
+  /** A request header that chose the route. Every reply names it in `Vary`, whatever else is set there. */
+  vary: string | undefined;
   reporter: Reporter | undefined;
   /** Told of each unexpected error, in time for a span that ends with the reply. */
   onUnexpected: ((error: unknown) => void) | undefined;

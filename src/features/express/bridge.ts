@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { HttpError } from '../../engine/errors/http-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange, NodeBridge, NodeObjects } from '../../engine/http/exchange';
-import { applyAddedHeader, type HeaderFields } from '../../engine/http/response/headers';
+import { applyAddedHeader, joinHeader, type HeaderFields } from '../../engine/http/response/headers';
 import { closeNodeStream } from '../../engine/http/response/stream';
 import { getCode } from '../../engine/support/thrown';
 import { isObject } from '../../engine/support/type-guards';
@@ -98,6 +98,8 @@ export class Bridge implements NodeBridge {
     for (const [name, added] of this.#exchange.addedHeaders ?? []) {
       res.setHeader(name, applyAddedHeader(name, res.getHeader(name), added));
     }
+    const { vary } = this.#exchange;
+    if (vary) res.setHeader('vary', joinHeader('vary', res.getHeader('vary'), vary));
     const last = args.at(-1);
     const given = isObject(last) ? Object.entries(last) : [];
     // The others keep the case in which they were written.

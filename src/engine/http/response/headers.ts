@@ -15,7 +15,13 @@ type HeaderValue = string | number | readonly string[] | undefined;
 /** One header from two sources. Cookies stay apart, as a comma may stand inside one. */
 export function joinHeader(name: string, earlier: HeaderValue, later: HeaderValue): string | string[] {
   const values = [earlier ?? [], later ?? []].flat().map(String);
-  return name === 'set-cookie' ? keepLastCookies(values) : values.join(', ');
+  if (name === 'set-cookie') return keepLastCookies(values);
+  return (name === 'vary' ? keepFirstNames(values) : values).join(', ');
+}
+
+function keepFirstNames(lists: string[]): string[] {
+  const names = lists.flatMap((list) => list.split(/\s*,\s*/));
+  return names.filter((name, index) => names.findIndex((each) => each.toLowerCase() === name.toLowerCase()) === index);
 }
 
 /** A cookie goes out once (RFC 6265, 4.1.1), as the line that a browser would have ended up with. */

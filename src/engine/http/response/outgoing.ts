@@ -19,7 +19,14 @@ export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): 
   const { status, body, type } = reply;
   const isHead = exchange.method === 'HEAD';
   const isUsualStatus = status === 200 || status === 201 || status === 404;
-  if (isUsualStatus && typeof body === 'string' && type && !reply.madeHeaders && !exchange.addedHeaders) {
+  if (
+    isUsualStatus &&
+    typeof body === 'string' &&
+    type &&
+    !reply.madeHeaders &&
+    !exchange.addedHeaders &&
+    !exchange.vary
+  ) {
     const headers = { 'content-type': type, 'content-length': `${Buffer.byteLength(body)}` };
     return { status, headers, body: isHead ? undefined : body };
   }
@@ -28,6 +35,7 @@ export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): 
     throw new RouterError('ERR_REPLY', `A reply takes a status from 200 to 599, not ${status}.`);
   }
   const headers = mergeHeaders(takeReply(reply, exchange));
+  if (exchange.vary) headers.vary = joinHeader('vary', headers.vary, exchange.vary);
   delete headers['transfer-encoding'];
   if (isBodiless(status)) {
     delete headers['content-type'];
