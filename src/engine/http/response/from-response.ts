@@ -18,9 +18,8 @@ export function fromResponse(response: Response): Reply {
 
 function wasInflated(codings: readonly string[]): boolean {
   const { bun, deno, undici = '' } = process.versions;
-  // Deno removes the header of what it inflates.
-  if (deno) return false;
-  if (bun) return codings.length === 1 && /^(?:gzip|deflate|br|zstd)$/.test(codings[0]!);
+  if (deno) return /^(?:gzip|br)$/.test(codings.join());
+  if (bun) return /^(?:(?:x-)?gzip|deflate|br|zstd)$/.test(codings.filter((coding) => coding !== 'identity').join());
   const knowsZstd = 'createZstdDecompress' in zlib && undici.localeCompare('7.11', 'en', { numeric: true }) >= 0;
   // Node inflates nothing unless it knows every coding.
   return codings.every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/.test(coding) || (coding === 'zstd' && knowsZstd));
