@@ -63,7 +63,7 @@ export function raw(markup: string): Html {
     warnOfCall(`raw takes a string, and writes "${markup}" for this value`, "Write raw(markup ?? '').");
   }
   const text = String(markup);
-  if (typeof markup === 'object' && [markup].flat().some((each) => NO_TEXT.test(String(each)))) throw refuse(text);
+  if (typeof markup === 'object' && [markup].flat().some((each) => NO_TEXT.test(String(each)))) throw refuse(markup);
   return new Html(text);
 }
 
@@ -74,12 +74,15 @@ function render(value: unknown): string {
   const text = String(value);
   if (typeof value !== 'object' || !NO_TEXT.test(text)) return text.replace(/[&<>"']/g, (char) => ENTITIES[char]!);
   if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, render).join('');
-  throw refuse(text);
+  throw refuse(value);
 }
 
-function refuse(text: string): RouterError {
-  const fix = 'Await a promise first, render a JSX element, and write the properties of other objects.';
-  return new RouterError('ERR_REPLY', `A value in html or raw would be written as ${text}. ${fix}`);
+function refuse(value: object): RouterError {
+  const message =
+    value instanceof Promise
+      ? 'A promise stands in an html template or in raw(). Await it first.'
+      : `A value in html or raw() would be written as ${String(value)}. Write its properties, or render it if it is JSX.`;
+  return new RouterError('ERR_REPLY', message);
 }
 
 shareAcrossCopies(Html, 'Html');
