@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { Duplex, type Readable } from 'node:stream';
 import { Exchange, type NodeBridge } from '../../http/exchange';
 import type { OpenRequests } from '../../http/open-requests';
+import { joinHeader } from '../../http/response/headers';
 import type { Outgoing } from '../../http/response/outgoing';
 import { splitTarget } from '../../route/target';
 import { bridging } from '../bridging';
@@ -129,6 +130,7 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
     const { lifetime } = this;
     if (!outgoing) {
       this.#isPassedOn = true;
+      if (this.vary) this.#res.setHeader('vary', joinHeader('vary', this.#res.getHeader('vary'), this.vary));
       lifetime.passOn();
       return this.#next!();
     }
