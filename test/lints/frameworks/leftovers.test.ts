@@ -63,7 +63,7 @@ test('many uses of a decorator give one warning, which lists each open route', a
   const warnings = await warningsOf([Cats, Dogs]);
   expect(warnings.sort()).toEqual([
     warning('@ApiOperation is ignored on Cats.a and 1 more'),
-    warning('and 2 more, so their routes are unguarded\\s+Cats.a.*\\s+Cats.b.*\\s+Dogs.c', 'WARN_IGNORED_GUARD'),
+    warning('and 2 more, so their routes are unguarded by it\\s+Cats.a.*\\s+Cats.b.*\\s+Dogs.c', 'WARN_IGNORED_GUARD'),
   ]);
 });
 
