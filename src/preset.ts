@@ -7,7 +7,9 @@ import { diagnostics } from './core/diagnostics';
 import { projectFiles } from './core/finder/files';
 import { links } from './core/table/router';
 import { hiddenRoutes } from './core/table/table';
+import { headerOrder } from './engine/http/response/header-order';
 import { serializer } from './engine/http/response/reply';
+import { responses } from './engine/http/response/to-reply';
 import { regexEngine } from './engine/pattern/requirement';
 import { typeImports } from './engine/services/constructor-info';
 import { factoryWatching } from './engine/services/scopes';
@@ -46,6 +48,10 @@ formReader.fill(
   () => require('./features/models/values/schema-fields') as typeof import('./features/models/values/schema-fields'),
 );
 regexEngine.fill(() => require('./features/regex/requirement') as typeof import('./features/regex/requirement'));
+headerOrder.fill(
+  () => require('./features/headers/added-headers') as typeof import('./features/headers/added-headers'),
+);
+responses.fill(() => require('./features/headers/from-response') as typeof import('./features/headers/from-response'));
 bridging.fill(() => require('./features/express/bridge') as typeof import('./features/express/bridge'));
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));

@@ -1,17 +1,13 @@
 import { toHttpError } from '../../engine/errors/foreign-errors';
 import type { Context } from '../../engine/http/context';
 import type { Exchange, Reporter } from '../../engine/http/exchange';
-import {
-  dropBodyHeaders,
-  dropResourceHeaders,
-  errorReply,
-  listHeaderValues,
-  withRequiredHeaders,
-} from '../../engine/http/response/error-reply';
+import { errorReply, withRequiredHeaders } from '../../engine/http/response/error-reply';
+import { headerOrder } from '../../engine/http/response/header-order';
 import { toOutgoing, waitForFirstChunk, type Outgoing } from '../../engine/http/response/outgoing';
 import { toRenderedReply } from '../../engine/http/response/to-reply';
 import { splitTarget } from '../../engine/route/target';
 import { logError, type ErrorLogger } from '../../engine/support/logger';
+import { ignore } from '../../engine/support/promises';
 import type { AppOptions } from './options';
 import type { HookLists } from './plugin';
 
@@ -82,20 +78,27 @@ function noteError(error: unknown, exchange: Exchange): void {
   lifetime.error ??= error;
 }
 
+/** Gives what a 5xx calls to drop the headers of the reply that failed. */
+function watchHeaders(exchange: Exchange): () => void {
+  exchange.reply = undefined;
+  const mayHaveHeaders = exchange.addedHeaders || exchange.bridge || exchange.passesOn;
+  return mayHaveHeaders ? headerOrder.get().watchFailedHeaders(exchange) : ignore;
+}
+
 async function askApp(onError: OnError, error: unknown, ctx: Context): Promise<Outgoing> {
-  const failed = listHeaderValues(ctx.exchange);
+  const dropFailed = watchHeaders(ctx.exchange);
   let returned: unknown;
   try {
     returned = await onError(error, ctx);
   } catch (thrown) {
     // Throwing the error on, or an HttpError in its place, is a way to choose the standard reply.
     if (!accountsFor(thrown)) ctx.exchange.reportUnexpected(error);
-    return makeStandardReply(thrown, ctx, failed);
+    return makeStandardReply(thrown, ctx, dropFailed);
   }
-  if (returned === undefined) return makeStandardReply(error, ctx, failed);
+  if (returned === undefined) return makeStandardReply(error, ctx, dropFailed);
 
   try {
-    return await makeOwnReply(returned, error, ctx, failed);
+    return await makeOwnReply(returned, error, ctx, dropFailed);
   } catch (thrown) {
     // An error page that is missing must not hide the error that it was for.
     ctx.exchange.reportUnexpected(error);
@@ -109,13 +112,18 @@ function accountsFor(thrown: unknown): boolean {
   return chosen !== undefined && (chosen.status < 500 || chosen.cause !== undefined);
 }
 
-async function makeOwnReply(returned: unknown, error: unknown, ctx: Context, failed: unknown[]): Promise<Outgoing> {
+async function makeOwnReply(
+  returned: unknown,
+  error: unknown,
+  ctx: Context,
+  dropFailed: () => void,
+): Promise<Outgoing> {
   const { exchange } = ctx;
   const known = toHttpError(error);
-  dropBodyHeaders(exchange, failed);
+
   // A bare value is the body of the error, not a success.
   const reply = await toRenderedReply(returned, ctx, known?.status ?? 500);
-  if (reply.status >= 500) dropResourceHeaders(exchange, failed);
+  if (reply.status >= 500) dropFailed();
   const outgoing = await waitForFirstChunk(toOutgoing(withRequiredHeaders(reply, known), exchange, false));
   if (outgoing.status >= 500) exchange.reportUnexpected(error);
   return outgoing;
@@ -124,11 +132,11 @@ async function makeOwnReply(returned: unknown, error: unknown, ctx: Context, fai
 function makeStandardReply(
   error: unknown,
   { exchange, path, method }: Context,
-  failed = listHeaderValues(exchange),
+  dropFailed = watchHeaders(exchange),
 ): Outgoing {
   const answer = (thrown: unknown): Outgoing => {
     const reply = errorReply(thrown, path, method);
-    if (reply.status >= 500) dropResourceHeaders(exchange, failed);
+    if (reply.status >= 500) dropFailed();
     return toOutgoing(reply, exchange, true);
   };
   exchange.reportUnexpected(error);

@@ -16,7 +16,7 @@ import type { ParamsOf } from './params-of';
 import { parseBody, type BodyParser, type FormPart } from './request/body';
 import { toFetchRequest } from './request/fetch-request';
 import { readBytes, streamBody, streamBytes } from './request/read-body';
-import { addHeader } from './response/add-header';
+import { headerOrder } from './response/header-order';
 
 export type { CookieOptions };
 
@@ -240,11 +240,11 @@ export class Context<Path extends string = string> {
 
   /** Sets a header on whichever reply goes out, an error too. */
   setHeader(name: string, value: string | number | readonly string[]): void {
-    addHeader(this as Context, name, value, 'set');
+    headerOrder.get().addHeader(this.exchange, name, value, 'set', this.settings.logger?.warnOf);
   }
 
   appendHeader(name: string, value: string | number | readonly string[]): void {
-    addHeader(this as Context, name, value, 'append');
+    headerOrder.get().addHeader(this.exchange, name, value, 'append', this.settings.logger?.warnOf);
   }
 
   setCookie(name: string, value: string, options?: CookieOptions): void {

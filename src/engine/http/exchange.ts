@@ -4,9 +4,7 @@ import { toHttpError } from '../errors/foreign-errors';
 import { getCode, isInterruption } from '../support/thrown';
 import { Lifetime, type Transport } from './lifetime';
 import type { OpenRequests } from './open-requests';
-import { EarlyReply } from './response/early-reply';
-import type { AddedHeaders, HeaderFields } from './response/headers';
-import type { Reply } from './response/reply';
+import type { AddedHeaders, HeaderFields, HeaderHolder } from './response/headers';
 
 /** The request and response of node:http. Under `app.fetch` they are real ones too, over a connection in memory. */
 export interface NodeObjects {
@@ -68,7 +66,7 @@ export abstract class Exchange implements Transport {
   /** What `ctx.setHeader` and its relatives have noted, for whichever reply goes out. */
   addedHeaders: AddedHeaders | undefined;
   /** The one that middleware has last been given. */
-  reply: Reply | undefined;
+  reply: HeaderHolder | undefined;
   /** A request header that chose the route. Every reply names it in `Vary`, whatever else is set there. */
   vary: string | undefined;
   reporter: Reporter | undefined;
@@ -97,7 +95,6 @@ export abstract class Exchange implements Transport {
 
   /** An answer that the app chose, or the consequence of a client that left. */
   isExpected(error: unknown): boolean {
-    if (error instanceof EarlyReply) return true;
     const known = toHttpError(error);
     if (known) return known.status < 500 || known.cause === undefined;
     const isBodyCutOff = getCode(error) === 'ECONNRESET' && error === this.bridge?.req.errored;

@@ -6,7 +6,7 @@ import { fault, type Place } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
 import type { Warn } from '../../engine/errors/warnings';
 import type { Context } from '../../engine/http/context';
-import { isBodiless, JSON_TYPE, jsonText, Reply, REPLY_STATUS } from '../../engine/http/response/reply';
+import { isBodiless, isStatus, JSON_TYPE, jsonText, Reply } from '../../engine/http/response/reply';
 import { hasOwnStatus, toNonJsonReply, toRenderedReply, toReply } from '../../engine/http/response/to-reply';
 import { WrappedValue, type MakeReply } from '../../engine/http/response/wrapped-value';
 import { describeHandler } from '../../engine/route/handler';
@@ -21,7 +21,7 @@ import { classWriting } from './writer/quick-writer';
 import { createShapeWriter } from './writer/to-json';
 
 const RETURNS_RULES: Rules = {
-  status: REPLY_STATUS,
+  status: ['a status from 200 to 599', isStatus],
   type: [
     'a media type, such as "text/csv"',
     (value) => isString(value) && /^[\w.+*-]+\/[\w.+*-]+\s*(?:;|$)/.test(value),

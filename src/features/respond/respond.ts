@@ -3,23 +3,18 @@ import type { Context } from '../../engine/http/context';
 import type { Reply } from '../../engine/http/response/reply';
 import { WrappedValue, type MakeReply } from '../../engine/http/response/wrapped-value';
 import { Lazy } from '../../engine/support/slot';
+import type { RespondOptions } from './send';
 
 const sending = new Lazy(() => require('./send') as typeof import('./send'));
 
-export interface RespondOptions<Status extends number = number> {
-  readonly status?: Status;
-  /** One that is `undefined` is left out. */
-  readonly headers?: Headers | Readonly<Record<string, string | number | readonly string[] | undefined>>;
-}
-
-/** What `respond` gives. `Status` is `never` if it leaves the status to the route. */
-export class Responded<Value = unknown, Status extends number = number> extends WrappedValue {
+/** What `respond` gives. `Status` is `undefined` if it leaves the status to the route. */
+export class Responded<Value = unknown, Status extends number | undefined = number | undefined> extends WrappedValue {
   readonly value: Value;
-  readonly status: Status | undefined;
+  readonly status: Status;
   readonly headers: Headers | undefined;
 
   /** @internal */
-  constructor(value: Value, status: Status | undefined, headers: Headers | undefined) {
+  constructor(value: Value, status: Status, headers: Headers | undefined) {
     super();
     this.value = value;
     this.status = status;
@@ -41,10 +36,10 @@ export class Responded<Value = unknown, Status extends number = number> extends 
  * Sends a value as if it had been returned, through `@Returns` and `render`, with this status and these headers.
  * @example return respond(invoice, { status: isNew ? 201 : 200, headers: { location } });
  */
-export function respond<Value, Status extends number = never>(
+export function respond<Value, Status extends number | undefined = undefined>(
   value: Value,
   options: RespondOptions<Status> = {},
 ): Responded<Value, Status> {
   const headers = sending.get().readOptions(options);
-  return new Responded(value, options.status, headers);
+  return new Responded(value, options.status as Status, headers);
 }

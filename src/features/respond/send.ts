@@ -1,15 +1,29 @@
 import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
-import { REPLY_STATUS, Reply } from '../../engine/http/response/reply';
+import { isStatus, Reply } from '../../engine/http/response/reply';
 import { hasOwnStatus, streamIfNotJson } from '../../engine/http/response/to-reply';
 import type { MakeReply } from '../../engine/http/response/wrapped-value';
 import type { Rules } from '../../engine/support/option-rules';
 import { andThen, isThenable } from '../../engine/support/promises';
 import { isObject } from '../../engine/support/type-guards';
-import type { Responded, RespondOptions } from './respond';
 
-const RULES: Rules = { status: REPLY_STATUS, headers: ['an object of headers, or a Headers', isObject] };
+export interface RespondOptions<Status extends number | undefined = number | undefined> {
+  readonly status?: Status;
+  /** One that is `undefined` is left out. */
+  readonly headers?: Headers | Readonly<Record<string, string | number | readonly string[] | undefined>>;
+}
+
+interface Parts {
+  readonly value: unknown;
+  readonly status: number | undefined;
+  readonly headers: Headers | undefined;
+}
+
+const RULES: Rules = {
+  status: ['a status from 200 to 599', isStatus],
+  headers: ['an object of headers, or a Headers', isObject],
+};
 
 /** Throws where `respond` is called, so that the stack shows the line. Gives the headers. */
 export function readOptions(options: RespondOptions): Headers | undefined {
@@ -25,7 +39,7 @@ export function readOptions(options: RespondOptions): Headers | undefined {
 }
 
 export function send(
-  responded: Responded,
+  responded: Parts,
   makeReply: MakeReply,
   ctx: Context,
   usualStatus?: number,

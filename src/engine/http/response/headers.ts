@@ -10,6 +10,12 @@ export interface AddedHeader {
 
 export type AddedHeaders = Map<string, AddedHeader>;
 
+/** A reply, as far as the Context's headers concern it. */
+export interface HeaderHolder {
+  readonly madeHeaders: Headers | undefined;
+  addedHeaders: AddedHeaders | undefined;
+}
+
 type HeaderValue = string | number | readonly string[] | undefined;
 
 /** One header from two sources. Cookies stay apart, as a comma may stand inside one. */
@@ -41,32 +47,4 @@ function identifyCookie(line: string): string {
 export function applyAddedHeader(name: string, own: HeaderValue, { values, replaces }: AddedHeader): string | string[] {
   if (name === 'set-cookie') return joinHeader(name, values, own);
   return joinHeader(name, replaces ? undefined : own, values);
-}
-
-/** Puts the Context's headers among a reply's own. What was copied from `former`, the reply that it replaces, has them. */
-export function showAddedHeaders(headers: Headers, addedHeaders: AddedHeaders | undefined, former?: Headers): void {
-  for (const [name, added] of addedHeaders ?? []) {
-    const own = headers.get(name);
-    const isAppended = !added.replaces && own !== null && `, ${own},`.includes(`, ${added.values.join(', ')},`);
-    if (!isAppended && former?.get(name) !== own) showAddedHeader(headers, name, added);
-  }
-}
-
-/** @param earlier what the Context has put there before. Those cookies are not the reply's own. */
-export function showAddedHeader(headers: Headers, name: string, added: AddedHeader, earlier: string[] = []): void {
-  if (name !== 'set-cookie') return headers.set(name, String(applyAddedHeader(name, headers.get(name) ?? [], added)));
-  const cookies = headers.getSetCookie();
-  const kept = added.replaces ? [] : cookies.filter((line) => earlier.includes(line));
-  const own = cookies.filter((line) => !earlier.includes(line));
-  headers.delete(name);
-  for (const line of joinHeader(name, [...kept, ...added.values], own)) headers.append(name, line);
-}
-
-/** Takes them out again. A reply that a cache has kept must not hand one client's cookie to the next. */
-export function hideAddedHeaders(headers: Headers, addedHeaders: AddedHeaders): Headers {
-  const isAdded = (name: string, value: string): boolean => {
-    const values = addedHeaders.get(name)?.values;
-    return name === 'set-cookie' ? values?.includes(value) === true : values?.join(', ') === value;
-  };
-  return new Headers([...headers].filter(([name, value]) => !isAdded(name, value)));
 }

@@ -1,10 +1,9 @@
 import { validateHeaderValue } from 'node:http';
 import { RouterError } from '../../errors/router-error';
 import type { Exchange } from '../exchange';
-import { takeReply } from './add-header';
-import { dropBodyHeaders } from './error-reply';
+import { headerOrder, takeReply } from './header-order';
 import { applyAddedHeader, joinHeader, type HeaderFields } from './headers';
-import { isBodiless, type Reply } from './reply';
+import { isBodiless, isStatus, type Reply } from './reply';
 import { ChunkReader, isStream, LiveStream, WholeStream } from './stream';
 
 /** A reply that is checked and complete: writing it cannot fail for what it holds. */
@@ -15,7 +14,7 @@ export interface Outgoing {
 }
 
 export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): Outgoing {
-  if (isError) dropBodyHeaders(exchange);
+  if (isError && exchange.addedHeaders) headerOrder.get().dropBodyHeaders(exchange);
   const { status, body, type } = reply;
   const isHead = exchange.method === 'HEAD';
   const isUsualStatus = status === 200 || status === 201 || status === 404;
@@ -31,7 +30,7 @@ export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): 
     return { status, headers, body: isHead ? undefined : body };
   }
 
-  if (!Number.isInteger(status) || status < 200 || status > 599) {
+  if (!isStatus(status)) {
     throw new RouterError('ERR_REPLY', `A reply takes a status from 200 to 599, not ${status}.`);
   }
   const headers = mergeHeaders(takeReply(reply, exchange));

@@ -1,11 +1,11 @@
 import { warnOfCall } from '../../errors/call-warning';
 import { RouterError } from '../../errors/router-error';
 import { shareAcrossCopies } from '../../support/brand';
-import type { Rule } from '../../support/option-rules';
 import { Slot } from '../../support/slot';
 import { isPlainObject } from '../../support/type-guards';
 import type { Exchange } from '../exchange';
-import { hideAddedHeaders, showAddedHeaders, type AddedHeaders } from './headers';
+import { headerOrder } from './header-order';
+import type { AddedHeaders } from './headers';
 import { Html } from './html';
 import { refuseJsxElement } from './jsx';
 import { holdErrorUntilRead, isStream, WholeStream, type ReplyStream } from './stream';
@@ -21,14 +21,13 @@ export const SWITCHING_PROTOCOLS = 101;
 /** With 201 and 202, a location names what was made or accepted. */
 const LOCATION_STATUSES = [201, 202, 300, 301, 302, 303, 307, 308];
 
-/** @internal */
-export const REPLY_STATUS: Rule = [
-  'a status from 200 to 599',
-  (value) => Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599,
-];
-
 /** @internal What writes the JSON of a reply. */
 export const serializer = new Slot<(value: unknown) => string>();
+
+/** Whether a reply may have this status. */
+export function isStatus(value: unknown): boolean {
+  return Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599;
+}
 
 /** Whether HTTP forbids a body with this status. */
 export function isBodiless(status: number): boolean {
@@ -95,14 +94,15 @@ export class Reply {
     const copy = new Reply(this.status);
     copy.#body = this.body;
     copy.type = this.type;
-    if (this.madeHeaders && this.addedHeaders) copy.#adopt(hideAddedHeaders(this.madeHeaders, this.addedHeaders));
-    else copy.madeHeaders = this.madeHeaders && new Headers(this.madeHeaders);
+    const { madeHeaders, addedHeaders } = this;
+    if (madeHeaders && addedHeaders) copy.#adopt(headerOrder.get().hideAddedHeaders(madeHeaders, addedHeaders));
+    else copy.madeHeaders = madeHeaders && new Headers(madeHeaders);
     return copy;
   }
 
   #adopt(headers: Headers): Headers {
     if (this.type && !headers.has('content-type')) headers.set('content-type', this.type);
-    showAddedHeaders(headers, this.addedHeaders);
+    if (this.addedHeaders) headerOrder.get().showAddedHeaders(headers, this.addedHeaders);
     this.madeHeaders = headers;
     return headers;
   }

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { RouterError } from '../../errors/router-error';
 import { andThen } from '../../support/promises';
-import { Lazy } from '../../support/slot';
+import { Slot } from '../../support/slot';
 import { isObject } from '../../support/type-guards';
 import type { Context } from '../context';
 import type { Exchange } from '../exchange';
@@ -11,7 +11,8 @@ import { json, Reply, type ReplyStream } from './reply';
 import { closeAtEnd, isStream } from './stream';
 import { WrappedValue } from './wrapped-value';
 
-const responses = new Lazy(() => require('./from-response') as typeof import('./from-response'));
+/** What makes a reply of a fetch Response. */
+export const responses = new Slot<{ fromResponse(response: Response): Reply }>();
 
 /** The reply for what a handler, middleware or `onError` returned. The app's `render` may replace an object's JSON. */
 export function toRenderedReply(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {

@@ -1,5 +1,5 @@
 import zlib from 'node:zlib';
-import { Reply, type ReplyStream } from './reply';
+import { Reply, type ReplyStream } from '../../engine/http/response/reply';
 
 // They describe the connection that a fetched response came over, not ours (RFC 9110, 7.6.1).
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
