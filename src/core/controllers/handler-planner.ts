@@ -84,7 +84,11 @@ export class HandlerPlanner {
   #planFunction(record: RouteRecord, { bareParameters, callFunction }: RouteKind): HandlerPlan {
     const handler = record.handler as AnyFunction;
     if (handler.length > bareParameters) this.#warnOfSecondParameter(record);
-    return { run: (ctx) => callFunction(handler, ctx) };
+    const run = (ctx: Context): unknown => {
+      ctx.exchange.lifetime.throwIfLate();
+      return callFunction(handler, ctx);
+    };
+    return { run };
   }
 
   /** A function in the container has the lifetime of its registration, so it may hold the services of one request. */
@@ -94,7 +98,7 @@ export class HandlerPlanner {
     const { get } = this.#injector.plan(type, options, token);
     const run = (ctx: Context): unknown =>
       andThen(get([], ctx), (handler) => {
-        ctx.exchange.lifetime.throwIfTimedOut();
+        ctx.exchange.lifetime.throwIfLate();
         return kind.callFunction(handler as AnyFunction, ctx);
       });
     return { run };

@@ -88,7 +88,8 @@ export function createInvoker(
   const onlyContext = parameters.length <= 1 && !parameters[0];
   const { get } = instance;
   const callOn = (target: Methods, values: readonly unknown[], ctx: Context, next: unknown): unknown => {
-    ctx.exchange.lifetime.throwIfTimedOut();
+    if (next) ctx.exchange.lifetime.throwIfTimedOut();
+    else ctx.exchange.lifetime.throwIfLate();
     if (onlyContext) return next ? target[method]!(ctx, next) : target[method]!(ctx);
     return target[method]!(...valueIndexes.map((index) => (index === undefined ? ctx : values[index])));
   };

@@ -152,8 +152,13 @@ export class Lifetime implements OpenRequest {
   }
 
   throwIfTimedOut(): void {
-    if (this.#deadline?.hasPassed) this.#timeOut();
     if (this.timeoutError) throw this.timeoutError;
+  }
+
+  /** Before a handler begins. It asks the clock, so that an overload is shed though the timer is late. */
+  throwIfLate(): void {
+    if (this.#deadline?.hasPassed) this.#timeOut();
+    this.throwIfTimedOut();
   }
 
   #timeOut(): void {

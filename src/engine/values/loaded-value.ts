@@ -62,7 +62,7 @@ function loadOnce(loader: Loader, key: unknown, ctx: Context): unknown {
     (each) => each.loader.source === loader.source && each.loader.method === loader.method && isSameKey(each.key, key),
   );
   if (earlier) return earlier.result;
-  ctx.exchange.lifetime.throwIfTimedOut();
+  ctx.exchange.lifetime.throwIfLate();
   const returned = loader.run(key, ctx);
   // An ORM's query runs anew each time it is awaited. A promise does not.
   const result = isThenable(returned) ? Promise.resolve(returned) : returned;
