@@ -78,8 +78,9 @@ function sharesVersion({ version: first = NO_VERSION }: RouteRecord, second: Rou
 }
 
 function adviseOnName(first: RouteRecord, second: RouteRecord): string {
-  if (!sharesVersion(first, second))
+  if (!sharesVersion(first, second)) {
     return `Rename one. Versions share a name only if these are equal: ${LINK_FIELDS.join(', ')}.`;
+  }
   const [firstClass, firstMethod] = splitHandler(first.handler) ?? [];
   const [secondClass, secondMethod] = splitHandler(second.handler) ?? [];
   const isSameLine = first.source?.file === second.source?.file && first.source?.line === second.source?.line;
