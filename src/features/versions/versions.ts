@@ -39,7 +39,7 @@ function chooseTable(table: Table, ctx: Context, host: string | undefined, optio
   const own = table.forVersion(version);
   if (!hasVersionedRoutes(table, ctx, host)) return own;
 
-  ctx.appendHeader('vary', options.header);
+  ctx.exchange.vary = options.header;
 
   const askedMethod = ctx.method === 'OPTIONS' && ctx.header('access-control-request-method');
   if (askedMethod && !ctx.header(options.header)) {
