@@ -23,7 +23,8 @@ const anyRoute: fc.Arbitrary<Route> = fc.record({
 });
 
 function conflict(a: Route, b: Route): boolean {
-  const sharesVersion = a.version && b.version ? a.version.some((each) => b.version!.includes(each)) : a.version === b.version;
+  const sharesVersion =
+    a.version && b.version ? a.version.some((each) => b.version!.includes(each)) : a.version === b.version;
   return sharesVersion && a.path === b.path && a.method === b.method && a.priority === b.priority;
 }
 
@@ -37,7 +38,13 @@ function compare(a: Route, b: Route): number {
 }
 
 /** The manual's rules, with no tables. */
-function specify(routes: Route[], fallback: string | undefined, method: string, target: string, sent: string | undefined) {
+function specify(
+  routes: Route[],
+  fallback: string | undefined,
+  method: string,
+  target: string,
+  sent: string | undefined,
+) {
   const version = sent ?? fallback;
   const onPath = routes.filter(({ path }) => PATTERNS[path].test(target));
   const varies = onPath.some((route) => route.version);
@@ -64,9 +71,13 @@ test('an app answers as the rules say, and no route that it calls unreachable an
       for (const method of METHODS) {
         for (const target of TARGETS) {
           for (const sent of [undefined, '1', '2', '3']) {
-            const reply = await app.fetch(new Request(`http://localhost${target}`, { method, headers: sent ? { v: sent } : {} }));
+            const reply = await app.fetch(
+              new Request(`http://localhost${target}`, { method, headers: sent ? { v: sent } : {} }),
+            );
             const answer = reply.ok ? await reply.text() : String(reply.status);
-            expect({ varies: reply.headers.get('vary') === 'V', answer }).toEqual(specify(routes, fallback, method, target, sent));
+            expect({ varies: reply.headers.get('vary') === 'V', answer }).toEqual(
+              specify(routes, fallback, method, target, sent),
+            );
             expect(unreachable).not.toContain(answer);
           }
         }

@@ -1,5 +1,15 @@
 import { once } from 'node:events';
-import { Get, HttpError, RouteGroup, Router, Upgrade, type AppOptions, type Context, type RouteFields } from 'routemark';
+import {
+  fromConnect,
+  Get,
+  HttpError,
+  RouteGroup,
+  Router,
+  Upgrade,
+  type AppOptions,
+  type Context,
+  type RouteFields,
+} from 'routemark';
 import { WebSocket } from 'ws';
 import { getHost } from '../../../src/core/app/plugin';
 import { project } from '../../support/project';
@@ -37,13 +47,16 @@ describe.each(TRANSPORTS)('through $name', (transport) => {
     get('/broken', '2', { handler: fail(new Error('broken')) }),
     get('/refused', '2', { handler: fail(new HttpError(403)) }),
     get('/slow', '2', { timeout: 1, handler: ({ signal }: Context) => once(signal, 'abort') }),
+    get('/connect', '2', { middleware: fromConnect((_req, res) => void res.end()) }),
     get('/version', undefined, { handler: (ctx: Context) => ({ version: ctx.version }) }),
   ];
   const start = () => open(transport, withRoutes(routes, { trailingSlash: 'redirect' }));
 
   test('the header chooses the route, and the default stands for a missing or empty one', async () => {
     const { ask } = await start();
-    const replies = await Promise.all([undefined, as(''), as('1'), as('2'), as('10')].map((init) => ask('/users', init)));
+    const replies = await Promise.all(
+      [undefined, as(''), as('1'), as('2'), as('10')].map((init) => ask('/users', init)),
+    );
     expect(replies.map(({ text }) => text.split(' ').at(-1))).toEqual(['all', 'all', 'all', '2', 'all']);
   });
 
@@ -52,6 +65,7 @@ describe.each(TRANSPORTS)('through $name', (transport) => {
     const cases = [
       ['/users', as('1'), 200],
       ['/users', as('2', 'HEAD'), 200],
+      ['/connect', as('2'), 200],
       ['/users', as('2', 'OPTIONS'), 204],
       ['/users/', as('2'), 308],
       ['/users', as('3'), 400],
@@ -67,10 +81,23 @@ describe.each(TRANSPORTS)('through $name', (transport) => {
     }
   });
 
+  test("a handler's own Vary is joined to it, however it is set", async () => {
+    const handlers = [
+      (ctx: Context) => ctx.setHeader('vary', 'Cookie'),
+      () => new Response('', { headers: { vary: 'Cookie' } }),
+      (ctx: Context) => ctx.setHeader('vary', 'Cookie, Api-Version'),
+    ];
+    const { ask } = await open(
+      transport,
+      withRoutes(handlers.map((handler, index) => get(`/${index}`, '1', { handler }))),
+    );
+    for (const index of handlers.keys()) expect((await ask(`/${index}`)).headers.vary).toBe('Cookie, Api-Version');
+  });
+
   test('a known version that the path lacks is a 404', async () => {
     const { status, headers } = await (await start()).ask('/new');
     expect(status).toBe(404);
-    if (!transport.mount) expect(headers.vary).toBe('Api-Version');
+    expect(headers.vary).toBe('Api-Version');
   });
 
   test('Allow lists the methods of the version', async () => {
@@ -100,7 +127,12 @@ test('without the option, ctx.version is undefined', async () => {
 });
 
 test('without a default, a request without the header gets a route without a version, or a 400', async () => {
-  const routes = [get('/users', undefined), get('/users', '2'), get('/users', '2', { method: 'POST' }), get('/new', '2')];
+  const routes = [
+    get('/users', undefined),
+    get('/users', '2'),
+    get('/users', '2', { method: 'POST' }),
+    get('/new', '2'),
+  ];
   const { ask } = await serve(withRoutes(routes, { versions: { header: 'Api-Version' } }));
   expect((await ask('/users')).text).toBe('/users for all');
   expect((await ask('/users', { method: 'OPTIONS' })).status).toBe(204);
@@ -109,7 +141,12 @@ test('without a default, a request without the header gets a route without a ver
 });
 
 test('a more specific or higher route without a version still wins', async () => {
-  const routes = [get('/users/{id}', '2'), get('/users/me', undefined), get('/a', '2'), get('/a', undefined, { priority: 1 })];
+  const routes = [
+    get('/users/{id}', '2'),
+    get('/users/me', undefined),
+    get('/a', '2'),
+    get('/a', undefined, { priority: 1 }),
+  ];
   const { ask } = await serve(withRoutes(routes));
   expect((await ask('/users/me', as('2'))).text).toBe('/users/me for all');
   expect((await ask('/a', as('2'))).text).toBe('/a for all');
@@ -189,7 +226,10 @@ describe('sources', () => {
         return `${ctx.route!.version} ${ctx.url('status')}`;
       }
     }
-    const { ask, logs } = await serve({ versions, controllers: ['1', '2'].map((version) => ({ from: Status, version })) });
+    const { ask, logs } = await serve({
+      versions,
+      controllers: ['1', '2'].map((version) => ({ from: Status, version })),
+    });
     expect([(await ask('/status')).text, (await ask('/status', as('2'))).text]).toEqual(['1 /status', '2 /status']);
     expect(logs.warn).toEqual([]);
   });
@@ -211,7 +251,9 @@ describe('sources', () => {
     const cwd = project({
       'old/about.js': `exports.GET = () => 'old';`,
       'new/about.js': `exports.GET = () => 'new';`,
-      'routes.json': JSON.stringify({ routes: [{ path: '/about', method: 'GET', version: '3', handler: 'About::show' }] }),
+      'routes.json': JSON.stringify({
+        routes: [{ path: '/about', method: 'GET', version: '3', handler: 'About::show' }],
+      }),
     });
     class About {
       @Get('/elsewhere') show() {
@@ -228,7 +270,9 @@ describe('sources', () => {
   });
 
   test('a saved table keeps versions, and a bare router matches among all of them', () => {
-    const router = new Router().add([undefined, '1', ['2', '3']].map((version) => get('/a', version, { handler: 'A::b' })));
+    const router = new Router().add(
+      [undefined, '1', ['2', '3']].map((version) => get('/a', version, { handler: 'A::b' })),
+    );
     const restored = new Router().add(JSON.parse(JSON.stringify(router.toArray())));
     expect(restored.routes.map(({ version }) => version)).toEqual([['1'], ['2', '3'], undefined]);
     expect(restored.match('GET', '/a')?.route.version).toEqual(['1']);
@@ -236,7 +280,10 @@ describe('sources', () => {
 
   test('a tool sees the table of one version', async () => {
     const { app } = await recordedApp(withRoutes([get('/a', '1'), get('/b', '2'), get('/c', undefined)]));
-    const list = (version?: string) => getHost(app).getTable(version).records.map(({ path }) => path);
+    const list = (version?: string) =>
+      getHost(app)
+        .getTable(version)
+        .records.map(({ path }) => path);
     expect([list(), list('2'), list('3')]).toEqual([['/a', '/b', '/c'], ['/b', '/c'], ['/c']]);
   });
 });
@@ -250,7 +297,10 @@ describe('faults at start', () => {
     [{ header: 'V', default: '' }, "a name such as '1'"],
     [{ header: 'V', defualt: '1' }, 'default'],
   ])('the option %j', async (option, fix) => {
-    expect(await faultOf({ versions: option as never })).toMatchObject({ code: 'ERR_OPTION', message: expect.stringContaining(fix) });
+    expect(await faultOf({ versions: option as never })).toMatchObject({
+      code: 'ERR_OPTION',
+      message: expect.stringContaining(fix),
+    });
   });
 
   test.each([[2], [''], [[]], ['1,2']])('the field %j', (version) => {
@@ -291,7 +341,11 @@ describe('warnings', () => {
     [['1', '2'], ['1', '2'], true],
   ])('wide routes for %j hide one for %j: %s', async (hiding, version, isHidden) => {
     const { app } = await recordedApp(withRoutes([...hiding.map(wide), get('/a', version)]));
-    expect(getHost(app).listWarnings().map(({ code }) => code)).toEqual(isHidden ? ['WARN_UNREACHABLE'] : []);
+    expect(
+      getHost(app)
+        .listWarnings()
+        .map(({ code }) => code),
+    ).toEqual(isHidden ? ['WARN_UNREACHABLE'] : []);
   });
 
   test.each<[Version, Version, boolean]>([
@@ -299,8 +353,14 @@ describe('warnings', () => {
     ['2', ['1', '2'], true],
     [undefined, '2', true],
   ])('/users/me for %j wins a link to /users/{id} for %j: %s', async (winning, version, isWon) => {
-    const { app } = await recordedApp(withRoutes([get('/users/me', winning), get('/users/{id}', version, { name: 'user' })]));
+    const { app } = await recordedApp(
+      withRoutes([get('/users/me', winning), get('/users/{id}', version, { name: 'user' })]),
+    );
     app.router.generate('user', { id: 'me' });
-    expect(getHost(app).listWarnings().map(({ code }) => code)).toEqual(isWon ? ['WARN_URL_ELSEWHERE'] : []);
+    expect(
+      getHost(app)
+        .listWarnings()
+        .map(({ code }) => code),
+    ).toEqual(isWon ? ['WARN_URL_ELSEWHERE'] : []);
   });
 });
