@@ -1,5 +1,4 @@
 import type { Host } from '../../core/app/plugin';
-import type { Table } from '../../core/table/table';
 import type { Context } from '../../engine/http/context';
 import { jsonText, Reply } from '../../engine/http/response/reply';
 import { formatTemplate } from '../../engine/pattern/variants';
@@ -8,6 +7,7 @@ import { DeferredHandler, describeHandler, splitHandler } from '../../engine/rou
 import type { RouteRecord } from '../../engine/route/route-record';
 import { isObject } from '../../engine/support/type-guards';
 import type { OpenApiDocument } from './document';
+import { putDefaultFirst } from './route-fields';
 import {
   ASSETS,
   PAGE_POLICY,
@@ -41,7 +41,7 @@ export function createPageRoutes(base: string, sendAsset: SendAsset, host: Host,
   const script = createRoute(`${base}/start.js`, async function sendDocsScript(ctx) {
     // The page must start even so: it asks for the document next, and shows that failure.
     const groups = await load().then(
-      (document) => groupOperations(host.getTable(), document),
+      (document) => groupOperations(host, document),
       () => [],
     );
     ctx.setHeader('cache-control', 'no-cache');
@@ -60,8 +60,8 @@ function createRoute(path: string, handler: (ctx: Context) => unknown): RouteFie
 }
 
 /** Names only what the document lists, so that the page tells nothing of the routes that it leaves out. */
-function groupOperations(table: Table, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
-  const controllers = mapControllers(table);
+function groupOperations(host: Host, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
+  const controllers = mapControllers(host);
   return Object.entries(paths ?? {}).flatMap(([path, item]) =>
     Object.entries(item ?? {}).flatMap(([method, operation]) => {
       const controller = controllers.get(toKey(method, path));
@@ -72,10 +72,11 @@ function groupOperations(table: Table, { paths }: Partial<OpenApiDocument>): Ope
 }
 
 /** As in the document, the best route with a method and template keeps them. */
-function mapControllers(table: Table): Map<string, string | undefined> {
+function mapControllers(host: Host): Map<string, string | undefined> {
+  const table = host.getTable();
   const controllers = new Map<string, string | undefined>();
 
-  for (const record of table.records.filter(({ openapi }) => openapi !== false)) {
+  for (const record of putDefaultFirst(table.records, host.options).filter(({ openapi }) => openapi !== false)) {
     const templates = table.routes.get(record)!.variants.map(({ parts }) => formatTemplate(parts, () => ''));
     const keys = templates.flatMap((template) => (record.method ?? METHODS).map((method) => toKey(method, template)));
     for (const key of keys) {

@@ -10,6 +10,7 @@ import type { Json } from '../../features/models/schema/json-schema';
 import type { Inference } from './inference';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
+import { describeVersions, putDefaultFirst } from './route-fields';
 import { hideCircles, Schemas } from './schemas';
 
 /** OpenAPI's Info Object. */
@@ -52,16 +53,24 @@ export function findInfo({ options }: Host): OpenApiInfo {
 }
 
 /** @internal */
-export function buildDocument(host: Host, info: OpenApiInfo, given: Json, inference?: Inference): OpenApiDocument {
+export function buildDocument(
+  host: Host,
+  info: OpenApiInfo,
+  given: Json,
+  inference?: Inference,
+  version?: string,
+): OpenApiDocument {
   const { info: _info, error, ...own } = host.options.openapi ?? {};
   const fields: Json = { ...own, ...given };
 
   const components = mergeComponents(own.components, given.components);
   const schemas = new Schemas(Object.keys(components.schemas ?? {}));
-  const paths = new Paths();
+  const paths = new Paths(version !== undefined);
   const warnings = new Set<string>();
 
-  for (const record of host.getTable().records.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
+  const { records } = host.getTable(version);
+  const listed = version === undefined ? putDefaultFirst(records, host.options) : records;
+  for (const record of listed.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
     const route = host.describeRoute(record);
     if (!route) {
       const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;
@@ -79,7 +88,10 @@ export function buildDocument(host: Host, info: OpenApiInfo, given: Json, infere
         logLine: `OpenAPI: ${line}`,
       });
     };
-    paths.add(route, warn, (names) => describeOperation({ route, error, inference }, names, { schemas, warn }));
+    const ofVersions = describeVersions(version === undefined ? record.version : [version], host.options);
+    paths.add(route, warn, (names, method) =>
+      describeOperation({ route, error, inference, method, ofVersions }, names, { schemas, warn }),
+    );
   }
   inference?.describeMembers(schemas);
   hideCircles(schemas);

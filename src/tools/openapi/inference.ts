@@ -27,9 +27,10 @@ export class Inference {
   }
 
   /** By status. Empty if the handler is not in the sources. */
-  describeResponses(route: RouteInfo, output: SchemaOutput, describeError: () => Json): Json {
+  describeResponses(route: RouteInfo, output: SchemaOutput, describeError: () => Json, namesSuccess: boolean): Json {
     const handler = this.#declarations.findHandler(route);
-    return handler ? new SentReplies(this.#declarations, output).describe(handler, describeError) : {};
+    if (!handler) return {};
+    return new SentReplies(this.#declarations, route, output).describe(handler, describeError, namesSuccess);
   }
 
   /** Gives the components of classes the JSDoc of their members. */

@@ -5,6 +5,7 @@ import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { toList } from '../../engine/support/lists';
 import { isPlainObject } from '../../engine/support/type-guards';
 import { isSchema } from '../../engine/values/standard-schema';
+import { isRead } from '../../features/conditions/evaluate';
 import type { Direction } from '../../features/models/class-model';
 import { describeInputClass } from '../../features/models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
@@ -14,6 +15,7 @@ import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
 import { describeRequestBody, toInputOptions } from './request-body';
 import { describeReplyShape, describeResponses } from './responses';
+import { describeSigning } from './route-fields';
 import type { SchemaOutput } from './schemas';
 
 /** What one operation is made from. */
@@ -22,13 +24,17 @@ interface OperationSource {
   /** The app's own type of error replies. */
   readonly error: unknown;
   readonly inference: Inference | undefined;
+  readonly method: string;
+  /** The header that chooses the version, as operation fields. */
+  readonly ofVersions: Json;
 }
 
 /** The route's `openapi` field overrides what its middleware says, which overrides what the handler's code shows. */
 export function describeOperation(source: OperationSource, names: PathNames, output: SchemaOutput): Json {
-  const { route, error, inference } = source;
+  const { route, error, inference, method, ofVersions } = source;
   const { middleware, compiled } = route;
-  const middlewareFields = convertSchemas(mergeMiddlewareFields(middleware), 'output', output) as Json;
+  const added = [ofVersions, describeSigning(route.record), mergeMiddlewareFields(middleware)].reduce(mergeFields);
+  const middlewareFields = convertSchemas(added, 'output', output) as Json;
   const overrides = convertSchemas(route.record.openapi || {}, 'output', output) as Json;
   const values = [...middleware.flatMap((each) => each.values ?? []), ...route.values];
   const bodies = values.filter(({ declaration }) => declaration.decorator === 'Body');
@@ -36,15 +42,19 @@ export function describeOperation(source: OperationSource, names: PathNames, out
     ...describeParameters(names, values, output),
     ...[middlewareFields, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
   ]);
+  const ofMiddleware: Json = {
+    ...(values.some(({ loader }) => loader) && { 404: { description: 'Not Found' } }),
+    ...(middlewareFields.responses as Json | undefined),
+  };
+  // Middleware such as etag() stands before every method.
+  if (!isRead(method)) delete ofMiddleware[304];
   const responses = {
     declared: route.replies,
-    ofMiddleware: {
-      ...(values.some(({ loader }) => loader) && { 404: { description: 'Not Found' } }),
-      ...(middlewareFields.responses as Json | undefined),
-    },
+    ofMiddleware,
     overrides: (overrides.responses ?? {}) as Json,
     errorSchema: error === undefined ? undefined : (convertSchemas(error, 'output', output) as Json),
-    infer: (describeError: () => Json) => inference?.describeResponses(route, output, describeError) ?? {},
+    infer: (describeError: () => Json, namesSuccess: boolean) =>
+      inference?.describeResponses(route, output, describeError, namesSuccess) ?? {},
   };
   return {
     ...inference?.describeHandler(route),

@@ -3,6 +3,7 @@ import type { Param } from '../../engine/pattern/pattern';
 import { formatTemplate, type Part } from '../../engine/pattern/variants';
 import { METHODS } from '../../engine/route/fields';
 import { describeHandler } from '../../engine/route/handler';
+import type { RouteRecord } from '../../engine/route/route-record';
 import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
 import { claimName } from './schemas';
 
@@ -18,8 +19,14 @@ export class Paths {
   /** To OpenAPI, templates that differ in names alone are one path. */
   readonly #namesByBlankTemplate = new Map<string, string[]>();
   readonly #operationIds = new Set<string>();
+  readonly #recordsByOperation = new Map<Json, RouteRecord>();
+  readonly #isOneVersion: boolean;
 
-  add(route: RouteInfo, warn: WarnOfOmission, describe: (names: PathNames) => Json): void {
+  constructor(isOneVersion: boolean) {
+    this.#isOneVersion = isOneVersion;
+  }
+
+  add(route: RouteInfo, warn: WarnOfOmission, describe: (names: PathNames, method: string) => Json): void {
     const methods = listMethods(route, warn);
     if (methods.length === 0) return;
     const baseId = chooseOperationId(route);
@@ -33,20 +40,32 @@ export class Paths {
       for (const method of methods) {
         const key = method.toLowerCase();
         if (item[key]) {
-          warn(`${method} ${path} is left out, as a higher-ranked route has that template`);
+          const reason = this.#explainLoss(route.record, this.#recordsByOperation.get(item[key])!);
+          if (reason) warn(`${method} ${path} is left out, as ${reason}`);
           continue;
         }
         if (params.some((param) => names.get(param) !== param.name)) {
           warn(`its parameters take the names of ${path}, which is the same template`);
         }
-        const operation = describe(names);
+        const operation = describe(names, method);
         if (baseId) {
           const wantedId = methods.length > 1 ? `${baseId}_${key}` : baseId;
           operation.operationId = claimName(wantedId, this.#operationIds);
         }
         item[key] = operation;
+        this.#recordsByOperation.set(operation, route.record);
       }
     }
+  }
+
+  /** Nothing for a route that the document's version has replaced with its own. */
+  #explainLoss(loser: RouteRecord, holder: RouteRecord): string | undefined {
+    if (this.#isOneVersion) {
+      if (holder.version && !loser.version && holder.path === loser.path) return undefined;
+    } else if (String(loser.version) !== String(holder.version)) {
+      return 'a route of another version has that template. `routemark openapi --for-version` writes the document of one version';
+    }
+    return 'a higher-ranked route has that template';
   }
 
   /** The first route with a template names the parameters for all that share it. */

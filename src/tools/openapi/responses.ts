@@ -1,11 +1,14 @@
-import type { DeclaredReply, ReplyShape } from '../../core/controllers/returns';
+import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import { statusText } from '../../engine/errors/http-errors';
+import { isBodiless } from '../../engine/http/response/reply';
 import { isPlainObject } from '../../engine/support/type-guards';
 import type { Json } from '../../features/models/schema/json-schema';
 import { describeShape } from '../../features/models/schema/output-schema';
 import type { SchemaOutput } from './schemas';
 
 const SUCCESS_OR_REDIRECT = /^[23]/;
+/** What a string, bytes or a Reply are taken for, unless the route names their media type. */
+const GUESSED_TYPES = ['text/plain', 'application/octet-stream', '*/*'];
 
 /** Where the responses of one route come from. */
 interface ResponseSources {
@@ -14,22 +17,30 @@ interface ResponseSources {
   /** The `responses` of the route's `openapi` field. */
   readonly overrides: Json;
   readonly errorSchema: Json | undefined;
-  /** Asked only if the route names no success. */
-  readonly infer: (describeError: () => Json) => Json;
+  /** @param namesSuccess whether the route does. Only what `respond` adds is wanted then. */
+  readonly infer: (describeError: () => Json, namesSuccess: boolean) => Json;
 }
 
 export function describeResponses(sources: ResponseSources, output: SchemaOutput): Json {
   const { declared, ofMiddleware, overrides, errorSchema, infer } = sources;
   const responses: Json = {};
-  for (const reply of declared) responses[reply.status] ??= describeReply(reply, output);
+  const typed = declared.filter(({ type, isUntyped }) => type === undefined && !isUntyped);
+  for (const reply of typed) responses[reply.status] ??= describeReply(reply, output);
   const namesSuccess = Object.keys({ ...responses, ...overrides }).some((status) => SUCCESS_OR_REDIRECT.test(status));
   const describeError = (): Json =>
     errorSchema ?? output.schemas.refer(buildErrorSchema, 'ErrorReply', buildErrorSchema);
-  const inferred = namesSuccess ? {} : infer(describeError);
-  if (!namesSuccess && Object.keys(inferred).length === 0) {
-    // Nothing at run time tells what a handler returns.
-    responses['200'] = { description: 'Success', content: { '*/*': { schema: {} } } };
+  const inferred = Object.entries(infer(describeError, namesSuccess));
+  for (const [key, response] of inferred) {
+    const status = Number(key.replace('XX', '00'));
+    const filter = findFilter(declared, status);
+    responses[key] ??= filter ? describeReply({ ...filter, status, description: undefined }, output) : response;
   }
+  if (!namesSuccess && inferred.length === 0) {
+    // Nothing at run time tells what a handler returns.
+    const { status = 200 } = declared.find(({ isUntyped }) => isUntyped) ?? {};
+    responses[status] = { description: 'Success', ...(!isBodiless(status) && { content: { '*/*': { schema: {} } } }) };
+  }
+  addMediaTypes(responses, declared, output);
   const schema = describeError();
   responses.default = { description: 'An error', content: { 'application/json': { schema } } };
   // Middleware refuses by throwing, so the body is an error's unless it says otherwise.
@@ -37,7 +48,21 @@ export function describeResponses(sources: ResponseSources, output: SchemaOutput
     const isRefusal = /^[45]/.test(status) && isPlainObject(response) && !response.$ref;
     return [status, isRefusal ? { content: { 'application/json': { schema } }, ...response } : response];
   });
-  return { ...Object.fromEntries(refusals), ...inferred, ...responses, ...overrides };
+  return { ...Object.fromEntries(refusals), ...responses, ...overrides };
+}
+
+function addMediaTypes(responses: Json, declared: readonly DeclaredReply[], output: SchemaOutput): void {
+  for (const reply of declared.filter(({ type }) => type !== undefined)) {
+    const added = describeReply(reply, output);
+    const { content = {}, description } = (responses[reply.status] ?? added) as Json;
+    const isDeclared = (type: string): boolean =>
+      declared.some((each) => each.status === reply.status && each.shape && findMediaType(each) === type);
+    const kept = Object.entries(content as Json).filter(([type]) => !GUESSED_TYPES.includes(type) || isDeclared(type));
+    responses[reply.status] = {
+      description: findFilter(declared, reply.status)?.description ?? reply.description ?? description,
+      content: { ...Object.fromEntries(kept), ...(added.content as Json) },
+    };
+  }
 }
 
 export function describeReplyShape(
@@ -53,13 +78,14 @@ export function describeReplyShape(
   });
 }
 
-function describeReply(
-  { status, shape, description = statusText(status), groups }: DeclaredReply,
-  output: SchemaOutput,
-): Json {
-  if (!shape) return { description };
-  const mediaType = shape.kind === 'scalar' && shape.type === String ? 'text/plain' : 'application/json';
-  return { description, content: { [mediaType]: { schema: describeReplyShape(shape, groups, output) } } };
+function describeReply(reply: DeclaredReply, output: SchemaOutput): Json {
+  const { status, shape, description = statusText(status), groups } = reply;
+  if (!shape || isBodiless(status)) return { description };
+  return { description, content: { [findMediaType(reply)]: { schema: describeReplyShape(shape, groups, output) } } };
+}
+
+function findMediaType({ type, shape }: DeclaredReply): string {
+  return type ?? (shape?.kind === 'scalar' && shape.type === String ? 'text/plain' : 'application/json');
 }
 
 function buildErrorSchema(): Json {

@@ -1,4 +1,6 @@
 import type ts from 'typescript';
+import type { RouteInfo } from '../../core/app/route-info';
+import { findFilter } from '../../core/controllers/returns';
 import { statusText } from '../../engine/errors/http-errors';
 import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
 import type { Compiler } from '../inspect/compiler/compiler';
@@ -11,6 +13,7 @@ import {
   isAbsent,
   isAnything,
   listAlternatives,
+  listTypeArguments,
   readLiteral,
 } from '../inspect/compiler/type-queries';
 import { isErrorType, listErrorStatuses } from './returned-errors';
@@ -27,31 +30,28 @@ const UNSEEN_REPLY = 'it returns a Reply whose making cannot be seen';
 /** The responses of one handler, from its return type. A `Reply` has no type argument, so the call that makes it is read. */
 export class SentReplies {
   readonly #compiler: Compiler;
+  readonly #route: RouteInfo;
   readonly #schema: SentSchema;
   readonly #warn: WarnOfOmission;
   /** Schemas by status, then by media type. */
   readonly #found = new Map<string, Map<string, Json[]>>();
 
-  constructor(declarations: Declarations, output: SchemaOutput) {
+  constructor(declarations: Declarations, route: RouteInfo, output: SchemaOutput) {
+    this.#route = route;
     this.#compiler = declarations.compiler;
     this.#schema = new SentSchema(declarations, output);
     this.#warn = output.warn;
   }
 
-  describe({ signature, symbol }: TypedHandler, describeError: () => Json): Json {
+  describe({ signature, symbol }: TypedHandler, describeError: () => Json, namesSuccess: boolean): Json {
     const compiler = this.#compiler;
     const returned = compiler.checker.getReturnTypeOfSignature(signature);
     const type = compiler.checker.getAwaitedType(returned) ?? returned;
     const members = listAlternatives(compiler, type);
-    const errors = members.filter((member) => isErrorType(compiler, member));
-    this.#addValues(type, errors);
-    if (members.some((member) => findOwnName(compiler, member) === 'Reply')) this.#addReplies(symbol);
-    if (errors.length > 0) {
-      // A returned error is answered as a thrown one is.
-      for (const status of [...listErrorStatuses(compiler, symbol, errors), 'default']) {
-        this.#add(String(status), JSON_TYPE, describeError());
-      }
+    for (const member of members) {
+      if (findOwnName(compiler, member) === 'Responded') this.#addResponded(member, namesSuccess);
     }
+    if (!namesSuccess) this.#addReturned(type, symbol, describeError);
     const responses = [...this.#found].map(([status, byType]) => {
       const types = [...byType.keys()].sort();
       const content = types.map((type) => [type, { schema: combineAlternatives(byType.get(type)!) }]);
@@ -61,19 +61,51 @@ export class SentReplies {
     return Object.fromEntries(responses) as Json;
   }
 
-  /** Adds a response for each plain value in the type. */
-  #addValues(type: ts.Type, errors: readonly ts.Type[]): void {
+  #addReturned(type: ts.Type, handler: ts.Symbol | undefined, describeError: () => Json): void {
     const compiler = this.#compiler;
-    if (isAnything(compiler, type)) return this.#addUnknown('its return type is any or unknown');
+    const members = listAlternatives(compiler, type);
+    const errors = members.filter((member) => isErrorType(compiler, member));
+    this.#addValues(type, this.#route.record.status);
+    if (members.some((member) => findOwnName(compiler, member) === 'Reply')) this.#addReplies(handler);
+    if (errors.length > 0) {
+      // A returned error is answered as a thrown one is.
+      for (const status of [...listErrorStatuses(compiler, handler, errors), 'default']) {
+        this.#add(String(status), JSON_TYPE, describeError());
+      }
+    }
+  }
+
+  #addResponded(responded: ts.Type, namesSuccess: boolean): void {
+    const compiler = this.#compiler;
+    const [given, statuses] = listTypeArguments(compiler, responded) as [ts.Type, ts.Type];
+    const value = compiler.checker.getAwaitedType(given) ?? given;
+    for (const member of listAlternatives(compiler, statuses)) {
+      const isChosen = findScalar(compiler, member) === Number;
+      if (!isChosen && namesSuccess) continue;
+      const status = isChosen ? String(readLiteral(compiler, member) ?? '2XX') : this.#route.record.status;
+      // What filters the value describes it too.
+      if (findFilter(this.#route.replies, Number(status) || 200)) this.#add(String(status));
+      else if (findOwnName(compiler, value) === 'Reply') this.#add(String(status ?? 200), ANY_TYPE);
+      else this.#addValues(value, status);
+    }
+  }
+
+  /** Adds a response for each plain value in the type. */
+  #addValues(type: ts.Type, chosen: string | number | undefined): void {
+    const status = String(chosen ?? 200);
+    const compiler = this.#compiler;
+    if (isAnything(compiler, type)) return this.#addUnknown('its return type is any or unknown', status);
     const members = listAlternatives(compiler, type).filter(({ flags }) => !(flags & compiler.enums.TypeFlags.Never));
     const texts = members.filter((member) => findScalar(compiler, member) === String);
     const data: ts.Type[] = [];
     for (const member of members) {
-      if (texts.includes(member) || errors.includes(member) || findOwnName(compiler, member) === 'Reply') continue;
-      const isPage = findOwnName(compiler, member) === 'Html' || isJsxElementType(member);
-      if (isAbsent(compiler, member)) this.#add('204');
-      else if (isPage) this.#add('200', 'text/html', { type: 'string' });
-      else if (this.#isBytes(member)) this.#add('200', 'application/octet-stream', {});
+      const ownName = findOwnName(compiler, member);
+      if (texts.includes(member) || isErrorType(compiler, member) || ownName === 'Reply' || ownName === 'Responded')
+        continue;
+      const isPage = ownName === 'Html' || isJsxElementType(member);
+      if (isAbsent(compiler, member)) this.#add(String(chosen ?? 204));
+      else if (isPage) this.#add(status, 'text/html', { type: 'string' });
+      else if (this.#isBytes(member)) this.#add(status, 'application/octet-stream', {});
       else if (findBuiltInName(compiler, member) === 'Response') this.#addUnknown('it returns a fetch Response');
       else data.push(member);
     }
@@ -81,8 +113,8 @@ export class SentReplies {
     const present = members.filter((member) => !isAbsent(compiler, member));
     const describe = (part: readonly ts.Type[]): Json =>
       part.length === present.length ? this.#schema.describe(type) : this.#schema.describeUnion(part);
-    if (texts.length > 0) this.#add('200', 'text/plain', describe(texts));
-    if (data.length > 0) this.#add('200', JSON_TYPE, describe(data));
+    if (texts.length > 0) this.#add(status, 'text/plain', describe(texts));
+    if (data.length > 0) this.#add(status, JSON_TYPE, describe(data));
   }
 
   #addReplies(handler: ts.Symbol | undefined): void {
@@ -135,9 +167,9 @@ export class SentReplies {
     return type.getProperties().some(({ name }) => name.startsWith('__@asyncIterator'));
   }
 
-  #addUnknown(reason: string): void {
+  #addUnknown(reason: string, status = '200'): void {
     this.#warn(`${reason}, so its response is any content`);
-    this.#add('200', ANY_TYPE, {});
+    this.#add(status, ANY_TYPE, {});
   }
 
   #add(status: string, mediaType?: string, schema: Json = {}): void {
