@@ -17,6 +17,7 @@ export const run: Run = async (source, _, { out }) => {
     "declare module 'routemark' {",
     '  interface RouteTypes {',
     ...namedRoutes.map(([name, route]) => `    ${JSON.stringify(name)}: ${formatParamsType(route)};`),
+    ...formatRelativeNames(new Map(namedRoutes)),
     '  }',
     ...formatKeptParams(getHost(app).options.keepParams ?? []),
     '}',
@@ -24,6 +25,19 @@ export const run: Run = async (source, _, { out }) => {
   writeOrPrint(lines.join('\n'), out as string | undefined);
   return EXIT_SUCCESS;
 };
+
+/** `v1.users.show` is also `.users.show` and `.show`. Which route that is depends on the request, so any may fit. */
+function formatRelativeNames(routes: ReadonlyMap<string, CompiledRoute>): string[] {
+  const typesByName = new Map<string, Set<string>>();
+  for (const [name, route] of routes) {
+    for (const { index } of (route.record.origin.namePrefix ?? '').matchAll(/\./g)) {
+      const relative = name.slice(index);
+      if (!relative.startsWith('.') || routes.has(relative)) continue;
+      typesByName.set(relative, (typesByName.get(relative) ?? new Set<string>()).add(formatParamsType(route)));
+    }
+  }
+  return [...typesByName].map(([name, types]) => `    ${JSON.stringify(name)}: ${[...types].join(' | ')};`);
+}
 
 function formatKeptParams(names: readonly string[]): string[] {
   if (names.length === 0) return [];
