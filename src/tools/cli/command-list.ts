@@ -60,6 +60,10 @@ const COMMAND_BY_NAME: Record<string, Command> = {
     summary: 'Show which route takes a request, and why the others do not',
     flags: {
       host: { valueName: 'name', description: 'The Host of the request, unless the URL is absolute' },
+      'for-version': {
+        valueName: 'name',
+        description: "The version that the request names: the app's default otherwise",
+      },
       json: JSON_FLAG,
     },
     example: MATCH_EXAMPLE,
@@ -104,6 +108,7 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       out: OUT_FLAG,
       title: { valueName: 'text', description: "The API's title: the name in package.json by default" },
       'api-version': { valueName: 'text', description: "The API's version: that in package.json by default" },
+      'for-version': { valueName: 'name', description: 'Only the routes that serve this version, with its header' },
     },
     example: 'routemark openapi src/app.ts --out openapi.json',
     load: () => require('./commands/openapi') as typeof import('./commands/openapi'),

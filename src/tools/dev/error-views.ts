@@ -61,12 +61,12 @@ async function renderSource(error: unknown): Promise<Html | undefined> {
 
 export async function renderNotFound(app: App, ctx: Context): Promise<Page> {
   const { method, path, target, host } = ctx;
-  const explanation = await explainRequest(app, method, target, host);
+  const explanation = await explainRequest(app, method, target, host, ctx.version);
   const paths = app.router.routes.map((route) => route.path);
   const hint = didYouMean(path, paths) || 'No route has a path like this one.';
   const rivals =
     explanation.nearMisses.length > 0 ? renderRivals(explanation) : html`<p class="card padded">${hint}</p>`;
-  const query = new URLSearchParams({ method, url: target });
+  const query = new URLSearchParams({ method, url: target, ...(ctx.version && { version: ctx.version }) });
   const content = html`<p class="status">404 Not Found</p>
     <h1>No route takes ${method} ${path}</h1>
     ${rivals}

@@ -9,7 +9,7 @@ import { formatSource } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
 import { mergeFindings, runChecks } from '../inspect/checks';
 import { explainRequest, isExplainable } from '../inspect/request';
-import { describeRoutes } from '../inspect/route';
+import { describeRoutes, listVersions } from '../inspect/route';
 import { DEV_MIDDLEWARE, EXPLORER_PATH } from './address';
 import type { Page } from './layout';
 import { renderRivals, renderRouteTable, renderWinner } from './route-views';
@@ -38,7 +38,8 @@ export async function renderExplorer(app: App, ctx: Context): Promise<Page> {
   const routes = await describeRoutes(app);
   const host = getHost(app);
   const appMiddleware = [...host.listMiddleware('before'), ...host.listMiddleware('use')].map(({ label }) => label);
-  const explanation = url && (await renderExplanation(app, method, url));
+  const version = ctx.query.get('version') || host.options.versions?.default;
+  const explanation = url && (await renderExplanation(app, method, url, version));
   const findings = runChecks(app).then((found) => mergeFindings(app, host.listWarnings(), found));
   const content = html`<h1>Route explorer</h1>
     <form>
@@ -52,7 +53,7 @@ export async function renderExplorer(app: App, ctx: Context): Promise<Page> {
         spellcheck="false"
         required
       />
-      <button>Explain</button>
+      ${renderVersionChoice(listVersions(app), version)}<button>Explain</button>
     </form>
     <section id="explanation">${explanation}</section>
     ${await findings.then(renderFindings, (error: unknown) => renderProblem(getMessage(error)))}
@@ -66,12 +67,22 @@ export async function renderExplorer(app: App, ctx: Context): Promise<Page> {
   return { status: 200, title: 'Route explorer', content };
 }
 
-async function renderExplanation(app: App, method: string, url: string): Promise<Html> {
+function renderVersionChoice(versions: readonly string[], chosen: string | undefined): Html | false {
+  const options = versions.map((name) => html`<option ${name === chosen && 'selected'}>${name}</option>`);
+  return (
+    versions.length > 0 &&
+    html`<select name="version" aria-label="Version">
+      ${options}
+    </select>`
+  );
+}
+
+async function renderExplanation(app: App, method: string, url: string, version: string | undefined): Promise<Html> {
   if (!isExplainable(method, url)) {
     return renderProblem('Give a method, then a path or an absolute URL, as in GET /users/7.');
   }
   try {
-    const explanation = await explainRequest(app, method, url, undefined);
+    const explanation = await explainRequest(app, method, url, undefined, version);
     const { match } = explanation;
     const hasBefore = getHost(app)
       .listMiddleware('before')

@@ -65,11 +65,13 @@ function renderSection(heading: string, columns: readonly string[], rows: readon
     ${renderTable(columns, rows)}`;
 }
 
-function renderTitle({ method, path, host }: RouteDescription): Html {
+function renderTitle({ method, path, host, version, status, signed }: RouteDescription): Html {
+  const marks = [version && `version ${version.join(', ')}`, status && `status ${status}`, signed && 'signed'];
+  const fields = marks.some(Boolean) && html`<small>${marks.filter(Boolean).join(' · ')}</small>`;
   const hosts = host && html`<small>on ${host.join(', ')}</small>`;
   return html`<div class="title">
     <span class="method" data-method="${method}">${method}</span>
-    <div><code>${renderPath(path)}</code> ${hosts}</div>
+    <div><code>${renderPath(path)}</code> ${hosts}${fields}</div>
   </div>`;
 }
 

@@ -36,8 +36,8 @@ h2 { margin: 24px 0 8px; font-size: 16px; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 20px; margin: 10px 0 0; align-items: baseline; }
 dd { margin: 0; }
 form { display: flex; gap: 8px; }
-input, button { min-width: 0; padding: 8px 12px; border: 1px solid var(--line); border-radius: 6px; font: inherit; }
-input { background: var(--card); color: inherit; }
+input, select, button { min-width: 0; padding: 8px 12px; border: 1px solid var(--line); border-radius: 6px; font: inherit; }
+input, select { background: var(--card); color: inherit; }
 form input { font: 14px var(--mono); }
 input[name='method'] { width: 120px; text-transform: uppercase; }
 input[name='url'] { flex: 1; }

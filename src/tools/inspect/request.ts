@@ -38,13 +38,15 @@ export async function explainRequest(
   method: string,
   url: string,
   defaultHost: string | undefined,
+  version = getHost(app).options.versions?.default,
 ): Promise<RequestExplanation> {
   await app.preload();
-  const table = getHost(app).getTable();
+  const wholeTable = getHost(app).getTable();
+  const table = wholeTable.forVersion(version);
   // After preload, every route is planned.
   const getRoute = (record: RouteRecord): RouteInfo => getHost(app).describeRoute(record)!;
   const { path, query, host = defaultHost } = splitTarget(url);
-  const request = { method, path: decodePath(path), host };
+  const request = { method, path: decodePath(path), host, version };
 
   let match: WinningRoute | null = null;
   const found = method === UPGRADE ? table.matchUpgrade(url, host) : table.match(method, url, host);
@@ -56,7 +58,7 @@ export async function explainRequest(
 
   const describe = ({ record }: CompiledRoute): RouteDescription => describeRoute(getRoute(record));
   const alsoMatched = [...findLosers(table, request)].map(([route, loss]) => ({ ...describe(route), ...loss }));
-  const nearMisses = [...table.routes.values()].flatMap((route) => {
+  const nearMisses = [...wholeTable.routes.values()].flatMap((route) => {
     const refusals = findRefusals(route, table, request);
     return refusals.length > 0 ? { ...describe(route), refusals } : [];
   });

@@ -12,6 +12,7 @@ interface RequestToExplain {
   /** Decoded. */
   readonly path: string;
   readonly host: string | undefined;
+  readonly version: string | undefined;
 }
 
 export interface Loss {
@@ -21,7 +22,7 @@ export interface Loss {
 }
 
 export interface Refusal {
-  readonly reason: 'requirement' | 'spelling' | 'method' | 'host';
+  readonly reason: 'requirement' | 'spelling' | 'method' | 'host' | 'version';
   readonly why: string;
 }
 
@@ -50,10 +51,7 @@ export function findLosers(table: Table, { method, path, host }: RequestToExplai
   return losses;
 }
 
-const EXPLAIN_STEP: Record<
-  RankingStep['name'] | 'version',
-  (winner: Candidate, loser: Candidate, method: string) => string
-> = {
+const EXPLAIN_STEP: Record<RankingStep['name'], (winner: Candidate, loser: Candidate, method: string) => string> = {
   priority: (winner, loser) => `${loser.route.record.priority} is below ${winner.route.record.priority}`,
   specificity: (winner, loser) => explainSpecificity(winner.variant, loser.variant),
   host: () => 'the winner is bound to a host',
@@ -77,7 +75,7 @@ function explainSpecificity(winner: Variant, loser: Variant): string {
 
 /** Why a route refuses a request whose path has its shape. Empty if it takes it, or if the path is another. */
 export function findRefusals(route: CompiledRoute, { options }: Table, request: RequestToExplain): Refusal[] {
-  const { method, path, host } = request;
+  const { method, path, host, version } = request;
   const fits = fitsPath(route, path, options);
   const refusals = fits ? [] : explainNearMiss(route, path, options);
   if (!fits && refusals.length === 0) return [];
@@ -87,6 +85,10 @@ export function findRefusals(route: CompiledRoute, { options }: Table, request: 
   if (route.hosts && !matchHost(route.hosts, host)) {
     const given = host ? `not ${host}` : 'and no host was given';
     refusals.push({ reason: 'host', why: `it is for ${route.record.host!.join(', ')}, ${given}` });
+  }
+  if (route.record.version?.every((each) => each !== version)) {
+    const given = version ? `not ${version}` : 'and no version was given';
+    refusals.push({ reason: 'version', why: `it serves ${route.record.version.join(', ')}, ${given}` });
   }
   return refusals;
 }

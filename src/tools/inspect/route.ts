@@ -3,6 +3,7 @@ import { getHost } from '../../core/app/plugin';
 import type { RouteInfo } from '../../core/app/route-info';
 import { describeHandler } from '../../engine/route/handler';
 import { formatSource } from '../../engine/support/source';
+import { listKnownVersions } from '../../features/versions/versions';
 
 /** A route as plain data, to be shown to a person. */
 export interface RouteDescription {
@@ -10,6 +11,9 @@ export interface RouteDescription {
   readonly method: string;
   readonly path: string;
   readonly host: readonly string[] | null;
+  readonly version?: readonly string[];
+  readonly status?: number;
+  readonly signed?: true;
   readonly name: string | null;
   readonly priority: number;
   readonly handler: string;
@@ -23,6 +27,9 @@ export function describeRoute({ record, middleware }: RouteInfo): RouteDescripti
     method: record.method?.join('|') ?? 'ANY',
     path: record.path,
     host: record.host ?? null,
+    ...(record.version && { version: record.version }),
+    ...(record.status && { status: record.status }),
+    ...(record.signed && { signed: true }),
     name: record.name ?? null,
     // A router sets the priority of every record that it holds.
     priority: record.priority!,
@@ -38,12 +45,21 @@ export async function describeRoutes(app: App): Promise<RouteDescription[]> {
   return getHost(app).describe().map(describeRoute);
 }
 
+/** Those that a request may name. */
+export function listVersions(app: App): string[] {
+  const host = getHost(app);
+  return host.options.versions ? listKnownVersions(host.getTable(), host.options.versions) : [];
+}
+
 /** What `match` and the pages say of a route that a request took, by label. */
 export function listRouteFacts(route: RouteDescription, params: object): [label: string, text: string][] {
   const values = Object.entries(params).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
   const facts = {
     handler: route.handler,
     name: route.name ?? '',
+    version: route.version?.join(', ') ?? '',
+    status: route.status?.toString() ?? '',
+    signed: route.signed ? 'yes' : '',
     source: route.source ?? '',
     middleware: route.middleware.join(', '),
     parameters: values.join(', '),

@@ -6,8 +6,10 @@ import { listRouteFacts, type RouteDescription } from '../../inspect/route';
 import { EXIT_FAILURE, EXIT_SUCCESS, MATCH_EXAMPLE, UsageError, type Run } from '../command';
 import { applyStyle, complain, escapeControlCharacters, indentColumns, print, printJson, type Row } from '../output';
 import { loadApp } from '../source';
+import { readVersionFlag } from '../version-flag';
 
-export const run: Run = async (source, [givenMethod = '', url = ''], { host, json }) => {
+export const run: Run = async (source, [givenMethod = '', url = ''], flags) => {
+  const { host, json } = flags;
   if (!isExplainable(givenMethod, url)) {
     throw new UsageError(`Give a method, then a path or an absolute URL, as in: ${MATCH_EXAMPLE}`);
   }
@@ -17,7 +19,7 @@ export const run: Run = async (source, [givenMethod = '', url = ''], { host, jso
     (warning) => warning.code !== 'WARN_UNREACHABLE' && complain(formatWarning(warning)),
     () => loadApp(source),
   );
-  const explanation = await explainRequest(app, method, url, host as string | undefined);
+  const explanation = await explainRequest(app, method, url, host as string | undefined, readVersionFlag(app, flags));
   if (json) printJson(explanation);
   else print(formatExplanation(explanation, `${method} ${url}`));
   if (getHost(app).listMiddleware('before').length > 0) {

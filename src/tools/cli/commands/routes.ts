@@ -7,12 +7,18 @@ const COLUMNS: Readonly<Record<string, (route: RouteDescription) => string | nul
   METHOD: (route) => route.method,
   HOST: (route) => route.host?.join(', '),
   PATH: (route) => route.path,
+  VERSION: (route) => route.version?.join(', '),
+  STATUS: (route) => route.status?.toString(),
+  SIGNED: (route) => route.signed && 'signed',
   NAME: (route) => route.name,
   PRIORITY: (route) => String(route.priority),
   HANDLER: (route) => route.handler,
   MIDDLEWARE: (route) => route.middleware.join(', '),
   SOURCE: (route) => route.source,
 };
+
+/** Shown only if a listed route has one. */
+const RARE_COLUMNS = ['HOST', 'VERSION', 'STATUS', 'SIGNED'];
 
 export const run: Run = async (source, [filter = ''], { json }) => {
   const app = await loadApp(source);
@@ -33,8 +39,9 @@ function formatCells(route: RouteDescription, headings = Object.keys(COLUMNS)): 
 }
 
 function formatTable(listed: readonly RouteDescription[]): string {
-  const hasHosts = listed.some(({ host }) => host);
-  const headings = Object.keys(COLUMNS).filter((heading) => hasHosts || heading !== 'HOST');
+  const headings = Object.keys(COLUMNS).filter(
+    (heading) => !RARE_COLUMNS.includes(heading) || listed.some(COLUMNS[heading]!),
+  );
   const table = alignColumns([headings, ...listed.map((route) => formatCells(route, headings))]);
   const [headingLine = '', ...lines] = table.split('\n');
   return [applyStyle('bold', headingLine), ...lines].join('\n');
