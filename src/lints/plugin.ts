@@ -2,21 +2,18 @@ import type { Plugin } from '../core/app/plugin';
 import type { RouteInfo } from '../core/app/route-info';
 import { allMetadata } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
+import type { CompiledRoute } from '../engine/route/compiled-route';
 import { classChain, type Class } from '../engine/support/classes';
 import { Lazy } from '../engine/support/slot';
 import type { ValuePlan } from '../engine/values/value-plan';
 import type { DataClassLint } from './data-classes';
-import { warnOfExclusions } from './excluded-controllers';
 import type { Leftovers } from './frameworks/leftovers';
 import { warnOfNestHooks, warnOfNestInject, warnOfNestInjectable } from './frameworks/nest-services';
-import { hasForeignSigns, isPipe } from './frameworks/signs';
-import { warnOfSpellings } from './frameworks/spelling';
+import { hasForeignSigns, isPipe, mayHaveForeignSpelling } from './frameworks/signs';
 import { warnOfUnknownKeptParams } from './kept-params';
 import { warnOfMissingExport } from './missing-export';
-import { warnOfRequirements } from './requirement-warnings';
 import { warnOfSecondCopies } from './second-copies';
 import { checkSuppliedNames, warnOfUnsuppliedNames } from './supplied-names';
-import { warnOfUnguardedPages } from './unguarded-pages';
 import { describeUnreachable } from './unreachable-routes';
 import { warnOfUnsetVariables } from './unset-variables';
 import type { ValueUse } from './untyped-params';
@@ -27,6 +24,10 @@ const escapedMountsModule = new Lazy(() => require('./escaped-mounts') as typeof
 const leftoversModule = new Lazy(() => require('./frameworks/leftovers') as typeof import('./frameworks/leftovers'));
 const dataClassesModule = new Lazy(() => require('./data-classes') as typeof import('./data-classes'));
 const untypedParamsModule = new Lazy(() => require('./untyped-params') as typeof import('./untyped-params'));
+const spellingModule = new Lazy(() => require('./frameworks/spelling') as typeof import('./frameworks/spelling'));
+const exclusionsModule = new Lazy(() => require('./excluded-controllers') as typeof import('./excluded-controllers'));
+const unguardedPagesModule = new Lazy(() => require('./unguarded-pages') as typeof import('./unguarded-pages'));
+const requirementsModule = new Lazy(() => require('./requirement-warnings') as typeof import('./requirement-warnings'));
 
 /** What lets an app start, but is probably a mistake. */
 export const lintsPlugin: Plugin = {
@@ -43,12 +44,14 @@ export const lintsPlugin: Plugin = {
     host.onCollected(() => {
       if (!discovery.faults.empty) return;
       for (const loaded of discovery.loaded) warnOfMissingExport(loaded, warn);
-      warnOfExclusions(discovery, warn);
+      const exclusions = [discovery.exclude, ...discovery.entries.map(({ exclude }) => exclude)];
+      if (exclusions.some(({ isEmpty }) => !isEmpty)) exclusionsModule.get().warnOfExclusions(discovery, warn);
     });
     host.onTable((table, isSound) => {
-      warnOfSpellings(table, warn);
+      if (table.records.some(mayHaveForeignSpelling)) spellingModule.get().warnOfSpellings(table, warn);
       warnOfUnsetVariables(table.records, warn);
-      warnOfUnguardedPages(table.records, discovery.finder.project, warn);
+      if (host.options.pages)
+        unguardedPagesModule.get().warnOfUnguardedPages(table.records, discovery.finder.project, warn);
       if (isSound) describeUnreachable(table.unreachable).forEach(warn);
     });
     host.onHandler((record, target) => {
@@ -87,8 +90,9 @@ export const lintsPlugin: Plugin = {
     host.onLoaded(() => warnOfSecondCopies(warn));
     host.onReady(() => {
       warnOfSecondCopies(warn);
-      warnOfRequirements(host.getTable(), warn);
-      warnOfUnknownKeptParams(host.options.keepParams ?? [], host.getTable(), warn);
+      const table = host.getTable();
+      if ([...table.routes.values()].some(hasRequirement)) requirementsModule.get().warnOfRequirements(table, warn);
+      warnOfUnknownKeptParams(host.options.keepParams ?? [], table, warn);
     });
   },
 };
@@ -123,4 +127,8 @@ function listValueUses({
     ...list(controller, handler!, parameters),
     ...ownMiddleware.flatMap(({ type, values }) => list(type, 'constructor', values)),
   ];
+}
+
+function hasRequirement({ record, params }: CompiledRoute): boolean {
+  return Object.keys(record.requirements).length > 0 || params.some(({ misreading }) => misreading);
 }

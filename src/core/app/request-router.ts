@@ -4,6 +4,7 @@ import type { Context } from '../../engine/http/context';
 import { errorReply, statusReply } from '../../engine/http/response/error-reply';
 import { redirect, Reply, type ReplyBody } from '../../engine/http/response/reply';
 import type { RouteRecord } from '../../engine/route/route-record';
+import { Lazy } from '../../engine/support/slot';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
 import type { RouteMatch } from '../table/matcher/scan';
 import type { Table } from '../table/table';
@@ -11,7 +12,8 @@ import { checkRequest } from './check-request';
 import type { AppOptions } from './options';
 import type { Plans } from './plans';
 import type { HookLists } from './plugin';
-import { findCanonicalLocation } from './trailing-slash';
+
+const trailingSlashModule = new Lazy(() => require('./trailing-slash') as typeof import('./trailing-slash'));
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };
@@ -104,7 +106,9 @@ export class RequestRouter {
       return { respond: chain(steps.running, () => answerOptions(table.allowedMethods(ctx.target, host))) };
     }
     if (this.#redirectsSlashes && ctx.method !== 'OPTIONS') {
-      const location = findCanonicalLocation(ctx, plan.route, table, (path) => table.match(ctx.method, path, host));
+      const location = trailingSlashModule
+        .get()
+        .findCanonicalLocation(ctx, plan.route, table, (path) => table.match(ctx.method, path, host));
       if (location !== undefined) return { respond: () => redirect(location, 308) };
     }
     return steps;

@@ -28,13 +28,13 @@ import { planClassValues } from './constructors/class-values';
 import type { Signature } from './constructors/signature';
 import { Definitions, refuseHooks, runAtStart, type OwnClass, type ServiceDefinition } from './definitions';
 import type { InjectionHooks, PlanService } from './injection-hooks';
-import { planLoader } from './loaders';
 import { planValue } from './plan-value';
 import { resolveInRequest } from './request-resolver';
 
 const directPlanModule = new Lazy(
   () => require('../../engine/services/direct-plan') as typeof import('../../engine/services/direct-plan'),
 );
+const loadersModule = new Lazy(() => require('./loaders') as typeof import('./loaders'));
 
 /** How a request gets a controller, page or middleware object. */
 export interface InstancePlan {
@@ -86,7 +86,7 @@ export class Injector {
     const plan =
       fromHook ??
       planValue(declared, route, (load) =>
-        planLoader(load, place, this.#container, (token) => this.#planService(token, place)),
+        loadersModule.get().planLoader(load, place, this.#container, (token) => this.#planService(token, place)),
       );
     for (const warning of plan.warnings ?? []) this.scopes.logger.warnOf(warning);
     return plan;

@@ -2,9 +2,14 @@ import { TEXT_VALUE_RULES, type ValueOptions } from '../../engine/declarations/v
 import { fault } from '../../engine/errors/faults';
 import { checkOptions } from '../../engine/errors/option-errors';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import { planLoadedValue, type Loader } from '../../engine/values/loaded-value';
+import { Lazy } from '../../engine/support/slot';
+import type { Loader } from '../../engine/values/loaded-value';
 import { planTextValue } from '../../engine/values/text-value';
 import { planWholeValue, type DeclaredValue, type ValuePlan } from '../../engine/values/value-plan';
+
+const loadedValueModule = new Lazy(
+  () => require('../../engine/values/loaded-value') as typeof import('../../engine/values/loaded-value'),
+);
 
 export function planValue(
   declared: DeclaredValue,
@@ -21,5 +26,5 @@ export function planValue(
     const problem = `@${decorator} got load: undefined, and would give the text in place of the row`;
     throw fault('ERR_VALUE', problem, declared.place(), 'Look for two files that import each other.');
   }
-  return planLoadedValue(declared, route, planLoader(options.load));
+  return loadedValueModule.get().planLoadedValue(declared, route, planLoader(options.load));
 }

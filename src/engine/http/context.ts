@@ -8,15 +8,20 @@ import type { GenerateOptions, KeptParams, LinkRequest, UrlArguments, UrlTarget 
 import { isLocalPath, splitTarget, type RequestTarget } from '../route/target';
 import { shareAcrossCopies } from '../support/brand';
 import { handled } from '../support/promises';
+import { Lazy } from '../support/slot';
 import { findClient, type Client, type IsTrusted } from './client';
 import { formatCookie, parseCookies, type CookieOptions } from './cookies';
 import type { Exchange, NodeObjects } from './exchange';
 import { LIMITS } from './limits';
 import type { ParamsOf } from './params-of';
-import { parseBody, type BodyParser, type FormPart } from './request/body';
-import { toFetchRequest } from './request/fetch-request';
-import { readBytes, streamBody, streamBytes } from './request/read-body';
+import type { BodyParser, FormPart } from './request/body';
 import { headerOrder } from './response/header-order';
+
+const bodyModule = new Lazy(() => require('./request/body') as typeof import('./request/body'));
+const readBodyModule = new Lazy(() => require('./request/read-body') as typeof import('./request/read-body'));
+const fetchRequestModule = new Lazy(
+  () => require('./request/fetch-request') as typeof import('./request/fetch-request'),
+);
 
 export type { CookieOptions };
 
@@ -169,7 +174,7 @@ export class Context<Path extends string = string> {
 
   /** The same request in the web standard's form. */
   get request(): Request {
-    this.#lazy.request ??= toFetchRequest(this.exchange, this.origin, () => this.bytes());
+    this.#lazy.request ??= fetchRequestModule.get().toFetchRequest(this.exchange, this.origin, () => this.bytes());
     return this.#lazy.request;
   }
 
@@ -184,7 +189,9 @@ export class Context<Path extends string = string> {
 
   /** The body as its content type says: JSON, a form's fields, text, or else bytes. `undefined` when empty. Unchecked. */
   body<T = unknown>(): Promise<T> {
-    this.#lazy.body ??= handled(parseBody(this.exchange, () => this.bytes(), this.settings.bodyParsers));
+    this.#lazy.body ??= handled(
+      bodyModule.get().parseBody(this.exchange, () => this.bytes(), this.settings.bodyParsers),
+    );
     return this.#lazy.body as Promise<T>;
   }
 
@@ -194,7 +201,7 @@ export class Context<Path extends string = string> {
       const problem = 'The body has been taken as a stream. Read it either with ctx.stream() or ctx.parts(), or whole.';
       return Promise.reject(new RouterError('ERR_BODY_CONSUMED', problem));
     }
-    this.#lazy.bytes ??= handled(readBytes(this.exchange, this.bodyLimit));
+    this.#lazy.bytes ??= handled(readBodyModule.get().readBytes(this.exchange, this.bodyLimit));
     return this.#lazy.bytes;
   }
 
@@ -204,7 +211,9 @@ export class Context<Path extends string = string> {
    */
   stream(): Readable {
     const { bytes } = this.#lazy;
-    this.#lazy.stream ??= bytes ? streamBytes(bytes) : streamBody(this.exchange, this.bodyLimit);
+    this.#lazy.stream ??= bytes
+      ? readBodyModule.get().streamBytes(bytes)
+      : readBodyModule.get().streamBody(this.exchange, this.bodyLimit);
     return this.#lazy.stream;
   }
 

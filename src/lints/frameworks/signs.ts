@@ -1,4 +1,6 @@
 import 'reflect-metadata';
+import { METHODS } from '../../engine/route/fields';
+import type { RouteRecord } from '../../engine/route/route-record';
 import { classChain, type Class } from '../../engine/support/classes';
 import { isFunction, isString } from '../../engine/support/type-guards';
 
@@ -37,4 +39,13 @@ export function listOwnMethods(type: Class): [name: string, body: object][] {
 export function isPipe(value: unknown): boolean {
   if (typeof value !== 'function') return isFunction((value as { transform?: unknown } | undefined)?.transform);
   return isPipe(value.prototype) && (Reflect.hasMetadata('__injectable__', value) || value.name.endsWith('Pipe'));
+}
+
+// Nearly every path and host stops at this test.
+export const PLAIN_PATTERN = /^(?:[\w.-]|\/(?!\/)|\{[\w-]+(?:::\w+)?\})*$/;
+export const MAY_BE_PAGE_NAME = /\/(?:page|route|layout)$|\.(?:all|any)$|\/[+(<\\]/;
+
+export function mayHaveForeignSpelling({ path, host, method = [] }: RouteRecord): boolean {
+  const hasCustomMethod = method.some((name) => !METHODS.includes(name));
+  return hasCustomMethod || host !== undefined || !PLAIN_PATTERN.test(path) || MAY_BE_PAGE_NAME.test(path);
 }

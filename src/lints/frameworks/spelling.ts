@@ -15,6 +15,7 @@ import {
   PATH_SPELLINGS,
   type ForeignSpelling,
 } from './foreign-spellings';
+import { MAY_BE_PAGE_NAME, PLAIN_PATTERN } from './signs';
 
 interface Finding {
   readonly written: string;
@@ -23,9 +24,6 @@ interface Finding {
 
 const MAX_PLACES = 5;
 
-// Nearly every path and host stops at this test.
-const PLAIN = /^(?:[\w.-]|\/(?!\/)|\{[\w-]+(?:::\w+)?\})*$/;
-const MAY_BE_PAGE_NAME = /\/(?:page|route|layout)$|\.(?:all|any)$|\/[+(<\\]/;
 const HOST_ADDRESS_OR_PORT = /^\[[\da-f.]*:[\da-f:.]*\]|:\d*$/gi;
 
 const ESCAPE_OR_CLASS = '\\\\.|\\[(?:\\\\.|[^\\]\\\\])*\\]';
@@ -101,7 +99,7 @@ function findInPattern(
   spellings: readonly ForeignSpelling[],
   options: SyntaxOptions,
 ): Finding | undefined {
-  if (PLAIN.test(text)) return undefined;
+  if (PLAIN_PATTERN.test(text)) return undefined;
   let inParameter: Finding | undefined;
   const literalText = text.replace(OUR_SYNTAX[options.squareBrackets], (written) => {
     const fix = adviseOnParameter(written, options);
