@@ -10,7 +10,7 @@ export type { Server } from './engine/transports/node/listen';
 export type { App } from './core/app/app';
 export { createApp, discoverControllers } from './core/discover';
 export type { AppOptions } from './core/app/options';
-export { construct } from './core/controllers/constructors/construct';
+export { construct } from './features/construct/construct';
 export { constructorParams } from './core/controllers/constructors/order';
 export {
   createRouteDecorator,

@@ -13,7 +13,10 @@ import type { AppOptions } from './options';
 import type { Plans } from './plans';
 import type { HookLists } from './plugin';
 
-const trailingSlashModule = new Lazy(() => require('./trailing-slash') as typeof import('./trailing-slash'));
+const trailingSlashModule = new Lazy(
+  () =>
+    require('../../features/trailing-slash/trailing-slash') as typeof import('../../features/trailing-slash/trailing-slash'),
+);
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };

@@ -14,9 +14,9 @@ import type { Handler, Middleware } from '../../engine/route/handler';
 import { RouteRecord } from '../../engine/route/route-record';
 import { toList } from '../../engine/support/lists';
 import { isPlainObject, isString } from '../../engine/support/type-guards';
+import { toRecord, type RouteData } from '../../features/saved-table/route-data';
 import type { GroupDefinition } from './merge';
 import type { Registry } from './registry';
-import { toRecord, type RouteData } from './route-data';
 
 export interface Verb<Self> {
   (path: string, handler: Handler, fields?: RouteOptions): Self;

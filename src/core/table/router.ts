@@ -14,9 +14,9 @@ import { shareAcrossCopies } from '../../engine/support/brand';
 import { FLAG, NUMBER, oneOf, type Rules } from '../../engine/support/option-rules';
 import { Slot } from '../../engine/support/slot';
 import { isObject, isString } from '../../engine/support/type-guards';
+import { toRouteData, type RouteData } from '../../features/saved-table/route-data';
 import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
-import { toRouteData, type RouteData } from './route-data';
 import { RouteList } from './route-list';
 import { Table } from './table';
 

@@ -9,7 +9,10 @@ import type { DeclaredValue, Initializer, ValuePlan } from '../../../engine/valu
 import { listValueDeclarations } from './builder';
 import type { Signature } from './signature';
 
-const initializerModule = new Lazy(() => require('./initializer') as typeof import('./initializer'));
+const initializerModule = new Lazy(
+  () =>
+    require('../../../features/initializers/initializer') as typeof import('../../../features/initializers/initializer'),
+);
 
 const samplesBySignature = new WeakMap<Signature, Record<string, unknown>>();
 

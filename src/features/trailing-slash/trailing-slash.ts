@@ -1,10 +1,10 @@
+import { readRoute, type RouteMatch } from '../../core/table/matcher/scan';
+import { links } from '../../core/table/router';
+import type { Table } from '../../core/table/table';
 import type { Context } from '../../engine/http/context';
 import { dropTrailingSlash } from '../../engine/pattern/text';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isLocalPath, splitTarget } from '../../engine/route/target';
-import { readRoute, type RouteMatch } from '../table/matcher/scan';
-import { links } from '../table/router';
-import type { Table } from '../table/table';
 
 /** The request's URL in the matched route's own spelling, if its trailing slash differs from that. */
 export function findCanonicalLocation(

@@ -1,14 +1,14 @@
-import { fault } from '../../../engine/errors/faults';
-import { Context } from '../../../engine/http/context';
-import { locateClass } from '../../../engine/services/locate-class';
-import { Scopes } from '../../../engine/services/scopes';
-import { rootContainer } from '../../../engine/services/tsyringe';
-import type { Class } from '../../../engine/support/classes';
-import { ignore } from '../../../engine/support/promises';
-import { copyDefault } from '../../../engine/values/value-plan';
-import { createBuilder, listValueDeclarations } from './builder';
-import { listOrderedParams } from './order';
-import { readSignature, type Signature } from './signature';
+import { createBuilder, listValueDeclarations } from '../../core/controllers/constructors/builder';
+import { listOrderedParams } from '../../core/controllers/constructors/order';
+import { readSignature, type Signature } from '../../core/controllers/constructors/signature';
+import { fault } from '../../engine/errors/faults';
+import { Context } from '../../engine/http/context';
+import { locateClass } from '../../engine/services/locate-class';
+import { Scopes } from '../../engine/services/scopes';
+import { rootContainer } from '../../engine/services/tsyringe';
+import type { Class } from '../../engine/support/classes';
+import { ignore } from '../../engine/support/promises';
+import { copyDefault } from '../../engine/values/value-plan';
 
 /**
  * Builds a controller from values in the order of `constructorParams`, with services from tsyringe's root container.

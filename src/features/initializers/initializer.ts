@@ -1,15 +1,15 @@
 import type { AnyNode } from 'acorn';
-import { isThis, readFieldValue } from '../../../engine/support/class-members';
-import { classChain, findWrapped, type Class } from '../../../engine/support/classes';
-import { debug } from '../../../engine/support/debug';
+import { isThis, readFieldValue } from '../../engine/support/class-members';
+import { classChain, findWrapped, type Class } from '../../engine/support/classes';
+import { debug } from '../../engine/support/debug';
 import {
   findCallable,
   listRunningNodes,
   parseFunction,
   readLiteral,
   skipSequence,
-} from '../../../engine/support/parse-function';
-import type { Initializer } from '../../../engine/values/value-plan';
+} from '../../engine/support/parse-function';
+import type { Initializer } from '../../engine/values/value-plan';
 
 /** What the syntax of a class and its bases says of a property's first value. No code of theirs runs. */
 export function readInitializer(type: Class, name: string, isStandard: boolean): Initializer {
