@@ -2,10 +2,13 @@
 import 'reflect-metadata';
 
 import { builtInPlugins } from './core/app/plugin';
+import { slashRedirects } from './core/app/request-router';
+import { initializers } from './core/controllers/constructors/class-values';
 import { replyTypes } from './core/controllers/returns';
 import { diagnostics } from './core/diagnostics';
 import { projectFiles } from './core/finder/files';
 import { links } from './core/table/router';
+import { savedTables } from './core/table/saved-table';
 import { hiddenRoutes } from './core/table/table';
 import { headerOrder } from './engine/http/response/header-order';
 import { serializer } from './engine/http/response/reply';
@@ -53,6 +56,16 @@ headerOrder.fill(
 );
 responses.fill(() => require('./features/headers/from-response') as typeof import('./features/headers/from-response'));
 bridging.fill(() => require('./features/express/bridge') as typeof import('./features/express/bridge'));
+savedTables.fill(
+  () => require('./features/saved-table/route-data') as typeof import('./features/saved-table/route-data'),
+);
+slashRedirects.fill(
+  () =>
+    require('./features/trailing-slash/trailing-slash') as typeof import('./features/trailing-slash/trailing-slash'),
+);
+initializers.fill(
+  () => require('./features/initializers/initializer') as typeof import('./features/initializers/initializer'),
+);
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
 factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));

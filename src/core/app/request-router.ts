@@ -3,8 +3,9 @@ import { chain, runMiddleware, type Responder } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
 import { errorReply, statusReply } from '../../engine/http/response/error-reply';
 import { redirect, Reply, type ReplyBody } from '../../engine/http/response/reply';
+import type { CompiledRoute } from '../../engine/route/compiled-route';
 import type { RouteRecord } from '../../engine/route/route-record';
-import { Lazy } from '../../engine/support/slot';
+import { Slot } from '../../engine/support/slot';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
 import type { RouteMatch } from '../table/matcher/scan';
 import type { Table } from '../table/table';
@@ -13,10 +14,15 @@ import type { AppOptions } from './options';
 import type { Plans } from './plans';
 import type { HookLists } from './plugin';
 
-const trailingSlashModule = new Lazy(
-  () =>
-    require('../../features/trailing-slash/trailing-slash') as typeof import('../../features/trailing-slash/trailing-slash'),
-);
+/** For `trailingSlash: 'redirect'`. */
+export const slashRedirects = new Slot<{
+  findCanonicalLocation(
+    ctx: Context,
+    route: CompiledRoute,
+    table: Table,
+    match: (path: string) => RouteMatch | null,
+  ): string | undefined;
+}>();
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };
@@ -109,7 +115,7 @@ export class RequestRouter {
       return { respond: chain(steps.running, () => answerOptions(table.allowedMethods(ctx.target, host))) };
     }
     if (this.#redirectsSlashes && ctx.method !== 'OPTIONS') {
-      const location = trailingSlashModule
+      const location = slashRedirects
         .get()
         .findCanonicalLocation(ctx, plan.route, table, (path) => table.match(ctx.method, path, host));
       if (location !== undefined) return { respond: () => redirect(location, 308) };

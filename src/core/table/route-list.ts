@@ -14,9 +14,9 @@ import type { Handler, Middleware } from '../../engine/route/handler';
 import { RouteRecord } from '../../engine/route/route-record';
 import { toList } from '../../engine/support/lists';
 import { isPlainObject, isString } from '../../engine/support/type-guards';
-import { toRecord, type RouteData } from '../../features/saved-table/route-data';
 import type { GroupDefinition } from './merge';
 import type { Registry } from './registry';
+import { savedTables, type RouteData } from './saved-table';
 
 export interface Verb<Self> {
   (path: string, handler: Handler, fields?: RouteOptions): Self;
@@ -57,7 +57,9 @@ export abstract class RouteList {
   readonly any: AnyVerb<this> = this.#verb(undefined);
 
   add(...routes: (RouteFields | RouteRecord | RouteData | readonly (RouteFields | RouteRecord | RouteData)[])[]): this {
-    const records = routes.flat().map((route) => this.#adopt(toRecord(route)));
+    const records = routes
+      .flat()
+      .map((route) => this.#adopt(route instanceof RouteRecord ? route : savedTables.get().toRecord(route)));
     for (const record of records) this.registry.records.push(record);
     this.registry.version++;
     return this;

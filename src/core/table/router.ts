@@ -14,10 +14,10 @@ import { shareAcrossCopies } from '../../engine/support/brand';
 import { FLAG, NUMBER, oneOf, type Rules } from '../../engine/support/option-rules';
 import { Slot } from '../../engine/support/slot';
 import { isObject, isString } from '../../engine/support/type-guards';
-import { toRouteData, type RouteData } from '../../features/saved-table/route-data';
 import type { RouteMatch } from './matcher/scan';
 import { Registry } from './registry';
 import { RouteList } from './route-list';
+import { savedTables, type RouteData } from './saved-table';
 import { Table } from './table';
 
 export interface RouterOptions {
@@ -120,7 +120,7 @@ export class Router extends RouteList {
    */
   toArray(): RouteData[] {
     const routes = [...this.table.routes.values()].sort((a, b) => a.order - b.order);
-    return routes.map(({ record }) => toRouteData(record));
+    return routes.map(({ record }) => savedTables.get().toRouteData(record));
   }
 
   /** The route of that name, if there is one. */

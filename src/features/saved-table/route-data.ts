@@ -1,20 +1,9 @@
+import type { RegExpData, RouteData } from '../../core/table/saved-table';
 import { fault } from '../../engine/errors/faults';
 import type { RouteFields } from '../../engine/route/fields';
 import { isMark, MARK } from '../../engine/route/mark';
 import { RouteRecord } from '../../engine/route/route-record';
 import { isObject, isPlainObject, isString } from '../../engine/support/type-guards';
-
-interface RegExpData {
-  readonly source: string;
-  readonly flags: string;
-}
-
-/** A route as `router.toArray` gives it: plain data, merged with its groups. */
-export interface RouteData extends Omit<RouteFields, 'requirements'> {
-  readonly requirements?: Readonly<Record<string, string | RegExpData>>;
-  /** What the merged fields do not show: where the paths were joined, and how many middleware precede a class's own. */
-  readonly fromGroups?: { readonly paths?: readonly string[]; readonly middleware?: number };
-}
 
 /** Without these, a joined path reads as its pieces do. */
 const DEPENDS_ON_NEIGHBOURS = /[[\\]|\/:/;
@@ -44,8 +33,7 @@ export function toRouteData(record: RouteRecord): RouteData {
   return JSON.parse(JSON.stringify(Object.fromEntries(fields))) as RouteData;
 }
 
-export function toRecord(route: RouteFields | RouteData | RouteRecord): RouteRecord {
-  if (route instanceof RouteRecord) return route;
+export function toRecord(route: RouteFields | RouteData): RouteRecord {
   if (!isObject(route as unknown)) return new RouteRecord(route as RouteFields);
   const { fromGroups, requirements } = route as RouteData;
   const hasRegExpData = Object.values(requirements ?? {}).some(isRegExpData);

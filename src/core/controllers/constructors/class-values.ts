@@ -4,15 +4,15 @@ import { findConstructorOwner } from '../../../engine/services/constructor-info'
 import type { Class } from '../../../engine/support/classes';
 import { debug } from '../../../engine/support/debug';
 import { lazyParameterDefault } from '../../../engine/support/parse-function';
-import { Lazy } from '../../../engine/support/slot';
+import { Slot } from '../../../engine/support/slot';
 import type { DeclaredValue, Initializer, ValuePlan } from '../../../engine/values/value-plan';
 import { listValueDeclarations } from './builder';
 import type { Signature } from './signature';
 
-const initializerModule = new Lazy(
-  () =>
-    require('../../../features/initializers/initializer') as typeof import('../../../features/initializers/initializer'),
-);
+/** Reads what a property starts with from the syntax of its class. */
+export const initializers = new Slot<{
+  readInitializer(type: Class, name: string, isStandard: boolean): Initializer;
+}>();
 
 const samplesBySignature = new WeakMap<Signature, Record<string, unknown>>();
 
@@ -37,7 +37,7 @@ function toDeclaredValue(type: Class, signature: Signature, declaration: ValueDe
   const isUnknown = declaredType === undefined || declaredType === Object;
   let initializer: Initializer | undefined;
   const findInitializer = (): Initializer => {
-    initializer ??= initializerModule.get().readInitializer(type, property!, Boolean(declaration.isStandard));
+    initializer ??= initializers.get().readInitializer(type, property!, Boolean(declaration.isStandard));
     return initializer;
   };
   const initial = (): unknown => {
