@@ -15,7 +15,7 @@ import { addKeptValues, dropChoosingValues, pickKeptValues, sortForValues } from
 import { listShownFields } from './shown-fields';
 import { signQuery } from './sign-query';
 import { writeHost, writeStart } from './write-origin';
-import { fail, generatePath, splitValues, writeFragment, type ParamTexts } from './write-path';
+import { generatePath, splitValues, writeFragment, type ParamTexts } from './write-path';
 
 export { writePath } from './write-path';
 
@@ -49,13 +49,9 @@ export function generate(
       const path = generatePath(route, given, strict, table.options);
       const start = writeStart(route, given, options, request, router.baseUrl);
       if (strict) warnIfAnotherWins(route, path, given, table, router.warn);
-      if (!route.record.signed) {
-        if (expiresIn !== undefined) fail(route, '"expiresIn" needs a signed route. Give it the field signed: true');
-        return start + path + query + writeFragment(route, fragment);
-      }
-      const host = URL.canParse(start) ? new URL(start).host : request.host;
-      const signedQuery = signQuery({ route, given, query, host }, router.signer, expiresIn);
-      return start + path + signedQuery + writeFragment(route, fragment);
+      const host = route.hosts && URL.canParse(start) ? new URL(start).host : request.host;
+      const finalQuery = signQuery({ route, given, query, host }, router.signer, expiresIn);
+      return start + path + finalQuery + writeFragment(route, fragment);
     } catch (error) {
       if (!(error instanceof GeneratorError)) throw error;
       firstError ??= error;

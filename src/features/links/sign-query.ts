@@ -14,9 +14,13 @@ interface Link {
   readonly host: string | undefined;
 }
 
-/** The query of a link to a `signed` route. */
+/** The link's query, with a signature if its route is `signed`. */
 export function signQuery(link: Link, signer: LinkSigner | undefined, expiresIn: number | undefined): string {
   const { route, given } = link;
+  if (!route.record.signed) {
+    if (expiresIn !== undefined) fail(route, '"expiresIn" needs a signed route. Give it the field signed: true');
+    return link.query;
+  }
   if (!signer) fail(route, 'it is signed, and this router has no keys. Use the router of an app with "signingKeys"');
   const query = new URLSearchParams(link.query);
   const taken = ['signature', 'expires'].find((key) => query.has(key));

@@ -27,8 +27,7 @@ export class QueryWriter {
     if (value === null || value === undefined) return;
     if (depth > BRACKET_DEPTH) this.#fail(`"${name}" is nested more than ${BRACKET_DEPTH} deep, or holds itself`);
     if (isSingle(value)) return this.#query.append(name, this.#toText(name, value));
-    if (Array.isArray(value) || types.isSet(value))
-      return this.#addList(name, [...(value as unknown[])], findView, depth);
+    if (Array.isArray(value) || types.isSet(value)) return this.#addList(name, [...value], findView, depth);
     for (const [key, inner, findInnerView] of this.#listEntries(name, value as object, findView)) {
       if (inner === null || inner === undefined) continue;
       if (key === '' || /[[\]]/.test(key) || PROTOTYPE_KEYS.includes(key)) {

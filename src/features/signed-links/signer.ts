@@ -74,11 +74,11 @@ function writeMessage(
   params: ReadonlyMap<string, string | undefined>,
   query: URLSearchParams,
 ): string {
-  const names = [...new Set(declared.map(({ name }) => name))].filter((name) => params.get(name) !== undefined);
-  const isInPath = (name: string): boolean => pattern.params.some((param) => param.name === name);
-  const values = names
-    .sort()
-    .map((name) => [name, isInPath(name) ? params.get(name) : params.get(name)!.toLowerCase()]);
+  const values = [...new Set(declared.map(({ name }) => name))].sort().flatMap((name) => {
+    const value = params.get(name);
+    const isInPath = pattern.params.some((param) => param.name === name);
+    return value === undefined ? [] : [[name, isInPath ? value : value.toLowerCase()]];
+  });
   // The values of one key keep their order, which is that of a list.
   const sorted = new URLSearchParams(query);
   sorted.sort();
