@@ -6,8 +6,15 @@ import { EarlyReply } from '../../engine/http/response/early-reply';
 import { Reply } from '../../engine/http/response/reply';
 import { FLAG, type Rules } from '../../engine/support/option-rules';
 import { isString } from '../../engine/support/type-guards';
-import type { PreconditionOptions } from './conditions';
 import { findFailedCondition, isRead, listTags, parseHttpDate, toError, type Validators } from './evaluate';
+
+export interface PreconditionOptions {
+  /** The version of the resource, quoted if it is bare. Without it and `lastModified`, the resource does not exist. */
+  readonly etag?: string | number | bigint | null;
+  readonly lastModified?: Date | null;
+  /** A request that changes the resource without a condition is a 428. */
+  readonly required?: boolean;
+}
 
 /** They neither select nor change a representation (RFC 9110, 13.2.1). */
 const UNCONDITIONAL_METHODS = ['CONNECT', 'OPTIONS', 'TRACE'];

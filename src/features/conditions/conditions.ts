@@ -1,14 +1,7 @@
 import type { Context } from '../../engine/http/context';
 import type { MiddlewareFunction } from '../../engine/route/handler';
 import { Lazy } from '../../engine/support/slot';
-
-export interface PreconditionOptions {
-  /** The version of the resource, quoted if it is bare. Without it and `lastModified`, the resource does not exist. */
-  readonly etag?: string | number | bigint | null;
-  readonly lastModified?: Date | null;
-  /** A request that changes the resource without a condition is a 428. */
-  readonly required?: boolean;
-}
+import type { PreconditionOptions } from './check-request';
 
 const tagging = new Lazy(() => require('./tag-replies') as typeof import('./tag-replies'));
 const checking = new Lazy(() => require('./check-request') as typeof import('./check-request'));
