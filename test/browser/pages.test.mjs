@@ -171,7 +171,8 @@ test('a second fetch of a JSON route is revalidated with a 304', async (t) => {
   const app = await createApp();
   app.use(async (ctx, next) => {
     const { status } = await next();
-    if (ctx.path !== '/') statuses.push(status);
+    // The browser also asks for an icon.
+    if (!['/', '/favicon.ico'].includes(ctx.path)) statuses.push(status);
   });
   app.router.get('/', () => 'home');
   app.router.get('/hashed', () => ({ version }), { middleware: etag() });
