@@ -100,8 +100,8 @@ export class SentReplies {
     const data: ts.Type[] = [];
     for (const member of members) {
       const ownName = findOwnName(compiler, member);
-      if (texts.includes(member) || isErrorType(compiler, member) || ownName === 'Reply' || ownName === 'Responded')
-        continue;
+      const hasOwnStatus = isErrorType(compiler, member) || ownName === 'Reply' || ownName === 'Responded';
+      if (hasOwnStatus || texts.includes(member)) continue;
       const isPage = ownName === 'Html' || isJsxElementType(member);
       if (isAbsent(compiler, member)) this.#add(String(chosen ?? 204));
       else if (isPage) this.#add(status, 'text/html', { type: 'string' });
