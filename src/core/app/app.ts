@@ -6,8 +6,10 @@ import type { Warn } from '../../engine/errors/warnings';
 import { compileTrust } from '../../engine/http/client';
 import { isMiddleware, type Middleware } from '../../engine/route/handler';
 import { MILLISECONDS, type Rules } from '../../engine/support/option-rules';
+import { Lazy } from '../../engine/support/slot';
 import { captureSource } from '../../engine/support/source';
 import { fetchHandler, type FetchHandler } from '../../engine/transports/fetch/fetch-handler';
+import type { RequestOptions } from '../../engine/transports/fetch/make-request';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../../engine/transports/node/listen';
 import { nodeHandler, type NodeHandler, type UpgradeListener } from '../../engine/transports/node/node-handler';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
@@ -22,6 +24,11 @@ import { HOST, type NodeTransport } from './plugin';
 import { RequestRouter } from './request-router';
 import { ResponseListeners, type ResponseListener } from './response-listeners';
 import type { MiddlewareStage } from './route-info';
+
+const requestModule = new Lazy(
+  () =>
+    require('../../engine/transports/fetch/make-request') as typeof import('../../engine/transports/fetch/make-request'),
+);
 
 const CLOSE_RULES: Rules = { timeout: MILLISECONDS };
 
@@ -96,6 +103,14 @@ export class App {
     checkFunction('app.onResponse', listener, '(ctx, { status }) => console.log(status)');
     this.#listeners.add(listener);
     return this;
+  }
+
+  /**
+   * `fetch` for a path or URL, with no server. `init.json` is sent as a JSON body.
+   * @example const response = await app.request('/orders', { method: 'POST', json: { sku: 'a' } });
+   */
+  async request(path: string | URL, init?: RequestOptions): Promise<Response> {
+    return this.fetch(requestModule.get().makeRequest(path, init));
   }
 
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */
