@@ -1,10 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import { toHttpError } from '../errors/foreign-errors';
-import { getCode, isInterruption } from '../support/thrown';
+import { Lazy } from '../support/slot';
+import { getCode } from '../support/thrown';
 import { Lifetime, type Transport } from './lifetime';
 import type { OpenRequests } from './open-requests';
 import type { AddedHeaders, HeaderFields, HeaderHolder } from './response/headers';
+
+const cancellation = new Lazy(() => require('../errors/cancellation') as typeof import('../errors/cancellation'));
 
 /** The request and response of node:http. Under `app.fetch` they are real ones too, over a connection in memory. */
 export interface NodeObjects {
@@ -96,8 +99,14 @@ export abstract class Exchange implements Transport {
   /** An answer that the app chose, or the consequence of a client that left. */
   isExpected(error: unknown): boolean {
     const known = toHttpError(error);
-    if (known) return known.status < 500 || known.cause === undefined;
+    if (known && (known.status < 500 || known.cause === undefined)) return true;
+    return this.followsFromAbort(error);
+  }
+
+  followsFromAbort(error: unknown): boolean {
+    const { isAborted, timeoutError } = this.lifetime;
+    if (!isAborted) return false;
     const isBodyCutOff = getCode(error) === 'ECONNRESET' && error === this.bridge?.req.errored;
-    return (isInterruption(error) || isBodyCutOff) && this.lifetime.isAborted;
+    return isBodyCutOff || cancellation.get().isCancellation(error, timeoutError);
   }
 }

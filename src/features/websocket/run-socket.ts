@@ -1,7 +1,7 @@
 import type { WebSocket } from 'ws';
 import { RouterError } from '../../engine/errors/router-error';
 import { isThenable } from '../../engine/support/promises';
-import { getErrorName } from '../../engine/support/thrown';
+
 import { HeldEvents } from './held-events';
 import type { Acceptance } from './socket-planner';
 
@@ -21,8 +21,7 @@ export function runSocket(socket: WebSocket, { ctx, handle, asyncContext }: Acce
   const { lifetime } = exchange;
 
   function fail(error: unknown): void {
-    const isAborted = getErrorName(error) === 'AbortError' && lifetime.isAborted;
-    if (!isAborted) exchange.report(error);
+    if (!exchange.followsFromAbort(error)) exchange.report(error);
     socket.close(INTERNAL_ERROR);
   }
 
