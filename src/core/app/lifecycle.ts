@@ -1,10 +1,11 @@
+import { once } from 'node:events';
 import { HttpError } from '../../engine/errors/http-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { AppLogger } from '../../engine/errors/warnings';
 import { OpenRequests } from '../../engine/http/open-requests';
 import type { Scopes } from '../../engine/services/scopes';
 import { logError } from '../../engine/support/logger';
-import { ignore, settleWithin } from '../../engine/support/promises';
+import { ignore, settleWithin, toDelay } from '../../engine/support/promises';
 import type { Server } from '../../engine/transports/node/listen';
 
 // The requests that the timeout cuts off begin to dispose only then.
@@ -69,13 +70,15 @@ export class AppLifecycle {
 
   async #close(timeout: number): Promise<void> {
     const { requests } = this;
-    const deadline = performance.now() + timeout;
+    // A timer and no clock, as a test's fake one may move only timers.
+    const deadline = new AbortController();
+    const passed = once(deadline.signal, 'abort');
+    const timer = setTimeout(() => deadline.abort(), toDelay(timeout));
     requests.beginClosing();
     await Promise.all(this.#servers.map((opening) => opening.then((server) => server.close({ timeout }), ignore)));
     // Through `fetch` or a server of the user's, another request may come just as the last one ends.
-    while (requests.size > 0 && performance.now() < deadline) {
-      await settleWithin(requests.whenEmpty(), deadline - performance.now());
-    }
+    while (requests.size > 0 && !deadline.signal.aborted) await Promise.race([requests.whenEmpty(), passed]);
+    clearTimeout(timer);
     if (requests.size > 0) await this.#cutOff();
 
     this.#hasStoppedServices = this.#scopes.hooks.instances.length > 0 || this.#stopCallbacks.length > 0;

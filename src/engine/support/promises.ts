@@ -1,3 +1,5 @@
+import { scheduler } from 'node:timers/promises';
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
@@ -14,6 +16,11 @@ export function handled<T>(promise: Promise<T>): Promise<T> {
 }
 
 export function ignore(): void {}
+
+/** As `setImmediate`, which a test's fake clock would hold back for good. None replaces this. */
+export function onNextTurn(callback: () => void): void {
+  scheduler.yield().then(callback);
+}
 
 /** The longest delay that a timer takes. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { Exchange } from '../http/exchange';
 import type { ChunkReader } from '../http/response/stream';
-import { ignore } from '../support/promises';
+import { ignore, onNextTurn } from '../support/promises';
 
 /** compression adds `flush`. */
 type Destination = Writable & { flush?(): void };
@@ -35,6 +35,6 @@ export async function pump(chunks: ChunkReader, to: Destination, exchange: Excha
   } catch (error) {
     if (!lifetime.hasEnded) exchange.report(error);
     // What has been written goes out first.
-    setImmediate(() => exchange.cutOff(error));
+    onNextTurn(() => exchange.cutOff(error));
   }
 }

@@ -6,7 +6,7 @@ import { LIMITS } from '../../engine/http/limits';
 import type { FormPart } from '../../engine/http/request/body';
 import { parseMediaType } from '../../engine/http/request/media-type';
 import { explainAbort } from '../../engine/http/request/read-body';
-import { ignore } from '../../engine/support/promises';
+import { ignore, onNextTurn } from '../../engine/support/promises';
 import { CHARSET_FIELD } from './form';
 import { decodeFieldText } from './multipart';
 import { MultipartParser, type MultipartEvent } from './multipart-parser';
@@ -62,7 +62,7 @@ function skipOnceUnread(stream: Readable): void {
   skipIfUnread();
   // A pipe calls this when its destination fails or closes, and the source has no event for that.
   function unpipeAndSkip(destination?: NodeJS.WritableStream): Readable {
-    setImmediate(skipIfUnread);
+    onNextTurn(skipIfUnread);
     return Readable.prototype.unpipe.call(stream, destination);
   }
   stream.unpipe = unpipeAndSkip;

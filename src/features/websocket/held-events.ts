@@ -31,7 +31,7 @@ export class HeldEvents {
     this.#byteLimit = byteLimit;
     this.#deliver = deliver;
     // The event comes before the listener is added.
-    socket.on('newListener', () => queueMicrotask(() => this.#flush()));
+    socket.on('newListener', () => Promise.resolve().then(() => this.#flush()));
   }
 
   add(event: 'message' | 'close', args: unknown[]): void {

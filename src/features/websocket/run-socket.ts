@@ -1,7 +1,6 @@
 import type { WebSocket } from 'ws';
 import { RouterError } from '../../engine/errors/router-error';
-import { isThenable } from '../../engine/support/promises';
-
+import { isThenable, onNextTurn } from '../../engine/support/promises';
 import { HeldEvents } from './held-events';
 import type { Acceptance } from './socket-planner';
 
@@ -51,7 +50,7 @@ export function runSocket(socket: WebSocket, { ctx, handle, asyncContext }: Acce
     if (event === 'close') {
       clearTimeout(closeTimer);
       // Whoever awaits the close event may still use the services.
-      setImmediate(() => lifetime.release());
+      onNextTurn(() => lifetime.release());
     }
     return hasListeners;
   };

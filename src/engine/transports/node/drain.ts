@@ -1,7 +1,8 @@
 import type { IncomingMessage, Server as HttpServer, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { OpenRequests } from '../../http/open-requests';
-import { toDelay } from '../../support/promises';
+import { onNextTurn, toDelay } from '../../support/promises';
 
 /** The reply that node:http is writing to a socket, and the request that it is reading, have no public names. */
 export type Connection = Duplex & {
@@ -44,13 +45,14 @@ export function drain(server: HttpServer, connections: ReadonlySet<Connection>, 
 
   // A browser opens connections ahead of need, and node:http would wait for their first request.
   const closeUnused = (): void => connections.forEach((socket) => socket.bytesRead === 0 && socket.destroy());
-  const firstBytes = setTimeout(closeUnused, FIRST_BYTES_MS);
+  // A socket's timer is one that a test's fake clock does not stop.
+  const firstBytes = new Socket().setTimeout(FIRST_BYTES_MS, closeUnused);
   const cutOff = (): void => connections.forEach((socket) => socket.destroy());
   const deadline = setTimeout(cutOff, toDelay(timeout));
 
   return new Promise((resolve) => {
     server.close(() => {
-      clearTimeout(firstBytes);
+      firstBytes.destroy();
       clearTimeout(deadline);
       resolve();
     });
@@ -63,10 +65,14 @@ export function drain(server: HttpServer, connections: ReadonlySet<Connection>, 
  */
 function protectFlushingReplies(server: HttpServer, connections: ReadonlySet<Connection>): () => void {
   const closeIdle = server.closeIdleConnections.bind(server);
-  let pass: NodeJS.Immediate | undefined;
+  let isDue = false;
   const closeIdleSoon = (): void => {
-    clearImmediate(pass);
-    pass = setImmediate(() => server.closeIdleConnections());
+    if (isDue) return;
+    isDue = true;
+    onNextTurn(() => {
+      isDue = false;
+      server.closeIdleConnections();
+    });
   };
   server.closeIdleConnections = () => {
     const flushing = [...connections].find((socket) => !socket.destroyed && socket._httpMessage?.writableEnded);
