@@ -144,6 +144,14 @@ export class App {
   }
 
   /**
+   * Resolves once no request has anything left to do: its reply, `ctx.waitUntil`, `onResponse` and disposals.
+   * @example await app.request('/orders', { method: 'POST' }); await app.idle();
+   */
+  idle(): Promise<void> {
+    return this.#lifecycle.requests.whenEmpty();
+  }
+
+  /**
    * Closes the app's servers as `server.close` does, waits for every request, then runs the `@OnStop` hooks and `onStop` functions, once.
    * @example process.once('SIGTERM', () => app.close());
    */

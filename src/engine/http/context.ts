@@ -7,6 +7,7 @@ import type { RouteRecord } from '../route/route-record';
 import type { GenerateOptions, KeptParams, LinkRequest, UrlArguments, UrlTarget } from '../route/route-types';
 import { isLocalPath, splitTarget, type RequestTarget } from '../route/target';
 import { shareAcrossCopies } from '../support/brand';
+import { logError } from '../support/logger';
 import { handled } from '../support/promises';
 import { Lazy } from '../support/slot';
 import { findClient, type Client, type IsTrusted } from './client';
@@ -232,6 +233,22 @@ export class Context<Path extends string = string> {
    */
   resolve<T>(token: ServiceToken<T>): T {
     return this.settings.services!.resolve(token, this as Context) as T;
+  }
+
+  /**
+   * Work that goes on after the reply. The request's services and `app.close` wait for it, and a rejection is logged.
+   * @example ctx.waitUntil(mailer.sendReceipt(order));
+   */
+  waitUntil(work: PromiseLike<unknown>): void {
+    if (typeof work === 'function') {
+      throw new RouterError('ERR_OPTION', 'ctx.waitUntil takes a promise. Call the function: ctx.waitUntil(work()).');
+    }
+    const { exchange, settings } = this;
+    const message = `The work that ${this.method} ${this.path} gave to ctx.waitUntil failed`;
+    const report = (error: unknown): void => {
+      if (!exchange.followsFromAbort(error)) logError(settings.logger!, error, message);
+    };
+    exchange.lifetime.extend(Promise.resolve(work).catch(report));
   }
 
   /** `router.generate`, with the app's `keepParams` filled in, and the forwarded prefix and the mount path in front. */

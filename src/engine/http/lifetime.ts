@@ -23,6 +23,8 @@ type Listener = () => void;
 
 /** What waits for the request to come further. A request that is answered at once has none of it. */
 class Waiting {
+  /** The promises of `ctx.waitUntil` that have not settled. */
+  extensions = 0;
   /** Its place in the app's list. */
   ticket: Ticket | undefined;
   controller: AbortController | undefined;
@@ -51,6 +53,7 @@ export class Lifetime implements OpenRequest {
   /** Pieces of work that have not ended. The dispatcher's is the first. */
   #running = 1;
   #appRequests: OpenRequests | undefined;
+  #isCounted = false;
   #asyncContext: AsyncResource | undefined;
   #deadline: Deadline | undefined;
   #waiting: Waiting | undefined;
@@ -64,7 +67,7 @@ export class Lifetime implements OpenRequest {
   /** From here until its clean-ups are done, `app.close` waits for the request. */
   begin(appRequests: OpenRequests): void {
     this.#appRequests = appRequests;
-    appRequests.add();
+    this.#enterApp();
   }
 
   /** Work has begun that the clean-ups must wait for. */
@@ -82,6 +85,20 @@ export class Lifetime implements OpenRequest {
     const release = (): void => this.release();
     this.hold();
     work.then(release, release);
+  }
+
+  /** Work after the reply, which must not reject. Unlike a hold it lets the sources close, as it may be feeding one. */
+  extend(work: Promise<unknown>): void {
+    const waiting = this.#wait();
+    waiting.extensions++;
+    // The request may be over already.
+    this.#enterApp();
+    this.#unlist();
+    if (!this.isAborted || !this.hasEnded) waiting.ticket = this.#appRequests?.list(this);
+    work.then(() => {
+      waiting.extensions--;
+      this.#advance();
+    });
   }
 
   replied(): void {
@@ -104,7 +121,7 @@ export class Lifetime implements OpenRequest {
   /** The framework around the app answers the request. Closing the app waits only if services are still in use. */
   passOn(): void {
     if (!this.#waiting) this.replied();
-    else if (!this.#waiting.cleanups) this.#leaveApp();
+    else if (!this.#waiting.cleanups && this.#waiting.extensions === 0) this.#leaveApp();
   }
 
   /** Nobody takes what the handler may still make. */
@@ -256,6 +273,7 @@ export class Lifetime implements OpenRequest {
   #advance(): void {
     if (this.#running > 0 || !this.hasEnded) return;
     const waiting = this.#waiting;
+    if (waiting?.extensions && !waiting.sources) return;
     const steps = waiting?.sources ?? waiting?.cleanups;
     if (!waiting || !steps) return this.#leaveApp();
     if (steps === waiting.sources) waiting.sources = undefined;
@@ -269,10 +287,15 @@ export class Lifetime implements OpenRequest {
     this.release();
   }
 
+  #enterApp(): void {
+    if (!this.#isCounted) this.#appRequests?.add();
+    this.#isCounted = true;
+  }
+
   #leaveApp(): void {
     this.#unlist();
-    this.#appRequests?.remove();
-    this.#appRequests = undefined;
+    if (this.#isCounted) this.#appRequests?.remove();
+    this.#isCounted = false;
   }
 
   #unlistIfOutOfReach(): void {

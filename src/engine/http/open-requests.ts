@@ -21,7 +21,7 @@ export class OpenRequests {
   size = 0;
   // Not a Set: the tables that one leaves behind in V8's old space would keep their requests alive.
   readonly #listed: Ticket[] = [];
-  #onEmpty: (() => void) | undefined;
+  readonly #onEmpty: (() => void)[] = [];
 
   add(): void {
     this.size++;
@@ -29,7 +29,7 @@ export class OpenRequests {
 
   remove(): void {
     this.size--;
-    if (this.size === 0) this.#onEmpty?.();
+    while (this.size === 0 && this.#onEmpty.length > 0) this.#onEmpty.shift()!();
   }
 
   list(request: OpenRequest): Ticket {
@@ -58,10 +58,7 @@ export class OpenRequests {
     for (const { request } of [...this.#listed]) request.cutOff();
   }
 
-  whenEmpty(): Promise<void> {
-    return new Promise((resolve) => {
-      this.#onEmpty = resolve;
-      if (this.size === 0) resolve();
-    });
+  async whenEmpty(): Promise<void> {
+    while (this.size > 0) await new Promise<void>((resolve) => this.#onEmpty.push(resolve));
   }
 }
