@@ -30,7 +30,7 @@ const requestModule = new Lazy(
     require('../../engine/transports/fetch/make-request') as typeof import('../../engine/transports/fetch/make-request'),
 );
 
-const CLOSE_RULES: Rules = { timeout: MILLISECONDS };
+const CLOSE_RULES: Rules = { timeout: MILLISECONDS, grace: MILLISECONDS };
 
 /** A route table that serves HTTP. `createApp` and `discoverControllers` make one. */
 export class App {
@@ -83,6 +83,14 @@ export class App {
     this.fetch = fetchHandler(dispatcher);
     this.#transport = { dispatcher, handler: this.handler, upgrade };
     Object.defineProperty(this, HOST, { value: parts.host });
+  }
+
+  /**
+   * True from the moment that `close` is called.
+   * @example app.router.get('/ready', () => json({}, app.closing ? 503 : 200));
+   */
+  get closing(): boolean {
+    return this.#lifecycle.isClosing;
   }
 
   /** Adds middleware that runs before matching, and may set `ctx.path` and `ctx.method`. */
@@ -153,11 +161,12 @@ export class App {
 
   /**
    * Closes the app's servers as `server.close` does, waits for every request, then runs the `@OnStop` hooks and `onStop` functions, once.
-   * @example process.once('SIGTERM', () => app.close());
+   * With `grace`, it first goes on serving for that many milliseconds, with `Connection: close`.
+   * @example process.once('SIGTERM', () => app.close({ grace: 5000 }));
    */
-  async close(options: { readonly timeout?: number } = {}): Promise<void> {
+  async close(options: { readonly timeout?: number; readonly grace?: number } = {}): Promise<void> {
     checkOptions('option of app.close', CLOSE_RULES, options);
-    await this.#lifecycle.close(options.timeout ?? CLOSE_TIMEOUT_MS);
+    await this.#lifecycle.close(options.timeout ?? CLOSE_TIMEOUT_MS, options.grace ?? 0);
   }
 
   /** Loads and checks every controller and page that the cache has put off. */

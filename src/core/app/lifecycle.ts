@@ -14,6 +14,7 @@ const LAST_DISPOSALS_MS = 500;
 /** Starts an app once and closes it once. */
 export class AppLifecycle {
   readonly requests = new OpenRequests();
+  isClosing = false;
   readonly #scopes: Scopes;
   readonly #logger: AppLogger;
   readonly #servers: Promise<Server>[] = [];
@@ -63,13 +64,19 @@ export class AppLifecycle {
     this.#stopCallbacks.push(callback);
   }
 
-  close(timeout: number): Promise<void> {
-    this.#closed ??= this.#close(timeout);
+  close(timeout: number, grace: number): Promise<void> {
+    this.isClosing = true;
+    this.#closed ??= this.#close(timeout, grace);
     return this.#closed;
   }
 
-  async #close(timeout: number): Promise<void> {
+  async #close(timeout: number, grace: number): Promise<void> {
     const { requests } = this;
+    if (grace > 0) {
+      requests.endsConnections = true;
+      await new Promise((resolve) => setTimeout(resolve, toDelay(grace)));
+    }
+
     // A timer and no clock, as a test's fake one may move only timers.
     const deadline = new AbortController();
     const passed = once(deadline.signal, 'abort');

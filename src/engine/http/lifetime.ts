@@ -198,6 +198,10 @@ export class Lifetime implements OpenRequest {
     return waiting.controller.signal;
   }
 
+  get endsConnection(): boolean {
+    return this.#appRequests?.endsConnections === true;
+  }
+
   /** Whether anything waits for the moment at which the reply is out. */
   get isWatched(): boolean {
     return this.#waiting !== undefined;

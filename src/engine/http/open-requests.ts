@@ -17,6 +17,8 @@ const UNLISTED = -1;
 /** The requests that an app or a server has to think of when it closes. */
 export class OpenRequests {
   isClosing = false;
+  /** Replies say `Connection: close`, so that no client keeps a connection that is about to be cut. */
+  endsConnections = false;
   /** All that are open. Only those that closing can act on are listed. */
   size = 0;
   // Not a Set: the tables that one leaves behind in V8's old space would keep their requests alive.

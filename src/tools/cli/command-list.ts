@@ -42,6 +42,7 @@ const COMMAND_BY_NAME: Record<string, Command> = {
     flags: {
       port: { valueName: 'number', description: `$PORT by default, or else ${DEFAULT_PORT}. 0 takes a free one` },
       host: { valueName: 'address', description: '127.0.0.1 by default. 0.0.0.0 lets other machines in' },
+      grace: { valueName: 'ms', description: 'Go on serving this long after SIGTERM, while app.closing is true' },
       watch: { description: 'Restart when a file changes' },
       dev: { description: `--watch, with a route explorer at ${EXPLORER_PATH}, API docs and error pages` },
     },

@@ -101,6 +101,7 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
   }
 
   send(outgoing: Outgoing | undefined): void {
+    if (this.lifetime.endsConnection) outgoing!.headers.connection = 'close';
     if (this.bridge) return writeReply(outgoing!, this.bridge.res, this);
     const { status, headers, body } = outgoing!;
     try {

@@ -122,6 +122,8 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   connect(): NodeBridge {
+    // Connect middleware may answer by itself.
+    if (this.lifetime.endsConnection) this.#res.shouldKeepAlive = false;
     this.bridge ??= new (bridging.get().Bridge)(this.#req, this.#res, this);
     return this.bridge;
   }
@@ -136,6 +138,7 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
     }
     // What is written still runs the hooks of middleware, but is no status that was sent.
     if (this.#res.destroyed && !this.#res.headersSent) lifetime.left();
+    if (lifetime.endsConnection) this.#res.shouldKeepAlive = false;
     writeReply(outgoing, this.#res, this);
     // Nobody waits for the moment at which the last byte leaves, so no listener is needed.
     if (this.#res.writableEnded && !lifetime.isWatched) lifetime.replied();

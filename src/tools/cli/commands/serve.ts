@@ -31,6 +31,9 @@ export const run: Run = async (source, _, flags) => {
   if (flags.dev && host !== undefined && !isLoopbackAddress(host)) {
     throw new UsageError(`--dev shows source code, so it listens on loopback only, not on ${host}. Use --watch.`);
   }
+  const grace = String(flags.grace ?? 0);
+  if (!/^\d{1,9}$/.test(grace)) throw new UsageError(`--grace takes milliseconds, not "${grace}".`);
+  if (flags.grace && (flags.watch || flags.dev)) throw new UsageError('--grace does not go with --watch or --dev.');
   const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
   if (flags.watch || (flags.dev && !isSupervised)) {
     const hostFlags = host ? [`--host=${host}`] : [];
@@ -59,7 +62,7 @@ export const run: Run = async (source, _, flags) => {
   const checking = flags.dev ? setTimeout(() => printFindings(app), CHECK_DELAY_MS) : undefined;
   await stopped;
   clearTimeout(checking);
-  await app.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined });
+  await app.close({ timeout: isSupervised ? RESTART_DRAIN_MS : undefined, grace: Number(grace) });
   return EXIT_SUCCESS;
 };
 
