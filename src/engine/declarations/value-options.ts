@@ -2,6 +2,7 @@ import type { Context, ServiceToken } from '../http/context';
 import { isClass } from '../support/classes';
 import { FLAG, type Rule, type Rules } from '../support/option-rules';
 import { isFunction, isPlainObject, isString } from '../support/type-guards';
+import { SCALARS } from '../values/scalars';
 import { isSchema, type StandardSchema } from '../values/standard-schema';
 
 export type ScalarType =
@@ -35,8 +36,6 @@ export interface ValueOptions<Service = unknown> {
   readonly load?: readonly [ServiceToken<Service>, LoadMethod<Service>] | ((value: never, ctx: Context) => unknown);
 }
 
-export const SCALAR_TYPES: readonly unknown[] = [String, Number, Boolean, BigInt, Date];
-
 export const GROUPS: Rule = ['an array of names', (value) => Array.isArray(value) && value.every(isString)];
 
 export const VALUE_RULES: Rules = {
@@ -66,7 +65,7 @@ function isLoad(value: unknown): boolean {
 }
 
 function isItemType(type: unknown): boolean {
-  return SCALAR_TYPES.includes(type) || (isPlainObject(type) && areMembers(Object.values(type)));
+  return SCALARS.has(type) || (isPlainObject(type) && areMembers(Object.values(type)));
 }
 
 function areMembers(values: readonly unknown[]): boolean {

@@ -1,9 +1,9 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../declarations/metadata';
-import { SCALAR_TYPES } from '../declarations/value-options';
 import { classChain, findWrapped, type Class } from '../support/classes';
 import { debug } from '../support/debug';
 import { findCallable, listRunningNodes, parseFunction } from '../support/parse-function';
 import { Slot } from '../support/slot';
+import { SCALARS } from '../values/scalars';
 import { readInjectionTokens } from './tsyringe';
 
 /** One constructor parameter. At most one of `token` and `value` is set. */
@@ -28,7 +28,7 @@ export interface ConstructorInfo {
   readonly inject: readonly unknown[] | undefined;
 }
 
-const VALUE_TYPES: readonly unknown[] = [...SCALAR_TYPES, Object, Array, Function, Symbol];
+const VALUE_TYPES: readonly unknown[] = [Object, Array, Function, Symbol];
 
 /** How a bundle keeps the name of a class: `static { __name(this, "Users"); }`. */
 const KEPT_NAME = String.raw`\s*static\s*\{\s*[\w$]+\(this,\s*"[\w$]+"\);?\s*\}`;
@@ -50,7 +50,7 @@ export function readConstructor(type: Class): ConstructorInfo {
   const values = ownMetadata(owner)?.params ?? new Map<number, ValueDeclaration>();
   const rowTypes = listRowTypes(type);
   const isService = (each: unknown): boolean =>
-    typeof each === 'function' && !VALUE_TYPES.includes(each) && !rowTypes.includes(each);
+    typeof each === 'function' && !VALUE_TYPES.includes(each) && !SCALARS.has(each) && !rowTypes.includes(each);
   // Where the recorded types say it all, the text need not be read.
   const takesValues = values.size > 0 || allMetadata(type).some(({ properties }) => properties.size > 0);
   const isPlain = !takesValues && types?.every((each, index) => index in tokens || isService(each));

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { HttpError } from '../errors/http-errors';
 import type { Context } from '../http/context';
 import type { CompiledRoute } from '../route/compiled-route';
@@ -72,7 +73,7 @@ function loadOnce(loader: Loader, key: unknown, ctx: Context): unknown {
 
 /** Any other object may differ in what cannot be seen from outside. */
 function isSameKey(a: unknown, b: unknown): boolean {
-  if (a instanceof Date && b instanceof Date) return a.getTime() === b.getTime();
+  if (types.isDate(a) && types.isDate(b)) return a.getTime() === b.getTime();
   if (!Array.isArray(a) || !Array.isArray(b)) return a === b;
   return a.length === b.length && a.every((item, index) => isSameKey(item, b[index]));
 }

@@ -19,6 +19,25 @@ const BOOLEANS = new Map([
 // BigInt takes quadratic time to parse.
 export const BIG_INTEGER = /^-?\d{1,4096}$/;
 
+/** `Date`, or what a fake clock puts or once put in its place. Unlike a user's subclass, that has its own `now`. */
+export function isDateType(type: unknown): boolean {
+  if (type === Date) return true;
+  return typeof type === 'function' && Object.hasOwn(type, 'now') && 'getUTCDate' in Object(type.prototype);
+}
+
+/** Has one entry for each scalar type, which every stand-in for `Date` finds too. */
+export class ScalarMap<Value> extends Map<unknown, Value> {
+  readonly #ofDate = super.get(Date);
+
+  override get(type: unknown): Value | undefined {
+    return super.get(type) ?? (isDateType(type) ? this.#ofDate : undefined);
+  }
+
+  override has(type: unknown): boolean {
+    return this.get(type) !== undefined;
+  }
+}
+
 function parseNumber(text: string): number | undefined {
   if (!DECIMAL.test(text)) return undefined;
   const value = Number(text);
@@ -47,11 +66,11 @@ function toOffset(zone = 'Z'): string {
 export function describeExpected(type: unknown, value: unknown): string {
   const { expected } = SCALARS.get(type)!;
   const hasLostPlus =
-    type === Date && typeof value === 'string' && value.includes(' ') && parseDate(value.replace(' ', '+'));
+    isDateType(type) && typeof value === 'string' && value.includes(' ') && parseDate(value.replace(' ', '+'));
   return hasLostPlus ? `${expected} with its "+" written as %2B` : expected;
 }
 
-export const SCALARS: ReadonlyMap<unknown, Scalar> = new Map<unknown, Scalar>([
+export const SCALARS: ReadonlyMap<unknown, Scalar> = new ScalarMap<Scalar>([
   [String, { expected: 'a string', parse: (text) => text }],
   [Number, { expected: 'a number', parse: parseNumber }],
   [Boolean, { expected: 'a boolean (true, false, 1 or 0)', parse: (text) => BOOLEANS.get(text.toLowerCase()) }],

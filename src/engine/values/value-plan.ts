@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { ValueDeclaration } from '../declarations/metadata';
 import type { Place } from '../errors/faults';
 import type { Warning } from '../errors/warnings';
@@ -83,7 +84,7 @@ export function createValueReader<Extra>(
  */
 export function copyDefault(value: unknown, canRebuild?: (type: Class) => boolean): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof Date) return new Date(value);
+  if (types.isDate(value)) return new Date(value);
   const copy = (item: unknown): unknown => copyDefault(item, canRebuild);
   const copyEntry = <Key>([key, item]: [Key, unknown]): [Key, unknown] => [key, copy(item)];
   if (Array.isArray(value)) return value.map(copy);

@@ -1,4 +1,5 @@
 import { ignore } from '../../engine/support/promises';
+import { isDateType } from '../../engine/values/scalars';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { Direction } from '../../features/models/class-model';
 import { describeOutputScalar, type Json, type WarnOfOmission } from '../../features/models/schema/json-schema';
@@ -59,7 +60,7 @@ export class ZodGaps {
   #fill(part: ZodPart): void {
     const { zodSchema, jsonSchema, path } = part;
     const { def, bag } = zodSchema._zod;
-    const kind = bag?.Class === Date ? 'date' : def.type;
+    const kind = isDateType(bag?.Class) ? 'date' : def.type;
     // The user's own `.meta({ type })` says it all.
     if (OPAQUE.includes(kind) && !jsonSchema.type && !jsonSchema.$ref) {
       this.#problems.push({ path, problem: 'is decided by a function, so it is described as any value' });

@@ -1,5 +1,4 @@
 import { allMetadata, ownMetadata, type ValueDeclaration } from '../../../engine/declarations/metadata';
-import { SCALAR_TYPES } from '../../../engine/declarations/value-options';
 import { fault, type Place } from '../../../engine/errors/faults';
 import type { RouterError } from '../../../engine/errors/router-error';
 import type { Warning } from '../../../engine/errors/warnings';
@@ -12,6 +11,7 @@ import {
 import { locateClass } from '../../../engine/services/locate-class';
 import { describeToken } from '../../../engine/services/tsyringe';
 import { classChain, type Class } from '../../../engine/support/classes';
+import { isDateType, SCALARS } from '../../../engine/values/scalars';
 import { listOrderedParams, listValueProperties } from './order';
 
 /** How a controller is built: what each constructor parameter gets, and which properties are set after `new`. */
@@ -108,7 +108,7 @@ function explainUnrepeatedValues({ owner, parameters }: ConstructorInfo): Signat
 function findWrongType(type: Class, parameters: readonly ConstructorParameter[]): SignatureProblem | undefined {
   const rowTypes = parameters.flatMap(({ value }) => (value?.options.load ? [value.declaredType] : []));
   const isComparable = (each: unknown): boolean =>
-    SCALAR_TYPES.includes(each) || (rowTypes.includes(each) && each !== undefined && each !== Object);
+    SCALARS.has(each) || (rowTypes.includes(each) && each !== undefined && each !== Object);
   for (const [index, { value, type: declared }] of parameters.entries()) {
     if (!value?.property) continue;
     const given = findValueType(value);
@@ -202,7 +202,7 @@ function formatDecorator({ decorator, name, options }: ValueDeclaration): string
 
 function formatType(type: unknown): string {
   if (typeof type !== 'function' || type === Object) return '';
-  return type !== Date && SCALAR_TYPES.includes(type) ? type.name.toLowerCase() : type.name;
+  return !isDateType(type) && SCALARS.has(type) ? type.name.toLowerCase() : type.name;
 }
 
 function formatConstructor(parameters: readonly Partial<ConstructorParameter>[]): string {

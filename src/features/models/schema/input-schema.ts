@@ -1,7 +1,7 @@
 import type { Class } from '../../../engine/support/classes';
 import { parseFunction } from '../../../engine/support/parse-function';
 import { capitalize } from '../../../engine/support/text';
-import { BIG_INTEGER, LATEST_TIME } from '../../../engine/values/scalars';
+import { BIG_INTEGER, isDateType, LATEST_TIME } from '../../../engine/values/scalars';
 import { readModel, TRANSFORMATION_TYPES } from '../class-model';
 import { isCheck, isOptionalRule, listConstraints, RuleType, type ClassRule } from '../class-rules';
 import { allowsNestedLists, listInputFields, refusesNullInstance, type Field } from '../fields';
@@ -197,7 +197,7 @@ function describeItem(item: ItemType, field: Field, label: string, options: Inpu
 function describeScalar(type: unknown, field: Field, label: string, { isText, warn }: InputSchemaOptions): Json {
   if (isText) return { ...SCALAR_SCHEMAS.get(type) };
   if (type === BigInt) return BIG_INTEGER_SCHEMA;
-  if (type === Date) {
+  if (isDateType(type)) {
     return field.isConverted
       ? { ...DATE, type: ['string', 'integer'], minimum: -LATEST_TIME, maximum: LATEST_TIME }
       : DATE;
@@ -211,7 +211,7 @@ function describeScalar(type: unknown, field: Field, label: string, { isText, wa
 
 function describeCheck(rule: ClassRule, { item, collection }: Field, label: string, warn: WarnOfOmission): Json {
   const name = rule.name ?? listConstraints(rule)[0]?.name ?? 'custom';
-  const isDate = item.kind === 'scalar' && item.type === Date;
+  const isDate = item.kind === 'scalar' && isDateType(item.type);
   if (isDate && (name === 'isDate' || name === 'isObject')) return {};
   // JSON Schema compares what was sent, and class-validator what was made of it.
   const isRemade = !(item.kind === 'scalar' && [String, Number, Boolean].includes(item.type as never));

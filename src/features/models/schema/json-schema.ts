@@ -1,4 +1,5 @@
 import type { Class } from '../../../engine/support/classes';
+import { ScalarMap } from '../../../engine/values/scalars';
 import type { Discriminator } from '../class-model';
 
 export type Json = Record<string, unknown>;
@@ -15,7 +16,7 @@ export interface Components {
   refer(key: unknown, names: string | readonly string[], build: () => Json): Json;
 }
 
-export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new Map<unknown, Json>([
+export const SCALAR_SCHEMAS: ReadonlyMap<unknown, Json> = new ScalarMap<Json>([
   [String, { type: 'string' }],
   [Number, { type: 'number' }],
   [Boolean, { type: 'boolean' }],

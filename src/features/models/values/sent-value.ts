@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { isPlainObject } from '../../../engine/support/type-guards';
 import { findTickedBox } from '../../../engine/values/scalars';
 import { unwrapJsonFile } from '../../multipart/multipart';
@@ -107,5 +108,5 @@ export class SentValue {
 
 /** What `Number`, `BigInt`, `parseInt` and `new Date` make of an empty string. */
 function isMadeOfNothing(output: unknown): boolean {
-  return output === 0 || output === 0n || Number.isNaN(output instanceof Date ? output.getTime() : output);
+  return output === 0 || output === 0n || Number.isNaN(types.isDate(output) ? output.getTime() : output);
 }

@@ -4,6 +4,7 @@ import { RouterError } from '../../../engine/errors/router-error';
 import { refuseJsxElement } from '../../../engine/http/response/jsx';
 import type { Class } from '../../../engine/support/classes';
 import { isPlainObject } from '../../../engine/support/type-guards';
+import { isDateType } from '../../../engine/values/scalars';
 import { TRANSFORMATION_TYPES } from '../class-model';
 import { isParsedAgain } from '../parsed-values';
 import { CheckedOutput } from './apply-schemas';
@@ -300,13 +301,13 @@ function convertDeclared(
 ): unknown {
   if (!decorator || decorator.discriminator || value === null || value === undefined) return value;
   const type = decorator.choose({ newObject: {}, object: holder, property });
-  if (type !== String && type !== Number && type !== Boolean && type !== Date) return value;
+  if (type !== String && type !== Number && type !== Boolean && !isDateType(type)) return value;
   const convert = (item: unknown): unknown => {
     if (Array.isArray(item) || types.isSet(item)) return [...item].map(convert);
     if (types.isMap(item)) return new Map([...item].map(([key, inner]) => [key, convert(inner)]));
     if (item === null || item === undefined) return item;
     if (type === Boolean && item === 'false') return false;
-    return type === Date ? new Date(item as string) : (type as (value: unknown) => unknown)(item);
+    return isDateType(type) ? new Date(item as string) : (type as (value: unknown) => unknown)(item);
   };
   return convert(value);
 }
