@@ -26,9 +26,17 @@ export function planLoader(
   const label = `${describeToken(token)}.${method}`;
   const describeMissing = (known: string[]): RouterError =>
     fault('ERR_VALUE', `The loader ${label} is no method`, place(), suggest(method, known));
+  const call = (service: unknown, key: unknown): unknown => {
+    const methods = service as Record<string, ((key: unknown) => unknown) | undefined>;
+    if (!methods[method]) throw describeMissing([]);
+    return methods[method](key);
+  };
   const { provider } = listRegistrations(container, token).at(-1) ?? {};
   // What a factory makes is known only once it has run.
   const type: unknown = provider ? provider.useClass : token;
+  if (isClass(type) && !hasMethod(type, method) && isFunction(Reflect.get(type, method))) {
+    return { label, source: token, method, run: (key) => call(type, key) };
+  }
   if (isClass(type) && !hasMethod(type, method) && !mentionsAssignment(type, method)) {
     throw describeMissing(listMethods(type));
   }
@@ -37,11 +45,6 @@ export function planLoader(
   }
 
   const getService = planService(token);
-  const call = (service: unknown, key: unknown): unknown => {
-    const methods = service as Record<string, ((key: unknown) => unknown) | undefined>;
-    if (!methods[method]) throw describeMissing([]);
-    return methods[method](key);
-  };
   const run: Loader['run'] = (key, ctx) => {
     const service = getService(ctx);
     return service instanceof Promise ? service.then((started) => call(started, key)) : call(service, key);

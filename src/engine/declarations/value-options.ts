@@ -16,6 +16,19 @@ type LoadMethod<Service> = unknown extends Service
   ? string
   : { [Name in keyof Service]: Service[Name] extends (value: never) => unknown ? Name : never }[keyof Service] & string;
 
+/** Those of the service behind a token, and a class's static ones. */
+type TokenMethod<Token> =
+  | ([Token] extends [ServiceToken<infer Service>] ? LoadMethod<Service> : string)
+  | (Token extends { prototype: unknown } ? LoadMethod<Token> : never);
+
+/** As `NoInfer`, which TypeScript has only from 5.4 on. */
+type Written<T> = [T][T extends unknown ? 0 : never];
+
+/** A decorator infers `Service` as the token itself, which alone has the static methods. By hand, it is the service. */
+type LoadPair<Service> =
+  | readonly [Service & ServiceToken, TokenMethod<Service>]
+  | readonly [ServiceToken<Written<Service>>, LoadMethod<Service>];
+
 export interface ValueOptions<Service = unknown> {
   /** What the text is converted to: a scalar type or an enum. `[Number]` is a list. */
   readonly type?: ScalarType | EnumType | readonly [ScalarType | EnumType];
@@ -31,9 +44,10 @@ export interface ValueOptions<Service = unknown> {
   /**
    * Finds the row that the converted value names. `null` or `undefined` is a 404.
    * @example { load: [Tickets, 'find'] }
+   * @example { load: [User, 'findByPk'] } // a static method
    * @example { load: (id: number, ctx) => ctx.resolve(Tickets).findIn(ctx.params.org, id) }
    */
-  readonly load?: readonly [ServiceToken<Service>, LoadMethod<Service>] | ((value: never, ctx: Context) => unknown);
+  readonly load?: LoadPair<Service> | ((value: never, ctx: Context) => unknown);
 }
 
 export const GROUPS: Rule = ['an array of names', (value) => Array.isArray(value) && value.every(isString)];
