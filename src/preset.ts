@@ -25,6 +25,7 @@ import { modelsPlugin } from './features/models/plugin';
 import { toJson } from './features/models/writer/to-json';
 import { formsPlugin } from './features/multipart/plugin';
 import { pagesPlugin } from './features/pages/plugin';
+import { providersPlugin } from './features/providers/plugin';
 import { routeFilesPlugin } from './features/route-files/plugin';
 import { signedLinksPlugin } from './features/signed-links/plugin';
 import { versionsPlugin } from './features/versions/plugin';
@@ -33,6 +34,7 @@ import { lintsPlugin } from './lints/plugin';
 
 // In the order in which their hooks run.
 builtInPlugins.fill(() => [
+  providersPlugin,
   routeFilesPlugin,
   pagesPlugin,
   modelsPlugin,

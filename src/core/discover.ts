@@ -45,7 +45,7 @@ async function assembleApp(options: AppOptions, logger: AppLogger): Promise<App>
   await discovery.collect(router, [...hooks.addLocator, controllers, ...(options.locators ?? [])], options.context);
   for (const hook of hooks.onCollected) hook();
   discovery.checkFound(router);
-  if (options.services) await parts.plans.addServices(options.services, faults);
+  if (options.services || options.provide) await parts.plans.addServices(options.services ?? [], faults);
 
   // Rank: by priority, then by how specific each path is.
   const table = router.compileInto(faults);

@@ -3,7 +3,7 @@ import type { TrustProxy } from '../../engine/http/client';
 import type { Context, ServiceToken } from '../../engine/http/context';
 import { MIDDLEWARE } from '../../engine/route/fields';
 import type { Middleware } from '../../engine/route/handler';
-import { isClass } from '../../engine/support/classes';
+import { isClass, type Class } from '../../engine/support/classes';
 import { toList } from '../../engine/support/lists';
 import type { Logger } from '../../engine/support/logger';
 import {
@@ -26,6 +26,16 @@ import { ROUTER_RULES, type RouterOptions } from '../table/router';
 export interface AppOptions extends RouterOptions, SourceOptions {
   /** Where services come from. tsyringe's root container by default. */
   readonly container?: DependencyContainer;
+  /**
+   * Services of which this app has one instance each. Factories run in this order when the app starts, and are awaited.
+   * @example provide: [{ token: 'pool', useFactory: () => new Pool(), dispose: (pool) => pool.end() }]
+   */
+  readonly provide?: readonly Provider[];
+  /**
+   * For tests: wins over `provide` and the container. With it, even `[]`, the app has its own instance of each singleton class.
+   * @example overrides: [{ token: Mailer, useValue: fakeMailer }]
+   */
+  readonly overrides?: readonly Provider[];
   /** Singletons that no controller takes, such as a queue's worker. They are built and checked at start, and their hooks run. */
   readonly services?: readonly ServiceToken[];
   /** Aliases, as in `{ auth: AuthMiddleware }`. */
@@ -57,6 +67,18 @@ export interface AppOptions extends RouterOptions, SourceOptions {
   /** What belongs to the whole OpenAPI document. */
   readonly openapi?: DocumentOptions;
 }
+
+/** An entry of `provide` or `overrides`. */
+export type Provider = {
+  readonly token: ServiceToken;
+  /** Runs when the app closes, after its requests and stop hooks. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- In a list, one key cannot give another its type.
+  readonly dispose?: (instance: any) => unknown;
+} & (
+  | { readonly useValue: unknown }
+  | { readonly useClass: Class }
+  | { readonly useFactory: (container: DependencyContainer) => unknown }
+);
 
 /** Any other field of an OpenAPI document, such as `tags`, may stand here too. */
 export interface DocumentOptions {
@@ -120,6 +142,8 @@ export const APP_RULES: Rules = {
   bodyLimit: BYTES,
   timeout: MILLISECONDS,
   // Their features check the rest, and never print a key.
+  provide: ['an array', Array.isArray],
+  overrides: ['an array', Array.isArray],
   versions: OBJECT,
   signingKeys: ['an array', () => true],
   openapi: OBJECT,

@@ -19,6 +19,8 @@ export class AppParts {
     addLocator: [],
     replaceLocator: [],
     onCollected: [],
+    chooseContainer: [],
+    onScopes: [],
     onTable: [],
     chooseKind: [],
     onHandler: [],

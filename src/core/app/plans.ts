@@ -39,7 +39,9 @@ export class Plans {
   #faults = new Faults();
 
   constructor({ options, logger, router, discovery, middleware, hooks }: PlanInputs) {
-    this.injector = new Injector(options.container ?? rootContainer, router, logger, hooks);
+    const container = hooks.chooseContainer.at(-1)?.() ?? options.container ?? rootContainer;
+    this.injector = new Injector(container, router, logger, hooks);
+    for (const hook of hooks.onScopes) hook(this.injector.scopes);
     this.planner = new Planner(this.injector, discovery.classes, options.middleware ?? {}, logger, hooks);
     this.#router = router;
     this.#discovery = discovery;
@@ -63,7 +65,7 @@ export class Plans {
 
   /** Builds the app's `services`, so that their hooks run. */
   async addServices(tokens: readonly unknown[], faults: Faults): Promise<void> {
-    for (const token of tokens) {
+    for (const token of [...(this.injector.scopes.providers?.services ?? []), ...tokens]) {
       await faults.attemptAsync(() => this.#retryWithAllLoaded(() => this.injector.addService(token)));
     }
   }

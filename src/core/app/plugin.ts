@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server as HttpServer } from 'node:http';
 import type { Duplex } from 'node:stream';
+import type { DependencyContainer } from 'tsyringe';
 import type { HookDeclaration } from '../../engine/declarations/metadata';
 import type { Faults } from '../../engine/errors/faults';
 import type { AppLogger, Warn, Warning } from '../../engine/errors/warnings';
@@ -8,6 +9,7 @@ import type { BodyParser } from '../../engine/http/request/body';
 import type { Outgoing } from '../../engine/http/response/outgoing';
 import type { Middleware, MiddlewareFunction } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
+import type { Scopes } from '../../engine/services/scopes';
 import type { Class } from '../../engine/support/classes';
 import { Slot } from '../../engine/support/slot';
 import type { NodeHandler, UpgradeListener } from '../../engine/transports/node/node-handler';
@@ -42,6 +44,10 @@ export interface Hooks {
   replaceLocator(): RouteLocator;
   /** @internal Every locator has run. */
   onCollected(): void;
+  /** @internal Gives what stands in the place of the app's container. */
+  chooseContainer(): DependencyContainer;
+  /** @internal The app's scopes are made, and have built nothing yet. */
+  onScopes(scopes: Scopes): void;
   /** The routes are ranked. After a fault, the table has only the sound ones. */
   onTable(table: Table, isSound: boolean): void;
   /** @internal Says how a route is served, if not with a reply. */

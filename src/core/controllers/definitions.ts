@@ -80,7 +80,9 @@ export class Definitions {
     for (const [registration, token] of dependencies.hookedTokens) {
       const isDefault = listRegistrations(this.#scopes.container, token).at(-1) === registration;
       const resolve = (): unknown => (isDefault ? app.container.resolve(token) : app.container.provide(registration));
-      runAtStart(describeToken(token), place, () => app.collectHooked(hooked, resolve));
+      this.#scopes.whenProvided(() =>
+        runAtStart(describeToken(token), place, () => app.collectHooked(hooked, resolve)),
+      );
     }
     const services = parameters.filter((parameter) => parameter !== undefined);
     return { name, services, dependencies, hooked };

@@ -9,6 +9,7 @@ import { locateClass } from '../../engine/services/locate-class';
 import { Scopes } from '../../engine/services/scopes';
 import type { Dependencies } from '../../engine/services/service-graph';
 import {
+  describeToken,
   intercept,
   isDisposable,
   isIntercepted,
@@ -97,9 +98,13 @@ export class Injector {
    * or `Function` if that is a function.
    */
   findRegisteredClass(token: string, place: () => Place): Class | undefined {
-    const { provider } = listRegistrations(this.#container, token).at(-1) ?? {};
+    const { provider, read } = listRegistrations(this.#container, token).at(-1) ?? {};
     if (!provider) return undefined;
     if (isClass(provider.useClass)) return provider.useClass;
+    if (read && !('useValue' in provider)) {
+      const problem = `The handler "${token}" comes from a factory that runs at the start, after routes are planned`;
+      throw fault('ERR_HANDLER', problem, place(), 'Provide it with useClass or useValue.');
+    }
     const { scopes } = this;
     const resolve = (): unknown =>
       'useValue' in provider ? scopes.app.container.resolve(token) : scopes.factories.inspect(token);
@@ -126,20 +131,26 @@ export class Injector {
 
   /** Builds an entry of the app's `services`, so that its hooks run. */
   addService(token: unknown): void {
-    const place = (): Place => (isClass(token) ? locateClass(token) : { label: 'The app option "services"' });
+    const isProvided = this.scopes.providers?.services.includes(token);
+    const label = isProvided ? `The provider of "${describeToken(token)}"` : 'The app option "services"';
+    const place = (): Place => (isClass(token) && !isProvided ? locateClass(token) : { label });
     const definition = this.#definitions.findForToken(token, place);
-    const instance = this.#findShared(definition, takeResolved, { place });
-    if (instance instanceof Promise) {
+    const refuse = (): never => {
+      const problem = `${definition.name} is one of the app's services, but depends on what only a request has`;
+      throw fault('ERR_SERVICE', problem, place(), 'It cannot take the Context or a ContainerScoped service.');
+    };
+    if (definition.dependencies.isRequestBound) refuse();
+    this.scopes.whenProvided(() => {
+      const instance = this.#findShared(definition, takeResolved, { place });
+      if (instance === undefined) refuse();
+      if (!(instance instanceof Promise)) return;
       this.scopes.logger.warnOf({
         code: 'WARN_HOOK',
         problem: `The service ${definition.name} is a promise, so the hooks of what it gives do not run`,
         places: [place()],
         fix: 'Make the factory synchronous and wait in an @OnStart() method, or await the value and register it with useValue.',
       });
-    }
-    if (instance !== undefined) return;
-    const problem = `${definition.name} is one of the app's services, but depends on what only a request has`;
-    throw fault('ERR_SERVICE', problem, place(), 'It cannot take the Context or a ContainerScoped service.');
+    });
   }
 
   /** For a table that is planned anew, as the container may have changed too. */
@@ -149,7 +160,9 @@ export class Injector {
 
   /** The registered classes whose hooks will not run, each with its first hook. */
   listUnreachedHooks(): { type: Class; hook: HookDeclaration }[] {
-    const reached = this.scopes.hooks.instances.flatMap((instance) => classChain(findClassOf(instance)!));
+    const { hooks, providers } = this.scopes;
+    const built = hooks.instances.map((instance) => findClassOf(instance)!);
+    const reached = [...built, ...(providers?.deferredClasses ?? [])].flatMap(classChain);
     const registrations = [...listTokens(this.#container)].flatMap((token) =>
       listRegistrations(this.#container, token).slice(-1),
     );
@@ -165,8 +178,12 @@ export class Injector {
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
 
-    const shared = this.#findShared(definition, build, options, values.length > 0);
-    const create = shared ? () => shared : this.#planPerRequest(definition, build, options);
+    if (values.length > 0 || explainPerRequest(definition.dependencies, options))
+      refuseHooks(definition, options.place);
+    const create = this.#planWhenProvided(() => {
+      const shared = this.#findShared(definition, build, options, values.length > 0);
+      return shared ? () => shared : this.#planPerRequest(definition, build, options);
+    });
     const check = own && this.#hooks.onInstance.map((hook) => hook(own.type, values, this.#planInstance)).find(Boolean);
     const get: InstancePlan['get'] = check
       ? (read, ctx) => andThen(create(read, ctx), (instance) => check(instance, ctx))
@@ -182,8 +199,18 @@ export class Injector {
 
   #planService(token: unknown, place: () => Place): (ctx: Context) => unknown {
     const definition = this.#definitions.findForToken(token, place);
-    const get = this.#planPerRequest(definition, takeResolved, { place });
+    refuseHooks(definition, place);
+    const get = this.#planWhenProvided(() => this.#planPerRequest(definition, takeResolved, { place }));
     return (ctx) => this.scopes.hooks.start(definition.hooked)?.then(() => get([], ctx)) ?? get([], ctx);
+  }
+
+  /** No request comes before the start, by which time the plan is made. */
+  #planWhenProvided(plan: () => InstancePlan['get']): InstancePlan['get'] {
+    let get: InstancePlan['get'] | undefined;
+    this.scopes.whenProvided(() => {
+      get = plan();
+    });
+    return get ?? ((values, ctx) => get!(values, ctx));
   }
 
   #createBuilder({ type, signature }: OwnClass, values: readonly ValuePlan[], token: unknown): Builder {

@@ -7,6 +7,7 @@ import { logError, type ErrorLogger } from '../support/logger';
 import { ignore } from '../support/promises';
 import { getMessage } from '../support/thrown';
 import { isObject } from '../support/type-guards';
+import type { Providers } from './providers';
 
 const hooksByClass = new WeakMap<Class, readonly HookDeclaration[]>();
 
@@ -49,11 +50,29 @@ interface HookedInstance {
   starting?: Promise<void>;
 }
 
+/** Apps that share a container share its singletons. The first to start one runs its hooks, and the last to close stops it. */
+interface SharedRun {
+  readonly users: Set<HookRunner>;
+  starting?: Promise<void>;
+  stopping?: Promise<void>;
+}
+
+const runsByInstance = new WeakMap<object, SharedRun>();
+
+function findRun(instance: object): SharedRun {
+  const run = runsByInstance.get(instance) ?? { users: new Set() };
+  runsByInstance.set(instance, run);
+  return run;
+}
+
 /** Runs the `@OnStart` and `@OnStop` methods of one app's instances. */
 export class HookRunner {
   readonly #logger: ErrorLogger;
   /** In the order in which they were built, so each comes after its dependencies. */
   readonly #instances = new Map<object, HookedInstance>();
+  #providers: Providers | undefined;
+  #providing: Promise<void> | undefined;
+  #hasBegun = false;
   #isStopped = false;
 
   constructor(logger: ErrorLogger) {
@@ -76,10 +95,18 @@ export class HookRunner {
     if (this.#instances.has(instance)) return;
     const needsStart = findHooks(instance, 'OnStart').length > 0;
     this.#instances.set(instance, { state: needsStart ? 'waiting' : 'running' });
+    if (this.#hasBegun && !this.#isStopped) findRun(instance).users.add(this);
+  }
+
+  /** They count among the instances, as an app that has stopped them can serve no more. */
+  addProviders(providers: Providers): void {
+    this.#providers = providers;
+    this.add(providers);
   }
 
   /** Starts those of them that have not started, one after another. Gives no promise if there is none. */
   start(instances: readonly object[]): Promise<void> | undefined {
+    if (!this.#hasBegun) return this.#begin();
     if (!instances.some((instance) => this.isWaiting(instance))) return undefined;
     return this.#startInOrder(this.instances.filter((instance) => instances.includes(instance)));
   }
@@ -87,16 +114,36 @@ export class HookRunner {
   /** Stops whatever runs, last first. A hook that fails is logged, and the rest run. */
   async stop(): Promise<void> {
     this.#isStopped = true;
+    await this.#providing?.catch(ignore);
     for (const [instance, entry] of [...this.#instances].reverse()) {
       await entry.starting?.catch(ignore);
-      if (entry.state !== 'running') continue;
-      entry.state = 'stopped';
-      for (const { method } of findHooks(instance, 'OnStop').reverse()) {
-        try {
-          await callMethod(instance, method);
-        } catch (error) {
-          logError(this.#logger, error, `${findClassOf(instance)!.name}.${method} failed to stop`);
-        }
+      const run = findRun(instance);
+      run.users.delete(this);
+      // Another app may have started it, and left it to this one.
+      const isRunning = entry.state === 'running' || (entry.state === 'waiting' && run.starting !== undefined);
+      if (entry.state === 'running') entry.state = 'stopped';
+      if (!isRunning || run.users.size > 0) continue;
+      run.starting = undefined;
+      run.stopping = this.#stopOne(instance);
+      await run.stopping;
+    }
+    await this.#providers?.stop();
+  }
+
+  /** The app's own start, which is the first. */
+  #begin(): Promise<void> | undefined {
+    this.#hasBegun = true;
+    if (!this.#isStopped) for (const instance of this.instances) findRun(instance).users.add(this);
+    this.#providing = this.#providers?.start(() => this.#isStopped);
+    return this.#providing?.then(() => this.start(this.instances)) ?? this.start(this.instances);
+  }
+
+  async #stopOne(instance: object): Promise<void> {
+    for (const { method } of findHooks(instance, 'OnStop').reverse()) {
+      try {
+        await callMethod(instance, method);
+      } catch (error) {
+        logError(this.#logger, error, `${findClassOf(instance)!.name}.${method} failed to stop`);
       }
     }
   }
@@ -114,15 +161,27 @@ export class HookRunner {
   async #startOne(instance: object, entry: HookedInstance): Promise<void> {
     const { name } = findClassOf(instance)!;
     if (this.#isStopped) throw new RouterError('ERR_START', `${name} cannot start, as the app has stopped.`);
-    for (const { method, source } of findHooks(instance, 'OnStart')) {
-      try {
-        await callMethod(instance, method);
-      } catch (cause) {
-        const place = { label: `${name}.${method}`, source: source() };
-        throw fault('ERR_START', `${name} failed to start: ${getMessage(cause)}`, place, '', { cause });
-      }
-    }
+    const run = findRun(instance);
+    run.starting ??= runStartHooks(instance, run.stopping).catch((error: unknown) => {
+      run.starting = undefined;
+      throw error;
+    });
+    await run.starting;
     entry.state = 'running';
+  }
+}
+
+/** @param stopping that of the last app which used the instance */
+async function runStartHooks(instance: object, stopping: Promise<void> | undefined): Promise<void> {
+  if (stopping) await stopping;
+  const { name } = findClassOf(instance)!;
+  for (const { method, source } of findHooks(instance, 'OnStart')) {
+    try {
+      await callMethod(instance, method);
+    } catch (cause) {
+      const place = { label: `${name}.${method}`, source: source() };
+      throw fault('ERR_START', `${name} failed to start: ${getMessage(cause)}`, place, '', { cause });
+    }
   }
 }
 

@@ -138,7 +138,8 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
   }
 
   override resolveRegistration(registration: Registration, resolution: Resolution): unknown {
-    const { provider, options } = registration;
+    const { provider, options, read } = registration;
+    if (read) return this.#policy.provide(registration, read);
     const uncached = options.lifecycle === Lifecycle.ContainerScoped ? { provider, options: TRANSIENT } : registration;
     return this.#policy.provide(registration, () => super.resolveRegistration(uncached, resolution));
   }

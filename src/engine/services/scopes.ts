@@ -10,6 +10,7 @@ import { Slot } from '../support/slot';
 import { AppScope, type FactoryListener } from './app-scope';
 import { RequestScope, type ChildScope, type ScopeServices } from './child-scope';
 import { findClassOf, HookRunner } from './hooks';
+import type { Providers } from './providers';
 import { ServiceGraph, type Dependencies, type GraphFindings, type ServiceListener } from './service-graph';
 import type { Registration } from './tsyringe';
 
@@ -48,6 +49,7 @@ export class Scopes implements ScopeServices {
   readonly findings: GraphFindings;
   /** Where a Context keeps its scope. A WeakMap would cost the garbage collector more than the scope itself does. */
   readonly #scopeKey = Symbol('routemark.scope');
+  providers: Providers | undefined;
   #factories: FactoryWatcher | undefined;
 
   constructor(
@@ -71,6 +73,12 @@ export class Scopes implements ScopeServices {
   /** Checks what these parameters of a constructor depend on, and builds nothing. */
   explore(parameters: readonly unknown[], place: () => Place, type?: Class): Dependencies {
     return new ServiceGraph(this.container, this.findings, place).explore(parameters, type);
+  }
+
+  /** Runs what builds services: at once, or at the app's start if its providers have factories to wait for. */
+  whenProvided(build: () => void): void {
+    if (this.providers?.isWaiting) this.providers.defer(build);
+    else build();
   }
 
   /** Made on first use, and disposed when the request has ended and settled. */

@@ -25,6 +25,8 @@ export interface Registration {
   readonly provider: { useClass?: unknown; useToken?: unknown; useValue?: unknown; useFactory?: Factory };
   readonly options: { lifecycle: Lifecycle };
   instance?: unknown;
+  /** For a value of the app's providers, which may be `undefined`. It throws until the value is made. */
+  readonly read?: () => unknown;
 }
 
 /** What one constructor parameter asks for, whichever of tsyringe's decorators says it. */
@@ -44,14 +46,15 @@ export interface Resolution {
 interface TokenMap<T> {
   has(token: unknown): boolean;
   entries(): Iterable<[unknown, T[]]>;
+  setAll(token: unknown, values: T[]): void;
 }
 
 /** The class of tsyringe's containers, which it does not export. */
 export declare class InternalContainer {
   constructor(parent: InternalContainer);
-  readonly parent: InternalContainer | undefined;
+  parent: InternalContainer | undefined;
   readonly _registry: TokenMap<Registration>;
-  readonly interceptors: Record<'preResolution' | 'postResolution', TokenMap<unknown>>;
+  interceptors: Record<'preResolution' | 'postResolution', TokenMap<unknown>>;
   disposables: Set<object>;
   disposed: boolean;
   register(...args: unknown[]): this;
