@@ -5,7 +5,7 @@ import { errorReply, statusReply } from '../../engine/http/response/error-reply'
 import { redirect, Reply, type ReplyBody } from '../../engine/http/response/reply';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import type { RouteRecord } from '../../engine/route/route-record';
-import { Slot } from '../../engine/support/slot';
+import { Lazy, Slot } from '../../engine/support/slot';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
 import type { RouteMatch } from '../table/matcher/scan';
 import type { Table } from '../table/table';
@@ -23,6 +23,8 @@ export const slashRedirects = new Slot<{
     match: (path: string) => RouteMatch | null,
   ): string | undefined;
 }>();
+
+const takenRouteModule = new Lazy(() => require('./taken-route') as typeof import('./taken-route'));
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };
@@ -105,10 +107,14 @@ export class RequestRouter {
     const plan = this.#plans.get(match.route);
     if (!plan) return { load: match.route };
     const steps = plan.stepsAfter(appMiddleware);
-    ctx.route = plan.route.record;
+    const { record, variants } = plan.route;
+    const { target } = ctx;
+    record.spellAs(variants[0]!);
+    ctx.route =
+      variants.length > 1 ? () => takenRouteModule.get().findTakenRoute(plan.route, target, table.options) : record;
     ctx.marks = steps.marks;
     ctx.params = match.params;
-    if (ctx.route.timeout !== undefined) ctx.exchange.lifetime.setTimeout(ctx.route.timeout);
+    if (record.timeout !== undefined) ctx.exchange.lifetime.setTimeout(record.timeout);
 
     // A route for every method takes OPTIONS too, so its own middleware and handler answer its preflight.
     if (match.route !== ownMatch?.route) {

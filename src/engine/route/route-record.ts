@@ -4,6 +4,7 @@ import { checkOptions } from '../errors/option-errors';
 import type { Warning } from '../errors/warnings';
 import type { Requirements } from '../pattern/pattern';
 import { rooted } from '../pattern/text';
+import { formatTemplate, type Variant } from '../pattern/variants';
 import { shareAcrossCopies } from '../support/brand';
 import { toList } from '../support/lists';
 import { captureSource, type LazySource, type Source } from '../support/source';
@@ -48,6 +49,8 @@ export interface RouteOrigin {
   readonly classGuards?: { readonly running: readonly Middleware[]; readonly declared: readonly Middleware[] };
   /** About its file. They are given when the route is planned, which under the route cache is when the file loads. */
   readonly warnings?: readonly Warning[];
+  /** The table's record, if this is its copy for one spelling of a path with optional parts. */
+  readonly original?: RouteRecord;
 }
 
 const NO_ITEMS = Object.freeze([]);
@@ -83,6 +86,7 @@ export class RouteRecord {
   readonly signed: boolean | undefined;
   readonly handler: Handler | undefined;
   readonly #origin: RouteOrigin;
+  #variant: Variant | undefined;
 
   constructor(fields: RouteFields);
   /** @internal Takes fields that are checked already. */
@@ -158,6 +162,17 @@ export class RouteRecord {
   /** A copy with this middleware after its own. */
   withMiddleware(...middleware: (Middleware | readonly Middleware[])[]): RouteRecord {
     return this.#with({ middleware: [...this.middleware, ...middleware.flat()] });
+  }
+
+  /** @internal Public on `ctx.route` only, as it takes a table to parse a path. */
+  get template(): string {
+    return this.#variant ? formatTemplate(this.#variant.parts) : this.path;
+  }
+
+  /** @internal */
+  spellAs(variant: Variant): this {
+    this.#variant = variant;
+    return this;
   }
 
   /** @internal */
