@@ -69,6 +69,11 @@ class Items {
       counts.closed++;
     }
   }
+  /** Uses its service after the reply. */
+  later(ctx) {
+    ctx.waitUntil(this.show().then(() => ctx.waitUntil(this.show())));
+    return 'accepted';
+  }
   /** Goes on working after the timeout has passed or the client has left. */
   async outlast(ctx) {
     if (!ctx.signal.aborted) await once(ctx.signal, 'abort');
@@ -84,6 +89,7 @@ decorate(Items, 'show', [Get('/items/{id}')], []);
 decorate(Items, 'note', [Post('/items/{id}'), parameter(0, Body(Note))], [Note]);
 decorate(Items, 'stream', [Get('/items/{id}/stream')], [Object]);
 decorate(Items, 'outlast', [Get('/items/{id}/slow', { timeout: TIMEOUT_MS }), Get('/items/{id}/held')], [Context]);
+decorate(Items, 'later', [Get('/items/{id}/later')], [Context]);
 decorate(Items, 'fail', [Get('/items/{id}/fail')], []);
 
 // Takes no Context, so only its lifecycle keeps one request's value from another.

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Body, ConstructorParam, discoverControllers, Get, json, Route, type Context, type Reply } from 'routemark';
+import { Body, ConstructorParam, discoverControllers, Get, json, Route, type App, type Context, type Reply } from 'routemark';
 
 class Order {
   item = '';
@@ -43,11 +43,22 @@ class ReceiptController {
   }
 }
 
+class HealthController {
+  /** Say whether this replica wants more requests */
+  @Get('/ready')
+  async ready(): Promise<Reply> {
+    const { closing } = await app;
+    return json({ ready: !closing }, closing ? 503 : 200);
+  }
+}
+
 // nginx is the one proxy in front of the app.
-export default discoverControllers([OrderController, ClientController, ReceiptController], {
+const app: Promise<App> = discoverControllers([OrderController, ClientController, ReceiptController, HealthController], {
   // Replicas share SIGNING_KEY. A process without it makes links that no other takes.
   signingKeys: [process.env.SIGNING_KEY ?? randomBytes(32)],
   forwardedPrefix: true,
   trustProxy: 1,
   openapi: { servers: [{ url: '/' }], security: [] },
 });
+
+export default app;

@@ -8,8 +8,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const BIN = join(require.resolve('routemark'), '../cli/bin.js');
-// Long enough for a request that nginx has just given to a replica to have reached it.
-const HAND_OVER_MS = 500;
+// Long enough for the health check to notice, and for what nginx has sent until then to arrive.
+const GRACE_MS = 1000;
+const HEALTH_CHECK_MS = 100;
 
 /** Two replicas of app.ts behind nginx, all on loopback. */
 export class Deployment {
@@ -48,13 +49,16 @@ export class Deployment {
     }
   }
 
-  /** One at a time: out of the pool, drained, started anew, and back in. */
+  /** One at a time: told to stop, out of the pool once it says that it is not ready, started anew, and back in. */
   async restart(): Promise<void> {
     for (const [name, { port, child }] of [...this.#replicas]) {
       const out = join(this.#folder, `out-${name}`);
+      const stopped = stop(child);
+      // Stands for a balancer's health check, which the free nginx lacks.
+      do await sleep(HEALTH_CHECK_MS);
+      while ((await fetch(`http://127.0.0.1:${port}/ready`)).ok);
       writeFileSync(out, '');
-      await sleep(HAND_OVER_MS);
-      await stop(child);
+      await stopped;
       await this.#serve(name, port);
       rmSync(out);
     }
@@ -76,7 +80,7 @@ export class Deployment {
   }
 
   async #serve(name: string, port: number): Promise<number> {
-    const args = [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`];
+    const args = [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`, `--grace=${GRACE_MS}`];
     const env = { ...process.env, SIGNING_KEY: this.#signingKey };
     const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
     const [line] = (await Promise.race([once(child.stdout, 'data'), once(child, 'exit')])) as [unknown];

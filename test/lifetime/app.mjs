@@ -68,7 +68,7 @@ function registerServices(container, journal) {
   return Session;
 }
 
-function defineHttpController({ reply, ending }, journal, Session, filePath) {
+function defineHttpController({ reply, ending, waitsUntil }, journal, Session, filePath) {
   async function* produce(toChunk) {
     journal.note('source began');
     try {
@@ -94,7 +94,8 @@ function defineHttpController({ reply, ending }, journal, Session, filePath) {
 
   class Controller {
     answer(ctx) {
-      watch(ctx, journal);
+watch(ctx, journal);
+if (waitsUntil) workAfterReply(ctx, journal);
       ctx.setHeader('x-cell', 'set');
       return runPart('handler', journal, async () => {
         if (ending.uploads) await ctx.body().catch(() => journal.note('read rejected'));
@@ -108,7 +109,7 @@ function defineHttpController({ reply, ending }, journal, Session, filePath) {
   return Controller;
 }
 
-function defineSocketController({ ending }, journal, Session) {
+function defineSocketController({ ending, waitsUntil }, journal, Session) {
   async function waitAndMaybeThrow(part) {
     await journal.pass(part);
     if (ending.throwsIn === part) throw new Error(PLANNED_ERROR);
@@ -117,7 +118,8 @@ function defineSocketController({ ending }, journal, Session) {
   // It takes the Session, so that a handshake that gets no further has a service too.
   class Guard {
     handle(ctx, next) {
-      watch(ctx, journal);
+watch(ctx, journal);
+if (waitsUntil) workAfterReply(ctx, journal);
       return runPart('guard', journal, async () => {
         await waitAndMaybeThrow('guard');
         return next();
@@ -151,6 +153,20 @@ async function runPart(part, journal, work) {
   } finally {
     journal.note(`${part} ended`);
   }
+}
+
+/** It outlasts all else that the request does, and then gives `waitUntil` more. */
+function workAfterReply(ctx, journal) {
+  const rest = async () => {
+    await nextTurn();
+    await nextTurn();
+  };
+  const work = async () => {
+    await journal.pass('work');
+    await rest();
+    ctx.waitUntil(runPart('nested work', journal, rest));
+  };
+  ctx.waitUntil(runPart('work', journal, work));
 }
 
 function watch(ctx, journal) {

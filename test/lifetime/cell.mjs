@@ -47,12 +47,17 @@ export async function runCell(cell, journal) {
 /** A function of its own, so that the client is garbage once it returns. */
 async function playRequest({ reply, ending, transport }, journal, server, closeApp) {
   for (const gate of ending.holds ?? []) journal.hold(gate);
+journal.hold('work');
   const startClient = reply === 'socket' ? startSocketClient : startHttpClient;
   const client = startClient(server, ending, journal);
   await ending.drive?.({ journal, client, transport, closeApp });
 
-  journal.releaseAll();
+  journal.releaseAll('work');
   await journal.until('client finished', 'onResponse');
+  const otherParts = listBegunParts(journal).filter((part) => part !== 'work');
+  await journal.until(...otherParts.map((part) => `${part} ended`));
+  journal.release('work');
+  if (journal.has('work began')) await journal.until('nested work ended');
   if (!ending.hasNoServices) await journal.until('disposal ended');
   await journal.until(...listBegunParts(journal).map((part) => `${part} ended`));
 }

@@ -3,7 +3,7 @@ import { PLANNED_ERROR } from './app.mjs';
 import { CUT_OFF } from './table.mjs';
 
 /** The parts of an app that may use a request's services. */
-const PARTS = ['guard', 'middleware', 'handler', 'listener', 'source'];
+const PARTS = ['guard', 'middleware', 'handler', 'listener', 'source', 'work', 'nested work'];
 const STOP_HOOKS = ['@OnStop', 'onStop'];
 // The stop hooks wait 500 ms for what was cut off. A timer may fire a little early by the clock used here.
 const LEAST_WAIT_FOR_DISPOSAL_MS = 490;
@@ -54,7 +54,8 @@ function* checkLog({ logged }, { logs, warning }, { reply }) {
   }
 }
 
-function* checkNotes(journal, { notes = [], lacks = [] }, { hasConnect }) {
+function* checkNotes(journal, { notes = [], lacks = [] }, { hasConnect, waitsUntil }) {
+if (waitsUntil && !journal.has('nested work ended')) yield 'the work of waitUntil did not end';
   for (const event of hasConnect ? [...notes, 'Connect middleware ran'] : notes) {
     if (!journal.has(event)) yield `"${event}" did not happen`;
   }

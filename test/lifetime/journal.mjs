@@ -68,7 +68,7 @@ export class Journal {
     this.#gates.get(name).open();
   }
 
-  releaseAll() {
-    for (const gate of this.#gates.values()) gate.open();
+  releaseAll(except) {
+for (const [name, gate] of this.#gates) if (name !== except) gate.open();
   }
 }

@@ -342,14 +342,16 @@ const SOCKET_ENDINGS = [
   { name: 'onmessage rejects', throwsIn: 'listener', usesOnmessage: true, drive: sendMessage, expected: failedSocket },
 ];
 
+const COLUMNS = [{ name: 'plain' }, { name: 'Connect', hasConnect: true }, { name: 'waitUntil', waitsUntil: true }];
+
 function listCells(endings, transports, replies) {
   const cells = [];
   for (const ending of endings) {
     for (const transport of transports.filter(ending.on ?? (() => true))) {
       for (const reply of ending.replies ?? replies) {
-        for (const hasConnect of [false, true]) {
-          const name = [transport.name, hasConnect ? 'Connect' : 'plain', reply, ending.name].join(' / ');
-          cells.push({ name, transport, hasConnect, reply, ending });
+        for (const column of COLUMNS) {
+          const name = [transport.name, column.name, reply, ending.name].join(' / ');
+          cells.push({ ...column, name, transport, reply, ending });
         }
       }
     }

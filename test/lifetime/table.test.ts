@@ -1,7 +1,7 @@
 import { ROOT, startNode } from '../support/child';
 
 // Exact, so that a change to the table cannot drop cells unnoticed.
-const CELL_COUNT = 652;
+const CELL_COUNT = 978;
 
 test('a request ends soundly in every cell of the table', async () => {
   const child = startNode(['--expose-gc', 'test/lifetime/run.mjs'], ROOT, { ROUTEMARK_DIR: ROOT });
