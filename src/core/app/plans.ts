@@ -94,7 +94,7 @@ export class Plans {
   }
 
   describe(record: RouteRecord): RouteInfo | undefined {
-    const plan = this.#plans.get(record);
+    const plan = this.#plans.get(record.origin.original ?? record);
     return plan && describePlan(plan, this.#appMiddleware);
   }
 
