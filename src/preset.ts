@@ -15,6 +15,7 @@ import { serializer } from './engine/http/response/reply';
 import { responses } from './engine/http/response/to-reply';
 import { regexEngine } from './engine/pattern/requirement';
 import { typeImports } from './engine/services/constructor-info';
+import { hookRuns } from './engine/services/hooks';
 import { factoryWatching } from './engine/services/scopes';
 import { sourceFinder } from './engine/support/source';
 import { bridging } from './engine/transports/bridging';
@@ -71,6 +72,7 @@ initializers.fill(
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
 factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));
+hookRuns.fill(() => require('./features/providers/hook-runs') as typeof import('./features/providers/hook-runs'));
 diagnostics.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 typeImports.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 

@@ -36,13 +36,13 @@ export class AppLifecycle {
 
   start(): Promise<void> | undefined {
     if (this.#hasStarted) return undefined;
-    const { hooks } = this.#scopes;
-    this.#starting ??= hooks.start(hooks.instances)?.then(
+    const services = this.#scopes.providers ?? this.#scopes.hooks;
+    this.#starting ??= services.startAll()?.then(
       () => {
         this.#hasStarted = true;
       },
       async (error: unknown) => {
-        await hooks.stop();
+        await services.stop();
         throw error;
       },
     );
@@ -88,8 +88,9 @@ export class AppLifecycle {
     clearTimeout(timer);
     if (requests.size > 0) await this.#cutOff();
 
-    this.#hasStoppedServices = this.#scopes.hooks.instances.length > 0 || this.#stopCallbacks.length > 0;
-    await this.#scopes.hooks.stop();
+    const { providers, hooks } = this.#scopes;
+    this.#hasStoppedServices = providers !== undefined || hooks.instances.length > 0 || this.#stopCallbacks.length > 0;
+    await (providers ?? hooks).stop();
 
     // What was made outside the container was there first, so it goes last.
     for (let callback = this.#stopCallbacks.pop(); callback; callback = this.#stopCallbacks.pop()) {

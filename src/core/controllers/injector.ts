@@ -174,12 +174,11 @@ export class Injector {
 
   #createPlan(type: Class, options: InjectionOptions, token: Class | string): InstancePlan {
     const definition = this.#definitions.find(type, token, options.place, options.scoped);
-    const { own, hooked } = definition;
+    const { own, hooked, dependencies } = definition;
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
 
-    if (values.length > 0 || explainPerRequest(definition.dependencies, options))
-      refuseHooks(definition, options.place);
+    if (values.length > 0 || explainPerRequest(dependencies, options)) refuseHooks(definition, options.place);
     const create = this.#planWhenProvided(() => {
       const shared = this.#findShared(definition, build, options, values.length > 0);
       return shared ? () => shared : this.#planPerRequest(definition, build, options);

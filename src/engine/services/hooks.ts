@@ -1,13 +1,11 @@
 import { types } from 'node:util';
 import { allMetadata, type HookDeclaration } from '../declarations/metadata';
-import { fault } from '../errors/faults';
 import { RouterError } from '../errors/router-error';
 import type { Class } from '../support/classes';
-import { logError, type ErrorLogger } from '../support/logger';
+import type { ErrorLogger } from '../support/logger';
 import { ignore } from '../support/promises';
-import { getMessage } from '../support/thrown';
+import { Slot } from '../support/slot';
 import { isObject } from '../support/type-guards';
-import type { Providers } from './providers';
 
 const hooksByClass = new WeakMap<Class, readonly HookDeclaration[]>();
 
@@ -50,28 +48,20 @@ interface HookedInstance {
   starting?: Promise<void>;
 }
 
-/** Apps that share a container share its singletons. The first to start one runs its hooks, and the last to close stops it. */
-interface SharedRun {
+/** Calls the hooks of one instance. Apps may share it: the first starts it, and the last to leave stops it. */
+export interface HookRun {
   readonly users: Set<HookRunner>;
-  starting?: Promise<void>;
-  stopping?: Promise<void>;
+  start(): Promise<void>;
+  leave(user: HookRunner, isRunning: boolean, logger: ErrorLogger): Promise<void>;
 }
 
-const runsByInstance = new WeakMap<object, SharedRun>();
-
-function findRun(instance: object): SharedRun {
-  const run = runsByInstance.get(instance) ?? { users: new Set() };
-  runsByInstance.set(instance, run);
-  return run;
-}
+export const hookRuns = new Slot<{ findRun(instance: object): HookRun }>();
 
 /** Runs the `@OnStart` and `@OnStop` methods of one app's instances. */
 export class HookRunner {
   readonly #logger: ErrorLogger;
   /** In the order in which they were built, so each comes after its dependencies. */
   readonly #instances = new Map<object, HookedInstance>();
-  #providers: Providers | undefined;
-  #providing: Promise<void> | undefined;
   #hasBegun = false;
   #isStopped = false;
 
@@ -95,18 +85,18 @@ export class HookRunner {
     if (this.#instances.has(instance)) return;
     const needsStart = findHooks(instance, 'OnStart').length > 0;
     this.#instances.set(instance, { state: needsStart ? 'waiting' : 'running' });
-    if (this.#hasBegun && !this.#isStopped) findRun(instance).users.add(this);
+    if (this.#hasBegun) this.#join(instance);
   }
 
-  /** They count among the instances, as an app that has stopped them can serve no more. */
-  addProviders(providers: Providers): void {
-    this.#providers = providers;
-    this.add(providers);
+  /** The app's own start. */
+  startAll(): Promise<void> | undefined {
+    this.#hasBegun = true;
+    for (const instance of this.instances) this.#join(instance);
+    return this.start(this.instances);
   }
 
   /** Starts those of them that have not started, one after another. Gives no promise if there is none. */
   start(instances: readonly object[]): Promise<void> | undefined {
-    if (!this.#hasBegun) return this.#begin();
     if (!instances.some((instance) => this.isWaiting(instance))) return undefined;
     return this.#startInOrder(this.instances.filter((instance) => instances.includes(instance)));
   }
@@ -114,38 +104,17 @@ export class HookRunner {
   /** Stops whatever runs, last first. A hook that fails is logged, and the rest run. */
   async stop(): Promise<void> {
     this.#isStopped = true;
-    await this.#providing?.catch(ignore);
+
     for (const [instance, entry] of [...this.#instances].reverse()) {
       await entry.starting?.catch(ignore);
-      const run = findRun(instance);
-      run.users.delete(this);
-      // Another app may have started it, and left it to this one.
-      const isRunning = entry.state === 'running' || (entry.state === 'waiting' && run.starting !== undefined);
-      if (entry.state === 'running') entry.state = 'stopped';
-      if (!isRunning || run.users.size > 0) continue;
-      run.starting = undefined;
-      run.stopping = this.#stopOne(instance);
-      await run.stopping;
+      const isRunning = entry.state === 'running';
+      if (isRunning) entry.state = 'stopped';
+      await hookRuns.get().findRun(instance).leave(this, isRunning, this.#logger);
     }
-    await this.#providers?.stop();
   }
 
-  /** The app's own start, which is the first. */
-  #begin(): Promise<void> | undefined {
-    this.#hasBegun = true;
-    if (!this.#isStopped) for (const instance of this.instances) findRun(instance).users.add(this);
-    this.#providing = this.#providers?.start(() => this.#isStopped);
-    return this.#providing?.then(() => this.start(this.instances)) ?? this.start(this.instances);
-  }
-
-  async #stopOne(instance: object): Promise<void> {
-    for (const { method } of findHooks(instance, 'OnStop').reverse()) {
-      try {
-        await callMethod(instance, method);
-      } catch (error) {
-        logError(this.#logger, error, `${findClassOf(instance)!.name}.${method} failed to stop`);
-      }
-    }
+  #join(instance: object): void {
+    if (!this.#isStopped) hookRuns.get().findRun(instance).users.add(this);
   }
 
   async #startInOrder(instances: readonly object[]): Promise<void> {
@@ -161,34 +130,11 @@ export class HookRunner {
   async #startOne(instance: object, entry: HookedInstance): Promise<void> {
     const { name } = findClassOf(instance)!;
     if (this.#isStopped) throw new RouterError('ERR_START', `${name} cannot start, as the app has stopped.`);
-    const run = findRun(instance);
-    run.starting ??= runStartHooks(instance, run.stopping).catch((error: unknown) => {
-      run.starting = undefined;
-      throw error;
-    });
-    await run.starting;
+    await hookRuns.get().findRun(instance).start();
     entry.state = 'running';
   }
 }
 
-/** @param stopping that of the last app which used the instance */
-async function runStartHooks(instance: object, stopping: Promise<void> | undefined): Promise<void> {
-  if (stopping) await stopping;
-  const { name } = findClassOf(instance)!;
-  for (const { method, source } of findHooks(instance, 'OnStart')) {
-    try {
-      await callMethod(instance, method);
-    } catch (cause) {
-      const place = { label: `${name}.${method}`, source: source() };
-      throw fault('ERR_START', `${name} failed to start: ${getMessage(cause)}`, place, '', { cause });
-    }
-  }
-}
-
-function findHooks(instance: object, decorator: HookDeclaration['decorator']): HookDeclaration[] {
+export function findHooks(instance: object, decorator: HookDeclaration['decorator']): HookDeclaration[] {
   return listHooks(findClassOf(instance)).filter((hook) => hook.decorator === decorator);
-}
-
-function callMethod(instance: object, method: string): unknown {
-  return (instance as Record<string, () => unknown>)[method]!();
 }

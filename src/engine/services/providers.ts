@@ -8,10 +8,10 @@ export interface Providers {
   readonly isWaiting: boolean;
   /** Those that will be built when it has stopped waiting. */
   readonly deferredClasses: ReadonlySet<Class>;
-  /** Has `start` do the work once the factories have run. */
+  /** Has `startAll` do the work once the factories have run. */
   defer(work: () => void): void;
-  /** Comes before every start hook. */
-  start(isStopped: () => boolean): Promise<void>;
-  /** Comes after every stop hook. */
+  /** Runs the factories, and then the start hooks. */
+  startAll(): Promise<void>;
+  /** Runs the stop hooks, and then disposes. */
   stop(): Promise<void>;
 }

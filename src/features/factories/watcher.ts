@@ -138,7 +138,7 @@ export class Watcher implements FactoryWatcher {
     const name = this.#describe(registration);
     const problem = `The factory of ${name} gives a promise, and parameter ${index + 1} of ${type.name} gets it as it is`;
     const fix =
-      'Connect in an @OnStart() method of a singleton, or await the value and register it with useValue. ' +
+      'Connect in an @OnStart() method of a singleton, or move the factory to the app option "provide", which awaits it. ' +
       'If the promise is meant, declare the parameter as a Promise.';
     this.#scopes.logger.warnOf({ code: 'WARN_CONSTRUCTOR', problem, places: [locateClass(type)], fix });
   }

@@ -6,6 +6,7 @@ import type { Providers } from '../../engine/services/providers';
 import type { Scopes } from '../../engine/services/scopes';
 import type { Class } from '../../engine/support/classes';
 import { logError } from '../../engine/support/logger';
+import { ignore } from '../../engine/support/promises';
 import { getMessage } from '../../engine/support/thrown';
 import { readEntries, type Entry } from './entries';
 import { ProvidedContainer } from './provided-container';
@@ -25,9 +26,10 @@ export function addProviders(host: Host): void {
   const services = [...provided.keys()].filter((token) => entries.get(token)!.registration.provider.useClass);
   host.chooseContainer(() => container as unknown as DependencyContainer);
   host.onScopes((scopes) => {
+    if (entries.size === 0) return;
     const providers = new AppProviders(scopes, container, entries, services);
     scopes.providers = providers;
-    if (entries.size > 0) scopes.hooks.addProviders(providers);
+
     host.onService((type) => {
       if (providers.isWaiting) providers.deferredClasses.add(type);
     });
@@ -56,7 +58,8 @@ class AppProviders implements Providers {
   readonly #deferred: (() => void)[] = [];
   /** The list's order, but with each entry after those that it takes. */
   readonly #order = new Set<Entry>();
-  #isDisposed = false;
+  #making: Promise<void> | undefined;
+  #stopping: Promise<void> | undefined;
 
   constructor(scopes: Scopes, container: ProvidedContainer, entries: Map<unknown, Entry>, services: unknown[]) {
     this.#scopes = scopes;
@@ -70,9 +73,21 @@ class AppProviders implements Providers {
     this.#deferred.push(work);
   }
 
-  async start(isStopped: () => boolean): Promise<void> {
+  async startAll(): Promise<void> {
+    // A factory may call `app.fetch`, which must find the start under way.
+    this.#making = Promise.resolve().then(() => this.#makeAll());
+    await this.#making;
+    await this.#scopes.hooks.startAll();
+  }
+
+  stop(): Promise<void> {
+    this.#stopping ??= this.#stopAll();
+    return this.#stopping;
+  }
+
+  async #makeAll(): Promise<void> {
     for (const [token, entry] of this.#entries) {
-      if (isStopped()) throw new RouterError('ERR_START', `${entry.name} cannot start, as the app has stopped.`);
+      if (this.#stopping) throw new RouterError('ERR_START', `${entry.name} cannot start, as the app has stopped.`);
       if (entry.factory) await this.#runFactory(entry);
       if (entry.isMade) this.#scopes.app.onBuilt(entry.read());
       this.#addToOrder(token);
@@ -83,9 +98,9 @@ class AppProviders implements Providers {
     faults.throwIfAny();
   }
 
-  async stop(): Promise<void> {
-    if (this.#isDisposed) return;
-    this.#isDisposed = true;
+  async #stopAll(): Promise<void> {
+    await this.#making?.catch(ignore);
+    await this.#scopes.hooks.stop();
     for (const token of this.#entries.keys()) this.#addToOrder(token);
     for (const entry of [...this.#order].reverse()) {
       try {

@@ -163,6 +163,7 @@ describe('provide', () => {
   test('a close during the start waits for the running factory, and runs no other', async () => {
     const { app } = await recordedApp({ ...shop, provide: [opened('a', 'a'), ...shop.provide] });
     const starting = app.start().catch((error) => error.code);
+    await Promise.resolve();
     await app.close();
     expect([await starting, events]).toEqual(['ERR_START', ['open a', 'close a']]);
   });
