@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import './bundle.test.mjs';
 import './inference.test.mjs';
 import './init.test.mjs';
+import './overrides.test.mjs';
 import './packed.test.mjs';
 import './runtimes.test.mjs';
 import { fails, succeeds } from './outcomes.mjs';
