@@ -36,8 +36,11 @@ const PROGRAMS: Record<string, Record<string, (...code: string[]) => string>> = 
       const app = await discoverControllers([${mount}]); // GET /api/users answers []`,
     'moduleRef.get(Users)': (code) => `class Users { count = 2 }
       ${inHandler(`return ${code}`)} // GET / answers { count: 2 }`,
+    "{ provide: 'db', useFactory }": (code) => `const useFactory = async () => ({ isOpen: true });
+      const app = await createApp({ ${code} });
+      ${inHandler("return ctx.resolve('db')")} // GET / answers { isOpen: true }`,
     'overrideProvider(Users).useValue(mock)': (code) => `@singleton() class Users {} const mock = { isMock: true };
-      const app = await createApp({ container: ${code} });
+      const app = await createApp({ ${code} });
       ${inHandler('return ctx.resolve(Users)')} // GET / answers { isMock: true }`,
     '@Sse()': (code) =>
       `const events = [{ data: 'a' }]; ${inHandler(`return ${code}`)} // GET / answers 'data: a\\n\\n'`,

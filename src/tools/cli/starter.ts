@@ -18,10 +18,10 @@ const TSCONFIG = `{
 }
 `;
 
-const APP = `import { discoverControllers } from 'routemark';
+const APP = `import { discoverControllers, type AppOptions } from 'routemark';
 
-export default function buildApp() {
-  return discoverControllers('src/controllers');
+export default function buildApp(options?: AppOptions) {
+  return discoverControllers('src/controllers', options);
 }
 `;
 
@@ -74,10 +74,11 @@ import { test } from 'node:test';
 import buildApp from '../src/app.js';
 
 test('greets by name', async (t) => {
-  const app = await buildApp();
+  // With overrides, the app shares no singleton with another test. Mocks go in the list.
+  const app = await buildApp({ overrides: [] });
   t.after(() => app.close());
 
-  const response = await app.fetch(new Request('http://localhost/hello/Ada'));
+  const response = await app.request('/hello/Ada');
 
   assert.equal(response.status, 200);
   assert.deepEqual(await response.json(), { message: 'Hello, Ada!' });
