@@ -1,13 +1,12 @@
 import { discoverControllers } from 'routemark';
-import { container } from 'tsyringe';
 import { join } from 'node:path';
 import { Auth } from './auth';
 
 export const token = process.env.BLOG_TOKEN ?? 'let-me-in';
-container.register('token', { useValue: token });
 
 export default discoverControllers('src/controllers', {
   cwd: join(__dirname, '..'),
+  provide: [{ token: 'token', useValue: token }],
   middleware: { auth: Auth },
   openapi: {
     servers: [{ url: '/' }],

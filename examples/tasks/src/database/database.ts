@@ -1,28 +1,20 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { OnStart, OnStop } from 'routemark';
-import { singleton } from 'tsyringe';
 import { openEmbedded, openServer, type Connection, type Driver } from './drivers';
 
 const ROOT = join(__dirname, '../..');
 const MIGRATIONS = join(ROOT, 'migrations');
 
-@singleton()
-export class Database {
-  driver!: Driver;
+export async function openDatabase(): Promise<Driver> {
+  const { DATABASE_URL, DATA_DIR = join(ROOT, '.data') } = process.env;
+  const driver = DATABASE_URL ? openServer(DATABASE_URL) : await openEmbedded(DATA_DIR);
+  await driver.transaction(migrate);
+  return driver;
+}
 
-  @OnStart()
-  async open(): Promise<void> {
-    const { DATABASE_URL, DATA_DIR = join(ROOT, '.data') } = process.env;
-    this.driver = DATABASE_URL ? openServer(DATABASE_URL) : await openEmbedded(DATA_DIR);
-    await this.driver.transaction(migrate);
-  }
-
-  @OnStop()
-  async close(): Promise<void> {
-    await this.driver.close();
-    console.log('The database is closed');
-  }
+export async function closeDatabase(driver: Driver): Promise<void> {
+  await driver.close();
+  console.log('The database is closed');
 }
 
 /** Applies each new file, in the order of their names. */

@@ -1,7 +1,6 @@
 import { HttpError, type Context, type Next } from 'routemark';
-import { injectable, Lifecycle, scoped } from 'tsyringe';
-import { Database } from './database';
-import type { Connection } from './drivers';
+import { inject, injectable, Lifecycle, scoped } from 'tsyringe';
+import type { Connection, Driver } from './drivers';
 
 // PostgreSQL's error codes.
 const UNIQUE_VIOLATION = '23505';
@@ -13,11 +12,11 @@ export class Sql {
   private connection?: Connection;
   private commitListeners: (() => void)[] = [];
 
-  constructor(private database: Database) {}
+  constructor(@inject('database') private database: Driver) {}
 
   async query<Row>(sql: string, values: unknown[]): Promise<Row[]> {
     try {
-      const { rows } = await (this.connection ?? this.database.driver).query<Row>(sql, values);
+      const { rows } = await (this.connection ?? this.database).query<Row>(sql, values);
       return rows;
     } catch (error) {
       const { code } = error as { code?: string };
@@ -34,7 +33,7 @@ export class Sql {
 
   async transact<T>(work: () => Promise<T>): Promise<T> {
     try {
-      const result = await this.database.driver.transaction(async (connection) => {
+      const result = await this.database.transaction(async (connection) => {
         this.connection = connection;
         const value = await work();
         // After a SQL error that was caught, COMMIT would roll back in silence. Any other statement fails.
