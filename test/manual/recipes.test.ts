@@ -1,61 +1,19 @@
 // Adds each recipe's files to the app of `routemark init`, and runs its tests and its build over a real socket.
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import jwt from 'jsonwebtoken';
-import { installed, ROOT, startNode, type Child } from '../support/child';
-import { BIN, routemark } from '../support/cli';
-import { send, until, type Init } from '../support/client';
+import { ROOT, startNode } from '../support/child';
+import { routemark } from '../support/cli';
+import { until, type Init } from '../support/client';
 import { compileProject } from '../support/compile';
 import { write } from '../support/project';
+import { connect, ENV, serve, setUp, testAndBuild } from './run-recipe';
 
-const FOLDER = join(ROOT, 'docs/recipes');
-const PACKAGES = `@swc/core @types @electric-sql class-transformer class-validator express express-session jsonwebtoken
-  openapi-fetch pino preact preact-render-to-string tsyringe typescript zod`.split(/\s+/);
-const ENV = { JWT_SECRET: 'secret', SESSION_SECRET: 'secret', PORT: '0', HOST: '127.0.0.1' };
-const REGISTER = ['--import', 'routemark/register'];
 const asJson = (body: object): Init => ({
   headers: { 'content-type': 'application/json' },
   body: JSON.stringify(body),
 });
 jest.setTimeout(120_000);
-
-function readFiles(recipe: string) {
-  const blocks = readFileSync(join(FOLDER, `${recipe}.md`), 'utf8').matchAll(/```tsx?\n\/\/ (\S+)\n([^]*?)```/g);
-  return [...blocks].map(([, name, code]) => [name!, code!] as const);
-}
-
-async function setUp(recipe: string) {
-  const cwd = installed({ 'package.json': '{}' }, PACKAGES);
-  await routemark(cwd, 'init');
-  return write(cwd, Object.fromEntries(readFiles(recipe)));
-}
-
-async function connect(child: Child) {
-  const findPort = () => /(?:127\.0\.0\.1:|port: )(\d+)/.exec(child.stdout)?.[1];
-  while (!findPort() && child.status === undefined) await new Promise((resolve) => setTimeout(resolve, 50));
-  expect(child.stderr).toBe('');
-  const port = Number(findPort());
-  return { child, url: `http://127.0.0.1:${port}`, ask: (path: string, init?: Init) => send(port, path, init) };
-}
-
-/** `npm test` and `npm run build`, and `check`, which also prints each warning of the start. */
-async function testAndBuild(cwd: string) {
-  const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
-  const [tested, checked, built] = await Promise.all([
-    startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited,
-    startNode([BIN, 'check', 'src/app.ts'], cwd, ENV).exited,
-    compileProject(cwd),
-  ]);
-  expect(tested.stdout).toMatch(new RegExp(`pass ${tests.length}\\n.*fail 0`));
-  expect([checked.stderr, checked.stdout]).toEqual(['', expect.stringMatching(/ 0 findings/)]);
-  expect(built.stdout).toBe('');
-}
-
-async function serve(recipe: string) {
-  const cwd = await setUp(recipe);
-  await testAndBuild(cwd);
-  return { cwd, ...(await connect(startNode(['dist/main.js'], cwd, ENV))) };
-}
 
 test('authentication', async () => {
   const { ask } = await serve('authentication');
@@ -65,6 +23,18 @@ test('authentication', async () => {
     401,
     401,
   ]);
+});
+
+test('passport', async () => {
+  const types = "declare module 'passport';\ndeclare module 'passport-jwt';\n";
+  const cwd = write(await setUp('passport'), { 'src/untyped.d.ts': types });
+  await testAndBuild(cwd);
+  const { ask } = await connect(startNode(['dist/main.js'], cwd, ENV));
+  const as = (sub: string, secret = 'secret') =>
+    ask('/me', { headers: { authorization: `Bearer ${jwt.sign({ sub }, secret)}` } });
+  expect((await as('7')).json).toEqual({ id: '7', name: 'Ada' });
+  const refused = await Promise.all([as('8'), as('7', 'wrong'), ask('/me')]);
+  expect(refused.map(({ status, json }) => [status, json.code])).toEqual(Array(3).fill([401, 401]));
 });
 
 test('roles', async () => {
