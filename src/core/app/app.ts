@@ -9,7 +9,7 @@ import { MILLISECONDS, type Rules } from '../../engine/support/option-rules';
 import { Lazy } from '../../engine/support/slot';
 import { captureSource } from '../../engine/support/source';
 import { fetchHandler, type FetchHandler } from '../../engine/transports/fetch/fetch-handler';
-import type { RequestOptions } from '../../engine/transports/fetch/make-request';
+import type { RequestOptions } from '../../features/running/make-request';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../../engine/transports/node/listen';
 import { nodeHandler, type NodeHandler, type UpgradeListener } from '../../engine/transports/node/node-handler';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
@@ -27,7 +27,7 @@ import type { MiddlewareStage } from './route-info';
 
 const requestModule = new Lazy(
   () =>
-    require('../../engine/transports/fetch/make-request') as typeof import('../../engine/transports/fetch/make-request'),
+    require('../../features/running/make-request') as typeof import('../../features/running/make-request'),
 );
 
 const CLOSE_RULES: Rules = { timeout: MILLISECONDS, grace: MILLISECONDS };

@@ -24,7 +24,7 @@ export const slashRedirects = new Slot<{
   ): string | undefined;
 }>();
 
-const takenRouteModule = new Lazy(() => require('./taken-route') as typeof import('./taken-route'));
+const takenRouteModule = new Lazy(() => require('../../features/running/taken-route') as typeof import('../../features/running/taken-route'));
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };

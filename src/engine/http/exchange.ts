@@ -7,7 +7,7 @@ import { Lifetime, type Transport } from './lifetime';
 import type { OpenRequests } from './open-requests';
 import type { AddedHeaders, HeaderFields, HeaderHolder } from './response/headers';
 
-const cancellation = new Lazy(() => require('../errors/cancellation') as typeof import('../errors/cancellation'));
+const cancellation = new Lazy(() => require('../../features/running/cancellation') as typeof import('../../features/running/cancellation'));
 
 /** The request and response of node:http. Under `app.fetch` they are real ones too, over a connection in memory. */
 export interface NodeObjects {

@@ -2,7 +2,7 @@ import type { Variant } from '../../engine/pattern/variants';
 import type { CompiledRoute, TableOptions } from '../../engine/route/compiled-route';
 import { RouteRecord } from '../../engine/route/route-record';
 import { splitTarget } from '../../engine/route/target';
-import { readRoute } from '../table/matcher/scan';
+import { readRoute } from '../../core/table/matcher/scan';
 
 const copies = new WeakMap<Variant, RouteRecord>();
 

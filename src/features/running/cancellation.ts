@@ -1,4 +1,4 @@
-import { getCode, getErrorName, isInterruption } from '../support/thrown';
+import { getCode, getErrorName, isInterruption } from '../../engine/support/thrown';
 
 // Whole words only: ECONNABORTED is a timeout of axios, and a TransactionCanceledException is a true failure.
 const NAMES = /^(?:Request|APIUser)?(?:Abort(?:ed)?|Cancel(?:l?ed|lation)?)(?:Error|Exception)$/;

@@ -1,4 +1,4 @@
-import { RouterError } from '../../errors/router-error';
+import { RouterError } from '../../engine/errors/router-error';
 
 /** What `fetch` takes, and a value to send as JSON. */
 export type RequestOptions = RequestInit & { readonly json?: unknown };
