@@ -1,8 +1,9 @@
 // The built-in features. This is the only file that knows both the core and them.
 import 'reflect-metadata';
 
+import { requestMaker } from './core/app/app';
 import { builtInPlugins } from './core/app/plugin';
-import { slashRedirects } from './core/app/request-router';
+import { slashRedirects, takenRoutes } from './core/app/request-router';
 import { initializers } from './core/controllers/constructors/class-values';
 import { replyTypes } from './core/controllers/returns';
 import { diagnostics } from './core/diagnostics';
@@ -10,6 +11,8 @@ import { projectFiles } from './core/finder/files';
 import { links } from './core/table/router';
 import { savedTables } from './core/table/saved-table';
 import { hiddenRoutes } from './core/table/table';
+import { lateWork } from './engine/http/context';
+import { cancellations } from './engine/http/exchange';
 import { headerOrder } from './engine/http/response/header-order';
 import { serializer } from './engine/http/response/reply';
 import { responses } from './engine/http/response/to-reply';
@@ -73,6 +76,18 @@ links.fill(() => require('./features/links/links') as typeof import('./features/
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
 factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));
 hookRuns.fill(() => require('./features/providers/hook-runs') as typeof import('./features/providers/hook-runs'));
+requestMaker.fill(
+  () => (require('./features/running/make-request') as typeof import('./features/running/make-request')).makeRequest,
+);
+cancellations.fill(
+  () => (require('./features/running/cancellation') as typeof import('./features/running/cancellation')).isCancellation,
+);
+takenRoutes.fill(
+  () => (require('./features/running/taken-route') as typeof import('./features/running/taken-route')).findTakenRoute,
+);
+lateWork.fill(
+  () => (require('./features/running/wait-until') as typeof import('./features/running/wait-until')).waitUntil,
+);
 diagnostics.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 typeImports.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 

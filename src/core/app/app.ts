@@ -6,10 +6,9 @@ import type { Warn } from '../../engine/errors/warnings';
 import { compileTrust } from '../../engine/http/client';
 import { isMiddleware, type Middleware } from '../../engine/route/handler';
 import { MILLISECONDS, type Rules } from '../../engine/support/option-rules';
-import { Lazy } from '../../engine/support/slot';
+import { Slot } from '../../engine/support/slot';
 import { captureSource } from '../../engine/support/source';
 import { fetchHandler, type FetchHandler } from '../../engine/transports/fetch/fetch-handler';
-import type { RequestOptions } from '../../features/running/make-request';
 import { CLOSE_TIMEOUT_MS, listen, type Server } from '../../engine/transports/node/listen';
 import { nodeHandler, type NodeHandler, type UpgradeListener } from '../../engine/transports/node/node-handler';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
@@ -25,10 +24,8 @@ import { RequestRouter } from './request-router';
 import { ResponseListeners, type ResponseListener } from './response-listeners';
 import type { MiddlewareStage } from './route-info';
 
-const requestModule = new Lazy(
-  () =>
-    require('../../features/running/make-request') as typeof import('../../features/running/make-request'),
-);
+/** @internal For `app.request`. */
+export const requestMaker = new Slot<(path: string | URL, init?: RequestInit & { json?: unknown }) => Request>();
 
 const CLOSE_RULES: Rules = { timeout: MILLISECONDS, grace: MILLISECONDS };
 
@@ -117,8 +114,8 @@ export class App {
    * `fetch` for a path or URL, with no server. `init.json` is sent as a JSON body.
    * @example const response = await app.request('/orders', { method: 'POST', json: { sku: 'a' } });
    */
-  async request(path: string | URL, init?: RequestOptions): Promise<Response> {
-    return this.fetch(requestModule.get().makeRequest(path, init));
+  async request(path: string | URL, init?: RequestInit & { json?: unknown }): Promise<Response> {
+    return this.fetch(requestMaker.get()(path, init));
   }
 
   /** Serves with node:http. Port 0 takes a free one. Other machines reach it only with a `host` such as `'0.0.0.0'`. */

@@ -3,9 +3,9 @@ import { chain, runMiddleware, type Responder } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
 import { errorReply, statusReply } from '../../engine/http/response/error-reply';
 import { redirect, Reply, type ReplyBody } from '../../engine/http/response/reply';
-import type { CompiledRoute } from '../../engine/route/compiled-route';
+import type { CompiledRoute, TableOptions } from '../../engine/route/compiled-route';
 import type { RouteRecord } from '../../engine/route/route-record';
-import { Lazy, Slot } from '../../engine/support/slot';
+import { Slot } from '../../engine/support/slot';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
 import type { RouteMatch } from '../table/matcher/scan';
 import type { Table } from '../table/table';
@@ -24,7 +24,8 @@ export const slashRedirects = new Slot<{
   ): string | undefined;
 }>();
 
-const takenRouteModule = new Lazy(() => require('../../features/running/taken-route') as typeof import('../../features/running/taken-route'));
+/** For `ctx.route` of a path with optional parts. */
+export const takenRoutes = new Slot<(route: CompiledRoute, target: string, options: TableOptions) => RouteRecord>();
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };
@@ -110,8 +111,7 @@ export class RequestRouter {
     const { record, variants } = plan.route;
     const { target } = ctx;
     record.spellAs(variants[0]!);
-    ctx.route =
-      variants.length > 1 ? () => takenRouteModule.get().findTakenRoute(plan.route, target, table.options) : record;
+    ctx.route = variants.length > 1 ? () => takenRoutes.get()(plan.route, target, table.options) : record;
     ctx.marks = steps.marks;
     ctx.params = match.params;
     if (record.timeout !== undefined) ctx.exchange.lifetime.setTimeout(record.timeout);

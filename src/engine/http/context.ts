@@ -7,9 +7,8 @@ import type { RouteRecord } from '../route/route-record';
 import type { GenerateOptions, KeptParams, LinkRequest, UrlArguments, UrlTarget } from '../route/route-types';
 import { isLocalPath, splitTarget, type RequestTarget } from '../route/target';
 import { shareAcrossCopies } from '../support/brand';
-import { logError } from '../support/logger';
 import { handled } from '../support/promises';
-import { Lazy } from '../support/slot';
+import { Lazy, Slot } from '../support/slot';
 import { findClient, type Client, type IsTrusted } from './client';
 import { formatCookie, parseCookies, type CookieOptions } from './cookies';
 import type { Exchange, NodeObjects } from './exchange';
@@ -23,6 +22,9 @@ const readBodyModule = new Lazy(() => require('./request/read-body') as typeof i
 const fetchRequestModule = new Lazy(
   () => require('./request/fetch-request') as typeof import('./request/fetch-request'),
 );
+
+/** @internal For `ctx.waitUntil`. */
+export const lateWork = new Slot<(ctx: Context, work: PromiseLike<unknown>) => void>();
 
 export type { CookieOptions };
 
@@ -250,15 +252,7 @@ export class Context<Path extends string = string> {
    * @example ctx.waitUntil(mailer.sendReceipt(order));
    */
   waitUntil(work: PromiseLike<unknown>): void {
-    if (typeof work === 'function') {
-      throw new RouterError('ERR_OPTION', 'ctx.waitUntil takes a promise. Call the function: ctx.waitUntil(work()).');
-    }
-    const { exchange, settings } = this;
-    const message = `The work that ${this.method} ${this.path} gave to ctx.waitUntil failed`;
-    const report = (error: unknown): void => {
-      if (!exchange.followsFromAbort(error)) logError(settings.logger!, error, message);
-    };
-    exchange.lifetime.extend(Promise.resolve(work).catch(report));
+    lateWork.get()(this as Context, work);
   }
 
   /** `router.generate`, with the app's `keepParams` filled in, and the forwarded prefix and the mount path in front. */

@@ -1,13 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import { toHttpError } from '../errors/foreign-errors';
-import { Lazy } from '../support/slot';
+import { Slot } from '../support/slot';
 import { getCode } from '../support/thrown';
 import { Lifetime, type Transport } from './lifetime';
 import type { OpenRequests } from './open-requests';
 import type { AddedHeaders, HeaderFields, HeaderHolder } from './response/headers';
 
-const cancellation = new Lazy(() => require('../../features/running/cancellation') as typeof import('../../features/running/cancellation'));
+/** @internal Whether a call has failed as it does when its signal aborts. */
+export const cancellations = new Slot<(thrown: unknown, reason: unknown) => boolean>();
 
 /** The request and response of node:http. Under `app.fetch` they are real ones too, over a connection in memory. */
 export interface NodeObjects {
@@ -107,6 +108,6 @@ export abstract class Exchange implements Transport {
     const { isAborted, timeoutError } = this.lifetime;
     if (!isAborted) return false;
     const isBodyCutOff = getCode(error) === 'ECONNRESET' && error === this.bridge?.req.errored;
-    return isBodyCutOff || cancellation.get().isCancellation(error, timeoutError);
+    return isBodyCutOff || cancellations.get()(error, timeoutError);
   }
 }

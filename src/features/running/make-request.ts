@@ -1,7 +1,7 @@
 import { RouterError } from '../../engine/errors/router-error';
 
 /** What `fetch` takes, and a value to send as JSON. */
-export type RequestOptions = RequestInit & { readonly json?: unknown };
+type RequestOptions = RequestInit & { readonly json?: unknown };
 
 const ORIGIN = 'http://localhost';
 
