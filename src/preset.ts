@@ -3,7 +3,7 @@ import 'reflect-metadata';
 
 import { requestMaker } from './core/app/app';
 import { builtInPlugins } from './core/app/plugin';
-import { slashRedirects, takenRoutes } from './core/app/request-router';
+import { slashRedirects } from './core/app/request-router';
 import { initializers } from './core/controllers/constructors/class-values';
 import { replyTypes } from './core/controllers/returns';
 import { diagnostics } from './core/diagnostics';
@@ -81,9 +81,6 @@ requestMaker.fill(
 );
 cancellations.fill(
   () => (require('./features/running/cancellation') as typeof import('./features/running/cancellation')).isCancellation,
-);
-takenRoutes.fill(
-  () => (require('./features/running/taken-route') as typeof import('./features/running/taken-route')).findTakenRoute,
 );
 lateWork.fill(
   () => (require('./features/running/wait-until') as typeof import('./features/running/wait-until')).waitUntil,

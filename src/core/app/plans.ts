@@ -94,7 +94,7 @@ export class Plans {
   }
 
   describe(record: RouteRecord): RouteInfo | undefined {
-    const plan = this.#plans.get(record.origin.original ?? record);
+    const plan = this.#plans.get(record);
     return plan && describePlan(plan, this.#appMiddleware);
   }
 
@@ -146,6 +146,7 @@ export class Plans {
   #plan(route: CompiledRoute, table: Table): RouteInfo {
     const { handler } = route.record;
     const record = handler instanceof DeferredHandler && this.#router.resolve(handler.record as RouteRecord);
+    if (record) record.setFullVariant(route.variants[0]!);
     const kind = this.#hooks.chooseKind.map((hook) => hook(route.record, table)).find(Boolean);
     let plan = this.planner.planRoute(record ? { ...route, record } : route, kind);
     const info = describePlan(plan, this.#appMiddleware);

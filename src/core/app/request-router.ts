@@ -3,7 +3,7 @@ import { chain, runMiddleware, type Responder } from '../../engine/http/chain';
 import type { Context } from '../../engine/http/context';
 import { errorReply, statusReply } from '../../engine/http/response/error-reply';
 import { redirect, Reply, type ReplyBody } from '../../engine/http/response/reply';
-import type { CompiledRoute, TableOptions } from '../../engine/route/compiled-route';
+import type { CompiledRoute } from '../../engine/route/compiled-route';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { Slot } from '../../engine/support/slot';
 import type { MiddlewarePlan } from '../controllers/middleware-planner';
@@ -23,9 +23,6 @@ export const slashRedirects = new Slot<{
     match: (path: string) => RouteMatch | null,
   ): string | undefined;
 }>();
-
-/** For `ctx.route` of a path with optional parts. */
-export const takenRoutes = new Slot<(route: CompiledRoute, target: string, options: TableOptions) => RouteRecord>();
 
 /** What is to answer a request, or the route whose module has to load before that can be said. */
 type Choice = { readonly respond: Responder; readonly load?: undefined } | { readonly load: RouteRecord };
@@ -108,10 +105,8 @@ export class RequestRouter {
     const plan = this.#plans.get(match.route);
     if (!plan) return { load: match.route };
     const steps = plan.stepsAfter(appMiddleware);
-    const { record, variants } = plan.route;
-    const { target } = ctx;
-    record.spellAs(variants[0]!);
-    ctx.route = variants.length > 1 ? () => takenRoutes.get()(plan.route, target, table.options) : record;
+    const { record } = plan.route;
+    ctx.route = record;
     ctx.marks = steps.marks;
     ctx.params = match.params;
     if (record.timeout !== undefined) ctx.exchange.lifetime.setTimeout(record.timeout);

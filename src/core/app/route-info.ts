@@ -1,4 +1,3 @@
-import { formatTemplate } from '../../engine/pattern/variants';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import type { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
@@ -62,7 +61,7 @@ export function describePlan(plan: RoutePlan, appMiddleware: AppMiddleware): Rou
     compiled,
     // These take work, and most readers never ask.
     get template() {
-      return formatTemplate(compiled.variants[0]!.parts);
+      return record.template;
     },
     get middleware() {
       const { before, use } = appMiddleware;

@@ -88,6 +88,8 @@ export class Context<Path extends string = string> {
   method: string;
   /** The route's parameters and defaults, decoded. */
   params = NO_PARAMS as ParamsOf<Path>;
+  /** `null` before matching, and when no route matched. */
+  route: RouteRecord | null = null;
   /** Overrides the app's `notFound.mode` for this request. */
   notFoundMode: 'json' | 'throw' | undefined;
   /** @internal What the user's own decorators say about the route. */
@@ -98,8 +100,6 @@ export class Context<Path extends string = string> {
   readonly exchange: Exchange;
   /** @internal */
   readonly settings: ContextSettings;
-  /** A function until it is asked for, if that takes work. */
-  #route: RouteRecord | (() => RouteRecord) | null = null;
   #lazyParts: LazyParts | undefined;
 
   /** @internal */
@@ -108,16 +108,6 @@ export class Context<Path extends string = string> {
     this.target = exchange.target;
     this.exchange = exchange;
     this.settings = settings;
-  }
-
-  /** `null` before matching, and when no route matched. `template` is a label for metrics, as in `/users/{id}`. */
-  get route(): (RouteRecord & { readonly template: string }) | null {
-    if (typeof this.#route === 'function') this.#route = this.#route();
-    return this.#route;
-  }
-
-  set route(route: RouteRecord | (() => RouteRecord) | null) {
-    this.#route = route;
   }
 
   /** Still percent-encoded, without the query. `app.before` middleware may set it. */

@@ -36,11 +36,13 @@ export function compileRoute(record: RouteRecord, order: number, options: TableO
     const hosts = record.host?.map((host) => parseHost(host, record.requirements, options));
     for (const host of hosts ?? []) checkNamesDiffer(host, pattern);
     const defaults = Object.entries(record.defaults).filter(([, value]) => value !== null && value !== undefined);
+    const variants = buildVariants(pattern, options);
+    record.setFullVariant(variants[0]!);
     return {
       record,
       order,
       pattern,
-      variants: buildVariants(pattern, options),
+      variants,
       hosts,
       params: hosts ? [...pattern.params, ...hosts.flatMap((host) => host.params)] : pattern.params,
       defaults: defaults.length > 0 ? new Map(defaults.map(([name, value]) => [name, String(value)])) : NO_DEFAULTS,

@@ -49,8 +49,6 @@ export interface RouteOrigin {
   readonly classGuards?: { readonly running: readonly Middleware[]; readonly declared: readonly Middleware[] };
   /** About its file. They are given when the route is planned, which under the route cache is when the file loads. */
   readonly warnings?: readonly Warning[];
-  /** The table's record, if this is its copy for one spelling of a path with optional parts. */
-  readonly original?: RouteRecord;
 }
 
 const NO_ITEMS = Object.freeze([]);
@@ -164,15 +162,14 @@ export class RouteRecord {
     return this.#with({ middleware: [...this.middleware, ...middleware.flat()] });
   }
 
-  /** @internal Public on `ctx.route` only, as it takes a table to parse a path. */
+  /** A label for metrics: the path with all its optional parts and no requirements, as in `/users/{id}`. */
   get template(): string {
     return this.#variant ? formatTemplate(this.#variant.parts) : this.path;
   }
 
-  /** @internal */
-  spellAs(variant: Variant): this {
+  /** @internal Only a table can parse a path, as that takes the router's options. */
+  setFullVariant(variant: Variant): void {
     this.#variant = variant;
-    return this;
   }
 
   /** @internal */

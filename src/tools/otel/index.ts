@@ -1,9 +1,14 @@
 import type { Span } from '@opentelemetry/api';
 import type { App } from '../../core/app/app';
 import { findHost, type Host, type Plugin } from '../../core/app/plugin';
+import { readRoute } from '../../core/table/matcher/scan';
+import type { Table } from '../../core/table/table';
 import { requireFromProject } from '../../engine/errors/missing-peer';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
+import { formatTemplate } from '../../engine/pattern/variants';
+import { compileRoute, type CompiledRoute } from '../../engine/route/compiled-route';
+import type { RouteRecord } from '../../engine/route/route-record';
 import { isError } from '../../engine/support/thrown';
 
 type Api = typeof import('@opentelemetry/api');
@@ -16,7 +21,7 @@ interface RpcMetadata {
 
 // The key of @opentelemetry/core's getRPCMetadata. A key is its description, so that package is not needed.
 const RPC_METADATA = 'OpenTelemetry SDK Context Key RPC_METADATA';
-
+const compiled = new WeakMap<RouteRecord, CompiledRoute>();
 const instrumented = new WeakSet<App>();
 const plugin = { name: 'otel', setup: setUp } satisfies Plugin;
 
@@ -52,12 +57,21 @@ function setUp(host: Host): void {
   // In front, so that a request that other middleware refuses has its route too.
   host.addOutermost('use', plugin.name, (ctx, next) => {
     if (!ctx.route) return next();
-    const route = ctx.route.template;
+    const route = findTemplate(ctx.route, ctx.path, host.getTable());
     const metadata = findMetadata();
     if (metadata) metadata.route = route;
     else findSpan()?.setAttribute('http.route', route);
     return next();
   });
+}
+
+/** The spelling of the route that the request took, without requirements: `/users/{id}`. */
+function findTemplate(record: RouteRecord, path: string, { options }: Table): string {
+  // The table has only a stand-in for a route from the cache.
+  const route = compiled.get(record) ?? compileRoute(record, 0, options);
+  compiled.set(record, route);
+  const variant = route.variants.length > 1 ? readRoute(route, path, options)?.variant : undefined;
+  return formatTemplate((variant ?? route.variants[0]!).parts);
 }
 
 function loadApi(): Api {

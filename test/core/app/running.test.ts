@@ -121,17 +121,17 @@ test.each(TRANSPORTS)('close({ grace }) goes on serving, and then closes: $name'
   expect(onStop).toHaveBeenCalledTimes(1);
 });
 
-test('ctx.route.template is the spelling that the request took', async () => {
+test("ctx.route is the table's own record, and has one template whichever parts a request leaves out", async () => {
   const { app } = await recordedApp({});
-  const show = async ({ route }: Context) => [await turn(), route!.template, route!.path, route!.name].slice(1);
-  app.router.get('/users/{id::int}[/{tab}]', show, { name: 'user' });
-  app.router.get('/plain/{id::int}', (ctx) => [ctx.route!.template, app.router.routes.includes(ctx.route!)]);
+  const show = ({ route }: Context) => [route!.template, app.router.routes.includes(route!)];
+  app.router.get('/users/{id::int}[/{tab}]', show).get('/plain/{id::int}', show);
   const paths = ['/users/1', '/users/1/posts?a=b', '/plain/1'];
   expect(await Promise.all(paths.map(async (path) => (await app.request(path)).json()))).toEqual([
-    ['/users/{id}', '/users/{id::int}[/{tab}]', 'user'],
-    ['/users/{id}/{tab}', '/users/{id::int}[/{tab}]', 'user'],
+    ['/users/{id}/{tab}', true],
+    ['/users/{id}/{tab}', true],
     ['/plain/{id}', true],
   ]);
+  expect(app.router.routes.map(({ template }) => template).sort()).toEqual(['/plain/{id}', '/users/{id}/{tab}']);
 });
 
 describe('after the client has left', () => {
