@@ -50,8 +50,9 @@ export const lintsPlugin: Plugin = {
     host.onTable((table, isSound) => {
       if (table.records.some(mayHaveForeignSpelling)) spellingModule.get().warnOfSpellings(table, warn);
       warnOfUnsetVariables(table.records, warn);
-      if (host.options.pages)
+      if (host.options.pages) {
         unguardedPagesModule.get().warnOfUnguardedPages(table.records, discovery.finder.project, warn);
+      }
       if (isSound) describeUnreachable(table.unreachable).forEach(warn);
     });
     host.onHandler((record, target) => {

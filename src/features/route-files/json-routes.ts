@@ -81,8 +81,9 @@ export class JsonRoutes implements RouteLocator {
       return [];
     }
     if (members.has('routes')) {
-      if (members.has('status'))
+      if (members.has('status')) {
         this.#report('A group cannot have a "status"', members.get('status')!, 'Give it to its routes.');
+      }
       const group = { ...fields, path: fields.path ?? '' };
       const chain = [group, ...around];
       if (group.name) this.#namedGroups.push(chain);
