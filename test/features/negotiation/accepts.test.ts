@@ -20,6 +20,7 @@ describe.each(TRANSPORTS)('through $name', (transport) => {
     [undefined, 'application/json'],
     ['*/*', 'application/json'],
     ['TEXT/*', 'text/csv'],
+    ['text/csv; charset=UTF-8', 'text/csv'],
     ['application/json;q=0.5, text/csv', 'text/csv'],
     ['*/*, application/json;q=0', 'text/csv'],
   ])('%s gives %s', async (accept, text) => {
