@@ -6,7 +6,7 @@ import { hasOwnStatus, streamIfNotJson } from '../../engine/http/response/to-rep
 import type { MakeReply } from '../../engine/http/response/wrapped-value';
 import type { Rules } from '../../engine/support/option-rules';
 import { andThen, isThenable } from '../../engine/support/promises';
-import { isObject } from '../../engine/support/type-guards';
+import { isObject, isString } from '../../engine/support/type-guards';
 
 export interface RespondOptions<Status extends number | undefined = number | undefined> {
   readonly status?: Status;
@@ -58,7 +58,11 @@ export function send(
     if (settled instanceof Reply && settled.body === undefined && settled.resolve) {
       return settled.resolve(ctx.exchange, withHead(settled.copy(), false));
     }
-    const body = streamIfNotJson(settled, headers?.get('content-type')) ?? settled;
+    const type = headers?.get('content-type');
+    // A declared reply would put the text in the quotes of JSON.
+    if (isString(settled) && type && !type.includes('json'))
+      return withHead(new Reply(usualStatus ?? 200, settled), false);
+    const body = streamIfNotJson(settled, type) ?? settled;
     return andThen(makeReply(body, ctx, status ?? usualStatus), (reply) => withHead(reply, !hasOwnStatus(settled)));
   };
   return isThenable(value) ? Promise.resolve(value).then(sendSettled) : sendSettled(value);

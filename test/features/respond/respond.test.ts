@@ -11,6 +11,16 @@ const row = { id: 1, name: 'Ada', secret: 's' };
 const POST = { method: 'POST' };
 
 describe.each(TRANSPORTS)('$name', (transport) => {
+  test.each([[[View]], [z.array(z.object({ id: z.number() }))]] as any[])(
+    'text of another media type passes a declared reply as it is',
+    async (returns) => {
+      const { ask } = await open(transport, {}, ({ router }) =>
+        router.get('/', () => respond('id\n1', { headers: { 'content-type': 'text/csv' } }), { returns }),
+      );
+      expect(await ask('/')).toMatchObject({ status: 200, text: 'id\n1', headers: { 'content-type': 'text/csv' } });
+    },
+  );
+
   test('the @Returns of the status filters, else the first 2xx one, also in a subclass', async () => {
     class Base {
       @Get('/{status}')
