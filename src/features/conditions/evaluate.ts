@@ -13,6 +13,8 @@ export interface Validators {
 export interface FailedCondition {
   readonly status: 304 | 412;
   readonly header: string;
+  /** It lists no tag that any resource could match. */
+  readonly isUnusable?: boolean;
 }
 
 const CONDITIONS = ['if-match', 'if-unmodified-since', 'if-none-match', 'if-modified-since'];
@@ -47,7 +49,10 @@ export function findFailedCondition(
 
   const ifMatch = request.header('if-match');
   if (ifMatch !== undefined) {
-    if (!isListed(ifMatch, matchesStrongly)) return { status: 412, header: 'If-Match' };
+    if (!isListed(ifMatch, matchesStrongly)) {
+      const isUnusable = ifMatch !== '*' && listTags(ifMatch).every((tag) => tag.startsWith('W/'));
+      return { status: 412, header: 'If-Match', isUnusable };
+    }
   } else if (modified > parseHttpDate(request.header('if-unmodified-since'))) {
     return { status: 412, header: 'If-Unmodified-Since' };
   }
@@ -68,8 +73,9 @@ export function checkReply(request: RequestHeaders, headers: Headers): FailedCon
   return findFailedCondition(request, 'GET', validators);
 }
 
-export function toError({ header }: FailedCondition): HttpError {
-  return new HttpError(412, `The condition in ${header} does not hold for the resource as it is now.`);
+export function toError({ header, isUnusable }: FailedCondition): HttpError {
+  const hint = isUnusable ? ' It takes a tag in quotes and without W/, such as "7".' : '';
+  return new HttpError(412, `The condition in ${header} does not hold for the resource as it is now.${hint}`);
 }
 
 /** Keeps what a cache updates its copy with (RFC 9110, 15.4.5). */

@@ -89,6 +89,7 @@ describe.each(TRANSPORTS)('through $name', (transport) => {
     ['PUT', 'both', { 'if-none-match': 'junk' }, 428, 'If-Match'],
     ['PUT', 'tag', { 'if-unmodified-since': AT }, 428, 'If-Match'],
     ['PUT', 'both', { 'if-match': '"6"' }, 412, 'If-Match does not hold'],
+    ['PUT', 'both', { 'if-match': '7' }, 412, 'a tag in quotes'],
     ['PUT', 'both', { 'if-match': '"7"' }, 200, 'done'],
     ['PUT', 'date', { 'if-unmodified-since': AT }, 200, 'done'],
     ['PUT', 'absent', { 'if-none-match': '*' }, 200, 'done'],
