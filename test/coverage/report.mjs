@@ -6,7 +6,10 @@ import { readChildCoverage } from './children.mjs';
 /** The percentage of lines that must be covered, in the sum of these folders and files. */
 const GATES = {
   transports: { least: 96, paths: ['src/engine/transports', 'src/features/express', 'src/features/websocket'] },
-  http: { least: 98.5, paths: ['src/engine/http', 'src/features/files', 'src/features/multipart', 'src/features/sse'] },
+  http: {
+    least: 98.5,
+    paths: ['src/engine/http', 'src/features/files', 'src/features/multipart', 'src/features/sse', 'src/features/html'],
+  },
   injection: {
     least: 98,
     paths: [

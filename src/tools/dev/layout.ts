@@ -1,6 +1,7 @@
 import type { Context } from '../../engine/http/context';
-import { html, raw, type Html } from '../../engine/http/response/html';
+import type { Html } from '../../engine/http/response/html';
 import { Reply } from '../../engine/http/response/reply';
+import { html, raw } from '../../features/html/html';
 import { DOCS_PATH, EXPLORER_PATH } from './address';
 import { STYLE } from './style';
 

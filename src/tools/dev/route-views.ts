@@ -1,5 +1,6 @@
-import { html, type Html } from '../../engine/http/response/html';
+import type { Html } from '../../engine/http/response/html';
 import { capitalize } from '../../engine/support/text';
+import { html } from '../../features/html/html';
 import { formatArgument, type Argument } from '../inspect/arguments';
 import type { RequestExplanation, WinningRoute } from '../inspect/request';
 import { listRouteFacts, type RouteDescription } from '../inspect/route';

@@ -1,9 +1,10 @@
 import { dirname, resolve } from 'node:path';
 import { HttpError } from '../../engine/errors/http-errors';
-import { html, type Html } from '../../engine/http/response/html';
+import type { Html } from '../../engine/http/response/html';
 import { Reply } from '../../engine/http/response/reply';
 import { bundle } from '../../features/bundle/bundle';
 import { file } from '../../features/files/file';
+import { html } from '../../features/html/html';
 import { findPeer } from '../support/packages';
 
 const MANIFEST = 'swagger-ui-dist/package.json';

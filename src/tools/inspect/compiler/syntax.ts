@@ -6,7 +6,7 @@ import type ts from 'typescript';
 
 /** In routemark's sources, and in its build, which has all declarations in one file. */
 const ROUTEMARK_FILE =
-  /\/(?:http\/response\/\w+|files\/file|respond\/respond|sse\/sse|decorators\/route|errors\/http-errors|dist\/types\.d)\.ts$/;
+  /\/(?:http\/response\/\w+|files\/file|respond\/respond|sse\/sse|html\/html|decorators\/route|errors\/http-errors|dist\/types\.d)\.ts$/;
 const ROUTEMARK_NAMES = new Set([
   ...['Reply', 'Responded', 'Html', 'json', 'text', 'redirect', 'html', 'raw', 'file', 'sse'],
   ...['HttpError', 'MatchError', 'MethodNotAllowedError', 'RouteNotFoundError'],
