@@ -26,8 +26,7 @@ test('authentication', async () => {
 });
 
 test('passport', async () => {
-  const types = "declare module 'passport';\ndeclare module 'passport-jwt';\n";
-  const cwd = write(await setUp('passport'), { 'src/untyped.d.ts': types });
+  const cwd = await setUp('passport');
   await testAndBuild(cwd);
   const { ask } = await connect(startNode(['dist/main.js'], cwd, ENV));
   const as = (sub: string, secret = 'secret') =>
