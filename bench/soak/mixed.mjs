@@ -14,7 +14,7 @@ const GZIP = { ...JSON_BODY, 'content-encoding': 'gzip' };
 // Its share in hundredths, the request for an id, and the status and text that must come back.
 const KINDS = [
   [21, () => ({}), 200, (id) => `${id} t${id}`],
-[10, () => ({ tail: '/later' }), 200, () => 'accepted'],
+  [10, () => ({ tail: '/later' }), 200, () => 'accepted'],
   [10, () => ({ tail: '/basket' }), 200, (id) => `t${id}`],
   [10, () => ({ tail: '/scoped-basket' }), 200, (id) => `t${id}`],
   [22, (id) => ({ headers: JSON_BODY, body: note(id) }), 200, (id) => `${id} t${id} n${id}`],

@@ -1,6 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Body, ConstructorParam, discoverControllers, Get, json, Route, type App, type Context, type Reply } from 'routemark';
+import {
+  Body,
+  ConstructorParam,
+  discoverControllers,
+  Get,
+  json,
+  Route,
+  type App,
+  type Context,
+  type Reply,
+} from 'routemark';
 
 class Order {
   item = '';
@@ -53,12 +63,15 @@ class HealthController {
 }
 
 // nginx is the one proxy in front of the app.
-const app: Promise<App> = discoverControllers([OrderController, ClientController, ReceiptController, HealthController], {
-  // Replicas share SIGNING_KEY. A process without it makes links that no other takes.
-  signingKeys: [process.env.SIGNING_KEY ?? randomBytes(32)],
-  forwardedPrefix: true,
-  trustProxy: 1,
-  openapi: { servers: [{ url: '/' }], security: [] },
-});
+const app: Promise<App> = discoverControllers(
+  [OrderController, ClientController, ReceiptController, HealthController],
+  {
+    // Replicas share SIGNING_KEY. A process without it makes links that no other takes.
+    signingKeys: [process.env.SIGNING_KEY ?? randomBytes(32)],
+    forwardedPrefix: true,
+    trustProxy: 1,
+    openapi: { servers: [{ url: '/' }], security: [] },
+  },
+);
 
 export default app;

@@ -94,8 +94,8 @@ function defineHttpController({ reply, ending, waitsUntil }, journal, Session, f
 
   class Controller {
     answer(ctx) {
-watch(ctx, journal);
-if (waitsUntil) workAfterReply(ctx, journal);
+      watch(ctx, journal);
+      if (waitsUntil) workAfterReply(ctx, journal);
       ctx.setHeader('x-cell', 'set');
       return runPart('handler', journal, async () => {
         if (ending.uploads) await ctx.body().catch(() => journal.note('read rejected'));
@@ -118,8 +118,8 @@ function defineSocketController({ ending, waitsUntil }, journal, Session) {
   // It takes the Session, so that a handshake that gets no further has a service too.
   class Guard {
     handle(ctx, next) {
-watch(ctx, journal);
-if (waitsUntil) workAfterReply(ctx, journal);
+      watch(ctx, journal);
+      if (waitsUntil) workAfterReply(ctx, journal);
       return runPart('guard', journal, async () => {
         await waitAndMaybeThrow('guard');
         return next();

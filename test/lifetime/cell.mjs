@@ -47,7 +47,7 @@ export async function runCell(cell, journal) {
 /** A function of its own, so that the client is garbage once it returns. */
 async function playRequest({ reply, ending, transport }, journal, server, closeApp) {
   for (const gate of ending.holds ?? []) journal.hold(gate);
-journal.hold('work');
+  journal.hold('work');
   const startClient = reply === 'socket' ? startSocketClient : startHttpClient;
   const client = startClient(server, ending, journal);
   await ending.drive?.({ journal, client, transport, closeApp });

@@ -55,7 +55,7 @@ function* checkLog({ logged }, { logs, warning }, { reply }) {
 }
 
 function* checkNotes(journal, { notes = [], lacks = [] }, { hasConnect, waitsUntil }) {
-if (waitsUntil && !journal.has('nested work ended')) yield 'the work of waitUntil did not end';
+  if (waitsUntil && !journal.has('nested work ended')) yield 'the work of waitUntil did not end';
   for (const event of hasConnect ? [...notes, 'Connect middleware ran'] : notes) {
     if (!journal.has(event)) yield `"${event}" did not happen`;
   }

@@ -69,6 +69,6 @@ export class Journal {
   }
 
   releaseAll(except) {
-for (const [name, gate] of this.#gates) if (name !== except) gate.open();
+    for (const [name, gate] of this.#gates) if (name !== except) gate.open();
   }
 }

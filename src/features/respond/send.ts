@@ -60,8 +60,9 @@ export function send(
     }
     const type = headers?.get('content-type');
     // A declared reply would put the text in the quotes of JSON.
-    if (isString(settled) && type && !type.includes('json'))
+    if (isString(settled) && type && !type.includes('json')) {
       return withHead(new Reply(usualStatus ?? 200, settled), false);
+    }
     const body = streamIfNotJson(settled, type) ?? settled;
     return andThen(makeReply(body, ctx, status ?? usualStatus), (reply) => withHead(reply, !hasOwnStatus(settled)));
   };
