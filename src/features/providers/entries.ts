@@ -18,7 +18,7 @@ const RULES: Rules = {
 const CIRCULAR_IMPORT = 'If a class is undefined there, look for two files that import each other.';
 
 /** One entry of `provide` or `overrides`, in one app. */
-export class Entry {
+export class ProviderEntry {
   readonly name: string;
   readonly registration: Registration;
   readonly factory?: (container: DependencyContainer) => unknown;
@@ -27,8 +27,8 @@ export class Entry {
   constructor(given: Record<string, unknown>) {
     const { token, useClass, useFactory, dispose } = given;
     this.name = `"${describeToken(token)}"`;
-    this.factory = useFactory as Entry['factory'];
-    this.dispose = dispose as Entry['dispose'];
+    this.factory = useFactory as ProviderEntry['factory'];
+    this.dispose = dispose as ProviderEntry['dispose'];
     this.registration = useClass
       ? { provider: { useClass }, options: { lifecycle: Lifecycle.Singleton } }
       : { provider: {}, options: { lifecycle: Lifecycle.Transient }, read: () => this.read() };
@@ -51,8 +51,8 @@ export class Entry {
 }
 
 /** By token, in the list's order. */
-export function readEntries(option: string, list: readonly unknown[], faults: Faults): Map<unknown, Entry> {
-  const entries = new Map<unknown, Entry>();
+export function readEntries(option: string, list: readonly unknown[], faults: Faults): Map<unknown, ProviderEntry> {
+  const entries = new Map<unknown, ProviderEntry>();
   for (const [index, each] of list.entries()) {
     faults.attempt(() => {
       const given = (isObject(each) ? each : {}) as Record<string, unknown>;
@@ -73,7 +73,7 @@ export function readEntries(option: string, list: readonly unknown[], faults: Fa
       if (entries.has(token)) {
         throw fault('ERR_OPTION', `The ${subject} is in "${option}" twice`, place, 'Remove one of them.');
       }
-      entries.set(token, new Entry(given));
+      entries.set(token, new ProviderEntry(given));
     });
   }
   return entries;

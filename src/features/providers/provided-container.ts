@@ -9,19 +9,19 @@ import {
   type Registration,
 } from '../../engine/services/tsyringe';
 import type { Class } from '../../engine/support/classes';
-import type { Entry } from './entries';
+import type { ProviderEntry } from './entries';
 
 /** The user's container as one app sees it: with that app's entries, and with its own instances where they must differ. */
 export class ProvidedContainer extends (rootContainer.constructor as typeof InternalContainer) {
   /** The tokens of the entries that something has looked for. */
   readonly usedTokens = new Set<unknown>();
   readonly #parent: InternalContainer;
-  readonly #entries: ReadonlyMap<unknown, Entry>;
+  readonly #entries: ReadonlyMap<unknown, ProviderEntry>;
   readonly #sharesNothing: boolean;
   /** What this app uses for each of the parent's. It fills on demand, as files that load later register more. */
   readonly #registrations = new WeakMap<Registration, Registration>();
 
-  constructor(parent: DependencyContainer, entries: ReadonlyMap<unknown, Entry>, sharesNothing: boolean) {
+  constructor(parent: DependencyContainer, entries: ReadonlyMap<unknown, ProviderEntry>, sharesNothing: boolean) {
     super(internals(parent));
     this.#parent = internals(parent);
     this.#entries = entries;
@@ -32,7 +32,7 @@ export class ProvidedContainer extends (rootContainer.constructor as typeof Inte
   }
 
   /** The entries that go into a parameter through any chain of constructors, dependencies first. */
-  listEntries(parameter: unknown, visited = new Set<unknown>()): Entry[] {
+  listEntries(parameter: unknown, visited = new Set<unknown>()): ProviderEntry[] {
     const dependency = toDependency(parameter);
     const token = unwrapDelay(dependency.token)?.() ?? dependency.token;
     if (token === undefined || visited.has(token)) return [];

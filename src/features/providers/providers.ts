@@ -8,7 +8,7 @@ import type { Class } from '../../engine/support/classes';
 import { logError } from '../../engine/support/logger';
 import { ignore } from '../../engine/support/promises';
 import { getMessage } from '../../engine/support/thrown';
-import { readEntries, type Entry } from './entries';
+import { readEntries, type ProviderEntry } from './entries';
 import { ProvidedContainer } from './provided-container';
 
 /** Serves the app options `provide` and `overrides`. */
@@ -54,14 +54,14 @@ class AppProviders implements Providers {
   isWaiting: boolean;
   readonly #scopes: Scopes;
   readonly #container: ProvidedContainer;
-  readonly #entries: ReadonlyMap<unknown, Entry>;
+  readonly #entries: ReadonlyMap<unknown, ProviderEntry>;
   readonly #deferred: (() => void)[] = [];
   /** The list's order, but with each entry after those that it takes. */
-  readonly #order = new Set<Entry>();
+  readonly #order = new Set<ProviderEntry>();
   #making: Promise<void> | undefined;
   #stopping: Promise<void> | undefined;
 
-  constructor(scopes: Scopes, container: ProvidedContainer, entries: Map<unknown, Entry>, services: unknown[]) {
+  constructor(scopes: Scopes, container: ProvidedContainer, entries: Map<unknown, ProviderEntry>, services: unknown[]) {
     this.#scopes = scopes;
     this.#container = container;
     this.#entries = entries;
@@ -118,7 +118,7 @@ class AppProviders implements Providers {
     for (const entry of entries) this.#order.add(entry);
   }
 
-  async #runFactory(entry: Entry): Promise<void> {
+  async #runFactory(entry: ProviderEntry): Promise<void> {
     const place = { label: `The factory of ${entry.name}` };
     const { container } = this.#scopes.app;
     const resolve = (token: unknown): unknown => {
