@@ -63,13 +63,20 @@ export class ProvidedContainer extends (rootContainer.constructor as typeof Inte
     return child;
   }
 
+  /** What a factory of tsyringe's resolves shows only when it runs, so any of them may lead to an entry. */
+  #mayTakeEntry(parameter: unknown): boolean {
+    const visited = new Set<unknown>();
+    if (this.listEntries(parameter, visited).length > 0) return true;
+    const registrations = [...visited].flatMap((token) => this.#parent.getAllRegistrations(token) ?? []);
+    return this.#entries.size > 0 && registrations.some(({ provider }) => provider.useFactory);
+  }
+
   /** A registration holds its instance. One that is built on this app's entries would carry them to the next app. */
   #adopt(registration: Registration | null): Registration | null {
     if (!registration || registration.options.lifecycle === Lifecycle.Transient) return registration;
     let adopted = this.#registrations.get(registration);
     if (!adopted) {
-      const isOwn =
-        this.#sharesNothing || listParameters(registration).some((each) => this.listEntries(each).length > 0);
+      const isOwn = this.#sharesNothing || listParameters(registration).some((each) => this.#mayTakeEntry(each));
       adopted = isOwn ? { provider: registration.provider, options: registration.options } : registration;
       this.#registrations.set(registration, adopted);
     }

@@ -367,3 +367,25 @@ describe('in a project', () => {
     expect(existsSync(join(cwd, 'routes.json'))).toBe(true);
   });
 });
+
+test("a singleton that reaches an entry through a factory of tsyringe's is the app's own", async () => {
+  const parent = container.createChildContainer();
+  @injectable()
+  class Orders {
+    constructor(@inject('alias') readonly database: string) {}
+  }
+  @injectable()
+  class Shop {
+    constructor(readonly orders: Orders) {}
+    @Get('/') show() {
+      return this.orders.database;
+    }
+  }
+  parent.register('alias', { useFactory: (c) => c.resolve('database') }).registerSingleton(Orders);
+  for (const name of ['first', 'second']) {
+    const provide = [{ token: 'database', useFactory: async () => name }];
+    const { app } = await recordedApp({ controllers: Shop, container: parent, provide });
+    expect(await (await app.request('/')).text()).toBe(name);
+    await app.close();
+  }
+});
