@@ -70,7 +70,8 @@ export interface AppOptions extends RouterOptions, SourceOptions {
 
 /** An entry of `provide` or `overrides`. */
 export type Provider = {
-  readonly token: ServiceToken;
+  /** A class may have a private constructor. */
+  readonly token: ServiceToken | { readonly prototype: object };
   /** Runs when the app closes, after its requests and stop hooks. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- In a list, one key cannot give another its type.
   readonly dispose?: (instance: any) => unknown;

@@ -26,7 +26,7 @@ type Written<T> = [T][T extends unknown ? 0 : never];
 
 /** A decorator infers `Service` as the token itself, which alone has the static methods. By hand, it is the service. */
 type LoadPair<Service> =
-  | readonly [Service & ServiceToken, TokenMethod<Service>]
+  | readonly [Service & (ServiceToken | { readonly prototype: object }), TokenMethod<Service>]
   | readonly [ServiceToken<Written<Service>>, LoadMethod<Service>];
 
 export interface ValueOptions<Service = unknown> {
