@@ -8,6 +8,8 @@ import { CELLS } from './table.mjs';
 
 // A cell mostly waits.
 const CELLS_AT_ONCE = 24;
+// After it has cut a request off, app.close waits half a second. Busy neighbours would use that up.
+const CLOSING_CELLS_AT_ONCE = 6;
 
 const [filter = ''] = process.argv.slice(2);
 const runs = CELLS.filter(({ name }) => name.includes(filter)).map((cell) => ({ cell, journal: new Journal() }));
@@ -28,11 +30,19 @@ for (const event of ['uncaughtException', 'unhandledRejection', 'warning']) {
   });
 }
 
-const queue = runs.values();
-async function work() {
-  for (const { cell, journal } of queue) await currentJournal.run(journal, runCell, cell, journal);
+async function runAll(chosen, atOnce) {
+  const queue = chosen.values();
+  async function work() {
+    for (const { cell, journal } of queue) await currentJournal.run(journal, runCell, cell, journal);
+  }
+  await Promise.all(Array.from({ length: atOnce }, work));
 }
-await Promise.all(Array.from({ length: CELLS_AT_ONCE }, work));
+const isClosing = ({ cell }) => cell.name.includes('app.close cuts');
+await runAll(
+  runs.filter((run) => !isClosing(run)),
+  CELLS_AT_ONCE,
+);
+await runAll(runs.filter(isClosing), CLOSING_CELLS_AT_ONCE);
 
 const hasFailed = ({ journal }) => journal.problems.length > 0;
 const failures = [...runs, outsideCells].filter(hasFailed);
