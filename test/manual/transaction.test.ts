@@ -11,7 +11,6 @@ import { PGlite } from '@electric-sql/pglite';
 import { Pool } from 'pg';
 import { createApp } from 'routemark';
 import { container } from 'tsyringe';
-import { Database } from './database';
 import { openServer } from './drivers';
 import * as manual from './manual';
 import * as example from './sql';
@@ -29,7 +28,7 @@ async function main() {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const url = 'postgres://user@127.0.0.1:' + server.address().port;
   container.registerInstance('pool', new Pool({ connectionString: url }));
-  container.registerInstance(Database, { driver: openServer(url) });
+  container.registerInstance('database', openServer(url));
 
   const endings = {
     whole() {},
@@ -61,7 +60,7 @@ main();`;
 test('the transactions of the manual and the example answer with success only if they have saved', async () => {
   const readExample = (name: string) => readFileSync(join(ROOT, 'examples/tasks/src/database', name), 'utf8');
   const files = {
-    ...Object.fromEntries(['database.ts', 'drivers.ts', 'sql.ts'].map((name) => [name, readExample(name)])),
+    ...Object.fromEntries(['drivers.ts', 'sql.ts'].map((name) => [name, readExample(name)])),
     'manual.ts': listBlocks('docs/services.md', 'ts').find((code) => code.includes('class InTransaction'))!,
     'main.ts': MAIN,
   };

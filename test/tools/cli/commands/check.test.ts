@@ -63,7 +63,7 @@ describe('there is no finding in', () => {
   const RECIPES = join(ROOT, 'docs/recipes');
   const PACKAGES = `@swc/core @types @electric-sql class-transformer class-validator express express-session
     jsonwebtoken openapi-fetch pino typescript zod cookie-parser csrf-csrf method-override
-    preact preact-render-to-string react react-dom`.split(/\s+/);
+    preact preact-render-to-string react react-dom passport passport-jwt typeorm`.split(/\s+/);
 
   // The tests of the tasks example check that one, as it needs a database.
   test.each(['blog', 'site'])('the example %s', async (name) => {
