@@ -40,7 +40,8 @@ export function isBodiless(status: number): boolean {
  */
 export class Reply {
   status: number;
-  declare body: ReplyBody;
+  /** @internal What `body` gives. It is not private, so that a test's deep comparison sees it. */
+  content: ReplyBody;
   /** @internal The streams that were assigned to `body`, until a request takes charge of them. */
   looseStreams: ReplyStream[] | undefined;
   /** @internal The content type, while `headers` has not been asked for. */
@@ -49,23 +50,6 @@ export class Reply {
   madeHeaders: Headers | undefined;
   /** @internal Those of the request that this reply answers. `madeHeaders`, once it is there, includes them. */
   addedHeaders: AddedHeaders | undefined;
-  #body: ReplyBody;
-
-  /** An own property, as `{ ...reply }` expects. A stream that is put there must not end the process if it fails. */
-  static readonly #BODY: PropertyDescriptor & ThisType<Reply> = {
-    enumerable: true,
-    configurable: true,
-    get(): ReplyBody {
-      return this.#body;
-    },
-    set(body: ReplyBody): void {
-      this.#body = body;
-      if (!isStream(body) || body instanceof WholeStream) return;
-      holdErrorUntilRead(body);
-      this.looseStreams ??= [];
-      this.looseStreams.push(body);
-    },
-  };
 
   constructor(
     status: number,
@@ -74,11 +58,24 @@ export class Reply {
   ) {
     if (isPlainObject(body)) refuseJsxElement(body);
     this.status = status;
-    this.#body = body instanceof Html ? body.toString() : (body as ReplyBody);
-    Object.defineProperty(this, 'body', Reply.#BODY);
+    this.content = body instanceof Html ? body.toString() : (body as ReplyBody);
+
     if (typeof body === 'string') this.type = TEXT_TYPE;
     else if (body !== undefined) this.type = body instanceof Html ? HTML_TYPE : 'application/octet-stream';
     if (headers) this.#adopt(new Headers(headers));
+  }
+
+  get body(): ReplyBody {
+    return this.content;
+  }
+
+  // A stream that is put here must not end the process if it fails before it is sent.
+  set body(body: ReplyBody) {
+    this.content = body;
+    if (!isStream(body) || body instanceof WholeStream) return;
+    holdErrorUntilRead(body);
+    this.looseStreams ??= [];
+    this.looseStreams.push(body);
   }
 
   /** From `await next()`, they include what `ctx.setHeader` has set, and a change here wins over that. */
@@ -92,7 +89,7 @@ export class Reply {
   /** @internal A handler may return the same reply each time, so middleware works on a copy. */
   copy(): Reply {
     const copy = new Reply(this.status);
-    copy.#body = this.body;
+    copy.content = this.body;
     copy.type = this.type;
     const { madeHeaders, addedHeaders } = this;
     if (madeHeaders && addedHeaders) copy.#adopt(headerOrder.get().hideAddedHeaders(madeHeaders, addedHeaders));
