@@ -114,6 +114,17 @@ const COMMAND_BY_NAME: Record<string, Command> = {
     example: 'routemark openapi src/app.ts --out openapi.json',
     load: () => require('./commands/openapi') as typeof import('./commands/openapi'),
   },
+  client: {
+    operands: [],
+    summary: 'Write a typed client, on openapi-fetch',
+    flags: {
+      out: { valueName: 'file', description: 'The TypeScript file to write. Required' },
+      check: { description: 'Write nothing, and fail if the file is stale or missing' },
+      'for-version': { valueName: 'name', description: 'The routes of this version. The client sends its header' },
+    },
+    example: 'routemark client src/app.ts --out web/api.ts',
+    load: () => require('./commands/client') as typeof import('./commands/client'),
+  },
   types: {
     operands: [],
     summary: 'Print a declaration file that makes generate and ctx.url check names and parameters',
