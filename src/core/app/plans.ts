@@ -72,7 +72,8 @@ export class Plans {
 
   /** @param faults those found so far, which may have kept routes out of the table */
   planAll(table: Table, faults: Faults): void {
-    for (const hook of this.#hooks.onTable) hook(table, faults.empty);
+    const isSound = faults.empty;
+    for (const hook of this.#hooks.onTable) hook(table, isSound, faults);
 
     this.injector.forgetPlans();
     this.#plans = new Map();

@@ -48,8 +48,8 @@ export interface Hooks {
   chooseContainer(): DependencyContainer;
   /** @internal The app's scopes are made, and have built nothing yet. */
   onScopes(scopes: Scopes): void;
-  /** The routes are ranked. After a fault, the table has only the sound ones. */
-  onTable(table: Table, isSound: boolean): void;
+  /** The routes are ranked, with those that the cache has put off. After a fault, the table has only the sound ones. */
+  onTable(table: Table, isSound: boolean, faults: Faults): void;
   /** @internal Says how a route is served, if not with a reply. */
   chooseKind(record: RouteRecord, table: Table): RouteKind | undefined;
   /** @internal A route's handler is known, and nothing of it is planned yet. */

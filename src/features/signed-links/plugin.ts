@@ -2,7 +2,6 @@ import type { Host, Plugin } from '../../core/app/plugin';
 import { hasSignedGroup, keepSigned } from '../../core/controllers/class-routes';
 import { fault } from '../../engine/errors/faults';
 import { bareName, splitHandler } from '../../engine/route/handler';
-import type { RouteRecord } from '../../engine/route/route-record';
 import { classOf } from '../../engine/support/classes';
 import { ignore } from '../../engine/support/promises';
 import { Lazy } from '../../engine/support/slot';
@@ -26,12 +25,8 @@ export const signedLinksPlugin: Plugin = {
     };
     if (signer) host.addLocator({ locate: () => loadReferencedClasses(host) });
 
-    // The table has the routes that the route cache has put off, too.
-    let keyless: RouteRecord | undefined;
-    host.onTable(({ records }) => {
-      keyless = signer ? undefined : records.find(({ signed }) => signed);
-    });
-    host.onPlanned((_, { faults }) => {
+    host.onTable(({ records }, _isSound, faults) => {
+      const keyless = !signer && records.find(({ signed }) => signed);
       if (keyless) faults.add(signerModule.get().explainMissingKeys(keyless));
     });
     host.onRoute(({ record, compiled, controller }) => {
