@@ -2,7 +2,7 @@ import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
 import { isStatus, Reply } from '../../engine/http/response/reply';
-import { hasOwnStatus, streamIfNotJson } from '../../engine/http/response/to-reply';
+import { hasOwnStatus, isJsonType, streamIfNotJson } from '../../engine/http/response/to-reply';
 import type { MakeReply } from '../../engine/http/response/wrapped-value';
 import type { Rules } from '../../engine/support/option-rules';
 import { andThen, isThenable } from '../../engine/support/promises';
@@ -60,7 +60,7 @@ export function send(
     }
     const type = headers?.get('content-type');
     // A declared reply would put the text in the quotes of JSON.
-    if (isString(settled) && type && !type.includes('json')) {
+    if (isString(settled) && type && !isJsonType(type)) {
       return withHead(new Reply(usualStatus ?? 200, settled), false);
     }
     const body = streamIfNotJson(settled, type) ?? settled;

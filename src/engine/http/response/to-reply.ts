@@ -78,7 +78,11 @@ export function toNonJsonReply(value: unknown, exchange: Exchange): Reply | Prom
 /** A generator is a list in JSON. Under any other content type it gives the chunks of the body. */
 export function streamIfNotJson(value: unknown, type: string | null | undefined): Readable | undefined {
   if (!type || !isObject(value) || !('next' in value && Symbol.iterator in value)) return undefined;
-  return /[/+]json\s*(?:;|$)/i.test(type) ? undefined : Readable.from(value as Iterable<unknown>);
+  return isJsonType(type) ? undefined : Readable.from(value as Iterable<unknown>);
+}
+
+export function isJsonType(type: string): boolean {
+  return /[/+]json\s*(?:;|$)/i.test(type);
 }
 
 /** True for a Reply or a fetch Response. */
