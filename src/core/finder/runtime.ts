@@ -1,4 +1,5 @@
 import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import { IS_JEST } from '../../engine/support/slot';
 import { realPath } from './files';
 import { hasTypeScriptHook } from './load-module';
 
@@ -10,16 +11,10 @@ const SOURCE_ORIGIN = /\.[cm]?tsx?$|[\\/]node_modules[\\/]vite[\\/]/;
 
 export function canProcessLoadTypeScript(): boolean {
   const { bun, deno } = process.versions;
-  if (bun || deno || isTestRunner()) return true;
+  const isVitest = Boolean(process.env.VITEST) && '__vitest_worker__' in globalThis;
+  if (bun || deno || IS_JEST || isVitest) return true;
   const nodeFlags = [...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ');
   return TYPESCRIPT_LOADER.test(nodeFlags) || hasTypeScriptHook() || TYPESCRIPT_FILE.test(findEntryFile());
-}
-
-/** Child processes inherit the variables of a test runner, but not its globals. */
-function isTestRunner(): boolean {
-  const isJest = Boolean(process.env.JEST_WORKER_ID) && Symbol.for('jest-native-promise') in globalThis;
-  const isVitest = Boolean(process.env.VITEST) && '__vitest_worker__' in globalThis;
-  return isJest || isVitest;
 }
 
 export function findEntryFile(): string {

@@ -1,5 +1,7 @@
+/** Child processes inherit the variables of a test runner, but not its globals. */
+export const IS_JEST = Symbol.for('jest-native-promise') in globalThis;
 /** Only under jest: the parts that `loadAllUnderJest` has yet to load. */
-const pending: Lazy<object>[] | undefined = Symbol.for('jest-native-promise') in globalThis ? [] : undefined;
+const pending: Lazy<object>[] | undefined = IS_JEST ? [] : undefined;
 
 /** A part that is loaded when it is first used, so that an app pays only for the features that it has. */
 export class Lazy<Part extends object> {
