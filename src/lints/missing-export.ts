@@ -29,20 +29,11 @@ export function warnOfMissingExport({ source, exports }: LoadedSource, warn: War
       fix: 'Import @Get, @Post and the others from routemark, and write @RouteGroup for @Controller.',
     });
   }
-  if (!hasRouteDecorator(source.file)) return;
+  if (!ROUTE_DECORATOR.test(readSourceFile(source.file) ?? '')) return;
   warn({
     code: 'WARN_NO_EXPORT',
     problem: 'A file declares routes but exports no controller',
     places,
     fix: 'Add "export" to the class.',
   });
-}
-
-function hasRouteDecorator(file: string): boolean {
-  try {
-    return ROUTE_DECORATOR.test(readSourceFile(file));
-  } catch {
-    // A bundle without its source map.
-    return false;
-  }
 }

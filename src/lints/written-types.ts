@@ -26,14 +26,10 @@ export type WrittenTypes =
 export function readWrittenTypes(file: string | undefined): WrittenTypes {
   if (file === undefined) return { kind: 'erased' };
   const isTypeScript = TYPESCRIPT_FILE.test(file);
-  try {
-    const text = readSourceFile(file);
-    if (isTypeScript) return { kind: 'typescript', text };
-    return { kind: DECORATOR_HELPER.test(text) ? 'erased' : 'none' };
-  } catch {
-    // A source map may name a file that was not shipped.
-    return { kind: isTypeScript ? 'erased' : 'none' };
-  }
+  const text = readSourceFile(file);
+  if (text === undefined) return { kind: isTypeScript ? 'erased' : 'none' };
+  if (isTypeScript) return { kind: 'typescript', text };
+  return { kind: DECORATOR_HELPER.test(text) ? 'erased' : 'none' };
 }
 
 /** The text from the class's name on. Nothing if the file does not declare it. */

@@ -50,8 +50,13 @@ export function findThrowSource(error: unknown): Source | undefined {
   return sourceFinder.get().findThrower(error);
 }
 
-export function readSourceFile(file: string): string {
-  return sourceFinder.get().readText(file);
+/** Nothing for a file that was not shipped, though a source map may name it. */
+export function readSourceFile(file: string): string | undefined {
+  try {
+    return sourceFinder.get().readText(file);
+  } catch {
+    return undefined;
+  }
 }
 
 function findCaller(trace: Error): Source | undefined {

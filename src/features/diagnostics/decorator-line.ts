@@ -40,14 +40,8 @@ function isSameUse(scanned: ScannedDecorator, { decorator, className, member }: 
 }
 
 function readDecorators(file: string): ScannedDecorator[] {
-  if (lastScan?.file === file) return lastScan.decorators;
-  try {
-    lastScan = { file, decorators: scanDecorators(readSourceFile(file)) };
-    return lastScan.decorators;
-  } catch {
-    // A source map may name a file that was not shipped.
-    return [];
-  }
+  if (lastScan?.file !== file) lastScan = { file, decorators: scanDecorators(readSourceFile(file) ?? '') };
+  return lastScan.decorators;
 }
 
 /**
@@ -57,7 +51,8 @@ function readDecorators(file: string): ScannedDecorator[] {
 function scanDecorators(code: string): ScannedDecorator[] {
   const decorators: ScannedDecorator[] = [];
   const openBrackets: OpenBracket[] = [];
-  const findLine = createLineCounter(code);
+  let line = 1;
+  let lineCountedTo = 0;
   let pending: ScannedDecorator[] = [];
   let pendingDepth = 0;
   let className: string | undefined;
@@ -79,7 +74,9 @@ function scanDecorators(code: string): ScannedDecorator[] {
       const enclosing = openBrackets.at(-1);
       const method = enclosing?.tokenBefore ?? '';
       const member = method === 'constructor' ? '' : method;
-      const scanned = { decorator: token, line: findLine(offset), className, member };
+      line += code.slice(lineCountedTo, offset).split('\n').length - 1;
+      lineCountedTo = offset;
+      const scanned = { decorator: token, line, className, member };
       decorators.push(scanned);
       naming = scanned;
       const isOnParameter = enclosing?.bracket === '(';
@@ -105,17 +102,4 @@ function scanDecorators(code: string): ScannedDecorator[] {
 
 function canBeName(token: string): boolean {
   return token !== '@' && token !== 'class' && !MODIFIER.test(token);
-}
-
-/** Gives the line of an offset. Offsets must come in rising order, so that the code is read once. */
-function createLineCounter(code: string): (offset: number) => number {
-  let line = 1;
-  let position = 0;
-  return (offset) => {
-    while (position < offset) {
-      if (code[position] === '\n') line++;
-      position++;
-    }
-    return line;
-  };
 }

@@ -1,4 +1,3 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { locateClass } from '../../engine/services/locate-class';
 import type { Class } from '../../engine/support/classes';
 import { tokenize } from '../../engine/support/code-tokens';
@@ -16,20 +15,12 @@ interface WrittenType {
  * parameter with `@inject`. Nothing when the TypeScript source is not at hand.
  */
 export function findWrittenType(type: Class, index: number): WrittenType | undefined {
-  const code = readSourceText(type);
+  const file = locateClass(type).source?.file ?? findDeclaringFile(type);
+  const code = file && readSourceFile(file);
   const name = code && listAnnotations(code, type.name)[index];
   if (!name) return undefined;
   const typeImports = code.match(/\bimport\s+type\s[^;'"]*|(?<=[{,]\s*)type\s+[\w$]+(?:\s+as\s+[\w$]+)?/g) ?? [];
   return { name, isImportedAsType: typeImports.some((clause) => clause.split(/[^\w$]+/).includes(name)) };
-}
-
-function readSourceText(type: Class): string | undefined {
-  const file = locateClass(type).source?.file ?? findDeclaringFile(type);
-  try {
-    return file && readSourceFile(file);
-  } catch {
-    return undefined;
-  }
 }
 
 /** A service has no decorator of ours that knows its file. Only CommonJS lists what it has loaded. */
@@ -38,8 +29,7 @@ function findDeclaringFile({ name }: Class): string | undefined {
     (file) => /\.[cm]?tsx?$/.test(file) && !file.includes('node_modules'),
   );
   const declares = (file: string): boolean =>
-    existsSync(file) &&
-    readFileSync(file, 'utf8')
+    (readSourceFile(file) ?? '')
       .split(/\bclass\s+/)
       .slice(1)
       .some((rest) => /^[\w$]+/.exec(rest)?.[0] === name);
