@@ -8,7 +8,7 @@ import type { MiddlewareFunction } from '../../engine/route/handler';
 import { decodePath, splitTarget } from '../../engine/route/target';
 import type { ConnectMiddleware } from './from-connect';
 import { checkMiddlewareArgument, runNodeMiddleware } from './run-middleware';
-import { CLIENT_MEMBERS, defineReplaceable, isStandInPrototype } from './stand-ins';
+import { CLIENT_MEMBERS, defineReplaceable, standInPrototypes } from './stand-ins';
 
 /** Middleware, a Router or an app of Express, or a list of them as `app.use` takes it. */
 export type ExpressMiddleware = ((...args: never[]) => unknown) | readonly ExpressMiddleware[];
@@ -154,7 +154,7 @@ function findApp(isTrusted: unknown): ExpressApp {
 function pinMembers(target: object): void {
   let prototype = Object.getPrototypeOf(target) as object | null;
   while (prototype && prototype !== Stream.prototype && prototype !== Object.prototype) {
-    for (const key of isStandInPrototype(prototype) ? [] : Reflect.ownKeys(prototype)) {
+    for (const key of standInPrototypes.has(prototype) ? [] : Reflect.ownKeys(prototype)) {
       if (key !== 'constructor' && !Object.hasOwn(target, key)) {
         Object.defineProperty(target, key, Object.getOwnPropertyDescriptor(prototype, key)!);
       }

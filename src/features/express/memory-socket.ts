@@ -92,29 +92,16 @@ export class MemorySocket extends Duplex {
     return bytes.subarray(end + END_OF_HEAD.length);
   }
 
-  // What middleware tunes on a real socket.
-
-  setTimeout(): this {
-    return this;
-  }
-
-  setNoDelay(): this {
-    return this;
-  }
-
-  setKeepAlive(): this {
-    return this;
-  }
-
-  ref(): this {
-    return this;
-  }
-
-  unref(): this {
-    return this;
-  }
-
   address(): object {
     return {};
   }
+}
+
+// What middleware tunes on a real socket.
+for (const name of ['setTimeout', 'setNoDelay', 'setKeepAlive', 'ref', 'unref']) {
+  Object.defineProperty(MemorySocket.prototype, name, { value: keepAsIs, writable: true, configurable: true });
+}
+
+function keepAsIs(this: MemorySocket): MemorySocket {
+  return this;
 }

@@ -111,7 +111,7 @@ const LATE_RESPONSE_FIELDS = ['statusMessage', 'statusCode'];
 
 /** For each prototype, the one that adds the stand-ins to it. */
 const extended = new WeakMap<object, object>();
-const standInPrototypes = new WeakSet<object>();
+export const standInPrototypes = new WeakSet<object>();
 
 export function addStandIns({ req, res }: NodeObjects, ctx: Context, done: Done): void {
   const isFirst = !(CURRENT in req);
@@ -134,10 +134,6 @@ function makeOwn(target: object, names: readonly string[]): void {
     const inherited = fields[name];
     fields[name] = inherited;
   }
-}
-
-export function isStandInPrototype(prototype: object): boolean {
-  return standInPrototypes.has(prototype);
 }
 
 function extend(target: object, methods: object, getters: typeof CLIENT_MEMBERS): void {
