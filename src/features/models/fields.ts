@@ -4,6 +4,7 @@ import { debug } from '../../engine/support/debug';
 import { getMessage } from '../../engine/support/thrown';
 import { findProperty, type ClassModel, type PropertyModel } from './class-model';
 import { hasRule, RuleType } from './class-rules';
+import { tryRead } from './try-read';
 import { inferValueType, type ValueType } from './value-type';
 
 /** A property that a class declares: by a decorator, or by being there on a new instance. */
@@ -71,7 +72,7 @@ function buildSample({ type, direction }: ClassModel, place?: () => Place): obje
 
 function describeField(property: PropertyModel, sample: object): Field {
   const descriptor = findDescriptor(sample, property.name);
-  const initial = descriptor?.get ? tryGetter(descriptor.get, sample) : (descriptor?.value as unknown);
+  const initial = descriptor && tryRead(sample, property.name);
   const isAssignable =
     !descriptor || descriptor.set !== undefined || (descriptor.writable === true && typeof initial !== 'function');
   return {
@@ -88,13 +89,4 @@ function findDescriptor(sample: object, name: string): PropertyDescriptor | unde
     if (descriptor) return descriptor;
   }
   return undefined;
-}
-
-function tryGetter(getter: () => unknown, sample: object): unknown {
-  try {
-    return getter.call(sample);
-  } catch {
-    // It may read fields that a new instance does not have yet.
-    return undefined;
-  }
 }

@@ -2,6 +2,7 @@ import { isClass, type Class } from '../../engine/support/classes';
 import { findCommonType, readRecordedType, SCALARS, typeOfValue } from '../../engine/values/scalars';
 import type { Discriminator, PropertyModel, TypeDecorator } from './class-model';
 import { isArrayRule, listAllowedValues, type ClassRule } from './class-rules';
+import { tryRead } from './try-read';
 
 /** What one value, or one item of a collection, is. */
 export type ItemType =
@@ -69,32 +70,19 @@ export function toItemType(type: unknown): ItemType {
   if (type === Object) return { kind: 'freeForm' };
   if (type === Buffer || type === Uint8Array) return { kind: 'bytes' };
   if (isFileClass(type)) return { kind: 'file' };
-  return isUserClass(type) ? { kind: 'class', type } : { kind: 'unknown' };
+  const isOfUser = isClass(type) && !findCollection(type) && !BUILT_IN.includes(type);
+  return isOfUser ? { kind: 'class', type } : { kind: 'unknown' };
 }
 
 /** A class of the user's, as opposed to a built-in one. */
 export function isUserClass(type: unknown): type is Class {
-  const isBytes = type === Buffer || type === Uint8Array;
-  return (
-    isClass(type) &&
-    !SCALARS.has(type) &&
-    !isBytes &&
-    !isFileClass(type) &&
-    !findCollection(type) &&
-    !BUILT_IN.includes(type)
-  );
+  return toItemType(type).kind === 'class';
 }
 
 /** By its tag, which a polyfill has too and a minifier keeps. Reading the global `File` would load all of fetch. */
 function isFileClass(type: unknown): boolean {
-  if (!isClass(type)) return false;
-  try {
-    const tag: unknown = Reflect.get(type.prototype as object, Symbol.toStringTag);
-    return tag === 'File' || tag === 'Blob';
-  } catch {
-    // The getter of another class may need an instance.
-    return false;
-  }
+  const tag = isClass(type) && tryRead(type.prototype as object, Symbol.toStringTag);
+  return tag === 'File' || tag === 'Blob';
 }
 
 function readTypeDecorator({ choose, isFixed, discriminator }: TypeDecorator, { name }: PropertyModel): ItemType {

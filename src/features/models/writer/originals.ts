@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { tryRead } from '../try-read';
 import { listDeclaredClasses } from './expectation';
 import type { View } from './view';
 
@@ -145,15 +146,6 @@ function mayHoldData(value: unknown): value is object {
 function readOwn(source: object, name: string | symbol): unknown {
   const descriptor = Object.getOwnPropertyDescriptor(source, name);
   return descriptor?.get && descriptor.enumerable ? tryRead(source, name) : descriptor?.value;
-}
-
-/** A getter of an ORM may throw for what has not been loaded. */
-export function tryRead(source: object, name: string | symbol): unknown {
-  try {
-    return (source as Record<string | symbol, unknown>)[name];
-  } catch {
-    return undefined;
-  }
 }
 
 function tryStringify(value: unknown): string | undefined {

@@ -2,15 +2,8 @@ import { types } from 'node:util';
 import { warnProcess } from '../../../engine/errors/warnings';
 import { findClassName } from '../../../engine/support/classes';
 import { debug } from '../../../engine/support/debug';
-import {
-  isField,
-  isReference,
-  tryListItems,
-  tryRead,
-  type Original,
-  type Originals,
-  type OriginalsFinder,
-} from './originals';
+import { tryRead } from '../try-read';
+import { isField, isReference, tryListItems, type Original, type Originals, type OriginalsFinder } from './originals';
 import { findClass, type View } from './view';
 
 // A `toJSON` or a schema turns instances into plain copies. A copy has no class, so nothing on it says what `@Exclude`
