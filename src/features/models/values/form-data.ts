@@ -25,9 +25,8 @@ export function refuseJsonAsForm(form: unknown): void {
 
 /** Expands the names under one key, as `user[name]` is under `user`. */
 export function expandKey(flat: Fields, key: string): Fields {
-  const noLiterals = (): boolean => false;
-  const isKey = (root: string): boolean => root === key;
-  return expandRoots(flat, noLiterals, isKey, (sent, root) => {
+  const isUnderKey = (root: string): boolean => root === key;
+  return expandRoots(flat, isUnderKey, (sent, root) => {
     const value = readBrackets(sent, root, { choose: ({ guess }) => guess });
     if (Array.isArray(value)) return readBrackets(sent, root);
     expansions.set(value as object, (shaper) => readBrackets(sent, root, shaper) as Fields);
@@ -35,17 +34,16 @@ export function expandKey(flat: Fields, key: string): Fields {
   });
 }
 
-/** @param isLiteral a name that is declared with its brackets */
+/** @param isWanted false for a name that is declared with its brackets, or whose root nothing reads */
 function expandRoots(
   flat: Fields,
-  isLiteral: (name: string) => boolean,
-  isWanted: (root: string) => boolean,
+  isWanted: (root: string, name: string) => boolean,
   read: (sent: [string, unknown][], root: string) => unknown,
 ): Fields {
   let byRoot: Map<string, [string, unknown][]> | undefined;
   for (const name of Object.keys(flat)) {
     const root = findBracketRoot(name);
-    if (root === undefined || isLiteral(name) || !isWanted(root)) continue;
+    if (root === undefined || !isWanted(root, name)) continue;
     byRoot ??= new Map();
     const sent = byRoot.get(root) ?? (Object.hasOwn(flat, root) ? [[root, flat[root]]] : []);
     sent.push([name, flat[name]]);
@@ -63,9 +61,10 @@ function expandRoots(
 export function expandForClass(flat: Fields, { model, inputFields }: ClassPlan): Fields {
   const shaper: Shaper = { choose: (group) => findDeclaredShape([model], group.path, group) };
   const isDeclared = (key: string): boolean => inputFields.some(({ keys }) => keys.includes(key));
+  const isWanted = (root: string, name: string): boolean => !isDeclared(name) && isDeclared(root);
   return (
     expansions.get(flat)?.(shaper) ??
-    expandRoots(flat, isDeclared, isDeclared, (sent, root) => readBrackets(sent, root, shaper, [root]))
+    expandRoots(flat, isWanted, (sent, root) => readBrackets(sent, root, shaper, [root]))
   );
 }
 
@@ -86,14 +85,9 @@ export function expandForSchema(flat: Fields, schema: StandardSchema): Fields {
     },
   });
   probe(schema, watched);
-  const isLiteral = (name: string): boolean => read.has(name);
+  const isWanted = (_root: string, name: string): boolean => !read.has(name);
   return expandAsSchemaReads(schema, (shaper) =>
-    expandRoots(
-      flat,
-      isLiteral,
-      () => true,
-      (sent, root) => readBrackets(sent, root, shaper, [root]),
-    ),
+    expandRoots(flat, isWanted, (sent, root) => readBrackets(sent, root, shaper, [root])),
   );
 }
 
