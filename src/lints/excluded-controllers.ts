@@ -2,40 +2,35 @@ import type { Discovery } from '../core/finder/discovery';
 import type { Exclusions } from '../core/finder/exclusions';
 import type { LoadedSource } from '../core/finder/load-sources';
 import { ownMetadata } from '../engine/declarations/metadata';
-import type { Warn, Warning } from '../engine/errors/warnings';
+import type { Warn } from '../engine/errors/warnings';
 import type { Class } from '../engine/support/classes';
 import { formatPath, type Source } from '../engine/support/source';
 
 /** Of the app's `exclude`, and that of each mount. */
 export function warnOfExclusions({ exclude, entries, loaded }: Discovery, warn: Warn): void {
-  const check = (exclusions: Exclusions, sources: readonly LoadedSource[]): void => {
-    exclusions.explainUnused().forEach(warn);
-    explainExcludedControllers(sources, exclusions).forEach(warn);
-  };
-  check(exclude, loaded);
+  checkExclusions(exclude, loaded, warn);
   for (const entry of entries.filter(({ mount }) => mount)) {
-    check(
-      entry.exclude,
-      loaded.filter(({ source }) => source.matches.some((match) => match.entry === entry)),
-    );
+    const own = loaded.filter(({ source }) => source.matches.some((match) => match.entry === entry));
+    checkExclusions(entry.exclude, own, warn);
   }
 }
 
-/** A warning for each controller that is served although its file is excluded, because another file exports it too. */
-function explainExcludedControllers(sources: readonly LoadedSource[], exclusions: Exclusions): Warning[] {
-  if (exclusions.isEmpty) return [];
-  return sources.flatMap(({ source, exports, members }) =>
-    members.flatMap((member): Warning | [] => {
+/** A controller is served although its file is excluded if another file exports it too. */
+function checkExclusions(exclusions: Exclusions, sources: readonly LoadedSource[], warn: Warn): void {
+  exclusions.explainUnused().forEach(warn);
+  if (exclusions.isEmpty) return;
+  for (const { source, exports, members } of sources) {
+    for (const member of members) {
       const declared = member.mounted ? locateOwnRoute(exports[member.export] as Class) : undefined;
-      if (source.kind === 'class' || !declared || !exclusions.covers(declared.file)) return [];
-      return {
+      if (source.kind === 'class' || !declared || !exclusions.covers(declared.file)) continue;
+      warn({
         code: 'WARN_EXCLUDE',
         problem: `A controller of an excluded file is served, because ${formatPath(source.file)} exports it`,
         places: [{ label: member.name, source: declared }],
         fix: 'Remove that export, or exclude that file too.',
-      };
-    }),
-  );
+      });
+    }
+  }
 }
 
 function locateOwnRoute(type: Class): Source | undefined {

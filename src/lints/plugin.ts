@@ -1,7 +1,6 @@
 import type { Plugin } from '../core/app/plugin';
 import type { RouteInfo } from '../core/app/route-info';
 import { allMetadata } from '../engine/declarations/metadata';
-import type { Warn } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
 import { classChain, type Class } from '../engine/support/classes';
 import { Lazy } from '../engine/support/slot';
@@ -39,7 +38,8 @@ export const lintsPlugin: Plugin = {
       leftovers ??= new (leftoversModule.get().Leftovers)(warn);
       return leftovers;
     };
-    const checkValues = createValueCheck(warn);
+    const seenParams = new WeakSet<object>();
+    let dataClasses: DataClassLint | undefined;
 
     host.onCollected(() => {
       if (!discovery.faults.empty) return;
@@ -67,14 +67,12 @@ export const lintsPlugin: Plugin = {
       if (met === 'built') warnOfNestInject(type, warn);
       warnOfNestHooks(type, warn);
     });
-    // Decorators may have run, and warned, before this app was made.
-    host.onRoute(({ controller, ownMiddleware }) => {
+    host.onRoute((route) => {
+      const { controller, handler, record, values, ownMiddleware } = route;
+      // Decorators may have run, and warned, before this app was made.
       for (const type of [controller, ...ownMiddleware.map((each) => each.type)]) {
         if (type) allMetadata(type).forEach(({ warnings }) => warnings?.forEach(warn));
       }
-    });
-    host.onRoute((route) => {
-      const { controller, handler, record, values } = route;
       for (const { declaration, place } of values) {
         if (isPipe(declaration.options.type) || isPipe(declaration.options)) getLeftovers().addPipe(place());
       }
@@ -86,7 +84,15 @@ export const lintsPlugin: Plugin = {
       leftovers?.report();
       if (isComplete) checkSuppliedNames(routes, host.router.registry.records, faults);
       if (isComplete && faults.empty) warnOfUnsuppliedNames(routes, warn);
-      checkValues(routes);
+
+      const uses = routes.flatMap(listValueUses);
+      const untyped = uses.filter(({ value }) => value.declaredType === undefined && value.type === String);
+      const shared = untyped.length > 0 && untypedParamsModule.get().warnOfUntypedParams(untyped, seenParams, warn);
+      for (const { value } of uses.filter(({ value }) => ['Body', 'Query'].includes(value.declaration.decorator))) {
+        dataClasses ??= new (dataClassesModule.get().DataClassLint)(warn);
+        dataClasses.check(value);
+      }
+      if (shared) warn(shared);
     });
     host.onLoaded(() => warnOfSecondCopies(warn));
     host.onReady(() => {
@@ -97,21 +103,6 @@ export const lintsPlugin: Plugin = {
     });
   },
 };
-
-function createValueCheck(warn: Warn): (routes: readonly RouteInfo[]) => void {
-  const seenParams = new WeakSet<object>();
-  let dataClasses: DataClassLint | undefined;
-  return (routes) => {
-    const uses = routes.flatMap(listValueUses);
-    const untyped = uses.filter(({ value }) => value.declaredType === undefined && value.type === String);
-    const shared = untyped.length > 0 && untypedParamsModule.get().warnOfUntypedParams(untyped, seenParams, warn);
-    for (const { value } of uses.filter(({ value }) => ['Body', 'Query'].includes(value.declaration.decorator))) {
-      dataClasses ??= new (dataClassesModule.get().DataClassLint)(warn);
-      dataClasses.check(value);
-    }
-    if (shared) warn(shared);
-  };
-}
 
 function listValueUses({
   compiled: route,

@@ -1,20 +1,20 @@
 import type { Table } from '../core/table/table';
-import type { Warn, Warning } from '../engine/errors/warnings';
+import type { Warn } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
 import { suggest } from '../engine/support/did-you-mean';
 
 /** Warns of requirements that compile, but do not do what their authors meant. */
 export function warnOfRequirements(table: Table, warn: Warn): void {
   const routes = [...table.routes.values()];
-  for (const warning of [...listMisread(routes), ...listUnused(routes)]) warn(warning);
+  warnOfMisread(routes, warn);
+  warnOfUnused(routes, warn);
 }
 
-function listMisread(routes: readonly CompiledRoute[]): Warning[] {
-  const warnings: Warning[] = [];
+function warnOfMisread(routes: readonly CompiledRoute[], warn: Warn): void {
   for (const { record, params } of routes) {
     for (const { name, misreading } of params) {
       if (!misreading) continue;
-      warnings.push({
+      warn({
         code: 'WARN_REQUIREMENT',
         problem: `JavaScript misreads the requirement of "${name}"`,
         places: [record.place],
@@ -22,11 +22,10 @@ function listMisread(routes: readonly CompiledRoute[]): Warning[] {
       });
     }
   }
-  return warnings;
 }
 
 /** A group gives its requirements to all its routes, so one route that has the parameter is enough. */
-function listUnused(routes: readonly CompiledRoute[]): Warning[] {
+function warnOfUnused(routes: readonly CompiledRoute[], warn: Warn): void {
   const used = new Set<string>();
   const suspects = new Map<string, { name: string; route: CompiledRoute }>();
   for (const route of routes) {
@@ -36,14 +35,15 @@ function listUnused(routes: readonly CompiledRoute[]): Warning[] {
       else if (!suspects.has(key) && listUnchecked(route).length > 0) suspects.set(key, { name, route });
     }
   }
-  return [...suspects]
-    .filter(([key]) => !used.has(key))
-    .map(([, { name, route }]) => ({
+  for (const [key, { name, route }] of suspects) {
+    if (used.has(key)) continue;
+    warn({
       code: 'WARN_REQUIREMENT',
       problem: `The requirement "${name}" names no route parameter, and so checks nothing`,
       places: [route.record.place],
       fix: `Rename or remove it. ${suggest(name, listUnchecked(route))}`.trimEnd(),
-    }));
+    });
+  }
 }
 
 /** The parameters that a misspelt requirement may have been meant for. */
