@@ -52,7 +52,7 @@ export { Context, type CookieOptions, type State } from './engine/http/context';
 export { etag, precondition } from './features/conditions/conditions';
 export { accepts } from './features/negotiation/accepts';
 export { file } from './features/files/file';
-export type { FileOptions } from './features/files/file-options';
+export type { FileOptions } from './features/files/resolve-file';
 export type { Html } from './engine/http/response/html';
 export { html, raw } from './features/html/html';
 export type { Logger } from './engine/support/logger';

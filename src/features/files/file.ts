@@ -2,11 +2,23 @@ import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
 import { Reply } from '../../engine/http/response/reply';
+import type { Rule, Rules } from '../../engine/support/option-rules';
 import { Lazy } from '../../engine/support/slot';
 import { isString } from '../../engine/support/type-guards';
-import { FILE_RULES, type FileOptions } from './file-options';
+import type { FileOptions } from './resolve-file';
 
 const resolver = new Lazy(() => require('./resolve-file') as typeof import('./resolve-file'));
+
+const FILLED_TEXT: Rule = ['a string that is not empty', (value) => isString(value) && value !== ''];
+const FILE_RULES: Rules = {
+  root: FILLED_TEXT,
+  download: ['true, false or a file name', (value) => typeof value === 'boolean' || isString(value)],
+  type: FILLED_TEXT,
+  maxAge: [
+    'a number of seconds, 0 or more',
+    (value) => typeof value === 'number' && value >= 0 && value <= Number.MAX_SAFE_INTEGER,
+  ],
+};
 
 class FileReply extends Reply {
   readonly #path: string;

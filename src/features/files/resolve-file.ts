@@ -8,8 +8,18 @@ import type { Reply } from '../../engine/http/response/reply';
 import { WholeStream } from '../../engine/http/response/stream';
 import { allowsRange, checkReply, isRead, makeNotModified } from '../conditions/evaluate';
 import { selectRange, type ByteRange } from './byte-range';
-import type { FileOptions } from './file-options';
 import { CHUNK_BYTES, openFile, readRange, type OpenFile } from './open-file';
+
+export interface FileOptions {
+  /** The folder that the path is relative to and cannot leave. Give it whenever a client has a say in the path. */
+  readonly root?: string;
+  /** Has the browser save the file, under its own name or this one. */
+  readonly download?: boolean | string;
+  /** A content type or an extension. By default the file's extension decides. */
+  readonly type?: string;
+  /** How long a cache may keep the file, in seconds, rounded down. */
+  readonly maxAge?: number;
+}
 
 type FormatDisposition = (name: string, options: { fallback: string }) => string;
 
