@@ -67,41 +67,29 @@ function listSuspects(ranked: readonly Candidate[]): Candidate[] {
 
 /** Those of `better` that take the candidate's requests, or nothing if they may leave it one. */
 function findWinners(candidate: Candidate, better: readonly Candidate[], kind: TextKind): Candidate[] | undefined {
+  const { route, variant } = candidate;
+  if (isImpossiblePath(variant)) return [];
+  if (better.length === 0 && !route.hosts) return undefined;
   const winners: Candidate[] = [];
-  for (const version of candidate.route.record.version ?? OTHER_VERSIONS) {
-    const rivals = better.filter(({ route }) => servesVersion(route, version));
-    const found = findWinnersInVersion(candidate, rivals, kind);
-    if (!found) return undefined;
-    winners.push(...found);
+  for (const version of route.record.version ?? OTHER_VERSIONS) {
+    const serving = better.filter((rival) => servesVersion(rival.route, version));
+    for (const host of listHostSpellings(route)) {
+      if (isImpossibleHost(host)) continue;
+      for (const method of route.record.method ?? OTHER_METHODS) {
+        const rivals = serving.filter((rival) => beats(rival, candidate, method) && coversHost(rival.route, host));
+        const winner = rivals.find((rival) => coversPath(rival.variant, variant, kind));
+        const paths = rivals.map((rival) => rival.variant);
+        const isTaken = winner !== undefined || (paths.length > 1 && coverPathTogether(paths, variant, kind));
+        if (!isTaken) return undefined;
+        winners.push(...(winner ? [winner] : rivals));
+      }
+    }
   }
   return winners;
 }
 
 function servesVersion({ record }: CompiledRoute, version: string): boolean {
   return record.version?.includes(version) ?? true;
-}
-
-function findWinnersInVersion(
-  candidate: Candidate,
-  better: readonly Candidate[],
-  kind: TextKind,
-): Candidate[] | undefined {
-  const { route, variant } = candidate;
-  if (isImpossiblePath(variant)) return [];
-  if (better.length === 0 && !route.hosts) return undefined;
-  const winners: Candidate[] = [];
-  for (const host of listHostSpellings(route)) {
-    if (isImpossibleHost(host)) continue;
-    for (const method of route.record.method ?? OTHER_METHODS) {
-      const rivals = better.filter((rival) => beats(rival, candidate, method) && coversHost(rival.route, host));
-      const winner = rivals.find((rival) => coversPath(rival.variant, variant, kind));
-      const paths = rivals.map((rival) => rival.variant);
-      const isTaken = winner !== undefined || (paths.length > 1 && coverPathTogether(paths, variant, kind));
-      if (!isTaken) return undefined;
-      winners.push(...(winner ? [winner] : rivals));
-    }
-  }
-  return winners;
 }
 
 function beats(rival: Candidate, candidate: Candidate, method: string): boolean {
