@@ -2,7 +2,7 @@ import { inspect, isDeepStrictEqual } from 'node:util';
 import type { RouteInfo } from '../core/app/route-info';
 import { findClassGroup } from '../core/controllers/class-routes';
 import type { HandlerTarget } from '../core/controllers/handler-target';
-import { listFields, type Field } from '../core/controllers/inherited-fields';
+import { listFieldNames, type FieldName } from '../core/controllers/inherited-fields';
 import { findFilter } from '../core/controllers/returns';
 import { allMetadata, type RouteDeclaration } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
@@ -13,7 +13,7 @@ import { toList } from '../engine/support/lists';
 
 /** A field, or one key of `options` or `requirements`, as a declaration gives it. */
 interface Setting {
-  readonly field: Field;
+  readonly field: FieldName;
   readonly key?: string;
   readonly value: unknown;
   readonly declaration: RouteDeclaration;
@@ -30,7 +30,7 @@ export function warnOfDroppedFields(type: Class, method: string, route: RouteInf
 
   const groups = metadata.flatMap(({ group }) => group ?? []);
   const group = groups.pop();
-  if (group) report(className, group, listDropped(listFields('named'), groups, [group, own], route), warn);
+  if (group) report(className, group, listDropped(listFieldNames('named'), groups, [group, own], route), warn);
 
   const replaced = routesByClass.slice(0, ownIndex).flatMap((routes) => findCounterparts(own, routes));
   // The nearest `@Returns` replaces the others too, even if it declares only an error.
@@ -43,7 +43,12 @@ export function warnOfDroppedFields(type: Class, method: string, route: RouteInf
   const baseIndex = routesByClass.slice(0, ownIndex).findLastIndex((routes) => routes.length > 0);
   const isGroupNewer = metadata.slice(baseIndex + 1).some((each) => each.group);
   const anew = isGroupNewer ? [group!, own] : [own];
-  report(`${className}.${method}`, own, listDropped(listFields('named', 'keptByGroup'), replaced, anew, route), warn);
+  report(
+    `${className}.${method}`,
+    own,
+    listDropped(listFieldNames('named', 'keptByGroup'), replaced, anew, route),
+    warn,
+  );
 }
 
 /** A page, or a route from code or a file, takes its class's middleware, but not the rest of its `@RouteGroup`. */
@@ -80,7 +85,7 @@ function findCounterparts(route: RouteDeclaration, routes: readonly RouteDeclara
 
 /** What the bases set, the furthest first, and the new declarations say nothing of. */
 function listDropped(
-  fields: Field[],
+  fields: FieldName[],
   bases: RouteDeclaration[],
   anew: RouteDeclaration[],
   route: RouteInfo,
@@ -91,7 +96,7 @@ function listDropped(
 }
 
 /** By names such as `host` and `options.roles`. The last declaration wins. */
-function readSettings(fields: readonly Field[], declarations: readonly RouteDeclaration[]): Map<string, Setting> {
+function readSettings(fields: readonly FieldName[], declarations: readonly RouteDeclaration[]): Map<string, Setting> {
   const settings = new Map<string, Setting>();
   for (const field of fields) {
     for (const declaration of declarations.filter((each) => Object.hasOwn(each.fields, field))) {

@@ -8,7 +8,7 @@ import type { Class } from '../../engine/support/classes';
 import { toList } from '../../engine/support/lists';
 import type { Rules } from '../../engine/support/option-rules';
 import { mergeGroup, type GroupDefinition } from '../table/merge';
-import { listFields } from './inherited-fields';
+import { listFieldNames } from './inherited-fields';
 import { mergeDeclared, mergeGuards, type GuardLevels } from './inherited-guards';
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
@@ -35,7 +35,7 @@ function listMethodLevels(metadata: readonly ClassMetadata[], method: string): G
 export function findClassGroup(type: Class): GroupDefinition {
   const groups = allMetadata(type).flatMap(({ group }) => group ?? []);
   const nearest = groups.at(-1);
-  const kept = listFields('keptByGroup').map((name) => {
+  const kept = listFieldNames('keptByGroup').map((name) => {
     return [name, groups.map(({ fields }): unknown => Reflect.get(fields, name)).findLast(Boolean)] as const;
   });
   const signed = nearest?.fields.signed ?? inheritSigned(groups.map((group) => [group]));

@@ -1,10 +1,10 @@
 import type { RouteOptions, UpgradeOptions } from '../../engine/route/fields';
 
-export type Field = keyof RouteOptions | keyof UpgradeOptions;
+export type FieldName = keyof RouteOptions | keyof UpgradeOptions;
 type Inheritance = 'kept' | 'keptByGroup' | 'named' | 'own';
 
 /** What becomes of each field of a base when a subclass declares its `@RouteGroup`, or a method's route, anew. */
-export const INHERITANCE: Readonly<Record<Field, Inheritance>> = {
+export const INHERITANCE: Readonly<Record<FieldName, Inheritance>> = {
   middleware: 'kept',
   signed: 'kept',
   // The start names these if they are dropped. Inheriting them would change running programs, and `public: true` among
@@ -29,6 +29,6 @@ export const INHERITANCE: Readonly<Record<Field, Inheritance>> = {
   defaults: 'own',
 };
 
-export function listFields(...kinds: Inheritance[]): Field[] {
-  return (Object.keys(INHERITANCE) as Field[]).filter((name) => kinds.includes(INHERITANCE[name]));
+export function listFieldNames(...kinds: Inheritance[]): FieldName[] {
+  return (Object.keys(INHERITANCE) as FieldName[]).filter((name) => kinds.includes(INHERITANCE[name]));
 }

@@ -30,7 +30,7 @@ interface YupSchema {
   resolve(options: { value: unknown; parent: unknown }): YupSchema;
 }
 
-type Converters = Record<'input' | 'output', (options: object) => JsonSchema>;
+type StandardJsonSchema = Record<'input' | 'output', (options: object) => JsonSchema>;
 
 const STRIPPING_VENDORS: readonly unknown[] = ['zod', 'valibot', 'effect'];
 const filters = new WeakMap<StandardSchema, FieldFilter>();
@@ -41,7 +41,7 @@ export function getFieldFilter(schema: StandardSchema): FieldFilter {
 }
 
 function createFilter(schema: StandardSchema): FieldFilter {
-  const { vendor, jsonSchema } = schema['~standard'] as { vendor?: string; jsonSchema?: Converters };
+  const { vendor, jsonSchema } = schema['~standard'] as { vendor?: string; jsonSchema?: StandardJsonSchema };
   if (STRIPPING_VENDORS.includes(vendor)) return { keep: (output) => output, isComplete: true };
   if (vendor === 'yup') return { keep: (output) => keepYupFields(output, schema as never), isComplete: true };
   // ArkType asks this for what JSON Schema cannot say, such as a Date.
