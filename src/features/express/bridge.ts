@@ -71,7 +71,10 @@ export class Bridge implements NodeBridge {
       this.#onPipeFailure = reject;
       if (this.#pipeFailure) reject(this.#pipeFailure);
       // Without a head nothing has been answered, and a transaction around it must not commit.
-      this.#exchange.lifetime.onEnd(() => (this.res.headersSent ? resolve(this.res.statusCode) : reject(leftEarly())));
+      this.#exchange.lifetime.onEnd(() => {
+        if (this.res.headersSent) resolve(this.res.statusCode);
+        else reject(new HttpError(400, 'The client left before there was a reply.'));
+      });
     });
   }
 
@@ -176,8 +179,4 @@ export class Bridge implements NodeBridge {
     const fix = 'A handler that answers through ctx.node.res later must return it.';
     this.#exchange.report(new RouterError('ERR_REPLY', `${problem} ${fix}`, { cause }));
   }
-}
-
-function leftEarly(): HttpError {
-  return new HttpError(400, 'The client left before there was a reply.');
 }

@@ -17,7 +17,7 @@ interface ExpressApp {
   readonly request: object;
   readonly response: object;
   get(setting: string): unknown;
-  set(setting: string, value: unknown): unknown;
+  set(setting: string, value: unknown): ExpressApp;
 }
 
 interface Express {
@@ -141,13 +141,8 @@ function adopt(req: ExpressRequest, res: ServerResponse & { locals?: object }, c
 }
 
 function findApp(isTrusted: unknown): ExpressApp {
-  let app = apps.get(isTrusted);
-  if (!app) {
-    app = loadExpress()();
-    app.set('trust proxy', isTrusted ?? false);
-    apps.set(isTrusted, app);
-  }
-  return app;
+  if (!apps.has(isTrusted)) apps.set(isTrusted, loadExpress()().set('trust proxy', isTrusted ?? false));
+  return apps.get(isTrusted)!;
 }
 
 /** Express's prototypes lead to those of node:http. What HTTP/2 has given must keep its own methods under them. */

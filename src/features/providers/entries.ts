@@ -32,15 +32,11 @@ export class ProviderEntry {
     this.registration = useClass
       ? { provider: { useClass }, options: { lifecycle: Lifecycle.Singleton } }
       : { provider: {}, options: { lifecycle: Lifecycle.Transient }, read: () => this.read() };
-    if (!useClass && !useFactory) this.setValue(given.useValue);
+    if (!useClass && !useFactory) this.registration.provider.useValue = given.useValue;
   }
 
   get isMade(): boolean {
     return 'useValue' in this.registration.provider || this.registration.instance !== undefined;
-  }
-
-  setValue(value: unknown): void {
-    this.registration.provider.useValue = value;
   }
 
   read(): unknown {

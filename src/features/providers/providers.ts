@@ -135,7 +135,7 @@ class AppProviders implements Providers {
       },
     });
     try {
-      entry.setValue(await entry.factory!(view));
+      entry.registration.provider.useValue = await entry.factory!(view);
     } catch (cause) {
       throw fault('ERR_START', `${place.label} failed: ${getMessage(cause)}`, undefined, '', { cause });
     }

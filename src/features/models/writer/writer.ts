@@ -143,9 +143,11 @@ export class Writer {
     if (allowed && allowed.kind !== 'field' && allowed.kind !== 'freeForm') {
       return this.#writeRecord(Object.fromEntries(value as Map<string, unknown>), position);
     }
-    const entries = types.isMap(value)
-      ? [...(value as Map<unknown, unknown>)]
-      : this.#listShownEntries(value as Data, provenance);
+    // An object that stands for a Map may be an instance, or the copy of one, whose class excludes some keys.
+    const shown = types.isMap(value) ? undefined : provenance.show(value as Data, this.emptyView);
+    const entries = shown
+      ? Object.keys(value).map((key) => [key, shown.read(key)?.value])
+      : [...(value as Map<unknown, unknown>)];
     const itemAllowed = allowed?.kind === 'field' ? { ...allowed, isMap: false } : allowed;
     const output: Data = {};
     for (const [key, item] of entries) {
@@ -160,12 +162,6 @@ export class Writer {
       setOwn(output, String(key), this.#write(item, inner));
     }
     return output;
-  }
-
-  /** An object that stands for a Map may be an instance, or the copy of one, whose class excludes some keys. */
-  #listShownEntries(data: Data, provenance: Provenance): [string, unknown][] {
-    const shown = provenance.show(data, this.emptyView);
-    return Object.keys(data).map((key) => [key, shown.read(key)?.value]);
   }
 
   #writeRecord(data: Data, position: ReplyPosition): Data {
