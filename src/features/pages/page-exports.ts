@@ -16,24 +16,18 @@ const OTHER_METHODS = [...SERVER_METHODS, 'QUERY', 'UPGRADE'];
 
 /** The exports that look as if they were meant for the router, and that none of the page's routes uses. */
 export function explainIgnoredExports(exports: Exports, records: readonly RouteRecord[], place: Place): Warning[] {
+  const describeIgnoredGuard = (subject: string, fix: string): Warning => {
+    const problem = `${subject} of a page is ignored, so its routes are unguarded`;
+    return { code: 'WARN_IGNORED_GUARD', problem, places: [place], fix };
+  };
   return Object.keys(exports).flatMap((name): Warning | [] => {
     const value = exports[name];
     if (GUARD_NAME.test(name)) {
       if (!holdsUnusedGuard(value, records)) return [];
-      return {
-        code: 'WARN_IGNORED_GUARD',
-        problem: `The "${name}" export of a page is ignored, so its routes are unguarded`,
-        places: [place],
-        fix: `Write: export const route = { middleware: ${name} };`,
-      };
+      return describeIgnoredGuard(`The "${name}" export`, `Write: export const route = { middleware: ${name} };`);
     }
     if (isPlainObject(value) && holdsUnusedGuard(value.middleware, records)) {
-      return {
-        code: 'WARN_IGNORED_GUARD',
-        problem: `The middleware in the "${name}" export of a page is ignored, so its routes are unguarded`,
-        places: [place],
-        fix: 'Name the export "route".',
-      };
+      return describeIgnoredGuard(`The middleware in the "${name}" export`, 'Name the export "route".');
     }
     const fix = adviseOnHandler(name, exports);
     if (!fix || !isFunction(value) || records.some(({ handler }) => handler === value)) return [];
