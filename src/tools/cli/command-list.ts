@@ -45,6 +45,7 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       grace: { valueName: 'ms', description: 'Go on serving this long after SIGTERM, while app.closing is true' },
       watch: { description: 'Restart when a file changes' },
       dev: { description: `--watch, with a route explorer at ${EXPLORER_PATH}, API docs and error pages` },
+      client: { valueName: 'file', description: 'With --dev or --watch: keep this typed client up to date' },
     },
     example: 'routemark serve src/controllers --watch',
     load: () => require('./commands/serve') as typeof import('./commands/serve'),

@@ -1,6 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { watch, type FSWatcher, type WatchEventType } from 'node:fs';
+import { mkdirSync, watch, type FSWatcher, type WatchEventType } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { holdsName, isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../../core/finder/files';
 import { formatPath } from '../../engine/support/source';
@@ -26,15 +26,25 @@ const SETTLE_MS = 100;
 // How long a server may take to stop before it is killed.
 const KILL_MS = 3000;
 
+const BIN = join(__dirname, 'bin.js');
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'];
 const CONFIG_FILE = /^(?:tsconfig|package\.)/;
 
-/** Serves in a child process, so that each restart loads everything anew and a broken file ends only the child. */
-export async function supervise(source: string, firstPort: number, serverFlags: readonly string[]): Promise<number> {
+/**
+ * Serves in a child process, so that each restart loads everything anew and a broken file ends only the child.
+ * @param clientFile where `routemark client` writes after each start
+ */
+export async function supervise(
+  source: string,
+  firstPort: number,
+  serverFlags: readonly string[],
+  clientFile?: string,
+): Promise<number> {
   const root = findFolderToWatch(resolve(source));
   // A package stays once it is known: while its importer is being rebuilt, nothing may name it.
   const linkedPackages = new Set<string>();
   let stoppingServer: ChildProcess | undefined;
+  let clientWriter: ChildProcess | undefined;
   let port = firstPort;
   // Known only while the server is up.
   let jsonFiles: readonly string[] | undefined;
@@ -58,11 +68,15 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
     jsonFiles = undefined;
     const args = ['serve', `--port=${port}`, ...serverFlags, '--', source];
     const env = { ...process.env, [SUPERVISOR_PID_VARIABLE]: String(process.pid) };
-    const child = fork(join(__dirname, 'bin.js'), args, { env });
+    const child = fork(BIN, args, { env });
     child.on('message', (message) => {
       if (!isReadyMessage(message)) return;
       port = message.port;
       jsonFiles = message.jsonFiles;
+      // In a process of its own, as the compiler would hold the server's thread.
+      if (clientFile && child !== stoppingServer) {
+        clientWriter = fork(BIN, ['client', `--out=${clientFile}`, '--', source]);
+      }
     });
     child.on('exit', (status) => {
       jsonFiles = undefined;
@@ -73,9 +87,10 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
     return child;
   }
 
-  function stopServer(): Promise<void> {
+  async function stopServer(): Promise<void> {
     stoppingServer = server;
-    return stopProcess(server, jsonFiles !== undefined);
+    // A slow writer must not put an older text over that of the next one.
+    await Promise.all([stopProcess(server, jsonFiles !== undefined), clientWriter && stopProcess(clientWriter, false)]);
   }
 
   async function restartServer(changedFile: string): Promise<void> {
@@ -89,7 +104,7 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
   }
 
   function onChange(file: string, event: WatchEventType): void {
-    if (isIgnored(basename(file))) return;
+    if (isIgnored(basename(file)) || (clientFile && file === resolve(clientFile))) return;
     if (tryStat(file)?.isDirectory()) {
       // Windows reports a change of a folder for any file that is written in it, a log too.
       if (event === 'change') return;
@@ -103,6 +118,8 @@ export async function supervise(source: string, firstPort: number, serverFlags: 
     }, SETTLE_MS);
   }
 
+  // Made later, it would count as a new folder of code.
+  if (clientFile) mkdirSync(dirname(clientFile), { recursive: true });
   renewWatchers();
   let server = startServer();
   await waitForStopSignal();

@@ -34,10 +34,13 @@ export const run: Run = async (source, _, flags) => {
   const grace = String(flags.grace ?? 0);
   if (!/^\d{1,9}$/.test(grace)) throw new UsageError(`--grace takes milliseconds, not "${grace}".`);
   if (flags.grace && (flags.watch || flags.dev)) throw new UsageError('--grace does not go with --watch or --dev.');
+  const client = flags.client as string | undefined;
+  if (client === '') throw new UsageError('--client needs a file.');
+  if (client && !flags.watch && !flags.dev) throw new UsageError('--client goes with --dev or --watch.');
   const isSupervised = process.env[SUPERVISOR_PID_VARIABLE] === String(process.ppid);
   if (flags.watch || (flags.dev && !isSupervised)) {
     const hostFlags = host ? [`--host=${host}`] : [];
-    return supervise(source, port, flags.dev ? [...hostFlags, '--dev'] : hostFlags);
+    return supervise(source, port, flags.dev ? [...hostFlags, '--dev'] : hostFlags, client);
   }
 
   // A served app keeps its cache and its logger.
