@@ -144,12 +144,12 @@ test('testing', async () => {
 test('typed client', async () => {
   const cwd = await setUp('typed-client');
   const node = (...args: string[]) => startNode(args, cwd).exited;
-  await routemark(cwd, 'openapi', 'src/app.ts', '--out', 'openapi.json');
-  await node(join(ROOT, 'node_modules/openapi-typescript/bin/cli.js'), 'openapi.json', '-o', 'src/api.d.ts');
+  const page = readFileSync(join(ROOT, 'docs/recipes/typed-client.md'), 'utf8');
+  await routemark(cwd, .../npx routemark (client .*)/.exec(page)![1]!.split(' '));
   await testAndBuild(cwd);
   const { url } = await connect(startNode(['dist/main.js'], cwd, ENV));
-  expect((await node('-e', `require('./dist/client').readNote('${url}', 1).then(console.log)`)).stdout).toBe(
-    'Buy milk\n',
+  expect((await node('-e', `require('./dist/client').greet('${url}', 'Ada').then(console.log)`)).stdout).toBe(
+    'Hello, Ada!\n',
   );
 });
 

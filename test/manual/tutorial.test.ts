@@ -34,6 +34,8 @@ async function findPort() {
   const child = server;
   await until(() => SERVER_PORT.test(child.stdout) || child.stderr !== '');
   expect(child.stderr).toBe('');
+  // A reader's first server runs for long enough to write the client.
+  await until(() => existsSync(join(folder, 'test/api.ts')), 60_000);
   return Number(SERVER_PORT.exec(child.stdout)![1]);
 }
 
@@ -43,10 +45,14 @@ async function succeeds(running: Promise<Child>) {
   return stdout;
 }
 
-function readScript(name: string): string[] {
-  const [program, ...args] = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts[name].split(' ');
+/** Node's arguments for each command of a script. */
+function readScript(name: string): string[][] {
+  const script: string = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts[name];
   const entries: Record<string, string[]> = { node: [], routemark: [BIN], tsc: [TSC] };
-  return [...entries[program]!, ...args];
+  return script.split(' && ').map((command) => {
+    const [program, ...args] = command.split(' ');
+    return [...entries[program!]!, ...args];
+  });
 }
 
 /** Packages are linked from this checkout. test/package/init.test.mjs installs them for real. */
@@ -66,12 +72,14 @@ async function runCommand(line: string) {
     await succeeds(routemark(folder, ...words.slice(2)));
   } else if (command === 'npm run dev' || command === 'npm start') {
     await stopServer();
-    serverCommand = { args: readScript(words.at(-1)!), env: { API_KEY: key ?? '' } };
+    serverCommand = { args: readScript(words.at(-1)!)[0]!, env: { API_KEY: key ?? '' } };
   } else if (command === 'npm run build') {
-    await succeeds(startNode(readScript('build'), folder).exited);
+    await succeeds(startNode(readScript('build')[0]!, folder).exited);
   } else if (command === 'npm test') {
     const files = ['test/app.test.ts', 'test/notes.test.ts'];
-    const args = readScript('test').flatMap((arg) => (arg === 'test/*.test.ts' ? files : arg));
+    const [writeClient, runTests] = readScript('test');
+    await succeeds(startNode(writeClient!, folder).exited);
+    const args = runTests!.flatMap((arg) => (arg === 'test/*.test.ts' ? files : arg));
     expect(await succeeds(startNode(args, folder).exited)).toMatch(/pass 2\b/);
   } else {
     throw new Error(`Cannot follow: ${line}`);

@@ -47,10 +47,10 @@ describe('routemark init', () => {
 
       exec(cwd, ...install);
       assert.match(exec(cwd, ...runTests), /pass 1\b/);
+      exec(cwd, 'npx', 'tsc', '-p', 'test');
       assert.deepEqual(await fetchFrom(cwd, dev, pathname), { message: 'Hello, Ada!' });
       exec(cwd, ...build);
       assert.deepEqual(await fetchFrom(cwd, start, pathname), { message: 'Hello, Ada!' });
-      exec(cwd, 'npx', 'tsc', '-p', 'test');
     });
   }
 });

@@ -72,16 +72,19 @@ export class Greeter {
 const TEST = `import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import buildApp from '../src/app.js';
+// \`npm test\` and \`npm run dev\` write this file from the app's routes.
+import { createClient } from './api.js';
 
 test('greets by name', async (t) => {
   // With overrides, the app shares no singleton with another test. Mocks go in the list.
   const app = await buildApp({ overrides: [] });
   t.after(() => app.close());
+  const api = createClient({ baseUrl: 'http://localhost', fetch: app.fetch });
 
-  const response = await app.request('/hello/Ada');
+  const { data, response } = await api.GET('/hello/{name}', { params: { path: { name: 'Ada' } } });
 
   assert.equal(response.status, 200);
-  assert.deepEqual(await response.json(), { message: 'Hello, Ada!' });
+  assert.equal(data?.message, 'Hello, Ada!');
 });
 `;
 
@@ -107,12 +110,14 @@ export const STARTER_FILES: Readonly<Record<string, string>> = {
 // Neither Node 20 nor cmd.exe expands a glob, so routemark/register does. Only `-r` loads it in the test runner itself.
 const GLOB_FLAG = parseInt(process.versions.node) > 20 ? '' : '-r routemark/register ';
 
+const WRITE_CLIENT = 'routemark client src/app.ts --out test/api.ts';
+
 export const STARTER_SCRIPTS = {
-  dev: 'routemark serve src/app.ts --dev',
+  dev: 'routemark serve src/app.ts --dev --client test/api.ts',
   build: 'tsc',
   start: 'node --enable-source-maps dist/main.js',
-  test: `node --import routemark/register --test ${GLOB_FLAG}test/*.test.ts`,
+  test: `${WRITE_CLIENT} && node --import routemark/register --test ${GLOB_FLAG}test/*.test.ts`,
 } as const;
 
 export const STARTER_PACKAGES = ['tsyringe'];
-export const STARTER_DEV_PACKAGES = ['typescript', '@types/node', '@swc/core'];
+export const STARTER_DEV_PACKAGES = ['typescript', '@types/node', '@swc/core', 'openapi-fetch'];

@@ -5,7 +5,7 @@ import { routemark } from '../../../support/cli';
 import { project } from '../../../support/project';
 
 const read = (folder: string, name: string) => readFileSync(join(folder, name), 'utf8');
-const INSTALL = 'npm install -D typescript @types/node @swc/core';
+const INSTALL = 'npm install -D typescript @types/node @swc/core openapi-fetch';
 
 test.each(['commonjs', 'module'])('writes an app that loads, in a folder of type %s', async (type) => {
   const folder = installed({ 'package.json': JSON.stringify({ type }) }, ['tsyringe', '@swc/core']);
@@ -29,11 +29,16 @@ test('keeps the scripts, fields and layout of a package.json, and spells out the
   const format = (json: object) => `${JSON.stringify(json, null, '\t')}\n`.replaceAll('\n', '\r\n');
   const folder = installed({ 'package.json': format(own) });
   const { stdout } = await routemark(folder, 'init');
-  const added = { dev: 'routemark serve src/app.ts --dev', start: 'node --enable-source-maps dist/main.js' };
+  const added = {
+    dev: 'routemark serve src/app.ts --dev --client test/api.ts',
+    start: 'node --enable-source-maps dist/main.js',
+  };
   expect(read(folder, 'package.json')).toBe(format({ ...own, scripts: { ...own.scripts, ...added } }));
   expect(stdout).toContain('Kept the script "build"');
   expect(stdout).toContain('  npx tsc');
-  expect(stdout).toContain('  node --import routemark/register --test');
+  expect(stdout).toContain(
+    '  npx routemark client src/app.ts --out test/api.ts && node --import routemark/register --test',
+  );
 });
 
 test("replaces npm's placeholder for a test script", async () => {
@@ -66,7 +71,7 @@ test('a second run changes nothing', async () => {
 test('asks only for the packages that are missing', async () => {
   const manifest = JSON.stringify({ devDependencies: { typescript: '6' } });
   const { stdout } = await routemark(installed({ 'package.json': manifest }, ['typescript']), 'init');
-  expect(stdout).toContain('  npm install tsyringe\n  npm install -D @types/node @swc/core\n');
+  expect(stdout).toContain('  npm install tsyringe\n  npm install -D @types/node @swc/core openapi-fetch\n');
 });
 
 test.each(['[]', '{ "scripts": "tsc" }'])('writes nothing beside the package.json %s', async (manifest) => {
