@@ -11,6 +11,7 @@ export default createApp({
     { from: join(__dirname, 'controllers'), path: '/{locale:en|de}/{org}', middleware: [sessions, forms] },
     { from: join(__dirname, 'api'), path: '/api/{org}', name: 'api', middleware: sessions },
   ],
+  versions: { header: 'Api-Version', default: '1' },
   keepParams: ['locale', 'org'],
   baseUrl: process.env.BASE_URL ?? `http://127.0.0.1:${process.env.PORT ?? 3000}`,
   notFound: { mode: 'throw' },
