@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import './bundle.test.mjs';
+import './client.test.mjs';
 import './inference.test.mjs';
 import './init.test.mjs';
 import './overrides.test.mjs';
