@@ -1,25 +1,43 @@
 import { READERS } from './operation-types';
 
+export const HEAD = `// Written by \`routemark client\`. Do not edit it: run the command again.
+/* eslint-disable */
+import createFetchClient from 'openapi-fetch';
+import type { Client, ClientOptions, ClientPathsWithMethod, FetchOptions, ParseAs, ParseAsResponse } from 'openapi-fetch';`;
+
 /** The end of each generated file. It tells openapi-fetch how this server spells what OpenAPI leaves open. */
-export const CREATE_CLIENT = String.raw`type Values = Record<string, unknown>;
+export const CREATE_CLIENT = String.raw`const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'] as const;
+const READERS: [string, RegExp][] = [${READERS.map(([name, pattern]) => `['${name}', ${pattern}]`).join(', ')}];
+
+type Success = 200 | 201 | 202 | 203 | 204 | 205 | 206 | 207 | 208 | 226 | '2XX';
+type Redirect = 300 | 301 | 302 | 303 | 304 | 307 | 308 | '3XX';
+type Method = (typeof METHODS)[number];
+type Get<T, Key> = T[keyof T & Key];
+type Content<T> = T extends { content: infer Media } ? Media[keyof Media] : undefined;
+type Body<T> = T extends { requestBody: infer Sent } ? { body: Content<Sent> } : { body?: Content<Get<T, 'requestBody'>> };
+type Init<T> = Omit<FetchOptions<T>, 'body' | 'parseAs'> & Body<T>;
+type Inits<T> = {} extends Init<T> ? [init?: Init<T>] : [init: Init<T>];
+type Result<T, As> =
+  | { data: ParseAsResponse<Content<Get<Get<T, 'responses'>, Success>>, { parseAs: As }>; error?: never; response: Response }
+  | { data?: never; error: Content<Get<Get<T, 'responses'>, Exclude<keyof Get<T, 'responses'>, Success | Redirect>>>; response: Response };
+// openapi-fetch's own methods let unknown fields pass, and lose tuples and a Blob's methods. Only as overloads do these fit its Client.
+type Send<M extends Method, Paths extends keyof paths = ClientPathsWithMethod<Client<paths>, M>> = {
+  <P extends Paths, As extends ParseAs>(path: P, init: Init<Get<paths[P], M>> & { parseAs: As }): Promise<Result<Get<paths[P], M>, As>>;
+  <P extends Paths>(path: P, ...init: Inits<Get<paths[P], M>>): Promise<Result<Get<paths[P], M>, 'json'>>;
+};
+type Api = Omit<Client<paths>, Uppercase<Method>> & { [M in Method as Uppercase<M>]: Send<M> };
+type Values = Record<string, unknown>;
 type Call = { params?: { query?: Values; header?: Values }; headers?: Record<string, string>; parseAs?: string };
 type Rules = { inJson?: string[]; sentAs?: string; readAs?: string; spans?: string[]; joins?: [string, string][] };
 
-const READERS: [string, RegExp][] = [${READERS.map(([name, pattern]) => `['${name}', ${pattern}]`).join(', ')}];
-
 /** Names in brackets, as in filter[tags][] and items[0][id]. */
-function flatten(value: unknown, name = ''): [string, string | Blob][] {
+function flatten(value: unknown, name = '', depth = 0): [string, string | Blob][] {
   if (value === null || value === undefined) return [];
   if (value instanceof Date) return [[name, value.toISOString()]];
-  if (!isNested(value)) return [[name, value instanceof Blob ? value : String(value)]];
-  if (Array.isArray(value) && !value.some(isNested)) {
-    return value.flatMap((item) => flatten(item, name.endsWith(']') ? name + '[]' : name));
-  }
-  return Object.entries(value).flatMap(([key, inner]) => flatten(inner, name ? name + '[' + key + ']' : key));
-}
-
-function isNested(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !(value instanceof Blob || value instanceof Date);
+  if (typeof value !== 'object' || value instanceof Blob) return [[name, value instanceof Blob ? value : String(value)]];
+  const isFlatList = Array.isArray(value) && value.every((item) => typeof item !== 'object' || item instanceof Blob);
+  if (isFlatList) return value.flatMap((item) => flatten(item, depth > 1 ? name + '[]' : name));
+  return Object.entries(value).flatMap(([key, inner]) => flatten(inner, depth > 0 ? name + '[' + key + ']' : key, depth + 1));
 }
 
 function writeQuery(values: unknown): string {
@@ -29,16 +47,16 @@ function writeQuery(values: unknown): string {
 function writePath(template: string, values: Values, { spans = [], joins = [] }: Rules): string {
   return template.replace(/\{([^{}]+)\}/g, (_, name: string) => {
     const text = flatten(values[name]).map(([, item]) => item).join(new Map(joins).get(name));
-    const segments = spans.includes(name) ? text.split('/') : [text];
+    const written = (spans.includes(name) ? text.split('/') : [text]).map(encodeURIComponent).join('/');
     // Such a URL would lead to another route.
-    if (/^$|^\.\.?$/.test(text) || segments.includes('..')) throw new TypeError(name + ' cannot be "' + text + '" in a path.');
-    return segments.map(encodeURIComponent).join('/');
+    if (/^$|(^|\/)\.\.?(\/|$)/.test(written)) throw new TypeError(name + ' cannot be "' + text + '" in a path.');
+    return written;
   });
 }
 
 function writeBody(body: unknown, sentAs: string): unknown {
-  if (sentAs.includes('json')) return JSON.stringify(body);
-  if (!isNested(body) || body instanceof FormData) return body;
+  if (/[/+]json\b/.test(sentAs)) return JSON.stringify(body);
+  if (typeof body === 'string' || body instanceof Blob || body instanceof FormData) return body;
   if (!sentAs.startsWith('multipart/')) return writeQuery(body);
   const form = new FormData();
   for (const [name, value] of flatten(body)) form.append(name, value);
@@ -46,40 +64,36 @@ function writeBody(body: unknown, sentAs: string): unknown {
 }
 
 async function readReply(response: Response, { readAs }: Rules): Promise<unknown> {
-  const mediaType = response.headers.get('content-type') ?? '';
-  const reader = readAs ?? READERS.find(([, pattern]) => pattern.test(mediaType))?.[0];
+  const reader = readAs ?? READERS.find(([, pattern]) => pattern.test(response.headers.get('content-type') ?? ''))?.[0];
   if (reader === 'stream') return response.body;
   if (reader === 'blob') return response.blob();
   const text = await response.text();
-  if (reader === 'json' && text) return JSON.parse(text);
-  return reader === 'text' || text ? text : undefined;
+  if (reader === 'text') return text;
+  return reader === 'json' && text ? JSON.parse(text) : text || undefined;
 }
 
-/** A client of openapi-fetch for this app. In a test: createClient({ baseUrl: 'http://localhost', fetch: app.fetch }) */
-export function createClient(options: ClientOptions = {}): Client<paths> {
-  const client = createFetchClient<paths>(options);
+/** A client of openapi-fetch. In a test: createClient({ baseUrl: 'http://localhost', fetch: app.fetch }) */
+export function createClient(options: ClientOptions = {}): Api {
+  const client = createFetchClient<paths>({ querySerializer: writeQuery, ...options });
   const send = client.request as (...call: unknown[]) => Promise<{ response: Response }>;
   const request = async (method: string, path: string, call: Call = {}): Promise<unknown> => {
-    const rules = RULES[method.toUpperCase() + ' ' + path] ?? {};
+    const rules = RULES[method.toLowerCase() + ' ' + path] ?? {};
     const { inJson = [], sentAs } = rules;
-    const spell = (location: string, values: Values = {}): Values =>
-      Object.fromEntries(Object.entries(values).map(([name, value]) => [name, inJson.includes(location + ' ' + name) ? JSON.stringify(value) : value]));
-    const header = { ...VERSION_HEADER, ...spell('header', call.params?.header) };
-    // Only fetch knows a form's boundary, and only a Blob its type.
-    if (sentAs && !new Headers(call.headers).has('content-type')) header['content-type'] = /^multipart|\*/.test(sentAs) ? null : sentAs;
+    const [query, header] = [{ ...call.params?.query }, { ...VERSION_HEADER, ...call.params?.header }];
+    for (const name of inJson) for (const values of [query, header]) if (name in values) values[name] = JSON.stringify(values[name]);
+    // Only fetch knows a form's boundary, and only a Blob which image/* it is.
+    const type = /^multipart|\*/.test(sentAs ?? '') ? null : (new Headers(call.headers).get('content-type') ?? sentAs);
     const result = await send(method, path, {
-      querySerializer: options.querySerializer ?? writeQuery,
       pathSerializer: options.pathSerializer ?? ((url: string, values: Values) => writePath(url, values, rules)),
       ...(sentAs && { bodySerializer: (body: unknown) => writeBody(body, sentAs) }),
       ...call,
-      params: { ...call.params, query: spell('query', call.params?.query), header },
+      params: { ...call.params, query, header: { ...(sentAs && { 'content-type': type }), ...header } },
       parseAs: call.parseAs ?? 'stream',
     });
     const { response } = result;
-    if (call.parseAs || !response.ok || response.status === 204 || method.toUpperCase() === 'HEAD') return result;
+    if (call.parseAs || !response.ok || response.status === 204) return result;
     return { data: await readReply(response, rules), response };
   };
-  const methods = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE'];
-  const calls = methods.map((method) => [method, (path: string, call?: Call) => request(method, path, call)]);
+  const calls = METHODS.map((method) => [method.toUpperCase(), (path: string, call?: Call) => request(method, path, call)]);
   return { ...client, ...Object.fromEntries(calls), request };
 }`;

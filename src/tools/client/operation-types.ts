@@ -9,13 +9,19 @@ export const READERS: [string, RegExp][] = [
   ['json', /[/+]json\b/],
   ['stream', /^text\/event-stream/],
   ['text', /^text\/|[/+]xml\b/],
-  ['blob', /^[^*]/],
+  ['blob', /^(?!\*|multipart\/form-data|.*form-urlencoded)./],
 ];
-const REPLY_TYPES: Json = { stream: 'unknown', text: 'string', blob: 'Blob' };
+const RAW_TYPES: Record<string, string> = { stream: 'ReadableStream<Uint8Array>', text: 'string', blob: 'Blob' };
 
 /** An operation's type, in the shape of openapi-typescript, and what its calls need to know at run time. */
 export function writeOperation(operation: Json, types: SchemaTypes, warn: WarnOfOmission): [type: string, rules: Json] {
   const resolve = (value: unknown): Json => types.resolve(value as Json) ?? {};
+  const writeContent = (content: [string, Json | undefined][]): string => {
+    const members = content.map(([mediaType, media]) =>
+      writeMember(mediaType, RAW_TYPES[findReader(mediaType)] ?? types.write(media?.schema, warn)),
+    );
+    return writeMember('content', writeBlock(members));
+  };
   const parameters = toList(operation.parameters).map(resolve);
   const locations = ['query', 'header', 'path', 'cookie'].map((location) => {
     const own = parameters.filter((parameter) => parameter.in === location);
@@ -32,28 +38,22 @@ export function writeOperation(operation: Json, types: SchemaTypes, warn: WarnOf
   const body = resolve(operation.requestBody ?? {});
   // A call cannot choose among media types, so it has the first.
   const [sentAs, sent] = Object.entries((body.content ?? {}) as Content)[0] ?? [];
-  const isRaw = sentAs !== undefined && !/[/+]json\b|form/.test(sentAs);
-  const rawType = findReader(sentAs ?? '') === 'text' ? 'string' : 'Blob';
-  const bodyType = isRaw ? rawType : types.write(sent?.schema, warn);
-  const bodyMember = sentAs ? writeBlock([`content: ${writeBlock([writeMember(sentAs, bodyType)])};`]) : 'never';
+  const bodyMember = sentAs ? writeBlock([writeContent([[sentAs, sent]])]) : 'never';
 
   const readers = new Set<string>();
   const responses = Object.entries((operation.responses ?? {}) as Json).map(([status, given]) => {
     const response = resolve(given);
-    const content = Object.entries((response.content ?? {}) as Content).map(([mediaType, media]) => {
-      const reader = findReader(mediaType);
-      if (status.startsWith('2')) readers.add(reader);
-      return writeMember(mediaType, String(REPLY_TYPES[reader] ?? types.write(media?.schema, warn)));
-    });
-    const member = content.length > 0 ? `content: ${writeBlock(content)};` : 'content?: never;';
+    const content = Object.entries((response.content ?? {}) as Content);
+    if (status.startsWith('2')) for (const [mediaType] of content) readers.add(findReader(mediaType));
+    const member = content.length > 0 ? writeContent(content) : 'content?: never;';
     return writeMember(status, writeBlock(['headers: { [name: string]: unknown };', member]), true, response);
   });
 
-  const inJson = parameters.filter(({ content }) => content).map((parameter) => `${parameter.in} ${parameter.name}`);
+  const inJson = parameters.filter(({ content }) => content).map(({ name }) => name);
   const rules = {
     ...(inJson.length > 0 && { inJson }),
     ...(sentAs && sentAs !== 'application/json' && { sentAs }),
-    ...(readers.size === 1 && [...readers][0]! in REPLY_TYPES && { readAs: [...readers][0] }),
+    ...(readers.size === 1 && [...readers][0]! in RAW_TYPES && { readAs: [...readers][0] }),
   };
   const members = [
     writeMember('parameters', writeBlock(locations)),
