@@ -33,6 +33,8 @@ type Rules = { inJson?: string[]; sentAs?: string; readAs?: string; spans?: stri
 /** Names in brackets, as in filter[tags][] and items[0][id]. */
 function flatten(value: unknown, name = '', depth = 0): [string, string | Blob][] {
   if (value === null || value === undefined) return [];
+  // The server reads no exponent.
+  if (typeof value === 'number') return [[name, value.toLocaleString('en', { useGrouping: false, maximumSignificantDigits: 21 })]];
   if (value instanceof Date) return [[name, value.toISOString()]];
   if (typeof value !== 'object' || value instanceof Blob) return [[name, value instanceof Blob ? value : String(value)]];
   const isFlatList = Array.isArray(value) && value.every((item) => typeof item !== 'object' || item instanceof Blob);
