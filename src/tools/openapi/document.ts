@@ -4,10 +4,11 @@ import { findHost, type Host } from '../../core/app/plugin';
 import { readNearestManifest } from '../../core/finder/files';
 import { RouterError } from '../../engine/errors/router-error';
 import { isUpgradeRoute } from '../../engine/route/fields';
-import { isObject, isString } from '../../engine/support/type-guards';
+import { isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
 import type { Json } from '../../features/models/schema/json-schema';
 import type { Inference } from './inference';
+import { merge } from './merge';
 import { describeOperation } from './operation';
 import { Paths } from './paths';
 import { describeVersions, putDefaultFirst } from './route-fields';
@@ -63,7 +64,7 @@ export function buildDocument(
   const { info: _info, error, ...own } = host.options.openapi ?? {};
   const fields: Json = { ...own, ...given };
 
-  const components = mergeComponents(own.components, given.components);
+  const components = merge((own.components ?? {}) as Json, (given.components ?? {}) as Json) as Record<string, Json>;
   const schemas = new Schemas(Object.keys(components.schemas ?? {}));
   const paths = new Paths(version !== undefined);
   const warnings = new Set<string>();
@@ -104,12 +105,4 @@ export function buildDocument(
     components: { ...components, schemas: { ...Object.fromEntries(schemas.named), ...components.schemas } },
     ...(warnings.size > 0 && { 'x-routemark-warnings': [...warnings] }),
   };
-}
-
-function mergeComponents(...sources: unknown[]): Record<string, Json> {
-  const merged: Record<string, Json> = {};
-  for (const [kind, items] of sources.filter(isObject).flatMap((source) => Object.entries(source))) {
-    merged[kind] = (isObject(items) ? { ...merged[kind], ...items } : items) as Json;
-  }
-  return merged;
 }

@@ -11,6 +11,7 @@ import { describeInputClass } from '../../features/models/schema/input-schema';
 import { SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
 import { isUserClass } from '../../features/models/value-type';
 import type { Inference } from './inference';
+import { merge, wholeSchemas } from './merge';
 import { describeParameters } from './parameters';
 import type { PathNames } from './paths';
 import { describeRequestBody, toInputOptions } from './request-body';
@@ -56,12 +57,14 @@ export function describeOperation(source: OperationSource, names: PathNames, out
     infer: (describeError: () => Json, namesSuccess: boolean) =>
       inference?.describeResponses(route, output, describeError, namesSuccess) ?? {},
   };
-  return {
+  const { responses: _responses, parameters: _parameters, ...fields } = merge(middlewareFields, overrides);
+  const described = {
     ...inference?.describeHandler(route),
     ...(bodies.length > 0 && { requestBody: describeRequestBody(bodies, output) }),
     ...(compiled.hosts && { servers: compiled.hosts.flatMap((host) => describeServers(host, compiled)) }),
-    ...middlewareFields,
-    ...overrides,
+  };
+  return {
+    ...merge(described, fields),
     ...(parameters.length > 0 && { parameters }),
     responses: describeResponses(responses, output),
   };
@@ -87,8 +90,7 @@ function mergeDecoratorFields(middleware: readonly MiddlewarePlan[]): Json {
 }
 
 function mergeFields(outer: Json, inner: Json): Json {
-  const merged = { ...outer, ...inner };
-  if (outer.responses && inner.responses) merged.responses = { ...outer.responses, ...inner.responses };
+  const merged = merge(outer, inner);
   for (const key of ['parameters', 'tags'].filter((each) => outer[each] && inner[each])) {
     merged[key] = [...new Set([...toList(outer[key]), ...toList(inner[key])])];
   }
@@ -109,19 +111,24 @@ function requireBoth(first: readonly Json[], second: readonly Json[]): Json[] {
   );
 }
 
-/** A parameter replaces an earlier one of the same name and location. */
+/** A parameter merges into an earlier one of the same name and location. */
 function mergeParameters(parameters: readonly Json[]): Json[] {
   const merged = new Map<unknown, Json>();
   for (const parameter of parameters) {
     const name = parameter.in === 'header' ? String(parameter.name).toLowerCase() : parameter.name;
-    merged.set(parameter.$ref ?? `${parameter.in} ${name}`, parameter);
+    const key = parameter.$ref ?? `${parameter.in} ${name}`;
+    merged.set(key, merge(merged.get(key) ?? {}, parameter));
   }
   return [...merged.values()];
 }
 
 /** A copy in which each class and Standard Schema has become a JSON Schema. */
 function convertSchemas(value: unknown, direction: Direction, output: SchemaOutput): unknown {
-  if (isSchema(value)) return output.schemas.convert(value, direction, 'its "openapi" field', output.warn);
+  if (isSchema(value)) {
+    const schema = output.schemas.convert(value, direction, 'its "openapi" field', output.warn);
+    wholeSchemas.add(schema);
+    return schema;
+  }
   if (SCALAR_SCHEMAS.has(value)) return { ...SCALAR_SCHEMAS.get(value) };
   if (isUserClass(value)) {
     if (direction === 'output') return describeReplyShape({ kind: 'class', type: value }, [], output);

@@ -1,14 +1,12 @@
 import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import { statusText } from '../../engine/errors/http-errors';
 import { isBodiless } from '../../engine/http/response/reply';
-import { isPlainObject } from '../../engine/support/type-guards';
 import type { Json } from '../../features/models/schema/json-schema';
 import { describeShape } from '../../features/models/schema/output-schema';
+import { GUESSED_TYPES, merge } from './merge';
 import type { SchemaOutput } from './schemas';
 
-const SUCCESS_OR_REDIRECT = /^[23]/;
-/** What a string, bytes or a Reply are taken for, unless the route names their media type. */
-const GUESSED_TYPES = ['text/plain', 'application/octet-stream', '*/*'];
+const SUCCESS_OR_REDIRECT = /^(?!304)[23]/;
 
 /** Where the responses of one route come from. */
 interface ResponseSources {
@@ -26,29 +24,38 @@ export function describeResponses(sources: ResponseSources, output: SchemaOutput
   const responses: Json = {};
   const typed = declared.filter(({ type, isUntyped }) => type === undefined && !isUntyped);
   for (const reply of typed) responses[reply.status] ??= describeReply(reply, output);
-  const namesSuccess = Object.keys({ ...responses, ...overrides }).some((status) => SUCCESS_OR_REDIRECT.test(status));
+  const successes = Object.keys({ ...responses, ...overrides }).filter((status) => SUCCESS_OR_REDIRECT.test(status));
+  // Headers or a description alone leave it open what the body is.
+  const namesSuccess = successes.some((status) => {
+    const { content, $ref } = (overrides[status] ?? {}) as Json;
+    const hasSchema = Object.values(content ?? {}).some((media) => (media as Json).schema);
+    return status in responses || hasSchema || $ref || status.startsWith('3') || isBodiless(Number(status));
+  });
   const describeError = (): Json =>
     errorSchema ?? output.schemas.refer(buildErrorSchema, 'ErrorReply', buildErrorSchema);
-  const inferred = Object.entries(infer(describeError, namesSuccess));
-  for (const [key, response] of inferred) {
+  const found = infer(describeError, namesSuccess);
+  if (!namesSuccess && Object.keys(found).length === 0) {
+    // Nothing at run time tells what a handler returns.
+    const { status = 200 } = declared.find(({ isUntyped }) => isUntyped) ?? {};
+    found[status] = { description: 'Success', ...(!isBodiless(status) && { content: { '*/*': { schema: {} } } }) };
+  }
+  const namesOtherStatus = !namesSuccess && successes.length > 0 && !successes.some((status) => status in found);
+  for (const [key, response] of Object.entries(namesOtherStatus ? {} : found)) {
     const status = Number(key.replace('XX', '00'));
     const filter = findFilter(declared, status);
     responses[key] ??= filter ? describeReply({ ...filter, status, description: undefined }, output) : response;
   }
-  if (!namesSuccess && inferred.length === 0) {
-    // Nothing at run time tells what a handler returns.
-    const { status = 200 } = declared.find(({ isUntyped }) => isUntyped) ?? {};
-    responses[status] = { description: 'Success', ...(!isBodiless(status) && { content: { '*/*': { schema: {} } } }) };
-  }
   addMediaTypes(responses, declared, output);
-  const schema = describeError();
-  responses.default = { description: 'An error', content: { 'application/json': { schema } } };
-  // Middleware refuses by throwing, so the body is an error's unless it says otherwise.
-  const refusals = Object.entries(ofMiddleware).map(([status, response]) => {
-    const isRefusal = /^[45]/.test(status) && isPlainObject(response) && !response.$ref;
-    return [status, isRefusal ? { content: { 'application/json': { schema } }, ...response } : response];
-  });
-  return { ...Object.fromEntries(refusals), ...responses, ...overrides };
+  const content = { 'application/json': { schema: describeError() } };
+  responses.default = { description: 'An error', content };
+
+  const merged = merge(merge(ofMiddleware, responses), overrides) as Record<string, Json>;
+  for (const [status, response] of Object.entries(merged)) {
+    if (status in responses || !/^\d/.test(status) || response.$ref) continue;
+    // A refusal is thrown, so the body is an error's unless it says otherwise.
+    merged[status] = { description: statusText(Number(status)), ...(/^[45]/.test(status) && { content }), ...response };
+  }
+  return merged;
 }
 
 function addMediaTypes(responses: Json, declared: readonly DeclaredReply[], output: SchemaOutput): void {
