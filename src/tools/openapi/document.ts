@@ -14,6 +14,8 @@ import { Paths } from './paths';
 import { describeVersions, putDefaultFirst } from './route-fields';
 import { hideCircles, Schemas } from './schemas';
 
+const RENAME = 'A new route may swap the names. Give each its own, as a subclass does for a request and a reply.';
+
 /** OpenAPI's Info Object. */
 export interface OpenApiInfo {
   readonly title: string;
@@ -77,10 +79,10 @@ export function buildDocument(
       const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;
       throw new RouterError('ERR_NOT_LOADED', problem);
     }
-    const warn = (problem: string): void => {
+    const warn = (problem: string, fix = 'Describe that part in the route\'s "openapi" field.'): void => {
       const line = `${record.title}: ${problem}.`;
       warnings.add(line);
-      const fix = 'Describe that part in the route\'s "openapi" field.';
+
       host.warn({
         code: 'WARN_OPENAPI',
         problem: `OpenAPI: ${problem}`,
@@ -93,8 +95,9 @@ export function buildDocument(
     paths.add(route, warn, (names, method) =>
       describeOperation({ route, error, inference, method, ofVersions }, names, { schemas, warn }),
     );
+    inference?.describeMembers({ schemas, warn });
+    for (const clash of schemas.clashes.splice(0)) warn(clash, RENAME);
   }
-  inference?.describeMembers(schemas);
   hideCircles(schemas);
 
   return {

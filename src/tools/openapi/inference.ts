@@ -2,7 +2,7 @@ import type { RouteInfo } from '../../core/app/route-info';
 import { listFields } from '../../features/models/fields';
 import type { Json } from '../../features/models/schema/json-schema';
 import type { Declarations } from '../inspect/compiler/declarations';
-import type { SchemaOutput, Schemas } from './schemas';
+import type { SchemaOutput } from './schemas';
 import { SentReplies } from './sent-replies';
 
 /** What only a compiler can tell. */
@@ -33,8 +33,9 @@ export class Inference {
     return new SentReplies(this.#declarations, route, output).describe(handler, describeError, namesSuccess);
   }
 
-  /** Gives the components of classes the JSDoc of their members. */
-  describeMembers(schemas: Schemas): void {
+  /** Gives the new components of classes the JSDoc of their members. */
+  describeMembers(output: SchemaOutput): void {
+    const { schemas } = output;
     for (const [component, model] of schemas.classesByName) {
       const properties = (schemas.named.get(component)!.properties ?? {}) as Record<string, Json>;
       const instance = this.#declarations.findInstanceType(model.type);
@@ -44,5 +45,6 @@ export class Inference {
         if (description) properties[key] = { ...properties[key], description };
       }
     }
+    schemas.classesByName.clear();
   }
 }

@@ -5,7 +5,7 @@ import { METHODS } from '../../engine/route/fields';
 import { describeHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
-import { claimName } from './schemas';
+import { findFreeName } from './schemas';
 
 /** The parameters of one path, each with the name that it has in the template. */
 export type PathNames = ReadonlyMap<Param, string>;
@@ -18,7 +18,7 @@ export class Paths {
   readonly items: Record<string, Record<string, Json>> = {};
   /** To OpenAPI, templates that differ in names alone are one path. */
   readonly #namesByBlankTemplate = new Map<string, string[]>();
-  readonly #operationIds = new Set<string>();
+  readonly #recordsById = new Map<string, RouteRecord>();
   readonly #recordsByOperation = new Map<Json, RouteRecord>();
   readonly #isOneVersion: boolean;
 
@@ -50,7 +50,14 @@ export class Paths {
         const operation = describe(names, method);
         if (baseId) {
           const wantedId = methods.length > 1 ? `${baseId}_${key}` : baseId;
-          operation.operationId = claimName(wantedId, this.#operationIds);
+          const id = findFreeName(wantedId, (each) => {
+            const holder = this.#recordsById.get(each);
+            if (holder && holder !== route.record)
+              warn(`${holder.title} has the operationId ${each}, so this gets a number`);
+            return holder !== undefined;
+          });
+          this.#recordsById.set(id, route.record);
+          operation.operationId = id;
         }
         item[key] = operation;
         this.#recordsByOperation.set(operation, route.record);

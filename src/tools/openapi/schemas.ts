@@ -1,4 +1,5 @@
 import { toList } from '../../engine/support/lists';
+import { capitalize } from '../../engine/support/text';
 import { getMessage } from '../../engine/support/thrown';
 import { isObject } from '../../engine/support/type-guards';
 import type { StandardSchema } from '../../engine/values/standard-schema';
@@ -15,15 +16,21 @@ export interface SchemaOutput {
 type Converters = Partial<Record<Direction, (options: { target: string; libraryOptions?: object }) => Json>>;
 
 const COMPONENTS = '#/components/schemas/';
+// What zod and valibot call a definition that the user has not named.
+const COUNTED_NAME = /^(?:__schema)?\d+$/;
 // A reference into the same schema: `#` or `#/$defs/Name`, then the rest of the pointer.
 const LOCAL_REF = /^#(?!\/components\/)(?:\/\$defs\/(?<definition>[^/]+))?(?<rest>.*)$/;
 
-/** Takes the name, or else the first of `name_2`, `name_3` and so on that is free. */
-export function claimName(wanted: string, taken: Set<string>): string {
+/** The first of `name`, `name_2`, `name_3` and so on that is free. */
+export function findFreeName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
-  for (let count = 2; taken.has(name); count++) name = `${wanted}_${count}`;
-  taken.add(name);
+  for (let count = 2; isTaken(name); count++) name = `${wanted}_${count}`;
   return name;
+}
+
+/** For a nameless type that holds itself. Its first keys name it, since other routes have no say in those. */
+export function nameRecursive(keys: readonly string[]): string {
+  return `Recursive${keys.toSorted().slice(0, 3).map(capitalize).join('')}`;
 }
 
 /** The document's named schemas. */
@@ -31,7 +38,11 @@ export class Schemas implements Components {
   readonly named = new Map<string, Json>();
   /** The components that were made from the decorators of a class. */
   readonly classesByName = new Map<string, ClassModel>();
-  readonly #taken: Set<string>;
+  /** The names that two schemas wanted, as problems to warn of. */
+  readonly clashes: string[] = [];
+  readonly #reserved: readonly string[];
+  /** Each component as it was built, in JSON. Empty while it is being built. */
+  readonly #textsByName = new Map<string, string>();
   readonly #namesByKey = new Map<string, string>();
 
   readonly #ids = new Map<unknown, number>();
@@ -39,7 +50,7 @@ export class Schemas implements Components {
   readonly #converting = new Set<StandardSchema>();
 
   constructor(reserved: readonly string[]) {
-    this.#taken = new Set(reserved);
+    this.#reserved = reserved;
   }
 
   /** A reference to the schema of `key`, built once. The name is taken first, since a schema may hold itself. */
@@ -47,14 +58,28 @@ export class Schemas implements Components {
     const id = toList(key)
       .map((part) => this.#identify(part))
       .join();
-    let name = this.#namesByKey.get(id);
-    if (name === undefined) {
-      const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Schema');
-      name = claimName(wanted.find((each) => !this.#taken.has(each)) ?? wanted[0]!, this.#taken);
-      this.#namesByKey.set(id, name);
-      this.named.set(name, build());
-      const [first] = toList(key);
-      if (isClassModel(first)) this.classesByName.set(name, first);
+    const known = this.#namesByKey.get(id);
+    if (known !== undefined) return { $ref: COMPONENTS + known };
+
+    const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Anonymous');
+    const isTaken = (each: string): boolean => this.#textsByName.has(each) || this.#reserved.includes(each);
+    const name = wanted.find((each) => !isTaken(each)) ?? findFreeName(wanted[0]!, isTaken);
+    this.#namesByKey.set(id, name);
+    this.#textsByName.set(name, '');
+    const schema = build();
+    const text = JSON.stringify(schema);
+    const twin = wanted.find((each) => this.#textsByName.get(each) === text.replaceAll(`/${name}"`, `/${each}"`));
+    if (twin !== undefined) {
+      this.#textsByName.delete(name);
+      this.#namesByKey.set(id, twin);
+      return { $ref: COMPONENTS + twin };
+    }
+    this.#textsByName.set(name, text);
+    this.named.set(name, schema);
+    const [first] = toList(key);
+    if (isClassModel(first)) this.classesByName.set(name, first);
+    if (wanted.some((each) => each !== name && this.#textsByName.has(each)) && name !== wanted[0]) {
+      this.clashes.push(`its schema ${wanted[0]} is called ${name}, as another has that name`);
     }
     return { $ref: COMPONENTS + name };
   }
@@ -75,7 +100,7 @@ export class Schemas implements Components {
       const options = { target: 'draft-2020-12', ...(isZod(schema) && { libraryOptions: gaps.libraryOptions }) };
       const { $schema: _dialect, ...converted } = converters[direction](options);
       gaps.report(what, warn);
-      return this.#embed(converted);
+      return this.#embed(converted, capitalize(direction));
     } catch (error) {
       warn(`the schema of ${what} is left out: ${getMessage(error)}`);
       return {};
@@ -92,7 +117,7 @@ export class Schemas implements Components {
   }
 
   /** A `$ref` of `#` means the whole document here, so what is referred to moves to the components. */
-  #embed(schema: Json): Json {
+  #embed(schema: Json, suffix: string): Json {
     const { $defs, ...root } = schema;
     const definitions = (isObject($defs) ? $defs : {}) as Record<string, Json>;
 
@@ -102,7 +127,11 @@ export class Schemas implements Components {
       const name = groups.definition && decodePointerSegment(groups.definition);
       const target = name ? definitions[name] : root;
       if (target && spellsOutJson(target, ref)) return undefined;
-      const { $ref } = this.refer(identifyDefinition(name, schema), name ?? 'Schema', () => copyWithNewRefs(target));
+      const isNamed = name && !COUNTED_NAME.test(name);
+      const names = isNamed ? [name, name + suffix] : nameRecursive(Object.keys(target?.properties ?? {})) + suffix;
+      const { $ref } = this.refer(identifyDefinition(name, schema) + (isNamed ? '' : suffix), names, () =>
+        copyWithNewRefs(target),
+      );
       return `${$ref}${groups.rest}`;
     };
     const copyWithNewRefs = (original: unknown): Json =>

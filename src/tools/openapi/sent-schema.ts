@@ -18,7 +18,7 @@ import {
   readLiteral,
   type Literal,
 } from '../inspect/compiler/type-queries';
-import { combineAlternatives, type SchemaOutput } from './schemas';
+import { combineAlternatives, nameRecursive, type SchemaOutput } from './schemas';
 
 /** A generic type may grow with each level of itself, and never meet itself again. */
 const MAX_DEPTH = 40;
@@ -45,6 +45,8 @@ export class SentSchema {
   readonly #output: SchemaOutput;
   /** The types that are being described, outermost first. */
   readonly #ancestors: ts.Type[] = [];
+  /** Where the innermost component starts among them. A circle through it ends at its name. */
+  #componentAt = 0;
   /** How many results of a `toJSON` are around the type that is being described. */
   #copyDepth = 0;
 
@@ -80,10 +82,20 @@ export class SentSchema {
       this.#ancestors.pop();
       return schema;
     };
-    const name = findTypeName(this.#compiler, type) ?? (this.#ancestors.includes(type) ? 'Schema' : undefined);
-    if (name === undefined) return build();
+    const { checker } = this.#compiler;
+    const holdsItself = this.#ancestors.includes(type, this.#componentAt) && !checker.isArrayType(type);
+    const keys = holdsItself && checker.getPropertiesOfType(type).map(({ name }) => name);
+    const name = findTypeName(this.#compiler, type) ?? (keys && nameRecursive(keys));
+    if (!name) return build();
     const symbol = this.#compiler.findAlias(type)?.symbol ?? type.getSymbol();
-    return schemas.refer(type, [name, `${name}Output`], () => ({ ...build(), ...this.#describeJsDoc(symbol) }));
+    const outerAt = this.#componentAt;
+    this.#componentAt = this.#ancestors.length;
+    const reference = schemas.refer(type, [name, `${name}Output`], () => ({
+      ...build(),
+      ...this.#describeJsDoc(symbol),
+    }));
+    this.#componentAt = outerAt;
+    return reference;
   }
 
   #describePresent(type: ts.Type): Json {
