@@ -1,15 +1,17 @@
 import type { Param } from '../../engine/pattern/pattern';
 import { NUMERIC_TYPES } from '../../engine/pattern/types';
 import { toList } from '../../engine/support/lists';
+import { ignore } from '../../engine/support/promises';
 import { isObject } from '../../engine/support/type-guards';
-import { acceptsAtOnce } from '../../engine/values/run-schema';
+import type { StandardSchema } from '../../engine/values/standard-schema';
 import { isFromRoute, type ValuePlan } from '../../engine/values/value-plan';
 import { describeInputFields, type FieldSchema } from '../../features/models/schema/input-schema';
 import { defaultKeyword, patternKeyword, SCALAR_SCHEMAS, type Json } from '../../features/models/schema/json-schema';
+import { parsesJson } from '../../features/models/schema/parses-json';
 import type { PathNames } from './paths';
 import { isClassReader, toInputOptions } from './request-body';
-import type { SchemaOutput } from './schemas';
-import { preprocessesJson } from './zod';
+import { combineAlternatives, type SchemaOutput } from './schemas';
+import { acceptsAbsence, findPreprocess } from './zod';
 
 // The source of a regex that takes whole numbers only, such as `\d+` or `-?[0-9]+`.
 const INTEGER_REQUIREMENT = /^(?:-\?)?(?:\\d|\[0-9\])\+$/;
@@ -62,11 +64,11 @@ function describeQueryOrHeader(value: ValuePlan, output: SchemaOutput): Json | u
   const hasDefault = fallback !== undefined || options.default === null || value.findDefault?.() !== undefined;
   const location = decorator === 'Header' ? 'header' : 'query';
   const schema = { ...buildValueSchema(value, output), ...defaultKeyword(sentDefault) };
-  const isJson = preprocessesJson(options.schema);
+  const isJson = isSentAsJson(options.schema, schema, output);
   return {
     name,
     in: location,
-    required: !hasDefault && !options.optional && !schemaAcceptsUndefined(value),
+    required: !hasDefault && !options.optional && !acceptsAbsence(options.schema),
     ...describeSpelling(schema, location, isJson, output),
     ...(location === 'query' && !isJson && describeSeparator(options.separator)),
   };
@@ -114,13 +116,10 @@ function describeWholeQuery({ type, declaration: { options } }: ValuePlan, outpu
   if (isClassReader(type)) {
     fields = describeInputFields(type.type, toInputOptions(type, output, true), true);
   } else if (options.schema) {
-    const converted = output.schemas.resolve(output.schemas.convert(options.schema, 'input', 'the query', output.warn));
-    const { properties = {}, required = [] } = converted as { properties?: Record<string, Json>; required?: string[] };
-    fields = Object.entries(properties).map(([key, schema]) => ({
-      key,
-      schema,
-      isRequired: required.includes(key),
-      isJson: preprocessesJson(options.schema, key),
+    const converted = output.schemas.convert(options.schema, 'input', 'the query', output.warn);
+    fields = listKeys(converted, output).map((field) => ({
+      ...field,
+      isJson: isSentAsJson(options.schema, field.schema, output, field.key),
     }));
   }
   return fields.map(({ key, schema, isRequired, isJson }) => ({
@@ -131,12 +130,34 @@ function describeWholeQuery({ type, declaration: { options } }: ValuePlan, outpu
   }));
 }
 
-/** A schema may be optional, or have a default of its own. */
-function schemaAcceptsUndefined({ declaration: { options } }: ValuePlan): boolean {
-  try {
-    return options.schema !== undefined && acceptsAtOnce(options.schema, undefined);
-  } catch {
-    // A transform such as JSON.parse throws without a text.
-    return false;
+/** The keys of an object's schema. Of a union, those of all members, and required only if each member requires it. */
+function listKeys(schema: Json, output: SchemaOutput): Omit<FieldSchema, 'isJson'>[] {
+  const { properties = {}, required, additionalProperties, anyOf, oneOf, allOf } = output.schemas.resolve(schema);
+  if (isObject(additionalProperties) && Object.keys(properties as Json).length === 0) {
+    output.warn('its query takes keys of any name, which are left out');
   }
+  const choices = toList((anyOf ?? oneOf) as Json[]).filter(({ type }) => type !== 'null');
+  if (choices.length > 1) output.warn('its query is a union, and is described as the keys of all its members');
+  const keysByChoice = choices.map((choice) => listKeys(choice, output));
+  const ofChoices = keysByChoice.flat().map(({ key }) => {
+    const same = keysByChoice.flat().filter((each) => each.key === key);
+    const isRequired = same.filter((each) => each.isRequired).length === choices.length;
+    return { key, schema: combineAlternatives(same.map((each) => each.schema)), isRequired };
+  });
+  const own = Object.entries(properties as Record<string, Json>).map(([key, schema]) => ({
+    key,
+    schema,
+    isRequired: toList(required).includes(key),
+  }));
+  return [...own, ...ofChoices, ...toList(allOf as Json[]).flatMap((part) => listKeys(part, output))];
+}
+
+/** zod describes a value as it is after `z.preprocess`, which misleads if that makes an object of some other text. */
+function isSentAsJson(source: StandardSchema | undefined, schema: Json, output: SchemaOutput, key?: string): boolean {
+  const preprocess = findPreprocess(source, key);
+  const isJson = preprocess !== undefined && parsesJson((text) => preprocess(text, { issues: [], addIssue: ignore }));
+  if (preprocess && !isJson && takesOnlyObjects(schema, output)) {
+    output.warn('an object in its parameters has a z.preprocess, and is described as it is afterwards');
+  }
+  return isJson;
 }

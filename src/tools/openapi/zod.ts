@@ -1,13 +1,12 @@
-import { ignore } from '../../engine/support/promises';
+import { acceptsAtOnce } from '../../engine/values/run-schema';
 import { isDateType } from '../../engine/values/scalars';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { Direction } from '../../features/models/class-model';
 import { describeOutputScalar, type Json, type WarnOfOmission } from '../../features/models/schema/json-schema';
-import { parsesJson } from '../../features/models/schema/parses-json';
 
 /** What we read of a schema of zod 4. */
 interface Zod4Schema extends StandardSchema {
-  readonly _zod: { readonly def: Definition; readonly bag?: { readonly Class?: unknown } };
+  readonly _zod: { readonly def: Definition; readonly bag?: { readonly Class?: unknown }; readonly optin?: string };
 }
 
 interface Definition {
@@ -117,16 +116,26 @@ export function isZod(schema: StandardSchema): schema is Zod4Schema {
 }
 
 /**
- * Whether the schema begins with a `z.preprocess` that parses JSON. zod describes such a value as it is afterwards.
+ * The function of the `z.preprocess` that the schema begins with.
  * @param key asks about this member of an object's schema
  */
-export function preprocessesJson(schema: StandardSchema | undefined, key?: string): boolean {
-  if (!schema || !isZod(schema)) return false;
+export function findPreprocess(schema: StandardSchema | undefined, key?: string): Definition['transform'] {
+  if (!schema || !isZod(schema)) return undefined;
   const { innerType, in: first, out, shape, transform } = schema._zod.def;
-  if (key === undefined && transform) {
-    return parsesJson(transform, (text) => transform(text, { issues: [], addIssue: ignore }));
-  }
-  if (key !== undefined && shape) return preprocessesJson(shape[key]);
+  if (key === undefined && transform) return transform;
+  if (key !== undefined && shape) return findPreprocess(shape[key]);
   const isPreprocessedObject = key !== undefined && first?._zod.def.transform !== undefined;
-  return preprocessesJson(isPreprocessedObject ? out : (innerType ?? first), key);
+  return findPreprocess(isPreprocessedObject ? out : (innerType ?? first), key);
+}
+
+/** A schema may be optional, or have a default of its own. */
+export function acceptsAbsence(schema: StandardSchema | undefined): boolean {
+  // An async rule cannot be asked, but zod knows what is optional.
+  if (!schema || (isZod(schema) && schema._zod.optin && !findPreprocess(schema))) return schema !== undefined;
+  try {
+    return acceptsAtOnce(schema, undefined);
+  } catch {
+    // A transform such as JSON.parse throws without a text.
+    return false;
+  }
 }

@@ -79,7 +79,7 @@ export function describeInputFields(type: Class, options: InputSchemaOptions, ar
 
 function isParsedFromJson({ name, transforms }: Field): boolean {
   return transforms.some((transform) =>
-    parsesJson(transform, (value) =>
+    parsesJson((value) =>
       transform({ value, key: name, obj: { [name]: value }, type: TRANSFORMATION_TYPES.input, options: {} }),
     ),
   );

@@ -3,13 +3,9 @@ import { ignore, isThenable } from '../../../engine/support/promises';
 
 const SAMPLE_KEY = 'routemarkSample';
 
-/**
- * Whether a user's function reads its text as JSON. It may do so through a helper, so it is tried on samples too.
- * @param call calls the function with a text
- */
-export function parsesJson(transform: (...args: never[]) => unknown, call: (text: string) => unknown): boolean {
-  debug('guess: whether a transform parses JSON, by its text and a sample. Only OpenAPI uses it');
-  if (/\bJSON\.parse\b/.test(String(transform)) || transform === JSON.parse) return true;
+/** Whether a user's function reads its text as JSON. A `JSON.parse` in it proves nothing: it may decode the text first. */
+export function parsesJson(call: (text: string) => unknown): boolean {
+  debug('guess: whether a transform parses JSON, by a sample. Only OpenAPI uses it');
   const read = (sample: unknown, key: string | number): unknown => {
     try {
       const result = call(JSON.stringify(sample));
