@@ -70,7 +70,7 @@ export class Paths {
     if (this.#isOneVersion) {
       if (holder.version && !loser.version && holder.path === loser.path) return undefined;
     } else if (String(loser.version) !== String(holder.version)) {
-      return 'a route of another version has that template. `routemark openapi --for-version` writes the document of one version';
+      return 'a route of another version has that template. --for-version picks one version';
     }
     return 'a higher-ranked route has that template';
   }

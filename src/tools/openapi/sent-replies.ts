@@ -97,6 +97,9 @@ export class SentReplies {
     if (isAnything(compiler, type)) return this.#addUnknown('its return type is any or unknown', status);
     const members = listAlternatives(compiler, type).filter(({ flags }) => !(flags & compiler.enums.TypeFlags.Never));
     const texts = members.filter((member) => findScalar(compiler, member) === String);
+    // ReactNode and its kin are unions of an element and all that one can hold.
+    const isNode = members.some(isJsxElementType) && members.some((member) => findScalar(compiler, member) === Boolean);
+    if (isNode) return this.#add(status, 'text/html', { type: 'string' });
     const data: ts.Type[] = [];
     for (const member of members) {
       const ownName = findOwnName(compiler, member);
