@@ -23,3 +23,14 @@ test.each(EXAMPLES)(
   },
   120_000,
 );
+
+// There the compiler reads routemark's sources, while the build runs.
+test.each(EXAMPLES)(
+  'check finds nothing in %s where it lies in the repository',
+  async (name) => {
+    const entry = existsSync(join(ROOT, 'examples', name, 'src')) ? 'src/app.ts' : 'app.ts';
+    const { status, stdout, stderr } = await routemark(ROOT, 'check', join('examples', name, entry));
+    expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: expect.stringMatching(/ 0 findings/), stderr: '' });
+  },
+  120_000,
+);

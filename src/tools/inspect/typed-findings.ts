@@ -9,8 +9,8 @@ import { classChain, findClassName, type Class } from '../../engine/support/clas
 import { findAbstractControllers, findUnexportedClasses } from './class-findings';
 import type { Compiler } from './compiler/compiler';
 import type { Declarations } from './compiler/declarations';
-import { locate } from './compiler/syntax';
-import { isAnything, listAlternatives } from './compiler/type-queries';
+import { findOwnName, locate } from './compiler/syntax';
+import { descendsFrom, isAnything, listAlternatives } from './compiler/type-queries';
 import { withCompiler } from './compiler/with-compiler';
 import { checkValueType } from './value-findings';
 
@@ -90,6 +90,8 @@ function checkContextParameters(route: RouteInfo, declarations: Declarations): W
 function takesContext(type: ts.Type, compiler: Compiler): boolean {
   const { Object: ObjectType, Intersection, TypeParameter, NonPrimitive } = compiler.enums.TypeFlags;
   if (isAnything(compiler, type) || type.flags & (Intersection | TypeParameter | NonPrimitive)) return true;
+  // The sources of routemark, which `paths` may lead to, show members that its build hides.
+  if (descendsFrom(compiler, type, (each) => findOwnName(compiler, each) === 'Context')) return true;
   if (!(type.flags & ObjectType) || type.getStringIndexType()) return false;
   return type
     .getProperties()

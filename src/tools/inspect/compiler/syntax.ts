@@ -6,9 +6,9 @@ import type ts from 'typescript';
 
 /** In routemark's sources, and in its build, which has all declarations in one file. */
 const ROUTEMARK_FILE =
-  /\/(?:http\/response\/\w+|files\/file|respond\/respond|sse\/sse|html\/html|decorators\/route|errors\/http-errors|dist\/types\.d)\.ts$/;
+  /\/(?:http\/response\/\w+|http\/context|files\/file|respond\/respond|sse\/sse|html\/html|decorators\/route|errors\/http-errors|dist\/types\.d)\.ts$/;
 const ROUTEMARK_NAMES = new Set([
-  ...['Reply', 'Responded', 'Html', 'json', 'text', 'redirect', 'html', 'raw', 'file', 'sse'],
+  ...['Context', 'Reply', 'Responded', 'Html', 'json', 'text', 'redirect', 'html', 'raw', 'file', 'sse'],
   ...['HttpError', 'MatchError', 'MethodNotAllowedError', 'RouteNotFoundError'],
   ...['Route', 'RouteGroup', 'Get', 'Post', 'Put', 'Patch', 'Delete', 'Head', 'Options', 'Upgrade', 'Use'],
 ]);
@@ -58,7 +58,7 @@ export function listExports(compiler: Compiler, file: ts.SourceFile): readonly t
   return module ? compiler.checker.getExportsOfModule(module) : [];
 }
 
-/** Whether it is one of routemark's reply helpers, HTTP errors or route decorators. */
+/** Whether it is routemark's Context, or one of its reply helpers, HTTP errors or route decorators. */
 export function isFromRoutemark(compiler: Compiler, symbol: ts.Symbol | undefined): boolean {
   if (!symbol || !ROUTEMARK_NAMES.has(symbol.name)) return false;
   const file = compiler.findDeclaration(symbol)?.getSourceFile().fileName ?? '';
