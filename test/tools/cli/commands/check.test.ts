@@ -110,3 +110,16 @@ test('a guard on a method without a route is a finding, unless a subclass or cod
   expect(stdout).toBe('3 routes, 1 finding\n');
   expect(stderr).toMatch(/Reports.read has a guard but no route.*WARN_IGNORED_GUARD/);
 });
+
+test('a bundle is refused, with what to name in its place', async () => {
+  const files = {
+    'src/app.ts': `import { discoverControllers } from 'routemark';
+      export default discoverControllers('src/controllers');`,
+    'src/controllers/home.ts': `import { Get } from 'routemark';
+      export class Home { @Get('/') show() {} }`,
+  };
+  const cwd = typeScriptProject(files, ['@swc/core', 'esbuild', 'typescript']);
+  await routemark(cwd, 'build', 'src/app.ts', '--out', 'build/app.mjs', '--minify');
+  const { status, stderr } = await routemark(cwd, 'check', 'build/app.mjs');
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^routemark: build\/app.mjs is a bundle[^]*src\/app.ts/)]);
+});
