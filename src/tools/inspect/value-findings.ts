@@ -11,11 +11,13 @@ import { listInputFields, listItemClasses, type Field } from '../../features/mod
 import { ClassReader } from '../../features/models/reader/class-reader';
 import type { Compiler } from './compiler/compiler';
 import type { Declarations } from './compiler/declarations';
-import { listDecorators, listNodes, locate } from './compiler/syntax';
+import { createConflictFinder } from './compiler/conflicts';
+import { listDecoratorCalls, listDecorators, listNodes, locate } from './compiler/syntax';
 import {
   compareLiterals,
   findArrayItem,
   findBuiltInName,
+  findPart,
   findScalar,
   isAbsent,
   isFromLibrary,
@@ -59,17 +61,19 @@ const RULES_FOR_ANY_TEXT = ['isString', 'isNumber', 'isInt', 'isNotEmpty', 'isAr
 /** Compares the type of a decorated parameter or property with what routemark does for it. */
 export function checkValueType(value: ValuePlan, route: CompiledRoute, node: ts.Node, found: Declarations): Warning[] {
   const { decorator, name, options } = value.declaration;
-  if (options.schema || decorator === 'ParamDecorator' || isAbsentFrom(route, value)) return [];
+  if (decorator === 'ParamDecorator' || isAbsentFrom(route, value)) return [];
   const { compiler } = found;
   const declared = readDeclaredType(compiler.checker.getTypeAtLocation(node), compiler);
   const checked = { value, route, node, declared, compiler, declarations: found };
   const isText = TEXT_DECORATORS.includes(decorator) && !options.load;
   const checks = isText ? [checkOptional, checkConversion, checkIsNoObject] : [checkOptional, checkLoaderKey];
-  const mismatches = checks.map((check) => check(checked));
+  const mismatches = [...(options.schema ? [] : checks), checkGivenType].map((check) => check(checked));
   const place = { label: value.place().label, source: locate(node) };
   const findings = toFindings(`@${decorator}(${name ? `'${name}'` : ''})`, place, mismatches, name);
   const [reader] = [value.type].flat();
-  return reader instanceof ClassReader ? [...findings, ...checkClass(reader.type, checked)] : findings;
+  return reader instanceof ClassReader && !options.schema
+    ? [...findings, ...checkClass(reader.type, checked)]
+    : findings;
 }
 
 function toFindings(title: string, place: Place, found: (TypeProblem | undefined)[], subject?: string): Warning[] {
@@ -140,9 +144,7 @@ function describeUnconverted(wanted: string): string {
 function checkLoaderKey(checked: WrittenValue): TypeProblem | undefined {
   const { value, compiler } = checked;
   if (value.loader === undefined || value.type !== String) return undefined;
-  const loader = findLoader(checked);
-  const signatures = loader ? compiler.checker.getTypeOfSymbol(loader).getCallSignatures() : [];
-  const key = signatures.length === 1 ? signatures[0]!.getParameters()[0] : undefined;
+  const key = findLoader(checked)?.getParameters()[0];
   const declared = key && readDeclaredType(compiler.checker.getTypeOfSymbol(key), compiler);
   if (!declared?.scalar || declared.scalar === String || declared.isList) return undefined;
   const { name } = declared.scalar;
@@ -153,11 +155,48 @@ function checkLoaderKey(checked: WrittenValue): TypeProblem | undefined {
   ];
 }
 
-function findLoader({ value, node, compiler, declarations }: WrittenValue): ts.Symbol | undefined {
+/** A decorator cannot constrain the type that it stands on, so the compiler lets any pass. */
+function checkGivenType(checked: WrittenValue): TypeProblem | undefined {
+  const { value, node, compiler } = checked;
+  const { checker } = compiler;
+  const { load } = value.declaration.options;
+  const loader = load && findLoader(checked);
+  const given = load
+    ? loader && checker.getAwaitedType(checker.getReturnTypeOfSignature(loader))
+    : findSchemaOutput(checked);
+  const findConflict = createConflictFinder(compiler, { countsNull: compiler.isStrict });
+  const conflict = given && findConflict(checker.getNonNullableType(given), checker.getTypeAtLocation(node));
+  if (!conflict) return undefined;
+  const giver = load ? 'loader' : 'schema';
+  return [
+    MISMATCH,
+    `does not get its declared type from its ${giver}: ${conflict}`,
+    `Declare the type that the ${giver} gives, or correct the ${giver}.`,
+  ];
+}
+
+function findSchemaOutput({ value: { declaration }, node, compiler }: WrittenValue): ts.Type | undefined {
+  if (!declaration.options.schema) return undefined;
+  return listDecoratorCalls(compiler, node, declaration.decorator)
+    .flatMap((call) => call.arguments.map((argument) => compiler.checker.getTypeAtLocation(argument)))
+    .map((type) => findPart(compiler, findPart(compiler, type, 'schema') ?? type, '~standard', 'types', 'output'))
+    .find(Boolean);
+}
+
+/** Nothing if it has overloads. */
+function findLoader(checked: WrittenValue): ts.Signature | undefined {
+  const symbol = findLoaderSymbol(checked);
+  const signatures = symbol ? checked.compiler.checker.getTypeOfSymbol(symbol).getCallSignatures() : [];
+  return signatures.length === 1 ? signatures[0] : undefined;
+}
+
+function findLoaderSymbol({ value, node, compiler, declarations }: WrittenValue): ts.Symbol | undefined {
   const { checker, enums } = compiler;
   const { load } = value.declaration.options;
   if (typeof load !== 'function') {
-    return load && isClass(load[0]) ? declarations.findInstanceType(load[0])?.getProperty(load[1]) : undefined;
+    const instance = load && isClass(load[0]) ? declarations.findInstanceType(load[0]) : undefined;
+    const symbol = instance?.getSymbol();
+    return symbol && (instance!.getProperty(load![1]) ?? checker.getTypeOfSymbol(symbol).getProperty(load![1]));
   }
   return listDecorators(compiler, node)
     .flatMap((decorator) => listNodes<ts.CallExpression>(decorator, enums.SyntaxKind.CallExpression))

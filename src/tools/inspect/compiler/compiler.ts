@@ -7,6 +7,8 @@ export interface Compiler {
   readonly enums: Pick<typeof ts, 'ElementFlags' | 'ObjectFlags' | 'SymbolFlags' | 'SyntaxKind' | 'TypeFlags'>;
   /** The project's own sources. */
   readonly files: readonly ts.SourceFile[];
+  /** Whether the project itself has `strictNullChecks`. Without it, its types do not mention `null`. */
+  readonly isStrict: boolean;
   findDeclaration(symbol: ts.Symbol | undefined): ts.Declaration | undefined;
   /** Of a union or an intersection. */
   listMembers(type: ts.Type): readonly ts.Type[];
@@ -30,6 +32,10 @@ export interface CompilerInput {
 
 /** Without this the checker drops `null` and `undefined` from every type, and they are still sent. */
 export const FORCED_OPTIONS = { strictNullChecks: true };
+
+export function hasStrictNulls({ strictNullChecks, strict }: ts.CompilerOptions): boolean {
+  return strictNullChecks ?? strict ?? false;
+}
 
 export function isOwnSource(file: string): boolean {
   return !/\/node_modules\/|\.d\.[cm]?ts$|\.json$/.test(file);

@@ -1,11 +1,11 @@
 import { pathToFileURL } from 'node:url';
-import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
+import { FORCED_OPTIONS, hasStrictNulls, isOwnSource, type Compiler, type CompilerInput } from './compiler';
 import type ts from 'typescript';
 
 // What we use of typescript/sync, where it differs from the classic API.
 
 interface NativeApi {
-  parseConfigFile(file: string): { fileNames: string[]; options: object };
+  parseConfigFile(file: string): { fileNames: string[]; options: ts.CompilerOptions };
   createProgram(files: readonly string[], options: object): NativeProgram;
   close(): void;
 }
@@ -58,6 +58,7 @@ export async function openNativeCompiler(
         .getSourceFileNames()
         .filter(isOwnSource)
         .map((name) => program.getSourceFile(name)),
+      isStrict: hasStrictNulls(config.options),
       findDeclaration(symbol) {
         const native = symbol && asNativeSymbol(symbol);
         return (native?.valueDeclaration ?? native?.declarations[0])?.resolve(project);

@@ -71,3 +71,13 @@ export function findOwnName(compiler: Compiler, type: ts.Type): string | undefin
   const symbol = type.getSymbol();
   return isFromRoutemark(compiler, symbol) ? symbol?.name : undefined;
 }
+
+/** The decorators of a node that call the function of this name. */
+export function listDecoratorCalls(compiler: Compiler, node: ts.Node, name: string): ts.CallExpression[] {
+  return listDecorators(compiler, node)
+    .map(({ expression }) => expression as ts.CallExpression)
+    .filter(
+      (call) =>
+        call.kind === compiler.enums.SyntaxKind.CallExpression && findSymbol(compiler, call.expression)?.name === name,
+    );
+}

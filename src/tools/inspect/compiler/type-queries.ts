@@ -137,3 +137,17 @@ function nameTypeArgument(compiler: Compiler, type: ts.Type): string {
   if (item) return `${nameTypeArgument(compiler, item)}List`;
   return capitalize(findTypeName(compiler, type) ?? findScalar(compiler, type)?.name ?? 'Object');
 }
+
+/** The type of a property, or of a property of that and so on, where it is there. */
+export function findPart(
+  { checker, enums }: Compiler,
+  start: ts.Type | undefined,
+  ...names: string[]
+): ts.Type | undefined {
+  return names.reduce((type, name) => {
+    const property = type?.getProperty(name);
+    const part = property && checker.getTypeOfSymbol(property);
+    // Without `null` and `undefined`, `unknown` would be `{}`.
+    return part && (part.flags & enums.TypeFlags.Union ? checker.getNonNullableType(part) : part);
+  }, start);
+}

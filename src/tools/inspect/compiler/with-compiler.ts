@@ -5,7 +5,7 @@ import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
 import { getMessage } from '../../../engine/support/thrown';
 import { findPeer } from '../../support/packages';
-import { FORCED_OPTIONS, isOwnSource, type Compiler, type CompilerInput } from './compiler';
+import { FORCED_OPTIONS, hasStrictNulls, isOwnSource, type Compiler, type CompilerInput } from './compiler';
 import { Declarations } from './declarations';
 import { openNativeCompiler } from './native-compiler';
 import type ts from 'typescript';
@@ -85,6 +85,7 @@ function openClassicCompiler(library: typeof ts, { tsconfig, files }: CompilerIn
     checker,
     enums: library,
     files: program.getSourceFiles().filter(({ fileName }) => isOwnSource(fileName)),
+    isStrict: hasStrictNulls(config.options),
     findDeclaration: (symbol) => symbol?.valueDeclaration ?? symbol?.declarations?.[0],
     listMembers: (type) => (type as ts.UnionType).types,
     findAlias: ({ aliasSymbol, aliasTypeArguments = [] }) =>
