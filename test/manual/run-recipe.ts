@@ -46,7 +46,10 @@ export async function checkAndBuild(cwd: string, env: Record<string, string> = {
 /** `npm test`. Each file has one test. */
 export async function runTests(cwd: string) {
   const written = await startNode([BIN, 'client', 'src/app.ts', '--out', 'test/api.ts'], cwd, ENV).exited;
-  expect(written).toMatchObject({ status: 0, stderr: '' });
+  // A client has one version of each route, and the command says so.
+  const hasVersions = readFileSync(join(cwd, 'src/app.ts'), 'utf8').includes('versions:');
+  const stderr = hasVersions ? expect.stringMatching(/^.*a route of another version.*\n$/) : '';
+  expect(written).toMatchObject({ status: 0, stderr });
   const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
   const tested = await startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited;
   expect(tested.stdout).toMatch(new RegExp(`pass ${tests.length}\\n.*fail 0`));

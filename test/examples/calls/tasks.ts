@@ -47,6 +47,8 @@ export async function wrongCalls(api: ReturnType<typeof createClient>) {
   await api.POST('/sessions', { body: { email: 'ada@example.com' } });
   // @ts-expect-error a task has no field "name"
   await api.PATCH('/tasks/{id}', { params, body: { name: 'Write' } });
+  // @ts-expect-error a misspelt field beside a right one
+  await api.POST('/tasks', { body: { title: 'Write', dnoe: true } });
   // @ts-expect-error each task of a batch needs a title
   await api.POST('/tasks/batch', { body: { tasks: [{ done: true }] } });
   // @ts-expect-error a file is no text
