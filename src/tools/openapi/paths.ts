@@ -52,8 +52,7 @@ export class Paths {
           const wantedId = methods.length > 1 ? `${baseId}_${key}` : baseId;
           const id = findFreeName(wantedId, (each) => {
             const holder = this.#recordsById.get(each);
-            if (holder && holder !== route.record)
-              warn(`${holder.title} has the operationId ${each}, so this gets a number`);
+            if (holder && holder !== route.record) warn(`${holder.title} already has the operationId ${each}`);
             return holder !== undefined;
           });
           this.#recordsById.set(id, route.record);
