@@ -6,12 +6,14 @@ import type { Warning } from '../../engine/errors/warnings';
 import { Context } from '../../engine/http/context';
 import { isUpgradeRoute } from '../../engine/route/fields';
 import { classChain, findClassName, type Class } from '../../engine/support/classes';
+import type { ValuePlan } from '../../engine/values/value-plan';
 import { findAbstractControllers, findUnexportedClasses } from './class-findings';
 import type { Compiler } from './compiler/compiler';
 import type { Declarations } from './compiler/declarations';
 import { findOwnName, locate } from './compiler/syntax';
 import { descendsFrom, isAnything, listAlternatives } from './compiler/type-queries';
 import { withCompiler } from './compiler/with-compiler';
+import { checkReturnType } from './reply-findings';
 import { checkValueType } from './value-findings';
 
 /** The members of a Context that its prototype does not show. */
@@ -23,7 +25,7 @@ export function collectTypedFindings(host: Host): Promise<Warning[]> {
     if (!declarations) return [];
     const routes = host.describe();
     return [
-      ...routes.flatMap((route) => checkValues(route, declarations)),
+      ...routes.flatMap((route) => checkRoute(route, declarations)),
       ...findAbstractControllers(host, declarations),
       ...routes.flatMap((route) => checkContextParameters(route, declarations)),
       ...findUnexportedClasses(host, declarations),
@@ -31,16 +33,25 @@ export function collectTypedFindings(host: Host): Promise<Warning[]> {
   });
 }
 
-function checkValues(
-  { controller, values, ownMiddleware, compiled }: RouteInfo,
+function checkRoute(route: RouteInfo, declarations: Declarations): Warning[] {
+  const values = pairValues(route, declarations);
+  const handler = declarations.findHandler(route);
+  return [
+    ...values.flatMap(([node, value]) => checkValueType(value, route.compiled, node, declarations)),
+    ...(handler ? checkReturnType(route, handler, declarations) : []),
+  ];
+}
+
+function pairValues(
+  { controller, values, ownMiddleware }: RouteInfo,
   declarations: Declarations,
-): Warning[] {
+): [ts.Node, ValuePlan][] {
   const types = [controller, ...ownMiddleware.map(({ type }) => type)];
   const classes = types.flatMap((type) => (type ? classChain(type) : []));
   const nodes = new Map(classes.flatMap((type) => listValueNodes(type, declarations)));
   return [...values, ...ownMiddleware.flatMap((each) => each.values ?? [])].flatMap((value) => {
     const node = nodes.get(value.declaration);
-    return node ? checkValueType(value, compiled, node, declarations) : [];
+    return node ? [[node, value]] : [];
   });
 }
 
