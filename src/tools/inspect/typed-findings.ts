@@ -14,6 +14,7 @@ import { findOwnName, locate } from './compiler/syntax';
 import { descendsFrom, isAnything, listAlternatives } from './compiler/type-queries';
 import { withCompiler } from './compiler/with-compiler';
 import { checkReturnType } from './reply-findings';
+import { checkSharedState } from './state-findings';
 import { checkValueType } from './value-findings';
 
 /** The members of a Context that its prototype does not show. */
@@ -25,7 +26,7 @@ export function collectTypedFindings(host: Host): Promise<Warning[]> {
     if (!declarations) return [];
     const routes = host.describe();
     return [
-      ...routes.flatMap((route) => checkRoute(route, declarations)),
+      ...routes.flatMap((route) => checkRoute(host, route, declarations)),
       ...findAbstractControllers(host, declarations),
       ...routes.flatMap((route) => checkContextParameters(route, declarations)),
       ...findUnexportedClasses(host, declarations),
@@ -33,12 +34,18 @@ export function collectTypedFindings(host: Host): Promise<Warning[]> {
   });
 }
 
-function checkRoute(route: RouteInfo, declarations: Declarations): Warning[] {
+function checkRoute(host: Host, route: RouteInfo, declarations: Declarations): Warning[] {
+  const { compiler } = declarations;
   const values = pairValues(route, declarations);
+  const findings = values.flatMap(([node, value]) => checkValueType(value, route.compiled, node, declarations));
   const handler = declarations.findHandler(route);
+  const declaration = compiler.findDeclaration(handler?.symbol);
+  if (!handler || !declaration) return findings;
+  const node = ((declaration as ts.VariableDeclaration).initializer ?? declaration) as ts.FunctionLikeDeclaration;
   return [
-    ...values.flatMap(([node, value]) => checkValueType(value, route.compiled, node, declarations)),
-    ...(handler ? checkReturnType(route, handler, declarations) : []),
+    ...findings,
+    ...checkReturnType(route, handler, declarations),
+    ...checkSharedState(host, route, node, compiler),
   ];
 }
 

@@ -72,6 +72,25 @@ export function findOwnName(compiler: Compiler, type: ts.Type): string | undefin
   return isFromRoutemark(compiler, symbol) ? symbol?.name : undefined;
 }
 
+/** The parameter or variable of the handler that a name stands for, also as a part of a pattern. */
+export function findVariable(
+  compiler: Compiler,
+  name: ts.Node,
+  handler: ts.Node,
+): ts.ParameterDeclaration | ts.VariableDeclaration | undefined {
+  const { SyntaxKind } = compiler.enums;
+  const isShorthand = name.parent.kind === SyntaxKind.ShorthandPropertyAssignment;
+  const symbol = isShorthand
+    ? compiler.checker.getShorthandAssignmentValueSymbol(name.parent)
+    : compiler.checker.getSymbolAtLocation(name);
+  let node: ts.Node | undefined = compiler.findDeclaration(symbol);
+  while (node?.kind === SyntaxKind.BindingElement) node = node.parent.parent;
+  if (node?.kind !== SyntaxKind.Parameter && node?.kind !== SyntaxKind.VariableDeclaration) return undefined;
+  const isInside =
+    node.getSourceFile() === handler.getSourceFile() && node.pos >= handler.pos && node.end <= handler.end;
+  return isInside ? (node as ts.VariableDeclaration) : undefined;
+}
+
 /** The decorators of a node that call the function of this name. */
 export function listDecoratorCalls(compiler: Compiler, node: ts.Node, name: string): ts.CallExpression[] {
   return listDecorators(compiler, node)
