@@ -13,6 +13,7 @@ import type { Declarations } from './compiler/declarations';
 import { findOwnName, locate } from './compiler/syntax';
 import { descendsFrom, isAnything, listAlternatives } from './compiler/type-queries';
 import { withCompiler } from './compiler/with-compiler';
+import { checkFilePaths } from './file-findings';
 import { checkReturnType } from './reply-findings';
 import { checkSharedState } from './state-findings';
 import { checkValueType } from './value-findings';
@@ -46,6 +47,7 @@ function checkRoute(host: Host, route: RouteInfo, declarations: Declarations): W
     ...findings,
     ...checkReturnType(route, handler, declarations),
     ...checkSharedState(host, route, node, compiler),
+    ...checkFilePaths(route, node, new Map(values), compiler),
   ];
 }
 
