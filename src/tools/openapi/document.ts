@@ -7,6 +7,7 @@ import { isUpgradeRoute } from '../../engine/route/fields';
 import { isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
 import type { Json } from '../../features/models/schema/json-schema';
+import { addDiscriminators } from './discriminators';
 import type { Inference } from './inference';
 import { merge } from './merge';
 import { describeOperation } from './operation';
@@ -99,6 +100,7 @@ export function buildDocument(
     for (const clash of schemas.clashes.splice(0)) warn(clash, RENAME);
   }
   hideCircles(schemas);
+  addDiscriminators([paths.items, ...schemas.named.values()], schemas);
 
   return {
     openapi: '3.1.0',

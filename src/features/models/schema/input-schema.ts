@@ -181,7 +181,7 @@ function describeItem(item: ItemType, field: Field, label: string, options: Inpu
     case 'class':
       return describeInputClass(item.type, options);
     case 'tagged':
-      return describeTagged(item.discriminator, (type) => describeInputClass(type, options));
+      return describeTagged(item.discriminator, options.components, (type) => describeInputClass(type, options));
     case 'chosen':
       options.warn(`the class of ${label} is chosen by a function, so it is described as any value`);
       return {};

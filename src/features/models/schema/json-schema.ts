@@ -1,4 +1,5 @@
 import type { Class } from '../../../engine/support/classes';
+import { capitalize } from '../../../engine/support/text';
 import { ScalarMap } from '../../../engine/values/scalars';
 import type { Discriminator } from '../class-model';
 
@@ -29,14 +30,19 @@ export function describeOutputScalar(type: unknown): Json {
   return type === BigInt ? { type: 'string', pattern: '^-?\\d+$' } : { ...SCALAR_SCHEMAS.get(type) };
 }
 
-/** One of the subtypes, each with its own tag. */
-export function describeTagged({ key, subtypes }: Discriminator, describeClass: (type: Class) => Json): Json {
-  const requireTag = (tag: string): Json => ({
-    type: 'object',
-    properties: { [key]: { const: tag } },
-    required: [key],
+/** One of the subtypes, each with its own tag. A `discriminator` can lead only to components, so a choice has them. */
+export function describeTagged(
+  { key, subtypes }: Discriminator,
+  components: Components,
+  describeClass: (type: Class) => Json,
+): Json {
+  const oneOf = subtypes.map(({ tag, type }) => {
+    const base = describeClass(type);
+    const schema = { allOf: [base, { type: 'object', properties: { [key]: { const: tag } }, required: [key] }] };
+    const name = `${String(base.$ref).split('/').pop()}With${capitalize(key)}${capitalize(String(tag))}`;
+    return subtypes.length > 1 ? components.refer(JSON.stringify(schema), name, () => schema) : schema;
   });
-  return { oneOf: subtypes.map(({ tag, type }) => ({ allOf: [describeClass(type), requireTag(tag)] })) };
+  return { oneOf };
 }
 
 /** A regex as JSON Schema's `pattern`, which has no flags. */

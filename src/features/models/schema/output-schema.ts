@@ -82,5 +82,5 @@ function describeItem(item: ItemType, options: OutputSchemaOptions): Json {
   if (item.kind === 'scalar') return describeOutputScalar(item.type);
   if (item.kind === 'class') return describeOutputClass(item.type, options);
   if (item.kind !== 'tagged') return {};
-  return describeTagged(item.discriminator, (type) => describeOutputClass(type, options));
+  return describeTagged(item.discriminator, options.components, (type) => describeOutputClass(type, options));
 }
