@@ -1,4 +1,5 @@
 import type { BodyOptions } from '../../core/decorators/values';
+import { toList } from '../../engine/support/lists';
 import { isObject } from '../../engine/support/type-guards';
 import type { ValuePlan } from '../../engine/values/value-plan';
 import type { ClassReader } from '../../features/models/reader/class-reader';
@@ -15,11 +16,24 @@ export function describeRequestBody(bodies: readonly ValuePlan[], output: Schema
   }));
   const required = bodies.some(isRequired);
   const { mediaType } = parts.find((part) => part.mediaType === 'multipart/form-data') ?? parts[0]!;
-  const whole = parts.find(({ options }) => !options.key);
-  if (whole) return { required, content: { [whole.mediaType]: { schema: whole.schema } } };
   const properties = Object.fromEntries(parts.map(({ options, schema }) => [options.key!, schema]));
   const keys = new Set(parts.filter(({ needsKey }) => needsKey).map(({ options }) => options.key));
-  return { required, content: { [mediaType]: { schema: { type: 'object', properties, required: [...keys] } } } };
+  const whole = parts.find(({ options }) => !options.key);
+  const schema = whole?.schema ?? { type: 'object', properties, required: [...keys] };
+  const type = whole?.mediaType ?? mediaType;
+  // Forms are converted for a class and a key. A schema gets their text.
+  const fieldTypes = parts.some(({ options }) => options.schema)
+    ? ['string']
+    : ['string', 'number', 'integer', 'boolean'];
+  const fields = Object.values(output.schemas.resolve(schema).properties ?? {}) as Json[];
+  const isFlat =
+    fields.length > 0 &&
+    fields.every((field) => fieldTypes.includes(toList(((field.items ?? field) as Json).type)[0] as string));
+  const isForm = type === 'application/json' && isFlat;
+  return {
+    required,
+    content: { [type]: { schema }, ...(isForm && { 'application/x-www-form-urlencoded': { schema } }) },
+  };
 }
 
 function isRequired({ declaration: { options }, findDefault }: ValuePlan): boolean {

@@ -150,11 +150,25 @@ export class SentReplies {
       case 'sse':
         return this.#add('200', 'text/event-stream', { type: 'string' });
       case 'file':
-        return this.#add('200', ANY_TYPE, {});
+        return this.#add('200', this.#findFileType(second) || ANY_TYPE, {});
       default:
         // new Reply(status, body)
         return addAll(first, '200', second && ANY_TYPE, {});
     }
+  }
+
+  #findFileType(options: ts.Type | undefined): string | false {
+    const { checker } = this.#compiler;
+    const property = options?.getProperty('type');
+    if (!property) return false;
+    // The property's own type is widened to string.
+    const { initializer } = (this.#compiler.findDeclaration(property) ?? {}) as Partial<ts.PropertyAssignment>;
+    const type = readLiteral(
+      this.#compiler,
+      initializer ? checker.getTypeAtLocation(initializer) : checker.getTypeOfSymbol(property),
+    );
+    const { lookup } = require('mime-types') as typeof import('mime-types');
+    return typeof type === 'string' && (type.includes('/') ? type.split(';')[0]! : lookup(type));
   }
 
   #listStatuses(type: ts.Type | undefined, fallback: string): string[] {
