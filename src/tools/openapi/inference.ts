@@ -1,9 +1,12 @@
 import type { RouteInfo } from '../../core/app/route-info';
 import { listFields } from '../../features/models/fields';
-import type { Json } from '../../features/models/schema/json-schema';
+import { orNull, type Json } from '../../features/models/schema/json-schema';
 import type { Declarations } from '../inspect/compiler/declarations';
+import { findArrayItem, findTypeName, listAlternatives, readLiteral } from '../inspect/compiler/type-queries';
 import type { SchemaOutput } from './schemas';
 import { SentReplies } from './sent-replies';
+import { SentSchema } from './sent-schema';
+import type ts from 'typescript';
 
 /** What only a compiler can tell. */
 export class Inference {
@@ -33,7 +36,7 @@ export class Inference {
     return new SentReplies(this.#declarations, route, output).describe(handler, describeError, namesSuccess);
   }
 
-  /** Gives the new components of classes the JSDoc of their members. */
+  /** Gives the new components of classes the JSDoc of their members, and the names of their enums. */
   describeMembers(output: SchemaOutput): void {
     const { schemas } = output;
     for (const [component, model] of schemas.classesByName) {
@@ -41,10 +44,40 @@ export class Inference {
       const instance = this.#declarations.findInstanceType(model.type);
       for (const { name, key } of listFields(model)) {
         const symbol = Object.hasOwn(properties, key) && instance?.getProperty(name);
-        const description = symbol && this.#declarations.compiler.readDocumentation(symbol);
-        if (description) properties[key] = { ...properties[key], description };
+        if (!symbol) continue;
+        const description = this.#declarations.compiler.readDocumentation(symbol);
+        properties[key] = { ...this.#nameEnum(properties[key]!, symbol, output), ...(description && { description }) };
       }
     }
     schemas.classesByName.clear();
+  }
+
+  /** @param parameter its name is that of an argument, of a member of one, or of a member of the controller */
+  describeParameter(parameter: Json, route: RouteInfo, output: SchemaOutput): Json {
+    const schema = parameter.schema as Json | undefined;
+    if (!schema?.enum && !schema?.items) return parameter;
+    const { checker } = this.#declarations.compiler;
+    const name = String(parameter.name);
+    const given = this.#declarations.findHandler(route)?.signature.getParameters() ?? [];
+    const holders = given.map((each) => checker.getTypeOfSymbol(each));
+    const controller = route.controller && this.#declarations.findInstanceType(route.controller);
+    const members = [...holders, controller].map((holder) => holder?.getProperty(name));
+    const symbol = [...given, ...members].find((each) => each?.name === name);
+    return symbol ? { ...parameter, schema: this.#nameEnum(schema, symbol, output) } : parameter;
+  }
+
+  /** A list of values becomes a reference, if the declared type has a name and just those values. */
+  #nameEnum(schema: Json, symbol: ts.Symbol, output: SchemaOutput): Json {
+    const { compiler } = this.#declarations;
+    const { enum: values, type: _type, ...rest } = (schema.items ?? schema) as Json;
+    if (!Array.isArray(values)) return schema;
+    const declared = compiler.checker.getNonNullableType(compiler.checker.getTypeOfSymbol(symbol));
+    const type = findArrayItem(compiler, declared) ?? declared;
+    const literals = listAlternatives(compiler, type).map((member) => readLiteral(compiler, member));
+    const isSame = String(literals.sort()) === String(values.filter((value) => value !== null).sort());
+    if (!isSame || !findTypeName(compiler, type)) return schema;
+    const reference = new SentSchema(this.#declarations, output).describe(type);
+    const named = { ...(values.includes(null) ? orNull(reference) : reference), ...rest };
+    return schema.items ? { ...schema, items: named } : named;
   }
 }

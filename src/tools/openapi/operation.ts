@@ -40,7 +40,9 @@ export function describeOperation(source: OperationSource, names: PathNames, out
   const values = [...middleware.flatMap((each) => each.values ?? []), ...route.values];
   const bodies = values.filter(({ declaration }) => declaration.decorator === 'Body');
   const parameters = mergeParameters([
-    ...describeParameters(names, values, output),
+    ...describeParameters(names, values, output).map(
+      (each) => inference?.describeParameter(each, route, output) ?? each,
+    ),
     ...[middlewareFields, overrides].flatMap((fields) => toList(fields.parameters as Json[] | undefined)),
   ]);
   const ofMiddleware: Json = {
