@@ -2,7 +2,7 @@ import type { Param } from '../../engine/pattern/pattern';
 import { NUMERIC_TYPES } from '../../engine/pattern/types';
 import { toList } from '../../engine/support/lists';
 import { ignore } from '../../engine/support/promises';
-import { isObject } from '../../engine/support/type-guards';
+import { isObject, isString } from '../../engine/support/type-guards';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import { isFromRoute, type ValuePlan } from '../../engine/values/value-plan';
 import { describeInputFields, type FieldSchema } from '../../features/models/schema/input-schema';
@@ -63,7 +63,12 @@ function describeQueryOrHeader(value: ValuePlan, output: SchemaOutput): Json | u
   const sentDefault = options.load ? options.default : fallback;
   const hasDefault = fallback !== undefined || options.default === null || value.findDefault?.() !== undefined;
   const location = decorator === 'Header' ? 'header' : 'query';
-  const schema = { ...buildValueSchema(value, output), ...defaultKeyword(sentDefault) };
+  // A controller is built only once here, so a text that its code computes may be a new id each time.
+  const isComputed = isString(value.initial?.()) && !value.members && value.findInitializer?.().kind !== 'literal';
+  const schema = {
+    ...buildValueSchema(value, output),
+    ...defaultKeyword(sentDefault, isComputed ? options.default : sentDefault),
+  };
   const isJson = isSentAsJson(options.schema, schema, output);
   return {
     name,

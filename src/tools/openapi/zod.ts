@@ -2,7 +2,12 @@ import { acceptsAtOnce } from '../../engine/values/run-schema';
 import { isDateType } from '../../engine/values/scalars';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { Direction } from '../../features/models/class-model';
-import { describeOutputScalar, type Json, type WarnOfOmission } from '../../features/models/schema/json-schema';
+import {
+  defaultKeyword,
+  describeOutputScalar,
+  type Json,
+  type WarnOfOmission,
+} from '../../features/models/schema/json-schema';
 
 /** What we read of a schema of zod 4. */
 interface Zod4Schema extends StandardSchema {
@@ -12,6 +17,8 @@ interface Zod4Schema extends StandardSchema {
 interface Definition {
   readonly type: string;
   readonly coerce?: boolean;
+  /** Made anew at each read. */
+  readonly defaultValue?: unknown;
   readonly values?: readonly unknown[];
   readonly shape?: Readonly<Record<string, Zod4Schema>>;
   readonly innerType?: Zod4Schema;
@@ -63,6 +70,9 @@ export class ZodGaps {
     // The user's own `.meta({ type })` says it all.
     if (OPAQUE.includes(kind) && !jsonSchema.type && !jsonSchema.$ref) {
       this.#problems.push({ path, problem: 'is decided by a function, so it is described as any value' });
+    }
+    if ('defaultValue' in def && !('default' in defaultKeyword(def.defaultValue, def.defaultValue))) {
+      delete jsonSchema.default;
     }
     const keywords = this.#describe(kind, def);
     for (const [keyword, value] of Object.entries(keywords)) jsonSchema[keyword] ??= value;

@@ -72,9 +72,16 @@ export function describeInputFields(type: Class, options: InputSchemaOptions, ar
       options.warn(`${type.name}.${name} is not sent by the client, and its rules are left out`);
     }
   }
-  return fields.map((field) =>
-    describeField(field, `${type.name}.${field.name}`, options, areParameters && isParsedFromJson(field)),
-  );
+  const fresh = new type() as Json;
+  return fields.map((field) => {
+    const isJson = areParameters && isParsedFromJson(field);
+    const { key, schema, isRequired } = describeField(field, `${type.name}.${field.name}`, options, isJson);
+    const fallback =
+      options.partial || isRequired
+        ? {}
+        : defaultKeyword(field.initial, field.initial === undefined || fresh[field.name]);
+    return { key, schema: { ...schema, ...fallback }, isRequired, isJson };
+  });
 }
 
 function isParsedFromJson({ name, transforms }: Field): boolean {
@@ -108,10 +115,7 @@ function describeField(field: Field, label: string, options: InputSchemaOptions,
   const isRequired = !partial && !passes(initial);
   return {
     key: access === 'exposed' ? field.key : name,
-    schema: {
-      ...(takesNull ? orNull(schema) : withoutNull),
-      ...(partial || isRequired ? {} : defaultKeyword(initial)),
-    },
+    schema: takesNull ? orNull(schema) : withoutNull,
     isRequired,
     isJson,
   };

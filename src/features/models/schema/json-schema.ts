@@ -52,11 +52,19 @@ export function patternKeyword({ source, flags }: RegExp, what: string, warn: Wa
   return {};
 }
 
-/** A `default` keyword, if JSON can hold the value. */
-export function defaultKeyword(value: unknown): Json {
-  const text = JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? Number(each) : each));
+/** A date, or a time since 1970, in JSON. */
+const CLOCK_READING = /"2\d{3}-\d\d-\d\d|\b[12]\d{9}(?:\d{3})?\b/;
+
+/**
+ * A `default` keyword, if JSON can hold the value. One that chance or the clock makes would change the document each time.
+ * @param again the default, made once more
+ */
+export function defaultKeyword(value: unknown, again: unknown): Json {
+  const [text, textAgain] = [value, again].map((made): string | undefined =>
+    JSON.stringify(made, (_, each: unknown) => (typeof each === 'bigint' ? Number(each) : each)),
+  );
   if (text === undefined || value instanceof Set || value instanceof Map) return {};
-  return { default: JSON.parse(text) };
+  return text === textAgain && !CLOCK_READING.test(text) ? { default: JSON.parse(text) } : {};
 }
 
 const LOWER_BOUNDS = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'minProperties'];
