@@ -47,15 +47,16 @@ test('only a part that cannot be sent or described gets a warning, and the rest 
 });
 
 test.each([
-  [z.file(), 'multipart/form-data'],
-  [z.array(z.file()).nullable(), 'multipart/form-data'],
-  [z.string(), 'application/json'],
-])('a body is a multipart form if it has a file: %#', async (field, mediaType) => {
+  [z.file(), ['multipart/form-data']],
+  [z.array(z.file()).nullable(), ['multipart/form-data']],
+  [z.string(), ['application/json', 'application/x-www-form-urlencoded']],
+  [z.number(), ['application/json']],
+])('a body is a multipart form if it has a file: %#', async (field, mediaTypes) => {
   class Uploads {
     @Post('/') create(@Body(z.object({ field })) _body: object) {}
   }
   const { paths }: any = openApi(await createApp({ controllers: Uploads }));
-  expect(Object.keys(paths['/'].post.requestBody.content)).toEqual([mediaType]);
+  expect(Object.keys(paths['/'].post.requestBody.content)).toEqual(mediaTypes);
 });
 
 test('a list of objects in a query, which no style describes, gets a warning', async () => {
