@@ -1,6 +1,6 @@
 // Imported by package.test.mjs, so that both share one installation.
 import assert from 'node:assert/strict';
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, describe, test } from 'node:test';
 import { checkout, exec, installed, project, run, tarball } from './workspace.mjs';
@@ -42,6 +42,14 @@ const MISTAKES = {
       @Get('/slug') slug(@QueryParam('slug', { load: (slug: string) => ({ slug }) }) row: object) {}
     }`,
 };
+
+/** Each line that ends in a comment has a mistake that only the compiler shows. */
+const CHECKED = Object.fromEntries(
+  readdirSync(join(checkout, 'test/fixtures/checked-app')).map((name) => [
+    `src/${name}`,
+    readFileSync(join(checkout, 'test/fixtures/checked-app', name), 'utf8'),
+  ]),
+);
 
 /** A project whose own `typescript` is that package. */
 function projectWith(compiler, files) {
@@ -93,6 +101,15 @@ describe('inference', { concurrency: 2 }, () => {
       assert.deepEqual(await readDocument(cwd, 'src'), document);
       await build(cwd);
       assert.deepEqual(await readDocument(cwd, 'dist'), document);
+    });
+
+    test(`TypeScript ${version} finds each type that contradicts a loader, a schema or @Returns`, async () => {
+      const { stderr } = await readFindings(projectWith(compiler, { ...SETTINGS, ...CHECKED }), 'src/app.ts');
+      const found = [...stderr.matchAll(/^routemark: .+\n.* (src\S+)\n\w/gm)].map(([, place]) => place);
+      const planted = Object.entries(CHECKED).flatMap(([name, code]) =>
+        code.split('\n').flatMap((line, index) => (/[;}] \/\/ /.test(line) ? `${name}:${index + 1}` : [])),
+      );
+      assert.deepEqual(found.sort(), planted.sort());
     });
 
     test(`TypeScript ${version} gives the same findings, from sources and from a build`, async () => {

@@ -42,6 +42,8 @@ export interface InstancePlan {
   /** What must be read from the request first. */
   readonly values: readonly ValuePlan[];
   readonly signature?: Signature;
+  /** One instance serves every request, whatever a factory does. */
+  readonly isShared?: boolean;
   /** Gives a promise only while a start hook that it depends on, or a rule on its properties, is running. */
   readonly get: (values: readonly unknown[], ctx: Context) => object | Promise<object>;
 }
@@ -178,7 +180,8 @@ export class Injector {
     const values = own ? planClassValues(own.type, own.signature, (each) => this.planValue(each, options.route)) : [];
     const build = own ? this.#createBuilder(own, values, token) : takeResolved;
 
-    if (values.length > 0 || explainPerRequest(dependencies, options)) refuseHooks(definition, options.place);
+    const isPerRequest = values.length > 0 || explainPerRequest(dependencies, options) !== undefined;
+    if (isPerRequest) refuseHooks(definition, options.place);
     const create = this.#planWhenProvided(() => {
       const shared = this.#findShared(definition, build, options, values.length > 0);
       return shared ? () => shared : this.#planPerRequest(definition, build, options);
@@ -187,13 +190,11 @@ export class Injector {
     const get: InstancePlan['get'] = check
       ? (read, ctx) => andThen(create(read, ctx), (instance) => check(instance, ctx))
       : create;
-    if (hooked.length === 0) return { values, signature: own?.signature, get };
-    return {
-      values,
-      signature: own?.signature,
-      // Under the route cache, a file's hooks run before its first request.
-      get: (read, ctx) => this.scopes.hooks.start(hooked)?.then(() => get(read, ctx)) ?? get(read, ctx),
-    };
+    // Under the route cache, a file's hooks run before its first request.
+    const getStarted: InstancePlan['get'] = (read, ctx) =>
+      this.scopes.hooks.start(hooked)?.then(() => get(read, ctx)) ?? get(read, ctx);
+    const isShared = !isPerRequest && dependencies.factories.size === 0;
+    return { values, signature: own?.signature, isShared, get: hooked.length === 0 ? get : getStarted };
   }
 
   #planService(token: unknown, place: () => Place): (ctx: Context) => unknown {

@@ -1,21 +1,11 @@
 import type ts from 'typescript';
-import type { Host } from '../../core/app/plugin';
 import type { RouteInfo } from '../../core/app/route-info';
-import { findClassGroup } from '../../core/controllers/class-routes';
 import type { Warning } from '../../engine/errors/warnings';
-import { ServiceGraph } from '../../engine/services/service-graph';
-import { rootContainer, toDependency } from '../../engine/services/tsyringe';
-import { ignore } from '../../engine/support/promises';
 import type { Compiler } from './compiler/compiler';
 import { findSymbol, findVariable, listNodes, locate } from './compiler/syntax';
 
 /** Finds where a handler keeps a request's data in a controller that all requests share. */
-export function checkSharedState(
-  host: Host,
-  route: RouteInfo,
-  handler: ts.FunctionLikeDeclaration,
-  compiler: Compiler,
-): Warning[] {
+export function checkSharedState(route: RouteInfo, handler: ts.FunctionLikeDeclaration, compiler: Compiler): Warning[] {
   const { SyntaxKind, SymbolFlags } = compiler.enums;
   const hasSameThis = (node: ts.Node): boolean =>
     !('parameters' in node && node.parameters) || node.kind === SyntaxKind.ArrowFunction;
@@ -23,7 +13,7 @@ export function checkSharedState(
     ({ left, operatorToken }) =>
       operatorToken.kind === SyntaxKind.EqualsToken && /^this\.#?[\w$]+$/.test(left.getText()),
   );
-  if (assignments.length === 0 || !isShared(host, route)) return [];
+  if (assignments.length === 0 || !route.instance?.isShared) return [];
 
   /** The expression, and those that fill the handler's variables in it. */
   function listInputs(expression: ts.Node): ts.Node[] {
@@ -70,23 +60,4 @@ export function checkSharedState(
       fix: "Keep it in a variable, or give the route scope: 'request'. What requests are meant to share goes in a service.",
     };
   });
-}
-
-/** False also where that is not certain, as with a factory, which may need a request. */
-function isShared({ options }: Host, { controller, instance, record }: RouteInfo): boolean {
-  if (!controller || !instance || instance.values.length > 0) return false;
-  if ((record.scope ?? findClassGroup(controller).scope) === 'request') return false;
-  const provided: unknown[] = (options.provide ?? []).map(({ token }) => token);
-  const tokens = instance.signature?.parameters.map(({ token }) => token) ?? [controller];
-  const findings = { warn: ignore, onService: [], faults: new Map(), factoryConsumers: new Map() };
-  try {
-    const graph = new ServiceGraph(options.container ?? rootContainer, findings, () => record.place);
-    const { isRequestBound, factories } = graph.explore(
-      tokens.filter((each) => !provided.includes(toDependency(each).token)),
-    );
-    return !isRequestBound && factories.size === 0;
-  } catch {
-    // A service takes what only the app's own container has.
-    return false;
-  }
 }

@@ -46,7 +46,7 @@ function checkRoute(host: Host, route: RouteInfo, declarations: Declarations): W
   return [
     ...findings,
     ...checkReturnType(route, handler, declarations),
-    ...checkSharedState(host, route, node, compiler),
+    ...checkSharedState(route, node, compiler),
     ...checkFilePaths(route, node, new Map(values), compiler),
   ];
 }
