@@ -145,8 +145,9 @@ describe.each(Object.entries(STACK_SETTINGS))('a minified bundle with %s', (_, s
     expect(operations[0].operationId).not.toBe(operations[1].operationId);
   });
 
-  test('logs the error that was thrown, and nothing else', () => {
-    expect(seen.logged).toEqual(['Out of ink']);
+  test('logs the error that was thrown, the names that the document had to change, and nothing else', () => {
+    const renamed = expect.stringMatching(/^OpenAPI: /);
+    expect(seen.logged).toEqual(['Out of ink', renamed, renamed]);
   });
 });
 
