@@ -104,7 +104,11 @@ describe('inference', { concurrency: 2 }, () => {
     });
 
     test(`TypeScript ${version} finds each type that contradicts a loader, a schema or @Returns`, async () => {
-      const { stderr } = await readFindings(projectWith(compiler, { ...SETTINGS, ...CHECKED }), 'src/app.ts');
+      const cwd = projectWith(compiler, { ...SETTINGS, ...CHECKED });
+      for (const name of ['class-validator', 'zod']) {
+        symlinkSync(join(checkout, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
+      }
+      const { stderr } = await readFindings(cwd, 'src/app.ts');
       const found = [...stderr.matchAll(/^routemark: .+\n.* (src\S+)\n\w/gm)].map(([, place]) => place);
       const planted = Object.entries(CHECKED).flatMap(([name, code]) =>
         code.split('\n').flatMap((line, index) => (/[;}] \/\/ /.test(line) ? `${name}:${index + 1}` : [])),
