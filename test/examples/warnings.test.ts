@@ -5,7 +5,7 @@ import { installed, ROOT } from '../support/child';
 import { routemark } from '../support/cli';
 
 const PACKAGES =
-  '@swc/core @types class-validator cookie-parser method-override csrf-csrf express express-session react react-dom tsyringe typescript';
+  '@swc/core @types class-transformer class-validator cookie-parser method-override csrf-csrf express express-session react react-dom tsyringe typescript';
 // The repository's own tsconfig leads to routemark's sources, and a user's to the package.
 const { compilerOptions } = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'));
 const TSCONFIG = JSON.stringify({ compilerOptions: { ...compilerOptions, paths: undefined } });
