@@ -76,11 +76,11 @@ async function runCommand(line: string) {
   } else if (command === 'npm run build') {
     await succeeds(startNode(readScript('build')[0]!, folder).exited);
   } else if (command === 'npm test') {
-    const files = ['test/app.test.ts', 'test/notes.test.ts'];
+    const files = ['test/app.test.ts', 'test/client.test.ts', 'test/notes.test.ts'];
     const [writeClient, runTests] = readScript('test');
     await succeeds(startNode(writeClient!, folder).exited);
     const args = runTests!.flatMap((arg) => (arg === 'test/*.test.ts' ? files : arg));
-    expect(await succeeds(startNode(args, folder).exited)).toMatch(/pass 2\b/);
+    expect(await succeeds(startNode(args, folder).exited)).toMatch(/pass 3\b/);
   } else {
     throw new Error(`Cannot follow: ${line}`);
   }

@@ -46,7 +46,7 @@ describe('routemark init', () => {
       const { pathname } = new URL(/http:\S+/.exec(next)[0]);
 
       exec(cwd, ...install);
-      assert.match(exec(cwd, ...runTests), /pass 1\b/);
+      assert.match(exec(cwd, ...runTests), /pass 2\b/);
       exec(cwd, 'npx', 'tsc', '-p', 'test');
       assert.deepEqual(await fetchFrom(cwd, dev, pathname), { message: 'Hello, Ada!' });
       exec(cwd, ...build);

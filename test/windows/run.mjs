@@ -39,7 +39,7 @@ function pack() {
 
 function installTools(tarball) {
   mkdirSync(tools);
-  const dependencies = { ...NODES, '@swc/wasm': '^1.16.0', routemark: `file:${tarball}` };
+  const dependencies = { ...NODES, '@swc/wasm': '^1.16.0', 'openapi-fetch': '^0.17.0', routemark: `file:${tarball}` };
   writeFileSync(join(tools, 'package.json'), JSON.stringify({ dependencies }));
   // Without --force, npm refuses packages for another system.
   exec(tools, 'npm', 'install', '--force', '--ignore-scripts', '--no-bin-links');
@@ -48,6 +48,7 @@ function installTools(tarball) {
   // npm makes such a file on Windows. The checkout was installed on Linux, and has a link in its place.
   const tsNode = toWindowsPath(join(checkout, 'node_modules/ts-node/dist/bin.js'));
   writeFileSync(join(tools, 'ts-node.cmd'), `@node "${tsNode}" %*\r\n`);
+  writeFileSync(join(tools, 'routemark.cmd'), '@node "%~dp0node_modules\\routemark\\dist\\cli\\bin.js" %*\r\n');
 }
 
 function runTests(node) {

@@ -125,7 +125,7 @@ test('--watch runs the stop hooks before it restarts, and takes no log file for 
 test("init's npm test finds every test file under cmd.exe", async (t) => {
   const cwd = project({ 'test/more.test.ts': `import { test } from 'node:test'; test('one more', () => {});` });
   await succeeds(start(t, cwd, BIN, 'init'));
-  assert.match(await succeeds(start(t, cwd, NPM_CLI, 'test')), /pass 2\b/);
+  assert.match(await succeeds(start(t, cwd, NPM_CLI, 'test')), /pass 3\b/);
 });
 
 test("the repository's npm start starts the blog under cmd.exe", async (t) => {

@@ -72,11 +72,26 @@ export class Greeter {
 const TEST = `import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import buildApp from '../src/app.js';
-// \`npm test\` and \`npm run dev\` write this file from the app's routes.
-import { createClient } from './api.js';
 
 test('greets by name', async (t) => {
   // With overrides, the app shares no singleton with another test. Mocks go in the list.
+  const app = await buildApp({ overrides: [] });
+  t.after(() => app.close());
+
+  const response = await app.request('/hello/Ada');
+
+  assert.equal(response.status, 200);
+  assert.deepEqual(await response.json(), { message: 'Hello, Ada!' });
+});
+`;
+
+const CLIENT_TEST = `import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import buildApp from '../src/app.js';
+// \`npm test\` and \`npm run dev\` write this file from the app's routes.
+import { createClient } from './api.js';
+
+test('greets through the typed client', async (t) => {
   const app = await buildApp({ overrides: [] });
   t.after(() => app.close());
   const api = createClient({ baseUrl: 'http://localhost', fetch: app.fetch });
@@ -104,6 +119,7 @@ export const STARTER_FILES: Readonly<Record<string, string>> = {
   'src/controllers/hello-controller.ts': CONTROLLER,
   'src/services/greeter.ts': SERVICE,
   'test/app.test.ts': TEST,
+  'test/client.test.ts': CLIENT_TEST,
   'test/tsconfig.json': TEST_TSCONFIG,
 };
 

@@ -11,5 +11,5 @@ test("init's test script finds every test file with no shell to expand its glob"
   const script: string = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts.test;
   const [clientArgs, args] = script.split(' && ').map((command) => command.split(' ').slice(1));
   expect(await routemark(folder, ...clientArgs!)).toMatchObject({ status: 0, stderr: '' });
-  expect(await startNode(args!, folder).exited).toMatchObject({ status: 0, stdout: expect.stringMatching(/pass 2\b/) });
+  expect(await startNode(args!, folder).exited).toMatchObject({ status: 0, stdout: expect.stringMatching(/pass 3\b/) });
 });
