@@ -9,10 +9,12 @@ export interface StandardSchema {
 
 export interface SchemaResult {
   readonly value?: unknown;
-  readonly issues?: readonly {
-    readonly message: string;
-    readonly path?: readonly (PropertyKey | { readonly key: unknown })[];
-  }[];
+  readonly issues?: readonly SchemaIssue[] | undefined;
+}
+
+interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: unknown })[] | undefined;
 }
 
 /** How many issues one reply lists. */
@@ -26,6 +28,6 @@ export function toIssues({ issues = [] }: SchemaResult): Issue[] {
   return issues.slice(0, MOST_ISSUES).map((issue) => ({ path: listSteps(issue).join('.'), message: issue.message }));
 }
 
-export function listSteps({ path = [] }: NonNullable<SchemaResult['issues']>[number]): string[] {
+export function listSteps({ path = [] }: SchemaIssue): string[] {
   return path.map((step) => String(typeof step === 'object' ? step.key : step));
 }
