@@ -46,10 +46,14 @@ export function isIgnored(name: string): boolean {
   return name === 'node_modules' || (name.startsWith('.') && name !== '.well-known');
 }
 
-/** The nearest file of that name in the folder or above it. */
+/** The nearest file of that name in the folder or above it. A folder that the process may not read is the top. */
 export function findUp(folder: string, name: string): string | undefined {
   const file = join(folder, name);
-  if (existsSync(file)) return file;
+  try {
+    if (existsSync(file)) return file;
+  } catch {
+    return undefined;
+  }
   return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
 }
 

@@ -37,16 +37,17 @@ function spellAsOnDisk(path: string): string {
 }
 
 function findListedName(folder: string, name: string): string {
-  if (namesByFolder.get(folder)?.includes(name) || !existsSync(join(folder, name))) return name;
-  const names = listNames(folder);
+  if (namesByFolder.get(folder)?.includes(name)) return name;
+  const names = listNamesAround(folder, name);
+  if (names.length === 0) return name;
   namesByFolder.set(folder, names);
   if (names.includes(name)) return name;
   return names.find((listed) => listed.toLowerCase() === name.toLowerCase()) ?? name;
 }
 
-function listNames(folder: string): string[] {
+function listNamesAround(folder: string, name: string): string[] {
   try {
-    return readdirSync(folder);
+    return existsSync(join(folder, name)) ? readdirSync(folder) : [];
   } catch {
     // A user may have the right to pass through a folder, but not to list it.
     return [];
