@@ -1,4 +1,4 @@
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import type { Place } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import { debug } from '../../engine/support/debug';
@@ -114,7 +114,8 @@ export class Project {
       const { rootDir, outDir } = config.options;
       if (!outDir || isInside(written, outDir)) return [];
       if (this.loadsTypeScript && !isRunning(config)) return [];
-      return this.#listSourceRoots(written, rootDir).map((root) => join(outDir, relative(root, written)));
+      const built = this.#listSourceRoots(written, rootDir).map((root) => join(outDir, relative(root, written)));
+      return !rootDir && mayBeSourceRoot(written, outDir) ? [...built, outDir] : built;
     });
   }
 
@@ -128,6 +129,7 @@ export class Project {
     debug('guess: the build of %s is in %s, by the entry file', written, buildFolder);
     // The two outermost: a folder such as `src`, and the project itself.
     const likelyRoots = this.#listSourceRoots(written).slice(-2);
+    if (written === join(this.cwd, 'src')) likelyRoots.push(written);
     return likelyRoots.map((root) => join(this.cwd, buildFolder, relative(root, written)));
   }
 
@@ -142,6 +144,14 @@ export class Project {
 /** `a.ts` becomes `a.js`, and `a.mts` becomes `a.mjs`. Any other path stays as it is. */
 export function toCompiledPath(path: string): string {
   return path.replace(TYPESCRIPT_FILE, '.$1js');
+}
+
+/** Whether the whole build may come from this folder: by its name, or as it holds the entry file's source. */
+function mayBeSourceRoot(folder: string, outDir: string): boolean {
+  const entry = findEntryFile();
+  if (!isInside(entry, outDir)) return basename(folder) === 'src' && !isInside(entry, folder);
+  const entrySource = join(folder, relative(outDir, entry)).replace(/js$/, 'ts');
+  return tryStat(folder) ? Boolean(tryStat(entrySource)) : basename(folder) === 'src';
 }
 
 function isRunning({ options: { outDir } }: Tsconfig): boolean {

@@ -194,3 +194,33 @@ describe('in a monorepo', () => {
     expect(await readFault('apps/api/src/controllers')).toContain('If it is a package of your workspace, build it.');
   });
 });
+
+describe('a build without rootDir', () => {
+  const build = { 'dist/main.js': MAIN, 'dist/home/home.controller.js': built('build') };
+  const tsconfig = { 'tsconfig.json': json({ compilerOptions: { outDir: 'dist' } }) };
+  const sources = (root: string): Files => ({
+    [`${root}/main.ts`]: MAIN,
+    [`${root}/home/home.controller.ts`]: controller('Home', '/'),
+  });
+
+  test.each<[string, string, Files]>([
+    ['beside its sources', 'src', { ...tsconfig, ...sources('src') }],
+    ['beside sources of another name', 'server', { ...tsconfig, ...sources('server') }],
+    ['without its sources', 'src', tsconfig],
+    ['on its own', 'src', {}],
+  ])('is found from the root of the sources, %s', async (_, root, files) => {
+    expect(await run(installed({ ...files, ...build }), 'dist/main.js', `${root}/**/*.controller.ts`)).toBe('build');
+  });
+
+  test('does not stand for a folder that is missing', async () => {
+    expect(await run(installed({ ...tsconfig, ...build }), 'dist/main.js', 'gone')).toContain('Cannot find "gone"');
+  });
+});
+
+test('discovery takes a folder that it may not read as the top', async () => {
+  const folder = installed({ 'package.json': '{}', 'dist/main.js': MAIN, 'dist/controllers/home.js': built('build') });
+  const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
+  const allowed = [folder, ROOT].map((each) => `--allow-fs-read=${join(each, '*')}`);
+  const { stdout } = await startNode([flag, ...allowed, 'dist/main.js'], folder).exited;
+  expect(stdout.trim()).toBe('build');
+});
