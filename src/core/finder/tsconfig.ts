@@ -12,6 +12,7 @@ export interface CompilerOptions {
   readonly paths?: Readonly<Record<string, readonly string[]>>;
   /** The folder of the file that has `paths`. */
   readonly pathsBase?: string;
+  readonly customConditions?: readonly string[] | null;
   readonly [option: string]: unknown;
 }
 

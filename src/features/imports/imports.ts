@@ -6,7 +6,7 @@ import { realPath, tryStat } from '../../core/finder/files';
 import { listSourceFiles } from '../../core/finder/route-sources';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
-import { expandAlias, resolveImport, resolveSourceFile } from './module-resolution';
+import { expandAlias, expandConditions, resolveImport, resolveSourceFile } from './module-resolution';
 
 // A match inside a comment or a string only makes the cache watch one more file.
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
@@ -74,7 +74,9 @@ export function findImportedFile(specifier: string, from: string, config: Compil
     const compiled = [path, `${path}.js`].find((candidate) => tryStat(candidate)?.isFile());
     return compiled ?? resolveSourceFile(path);
   }
-  const aliasTargets = isFromTypeScript ? expandAlias(specifier, config) : [];
+  const aliasTargets = isFromTypeScript
+    ? [...expandAlias(specifier, config), ...expandConditions(specifier, from, config.customConditions)]
+    : [];
   const aliased = aliasTargets.map(resolveSourceFile).find(Boolean);
   try {
     // A workspace package is linked into node_modules, but its real path lies outside.

@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
-import { readJson, realPath, tryStat } from '../../core/finder/files';
+import { dirname, join, resolve } from 'node:path';
+import { findUp, readJson, readNearestManifest, realPath, tryStat } from '../../core/finder/files';
+import { isEsm } from '../../core/finder/load-module';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
+import { IN_PACKAGE } from '../../engine/support/paths';
 import { isPlainObject, isString } from '../../engine/support/type-guards';
 
 /** Where `paths` and `baseUrl` send a bare import, in the order to try. */
@@ -12,6 +14,39 @@ export function expandAlias(specifier: string, { paths = {}, baseUrl, pathsBase 
     .map((target) => resolve(baseUrl ?? pathsBase, target));
   if (baseUrl) candidates.push(resolve(baseUrl, specifier));
   return candidates;
+}
+
+/**
+ * Where `customConditions` send an import of a workspace package, or a `#name`. Node's `require` takes no conditions.
+ * Nothing if they make no difference, or for an installed package, which seldom ships what they name.
+ */
+export function expandConditions(specifier: string, from: string, custom?: readonly string[] | null): string[] {
+  if (!custom?.length) return [];
+  const [name = ''] = /^(?:@[^/]+\/)?[^/]+/.exec(specifier) ?? [];
+  const isPrivate = name.startsWith('#');
+  const isOwn = isPrivate || readNearestManifest(dirname(from)).name === name;
+  const manifest = findUp(dirname(from), isOwn ? 'package.json' : join('node_modules', name, 'package.json'));
+  if (!manifest || IN_PACKAGE.test(realPath(manifest))) return [];
+
+  const { imports, exports } = readNearestManifest(dirname(manifest));
+  const map = isPrivate ? imports : exports;
+  const subpath = isPrivate ? specifier : `.${specifier.slice(name.length)}`;
+  const entries = isPlainObject(map) && /^[.#]/.test(Object.keys(map)[0] ?? '') ? map : { '.': map };
+  const keys = Object.keys(entries).sort((a, b) => compareAliases(a, b) || b.length - a.length);
+  const key = keys.find((each) => applyAlias(subpath, each, ['']).length > 0);
+  if (!key) return [];
+
+  const usual = ['node', isEsm(from) ? 'import' : 'require', 'default'];
+  const [target] = listTargets(entries[key], [...usual, ...custom]);
+  if (!target?.startsWith('./') || target === listTargets(entries[key], usual)[0]) return [];
+  return applyAlias(subpath, key, [target]).map((path) => join(dirname(realPath(manifest)), path));
+}
+
+/** The paths that an entry of `exports` or `imports` has for these conditions, in its own order. */
+function listTargets(entry: unknown, conditions: readonly string[]): string[] {
+  if (Array.isArray(entry)) return entry.flatMap((each) => listTargets(each, conditions));
+  if (!isPlainObject(entry)) return [String(entry)];
+  return Object.keys(entry).flatMap((key) => (conditions.includes(key) ? listTargets(entry[key], conditions) : []));
 }
 
 /** An alias without a wildcard comes first, then the one with the longest prefix. */
@@ -31,11 +66,12 @@ function applyAlias(specifier: string, alias: string, targets: readonly string[]
 
 /** The file that TypeScript means by an import path: `./a`, `./a.js` and `./a/` can all be `.ts` files. */
 export function resolveSourceFile(path: string): string | undefined {
-  const extensions = ['.ts', '.tsx', '.js', '.json'];
+  const extensions = ['.ts', '.tsx', '.js', '.jsx', '.json'];
   const candidates = [
     path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'),
     path.replace(/\.js$/, '.tsx'),
     path,
+    path.replace(/\.js$/, '.jsx'),
     ...extensions.map((extension) => path + extension),
     ...extensions.map((extension) => join(path, `index${extension}`)),
   ];
