@@ -1,3 +1,4 @@
+import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { requirePeer } from '../support/packages';
 import { findCompilerOptions } from './tsconfig';
 
@@ -14,9 +15,9 @@ export function loadSwc(): Swc {
 }
 
 /** JavaScript with an inline source map. Types are not checked. */
-export function compile(file: string, format: 'module' | 'commonjs'): string {
+export function compile(file: string, format: 'module' | 'commonjs', options = findCompilerOptions(file)): string {
   try {
-    return transform(file, format);
+    return transform(file, format, options);
   } catch (error) {
     // After the excerpt of the user's code comes swc's own, native trace.
     if (error instanceof Error) error.message = error.message.replace(/\s+Caused by:\s+Syntax Error[^]*/, '');
@@ -24,10 +25,12 @@ export function compile(file: string, format: 'module' | 'commonjs'): string {
   }
 }
 
-function transform(file: string, format: 'module' | 'commonjs'): string {
-  const options = findCompilerOptions(file);
+function transform(file: string, format: 'module' | 'commonjs', options: CompilerOptions): string {
   const usesLegacyDecorators = options.experimentalDecorators === true;
   const definesFields = options.useDefineForClassFields ?? !TARGET_BEFORE_ES2022.test(String(options.target));
+  // "preserve" leaves JSX to the next tool, which is this one.
+  const importsJsxRuntime =
+    String(options.jsx).startsWith('react-jsx') || (options.jsx !== 'react' && Boolean(options.jsxImportSource));
   return loadSwc().transformFileSync(file, {
     swcrc: false,
     sourceMaps: 'inline',
@@ -43,7 +46,7 @@ function transform(file: string, format: 'module' | 'commonjs'): string {
         useDefineForClassFields: definesFields as boolean,
         verbatimModuleSyntax: options.verbatimModuleSyntax === true,
         react: {
-          runtime: String(options.jsx).startsWith('react-jsx') ? 'automatic' : 'classic',
+          runtime: importsJsxRuntime ? 'automatic' : 'classic',
           importSource: options.jsxImportSource as string | undefined,
           pragma: options.jsxFactory as string | undefined,
           pragmaFrag: options.jsxFragmentFactory as string | undefined,
