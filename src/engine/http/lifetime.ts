@@ -49,6 +49,9 @@ export class Lifetime implements OpenRequest {
   /** Replied or left. */
   hasEnded = false;
   isAborted = false;
+  /** Called once nothing is left to do, clean-ups included. */
+  onDone: Listener | undefined;
+
   readonly #transport: Transport;
   /** Pieces of work that have not ended. The dispatcher's is the first. */
   #running = 1;
@@ -300,6 +303,7 @@ export class Lifetime implements OpenRequest {
     this.#unlist();
     if (this.#isCounted) this.#appRequests?.remove();
     this.#isCounted = false;
+    this.onDone?.();
   }
 
   #unlistIfOutOfReach(): void {
