@@ -1,6 +1,7 @@
 import { fault } from '../../engine/errors/faults';
 import { warnProcess } from '../../engine/errors/warnings';
 import { formatPath } from '../../engine/support/source';
+import { projectFiles } from './files';
 
 const DEADLOCK_FIX =
   'It, or a file that it imports, may import the module that is awaiting the app. Move what they share to a file of its own.';
@@ -14,18 +15,16 @@ export function guardAgainstDeadlock<T>(file: string, loading: Promise<T>): Prom
   const place = { label: formatPath(file) };
   return new Promise((resolve, reject) => {
     const fail = (): void => reject(fault('ERR_LOAD', 'A file never finishes loading', place, DEADLOCK_FIX));
+    const warn = (): void =>
+      warnProcess({
+        code: 'WARN_SLOW_LOAD',
+        problem: 'A file is taking long to load',
+        places: [place],
+        fix: DEADLOCK_FIX,
+      });
     // An open handle keeps the process from running dry, and then time is the only sign.
-    const timer = setTimeout(
-      () =>
-        warnProcess({
-          code: 'WARN_SLOW_LOAD',
-          problem: 'A file is taking long to load',
-          places: [place],
-          fix: DEADLOCK_FIX,
-        }),
-      SLOW_IMPORT_MS,
-    );
-    timer.unref();
+    // A bundle may be starting on workerd, which allows no timer outside a request.
+    const timer = projectFiles.get().embedded ? undefined : setTimeout(warn, SLOW_IMPORT_MS).unref();
     const stopGuarding = (): void => {
       clearTimeout(timer);
       pendingImports.delete(fail);
