@@ -51,6 +51,15 @@ const UPGRADE_ON_OWN_SERVER = UPGRADE_WITH_BODY.replace(
   const { port } = server.address();`,
 );
 
+const BESIDE_ANOTHER_LISTENER = `async function main(app) {
+  const { once } = require('node:events');
+  app.router.any('/live', (socket) => socket.send('hello'), 'UPGRADE');
+  const server = require('node:http').createServer(app.handler).on('upgrade', app.upgrade).on('upgrade', () => {});
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const [{ data }] = await once(new WebSocket('ws://127.0.0.1:' + server.address().port + '/live'), 'message');
+  return data;
+}`;
+
 const POOLED_CALLBACK = `async function main(app) {
   const { AsyncLocalStorage, AsyncResource } = require('node:async_hooks');
   const [request, tenant] = [new AsyncLocalStorage(), new AsyncLocalStorage()];
@@ -129,6 +138,8 @@ for (const [name, runtime] of Object.entries({ ...NODES, Bun: OTHERS.Bun })) {
 }
 
 for (const [name, runtime] of Object.entries(OTHERS)) {
+  test(`a WebSocket beside another upgrade listener on ${name}`, () =>
+    expectResult(runtime, BESIDE_ANOTHER_LISTENER, 'hello'));
   test(`a POST that offers h2c on ${name}`, async () => {
     await expectResult(runtime, UPGRADE_WITH_BODY, ['ab', 'ab', 'ab', 'ab', '']);
     const lateChunks = name === 'Deno' ? '400' : 'ab';

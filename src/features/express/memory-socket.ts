@@ -1,9 +1,11 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Duplex, type Writable } from 'node:stream';
+import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange, NodeObjects } from '../../engine/http/exchange';
 import { ignore } from '../../engine/support/promises';
 import type { OnHead } from '../../engine/transports/bridging';
+import { findHostName, IS_WORKERD } from '../running/host';
 
 const END_OF_HEAD = '\r\n\r\n';
 /** They describe a connection, and a Response has none. */
@@ -29,7 +31,13 @@ export class MemorySocket extends Duplex {
 
   /** A request without a body yet, and its response. */
   open(hasBody: boolean): NodeObjects {
+    // Its ServerResponse takes no socket.
+    if (IS_WORKERD) {
+      const problem = `Express and Connect middleware and ctx.node do not work on ${findHostName()}.`;
+      throw new RouterError('ERR_MIDDLEWARE', `${problem} Write the middleware as (ctx, next) => next().`);
+    }
     const exchange = this.#exchange;
+
     const { method, target, host } = exchange;
     const headers: Record<string, string | undefined> = { host, ...Object.fromEntries(exchange.headers()) };
     // Body parsers look for one of these two.

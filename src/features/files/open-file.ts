@@ -2,8 +2,10 @@ import { closeSync, constants, existsSync, fstatSync, open, read, realpath, type
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { HttpError } from '../../engine/errors/http-errors';
+import { RouterError } from '../../engine/errors/router-error';
 import { warnProcess } from '../../engine/errors/warnings';
 import { getCode } from '../../engine/support/thrown';
+import { findHostName, IS_WORKERD } from '../running/host';
 import type { ByteRange } from './byte-range';
 
 export const CHUNK_BYTES = 64 * 1024;
@@ -65,6 +67,13 @@ export async function openFile(path: string, root: string | undefined): Promise<
   try {
     return new OpenFile(await openPath(root === undefined ? path : await findInRoot(path, root), READ_FLAGS));
   } catch (error) {
+    // A 404 would hide that no file of the project is there.
+    if (IS_WORKERD) {
+      const problem = `file() cannot read ${JSON.stringify(path)} on ${findHostName()}, which has no disk.`;
+      throw new RouterError('ERR_REPLY', `${problem} Serve it as a static asset, or return its bytes.`, {
+        cause: error,
+      });
+    }
     if (!NO_FILE_CODES.includes(getCode(error))) throw error;
     if (root !== undefined) warnIfMissing(root);
     throw new HttpError(404);

@@ -1,10 +1,14 @@
 import { requireFromProject } from '../../engine/errors/missing-peer';
+import { IS_WORKERD } from '../running/host';
 
 type Ws = typeof import('ws');
 
 let ws: Ws | undefined;
 
 export function hasWs(): boolean {
+  // ws may not even load there, and no handshake gets as far as needing it.
+  if (IS_WORKERD) return true;
+
   try {
     loadWs();
     return true;

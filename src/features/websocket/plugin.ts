@@ -1,9 +1,13 @@
 import type { Host, Plugin } from '../../core/app/plugin';
 import type { RouteInfo } from '../../core/app/route-info';
+import type { Table } from '../../core/table/table';
 import { allMetadata } from '../../engine/declarations/metadata';
+import { HttpError } from '../../engine/errors/http-errors';
 import type { Warn } from '../../engine/errors/warnings';
+import type { Context } from '../../engine/http/context';
 import { isUpgradeRoute } from '../../engine/route/fields';
 import { Lazy } from '../../engine/support/slot';
+import { findHostName, IS_WORKERD } from '../running/host';
 import { hasWs, loadWs } from './load-ws';
 
 const upgradesModule = new Lazy(() => require('./upgrades') as typeof import('./upgrades'));
@@ -19,6 +23,7 @@ export const webSocketPlugin: Plugin = {
     host.onRoute((route) => {
       if (isUpgradeRoute(route.record) && !hasWs()) reportMissingWs(route, host.warn);
     });
+    if (findHostName()) host.chooseTable(refuseUnservedHandshake);
     host.onUpgrade((...args) => upgradesModule.get().serveUpgrade(...args));
     host.onServer((server, transport) => {
       // A listener changes how node:http treats every upgrade, so there is none until a route needs it.
@@ -31,6 +36,19 @@ export const webSocketPlugin: Plugin = {
     });
   },
 };
+
+/** Where a host hands over no socket, the usual 426 would ask the client for what it has just sent. */
+function refuseUnservedHandshake(table: Table, ctx: Context, hostname: string | undefined): Table {
+  if (!table.hasUpgradeRoutes || ctx.exchange.switchProtocols) return table;
+  const isHandshake = ctx.method === 'GET' && ctx.header('upgrade')?.toLowerCase() === 'websocket';
+  // On workerd no request could follow a 426.
+  const isForSocket = isHandshake || (IS_WORKERD && !table.match(ctx.method, ctx.target, hostname));
+  if (!isForSocket || !table.matchUpgrade(ctx.target, hostname)) return table;
+  throw new HttpError(
+    501,
+    `WebSockets need app.listen or app.upgrade, and this app runs on ${findHostName()} without them.`,
+  );
+}
 
 /** False while the table has a fault, which each request reports. */
 function hasUpgradeRoutes(host: Host): boolean {

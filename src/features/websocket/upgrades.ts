@@ -46,7 +46,10 @@ export function listenForUpgrades(server: HttpServer, { dispatcher, upgrade }: N
 }
 
 function isForRoute(dispatcher: RequestDispatcher, req: IncomingMessage): boolean {
-  return isHandshake(req) && dispatcher.takesUpgrade(new NodeExchange(req, new ServerResponse(req)));
+  if (!isHandshake(req)) return false;
+  // It is only matched, as a request whose socket could be taken over.
+  const exchange = Object.assign(new NodeExchange(req, new ServerResponse(req)), { switchProtocols: () => undefined });
+  return dispatcher.takesUpgrade(exchange);
 }
 
 function dispatch(dispatcher: RequestDispatcher, req: IncomingMessage, socket: Duplex, head: Buffer): void {
