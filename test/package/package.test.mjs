@@ -5,6 +5,7 @@ import { describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import './bundle.test.mjs';
 import './client.test.mjs';
+import './hosts.test.mjs';
 import './inference.test.mjs';
 import './init.test.mjs';
 import './overrides.test.mjs';
