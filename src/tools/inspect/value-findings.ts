@@ -159,15 +159,16 @@ function checkLoaderKey(checked: WrittenValue): TypeProblem | undefined {
 function checkGivenType(checked: WrittenValue): TypeProblem | undefined {
   const { value, node, compiler } = checked;
   const { checker } = compiler;
-  const { load } = value.declaration.options;
+  const { load, schema } = value.declaration.options;
   const loader = load && findLoader(checked);
   const given = load
     ? loader && checker.getAwaitedType(checker.getReturnTypeOfSignature(loader))
-    : findSchemaOutput(checked);
+    : (findSchemaOutput(checked) ?? findNamedClass(checked));
   const findConflict = createConflictFinder(compiler, { countsNull: compiler.isStrict });
   const conflict = given && findConflict(checker.getNonNullableType(given), checker.getTypeAtLocation(node));
   if (!conflict) return undefined;
-  const giver = load ? 'loader' : 'schema';
+  const reader = schema ? 'schema' : 'class';
+  const giver = load ? 'loader' : reader;
   return [
     MISMATCH,
     `does not get its declared type from its ${giver}: ${conflict}`,
@@ -180,6 +181,15 @@ function findSchemaOutput({ value: { declaration }, node, compiler }: WrittenVal
   return listDecoratorCalls(compiler, node, declaration.decorator)
     .flatMap((call) => call.arguments.map((argument) => compiler.checker.getTypeAtLocation(argument)))
     .map((type) => findPart(compiler, findPart(compiler, type, 'schema') ?? type, '~standard', 'types', 'output'))
+    .find(Boolean);
+}
+
+/** The instance that `@Body(Note)` or `@Query({ type: Note })` gives. */
+function findNamedClass({ value, node, compiler }: WrittenValue): ts.Type | undefined {
+  if (!(value.type instanceof ClassReader) || value.declaration.options.schema) return undefined;
+  return listDecoratorCalls(compiler, node, value.declaration.decorator)
+    .flatMap((call) => call.arguments.map((argument) => compiler.checker.getTypeAtLocation(argument)))
+    .map((type) => findPart(compiler, type, 'prototype') ?? findPart(compiler, type, 'type', 'prototype'))
     .find(Boolean);
 }
 

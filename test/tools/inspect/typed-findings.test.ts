@@ -41,3 +41,22 @@ test('a project without strict null checks need not declare that a field may be 
   const files = { 'src/notes.ts': source, 'tsconfig.json': LEGACY.replace('"strict":true', '"strict":false') };
   expect(await routemark(typeScriptProject(files, PACKAGES), 'check', 'src')).toMatchObject({ status: 0, stderr: '' });
 });
+
+test('a class that does not give the declared type is a finding', async () => {
+  const source = `import { IsString } from 'class-validator';
+    import { Body, Post } from 'routemark';
+    class Note { @IsString() title!: string }
+    class User { @IsString() name!: string }
+    export class Notes {
+      @Post('/a') wrong(@Body(User) note: Note) {}
+      @Post('/b') right(@Body(Note) note: { title: string }) {}
+      @Post('/c') partly(@Body(Note, { partial: true }) note: Partial<Note>) {}
+    }`;
+  const { stdout, stderr } = await routemark(
+    typeScriptProject({ 'src/notes.ts': source, 'tsconfig.json': LEGACY }, PACKAGES),
+    'check',
+    'src',
+  );
+  expect(stderr).toMatch(/from its class: "title" is missing.*\n.*Notes\.wrong/);
+  expect(stdout).toContain(' 1 finding');
+});
