@@ -41,7 +41,9 @@ export class Paths {
         const key = method.toLowerCase();
         if (item[key]) {
           const reason = this.#explainLoss(route.record, this.#recordsByOperation.get(item[key])!);
-          if (reason) warn(`${method} ${path} is left out, as ${reason}`);
+          const { version } = route.record;
+          const ofVersion = version ? `version ${version.join(', ')} of ` : '';
+          if (reason) warn(`${ofVersion}${method} ${path} is left out, as ${reason}`);
           continue;
         }
         if (params.some((param) => names.get(param) !== param.name)) {
@@ -69,7 +71,8 @@ export class Paths {
     if (this.#isOneVersion) {
       if (holder.version && !loser.version && holder.path === loser.path) return undefined;
     } else if (String(loser.version) !== String(holder.version)) {
-      return 'a route of another version has that template. --for-version picks one version';
+      const winner = holder.version ? `version ${holder.version.join(', ')}` : 'a route without a version';
+      return `${winner} has that template. --for-version picks one version`;
     }
     return 'a higher-ranked route has that template';
   }
