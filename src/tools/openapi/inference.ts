@@ -36,17 +36,27 @@ export class Inference {
     return new SentReplies(this.#declarations, route, output).describe(handler, describeError, namesSuccess);
   }
 
-  /** Gives the new components of classes the JSDoc of their members, and the names of their enums. */
+  /** Gives the new components of classes the JSDoc of their members, the names of their enums, and unrecorded types. */
   describeMembers(output: SchemaOutput): void {
     const { schemas } = output;
+    const { compiler } = this.#declarations;
     for (const [component, model] of schemas.classesByName) {
       const properties = (schemas.named.get(component)!.properties ?? {}) as Record<string, Json>;
       const instance = this.#declarations.findInstanceType(model.type);
-      for (const { name, key } of listFields(model)) {
-        const symbol = Object.hasOwn(properties, key) && instance?.getProperty(name);
-        if (!symbol) continue;
-        const description = this.#declarations.compiler.readDocumentation(symbol);
-        properties[key] = { ...this.#nameEnum(properties[key]!, symbol, output), ...(description && { description }) };
+      for (const { name, key, transforms } of listFields(model)) {
+        if (!Object.hasOwn(properties, key)) continue;
+        const symbol = instance?.getProperty(name);
+        // A @Transform has a warning of its own.
+        const isUntyped = model.direction === 'output' && transforms.length === 0 && leavesOpen(properties[key]!);
+        if (!symbol) {
+          if (isUntyped) output.warn(`the type of ${model.type.name}.${name} is unknown. Name it with @Type`);
+          continue;
+        }
+        const schema = isUntyped
+          ? new SentSchema(this.#declarations, output).describe(compiler.checker.getTypeOfSymbol(symbol))
+          : this.#nameEnum(properties[key]!, symbol, output);
+        const description = compiler.readDocumentation(symbol);
+        properties[key] = { ...schema, ...(description && { description }) };
       }
     }
     schemas.classesByName.clear();
@@ -80,4 +90,9 @@ export class Inference {
     const named = { ...(values.includes(null) ? orNull(reference) : reference), ...rest };
     return schema.items ? { ...schema, items: named } : named;
   }
+}
+
+/** Whether it says nothing of a value, or of the items of a collection. */
+function leavesOpen(schema: Json): boolean {
+  return Object.keys(schema.items ?? schema.additionalProperties ?? schema).length === 0;
 }
