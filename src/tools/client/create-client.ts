@@ -16,16 +16,24 @@ type Get<T, Key> = T[keyof T & Key];
 type Content<T> = T extends { content: infer Media } ? Media[keyof Media] : undefined;
 type Body<T> = T extends { requestBody: infer Sent } ? { body: Content<Sent> } : { body?: Content<Get<T, 'requestBody'>> };
 type Init<T> = Omit<FetchOptions<T>, 'body' | 'parseAs'> & Body<T>;
-type Inits<T> = {} extends Init<T> ? [init?: Init<T>] : [init: Init<T>];
+type Inits<T, As> = {} extends Init<T> ? [init?: Init<T> & { parseAs?: As }] : [init: Init<T> & { parseAs?: As }];
 type Result<T, As> =
   | { data: ParseAsResponse<Content<Get<Get<T, 'responses'>, Success>>, { parseAs: As }>; error?: never; response: Response }
   | { data?: never; error: Content<Get<Get<T, 'responses'>, Exclude<keyof Get<T, 'responses'>, Success | Redirect>>>; response: Response };
+type PathOf<M extends Method> = ClientPathsWithMethod<Client<paths>, M> & keyof paths;
 // openapi-fetch's own methods let unknown fields pass, and lose tuples and a Blob's methods. Only as overloads do these fit its Client.
-type Send<M extends Method, Paths extends keyof paths = ClientPathsWithMethod<Client<paths>, M>> = {
-  <P extends Paths, As extends ParseAs>(path: P, init: Init<Get<paths[P], M>> & { parseAs: As }): Promise<Result<Get<paths[P], M>, As>>;
-  <P extends Paths>(path: P, ...init: Inits<Get<paths[P], M>>): Promise<Result<Get<paths[P], M>, 'json'>>;
+// No call has the length of the first, so a wrong one gets a single message.
+type Send<M extends Method, Paths extends keyof paths = PathOf<M>> = {
+  (...unused: [never, never, never, never]): never;
+  <P extends Paths, As extends ParseAs = 'json'>(path: P, ...init: Inits<Get<paths[P], M>, As>): Promise<Result<Get<paths[P], M>, As>>;
 };
-type Api = Omit<Client<paths>, Uppercase<Method>> & { [M in Method as Uppercase<M>]: Send<M> };
+type SendAny = {
+  (...unused: [never, never, never, never]): never;
+  <M extends Method, P extends PathOf<M>, As extends ParseAs = 'json'>(method: M, path: P, ...init: Inits<Get<paths[P], M>, As>): Promise<Result<Get<paths[P], M>, As>>;
+};
+// TRACE, which fetch cannot send, keeps its type: wrappers such as openapi-react-query infer the paths from it.
+type Sendable = Exclude<Method, 'trace'>;
+type Api = Omit<Client<paths>, Uppercase<Sendable> | 'request'> & { [M in Sendable as Uppercase<M>]: Send<M> } & { request: SendAny };
 type Values = Record<string, unknown>;
 type Call = { params?: { query?: Values; header?: Values }; headers?: Record<string, string>; parseAs?: string };
 type Rules = { inJson?: string[]; sentAs?: string; readAs?: string; spans?: string[]; joins?: [string, string][] };
