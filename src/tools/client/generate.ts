@@ -1,5 +1,6 @@
 import type { App } from '../../core/app/app';
 import { getHost, type Host } from '../../core/app/plugin';
+import type { Warning } from '../../engine/errors/warnings';
 import { formatTemplate } from '../../engine/pattern/variants';
 import { toList } from '../../engine/support/lists';
 import { isFromRoute } from '../../engine/values/value-plan';
@@ -14,17 +15,24 @@ import { SchemaTypes, writeBlock, writeMember } from './schema-types';
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 /** What the document warns that it cannot say, and the client does all the same. */
 const NO_LOSS = /may span segments|items\[0\]\[id\]/;
+const SECOND_NAME = /its schema \S+ is called (\w+),/;
 
 /**
  * The text of the app's client, and a line for each type that it cannot express. The app logs those of its document.
  * @param version of the API, if the client is for one
+ * @param previous the text that this one replaces
  */
-export async function generateClient(app: App, version?: string): Promise<{ text: string; warnings: string[] }> {
+export async function generateClient(
+  app: App,
+  version?: string,
+  previous = '',
+): Promise<{ text: string; warnings: string[] }> {
   await app.preload();
   const host = getHost(app);
-  const quietHost: Host = { ...host, warn: (warning) => NO_LOSS.test(warning.problem) || host.warn(warning) };
+  const held: Warning[] = [];
+  const quietHost: Host = { ...host, warn: (warning) => held.push(warning) };
   const document = await withCompiler(host, 'the types of replies are unknown', (declarations) =>
-    buildDocument(quietHost, findInfo(host), {}, declarations && new Inference(declarations), version),
+    buildDocument(quietHost, findInfo(host), {}, declarations && new Inference(declarations), version, true),
   );
   const versionHeader = version === undefined ? undefined : host.options.versions?.header;
   const pathRules = listPathRules(host, version);
@@ -49,6 +57,11 @@ export async function generateClient(app: App, version?: string): Promise<{ text
     const warn = (problem: string): unknown => warnings.add(`${name}: ${problem}.`);
     return writeMember(name, types.write({ $ref }, warn), true, schema);
   });
+  for (const warning of held.filter(({ problem }) => !NO_LOSS.test(problem))) {
+    // A second name that had this type before has not moved.
+    const alias = `$${SECOND_NAME.exec(warning.problem)?.[1] ?? ''}`;
+    if (!previous.includes(`type ${alias} = ${types.aliases.get(alias)};`)) host.warn(warning);
+  }
   const parts = [
     HEAD,
     `export interface paths ${writeBlock(paths)}`,

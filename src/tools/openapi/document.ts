@@ -15,8 +15,6 @@ import { Paths } from './paths';
 import { describeVersions, putDefaultFirst } from './route-fields';
 import { hideCircles, Schemas } from './schemas';
 
-const RENAME = 'A new route may swap the names. Give each its own, as a subclass does for a request and a reply.';
-
 /** OpenAPI's Info Object. */
 export interface OpenApiInfo {
   readonly title: string;
@@ -63,12 +61,13 @@ export function buildDocument(
   given: Json,
   inference?: Inference,
   version?: string,
+  isForTypes = false,
 ): OpenApiDocument {
   const { info: _info, error, ...own } = host.options.openapi ?? {};
   const fields: Json = { ...own, ...given };
 
   const components = merge((own.components ?? {}) as Json, (given.components ?? {}) as Json) as Record<string, Json>;
-  const schemas = new Schemas(Object.keys(components.schemas ?? {}));
+  const schemas = new Schemas(Object.keys(components.schemas ?? {}), isForTypes);
   const paths = new Paths(version !== undefined);
   const warnings = new Set<string>();
 
@@ -97,7 +96,7 @@ export function buildDocument(
       describeOperation({ route, error, inference, method, ofVersions }, names, { schemas, warn }),
     );
     inference?.describeMembers({ schemas, warn });
-    for (const clash of schemas.clashes.splice(0)) warn(clash, RENAME);
+    for (const clash of schemas.clashes.splice(0)) warn(...clash);
   }
   hideCircles(schemas);
   addDiscriminators([paths.items, ...schemas.named.values()], schemas);

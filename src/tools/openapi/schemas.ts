@@ -1,7 +1,7 @@
 import { toList } from '../../engine/support/lists';
 import { capitalize } from '../../engine/support/text';
 import { getMessage } from '../../engine/support/thrown';
-import { isObject } from '../../engine/support/type-guards';
+import { isObject, isPlainObject } from '../../engine/support/type-guards';
 import type { StandardSchema } from '../../engine/values/standard-schema';
 import type { ClassModel, Direction } from '../../features/models/class-model';
 import type { Components, Json, WarnOfOmission } from '../../features/models/schema/json-schema';
@@ -21,6 +21,13 @@ const COUNTED_NAME = /^(?:__schema)?\d+$/;
 // A reference into the same schema: `#` or `#/$defs/Name`, then the rest of the pointer.
 const LOCAL_REF = /^#(?!\/components\/)(?:\/\$defs\/(?<definition>[^/]+))?(?<rest>.*)$/;
 
+const UNORDERED_LISTS = ['enum', 'required', 'type'];
+const UNSEEN_BY_TYPES =
+  /^(?:(?:min|max)(?:imum|Length)|exclusiveM..imum|multipleOf|uniqueItems|pattern|format|examples|default|description)$/;
+const RENAME = 'A new route may swap the names. Give each its own.';
+const SPLIT =
+  'The first route to use it gets the plain name, so a new route may swap them. To fix the names, declare the reply as a subclass.';
+
 /** The first of `name`, `name_2`, `name_3` and so on that is free. */
 export function findFreeName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
@@ -39,7 +46,10 @@ export class Schemas implements Components {
   /** The components that were made from the decorators of a class. */
   readonly classesByName = new Map<string, ClassModel>();
   /** The names that two schemas wanted, as problems to warn of. */
-  readonly clashes: string[] = [];
+  readonly clashes: [problem: string, fix: string][] = [];
+  readonly #isForTypes: boolean;
+  /** The name that each component would have taken next, which tells a request's from a reply's. */
+  readonly #spareNames = new Map<string, string | undefined>();
   readonly #reserved: readonly string[];
   /** Each component as it was built, in JSON. Empty while it is being built. */
   readonly #textsByName = new Map<string, string>();
@@ -49,7 +59,9 @@ export class Schemas implements Components {
   /** A zod set or map has its values converted apart, and they may hold it again. */
   readonly #converting = new Set<StandardSchema>();
 
-  constructor(reserved: readonly string[]) {
+  /** @param isForTypes two schemas of one name are one component if they give the same type */
+  constructor(reserved: readonly string[], isForTypes = false) {
+    this.#isForTypes = isForTypes;
     this.#reserved = reserved;
   }
 
@@ -66,8 +78,9 @@ export class Schemas implements Components {
     const name = wanted.find((each) => !isTaken(each)) ?? findFreeName(wanted[0]!, isTaken);
     this.#namesByKey.set(id, name);
     this.#textsByName.set(name, '');
+    this.#spareNames.set(name, wanted[1]);
     const schema = build();
-    const text = JSON.stringify(schema);
+    const text = JSON.stringify(schema, (keyword, value: unknown) => this.#normalize(keyword, value));
     const twin = wanted.find((each) => this.#textsByName.get(each) === text.replaceAll(`/${name}"`, `/${each}"`));
     if (twin !== undefined) {
       this.#textsByName.delete(name);
@@ -79,7 +92,10 @@ export class Schemas implements Components {
     const [first] = toList(key);
     if (isClassModel(first)) this.classesByName.set(name, first);
     if (wanted.some((each) => each !== name && this.#textsByName.has(each)) && name !== wanted[0]) {
-      this.clashes.push(`its schema ${wanted[0]} is called ${name}, as another has that name`);
+      const spare = this.#spareNames.get(wanted[0]!);
+      const isSplit = name === wanted[1] && spare !== undefined && spare !== name;
+      const reason = isSplit ? 'it differs between a request and a reply' : 'another has that name';
+      this.clashes.push([`its schema ${wanted[0]} is called ${name}, as ${reason}`, isSplit ? SPLIT : RENAME]);
     }
     return { $ref: COMPONENTS + name };
   }
@@ -107,6 +123,20 @@ export class Schemas implements Components {
     } finally {
       this.#converting.delete(schema);
     }
+  }
+
+  /** A replacer under which schemas that mean the same have one text. */
+  #normalize(keyword: string, value: unknown): unknown {
+    if (isPlainObject(value)) {
+      // The enums of a request's class get their names later.
+      const target = this.resolve(value);
+      const entries = Object.entries(target.enum ? { ...target, ...value, $ref: undefined } : value);
+      return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+    }
+    if (Array.isArray(value) && UNORDERED_LISTS.includes(keyword)) return value.toSorted();
+    if (!this.#isForTypes || value === 'binary') return value;
+    if (keyword === 'type' && value === 'integer') return 'number';
+    return UNSEEN_BY_TYPES.test(keyword) ? undefined : value;
   }
 
   /** A number for each part of a key, so that two lists of the same parts are one key. */

@@ -45,7 +45,7 @@ describe('the client of an app', () => {
 
   test('warns only of what it loses, with the route', () => {
     expect(stderr.trim().split('\n')).toEqual([
-      expect.stringMatching(/GET \/price is left out.*--for-version/),
+      expect.stringMatching(/version 2 of GET \/price is left out, as version 1 has.*--for-version/),
       expect.stringMatching(/GET \/shapes: a type that holds itself/),
     ]);
   });
@@ -71,7 +71,14 @@ describe('the client of an app', () => {
         declaration: true,
         outDir: 'web',
       };
-      expect(compileFile(cwd, 'src/calls.ts', { ...STRICTEST, ...options })).toEqual({ status: 0, stdout: '' });
+      // The app comes along, for its @Query(zodSchema).
+      const wrong =
+        "import './app.js'; import './calls.js'; import { createClient } from './api.js';\ncreateClient().POST('/orders', { body: { name: 1 } });";
+      writeFileSync(join(cwd, 'src/wrong.ts'), wrong);
+      const { stdout } = compileFile(cwd, 'src/wrong.ts', { ...STRICTEST, ...options, experimentalDecorators: true });
+      expect(stdout.trim()).toMatch(
+        /^src.wrong\.ts\(2,\d+\): error TS2322: Type 'number' is not assignable to type 'string'\.$/,
+      );
     },
     TIMEOUT,
   );
@@ -115,3 +122,32 @@ test('--out is required', async () => {
   const { status, stderr } = await routemark(installed({}), 'client', 'app.js');
   expect([status, stderr]).toEqual([2, expect.stringContaining('--out is missing')]);
 });
+
+test(
+  'a class that is read and returned splits only if its types differ, and warns only when a name may have moved',
+  async () => {
+    const source = `import { IsIn, IsInt, Length } from 'class-validator';
+    import { Body, Post } from 'routemark';
+    class Filter { @IsIn(['open', 'closed']) state!: 'open' | 'closed'; @Length(1, 9) by!: string; @IsInt() at!: number }
+    class Task { @IsInt() rank: number = 1 }
+    export class Tasks {
+      @Post('/filters') filter(@Body(Filter) filter: Filter) { return filter; }
+      @Post('/tasks') add(@Body(Task) task: Task) { return task; }
+    }`;
+    const cwd = typeScriptProject({ 'src/tasks.ts': source }, [
+      '@swc/core',
+      'typescript',
+      'class-validator',
+      'class-transformer',
+    ]);
+    const run = async () => (await routemark(cwd, 'client', 'src', '--out', 'api.ts')).stderr.trim();
+    expect(await run()).toMatch(/^.*Task is called TaskOutput, as it differs between a request and a reply.*$/);
+    expect(await run()).toBe('');
+    writeFileSync(
+      join(cwd, 'src/tasks.ts'),
+      source.replace("@Post('/filters')", "@Post('/a') first() { return new Task(); } $&"),
+    );
+    expect(await run()).toContain('Task is called TaskInput');
+  },
+  TIMEOUT,
+);
