@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
-import { Duplex, type Readable } from 'node:stream';
+import { Duplex, Readable } from 'node:stream';
 import { Exchange, type NodeBridge } from '../../http/exchange';
 import type { OpenRequests } from '../../http/open-requests';
 import { joinHeader } from '../../http/response/headers';
@@ -84,7 +84,8 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   get consumed(): ExtendedRequest | undefined {
-    return this.#req.readableEnded ? this.#req : undefined;
+    const req = this.#req;
+    return req.readableEnded && !isBornEnded(req) ? req : undefined;
   }
 
   header(name: string): string | undefined {
@@ -101,7 +102,7 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   body(): Readable {
-    return this.#req;
+    return isBornEnded(this.#req) ? Readable.from([], { objectMode: false }) : this.#req;
   }
 
   discardBody(): void {
@@ -193,6 +194,11 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
     socket.once('close', cutOff);
     req.once('close', () => socket.off('close', cutOff));
   }
+}
+
+/** Under `optimizeEmptyRequests`, node:http ends a request without a body before anything has read it. */
+function isBornEnded(req: ExtendedRequest): boolean {
+  return req.readableEnded && req.readableFlowing === null && !req.readableDidRead;
 }
 
 /** Express names the path that it has stripped. Connect and Fastify's middie only keep the URL as it was. */
