@@ -60,9 +60,15 @@ function setUp(host: Host): void {
     const route = findTemplate(ctx.route, ctx.path, host.getTable());
     const metadata = findMetadata();
     if (metadata) metadata.route = route;
-    else findSpan()?.setAttribute('http.route', route);
+    else nameSpan(findSpan(), ctx.method, route);
     return next();
   });
+}
+
+/** Another tracer, such as Sentry's, does not name the span by its route. A name that the user gave it stays. */
+function nameSpan(span: (Span & { name?: string }) | undefined, method: string, route: string): void {
+  span?.setAttribute('http.route', route);
+  if ((span?.name ?? method).startsWith(method)) span?.updateName(`${method} ${route}`);
 }
 
 /** The spelling of the route that the request took, without requirements: `/users/{id}`. */

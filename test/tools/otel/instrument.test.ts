@@ -43,3 +43,21 @@ test("instrumentation-http's spans and metrics get the route, and an unexpected 
     metrics: ['/stream', '/users/{id}', '/users/{id}/{tab}'],
   });
 });
+
+test.each([
+  ['GET', 'GET /trams/{id}'],
+  ['nightly job', 'nightly job'],
+])('the span %j of another tracer ends as %j', async (name, expected) => {
+  const main = `
+    const { NodeTracerProvider } = require('@opentelemetry/sdk-trace-node');
+    new NodeTracerProvider().register();
+    require('routemark').createApp({}).then((app) => {
+      require('routemark/otel').instrument(app).router.get('/trams/{id}', () => 'ok');
+      require('@opentelemetry/api').trace.getTracer('other').startActiveSpan('${name}', async (span) => {
+        await app.request('/trams/4');
+        console.log(span.name);
+      });
+    });`;
+  const { stdout } = await startNode(['-e', main], installed({}, ['@opentelemetry'])).exited;
+  expect(stdout.trim()).toBe(expected);
+});
