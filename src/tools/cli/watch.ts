@@ -2,10 +2,11 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, watch, type FSWatcher, type WatchEventType } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { holdsName, isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../../core/finder/files';
+import { isIgnored, isInside, JSON_FILE, SCRIPT_FILE, tryStat } from '../../core/finder/files';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
 import { walkFolder } from '../support/walk-folder';
+import { findInput } from './build-output';
 import { EXIT_SUCCESS } from './command';
 import { findLinkedPackages, needsBuild } from './linked-packages';
 import { complain } from './output';
@@ -43,6 +44,7 @@ export async function supervise(
   const root = findFolderToWatch(resolve(source));
   // A package stays once it is known: while its importer is being rebuilt, nothing may name it.
   const linkedPackages = new Set<string>();
+  const changedFiles = new Set<string>();
   let stoppingServer: ChildProcess | undefined;
   let clientWriter: ChildProcess | undefined;
   let port = firstPort;
@@ -105,17 +107,23 @@ export async function supervise(
 
   function onChange(file: string, event: WatchEventType): void {
     if (isIgnored(basename(file)) || (clientFile && file === resolve(clientFile))) return;
-    if (tryStat(file)?.isDirectory()) {
-      // Windows reports a change of a folder for any file that is written in it, a log too.
-      if (event === 'change') return;
-      // A new folder is watched before it is read, so that no file slips in between.
-      renewWatchers();
-    }
-    if (!needsRestart(file, jsonFiles)) return;
+    const isFolder = tryStat(file)?.isDirectory();
+    // Windows reports a change of a folder for any file that is written in it, a log too.
+    if (isFolder && event === 'change') return;
+    // A new folder is watched before it is read, so that no file slips in between.
+    if (isFolder) renewWatchers();
+    const files = isFolder ? [...walkFolder(file)].map(([path]) => path) : [file];
+    const counted = files.filter((each) => needsRestart(each, jsonFiles));
+    if (counted.length === 0) return;
+    for (const each of counted) changedFiles.add(each);
     clearTimeout(settleTimer);
-    settleTimer = setTimeout(() => {
-      restartQueue = restartQueue.then(() => restartServer(file));
-    }, SETTLE_MS);
+    settleTimer = setTimeout(onSettled, SETTLE_MS);
+  }
+
+  function onSettled(): void {
+    const file = findInput([...changedFiles], source, root);
+    changedFiles.clear();
+    if (file) restartQueue = restartQueue.then(() => restartServer(file));
   }
 
   // Made later, it would count as a new folder of code.
@@ -142,12 +150,8 @@ function isReadyMessage(message: unknown): message is ReadyMessage {
   return Boolean((message as Partial<ReadyMessage> | null)?.jsonFiles);
 }
 
-/**
- * A running app may write JSON and make folders. So a JSON file counts only if the app has read it, and a folder only
- * if it holds code. `jsonFiles` is missing before the app has started, when every JSON file and folder counts.
- */
+/** A running app may write JSON, so such a file counts only if the app has read it, or has not started yet. */
 function needsRestart(file: string, jsonFiles: readonly string[] | undefined): boolean {
-  if (tryStat(file)?.isDirectory()) return jsonFiles === undefined || holdsName(file, (name) => SCRIPT_FILE.test(name));
   if (!JSON_FILE.test(file)) return SCRIPT_FILE.test(file);
   return CONFIG_FILE.test(basename(file)) || jsonFiles === undefined || jsonFiles.includes(file);
 }
