@@ -22,6 +22,7 @@ import { hookRuns } from './engine/services/hooks';
 import { factoryWatching } from './engine/services/scopes';
 import { sourceFinder } from './engine/support/source';
 import { bridging } from './engine/transports/bridging';
+import { headHooks } from './engine/transports/node/head';
 import { formReader } from './engine/values/text-value';
 import { bundle } from './features/bundle/bundle';
 import { cachePlugin } from './features/cache/plugin';
@@ -62,6 +63,7 @@ headerOrder.fill(
 );
 responses.fill(() => require('./features/headers/from-response') as typeof import('./features/headers/from-response'));
 bridging.fill(() => require('./features/express/bridge') as typeof import('./features/express/bridge'));
+headHooks.fill(() => require('./features/express/head-hooks') as typeof import('./features/express/head-hooks'));
 savedTables.fill(
   () => require('./features/saved-table/route-data') as typeof import('./features/saved-table/route-data'),
 );

@@ -7,7 +7,7 @@ import { JSON_TYPE } from '../../http/response/reply';
 import { ChunkReader } from '../../http/response/stream';
 import { splitTarget } from '../../route/target';
 import { pump } from '../pump';
-import { prepareForCompression, prepareHead } from './head';
+import { headHooks, prepareHead } from './head';
 
 const IS_NODE = !process.versions.bun && !process.versions.deno;
 const NOT_ASCII = /[\x80-\xff]/;
@@ -37,7 +37,7 @@ function write({ status, headers, body }: Outgoing, res: ServerResponse, exchang
 
   // express-session's hook on `end` saves the session before it lets the last byte go, and reads the length for that.
   const isPlain = res.end === ServerResponse.prototype.end && res.write === ServerResponse.prototype.write && IS_NODE;
-  if (!isPlain && Object.hasOwn(res, 'write')) prepareForCompression(status, headers, res, exchange);
+  if (!isPlain && Object.hasOwn(res, 'write')) headHooks.get().prepareForCompression(status, headers, res, exchange);
   if (!isPlain && !(body instanceof ChunkReader)) {
     res.statusCode = status;
     for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
