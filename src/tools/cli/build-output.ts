@@ -19,8 +19,9 @@ export function findInput(files: readonly string[], source: string, root: string
     const outDirs = configs.flatMap(({ outDir }) => outDir ?? []);
     const unused = new Set<string>();
     return files.find((file) => {
-      if (JSON_FILE.test(file) && tryStat(file) && readFileSync(file, 'utf8').startsWith(ROUTE_CACHE_START))
+      if (JSON_FILE.test(file) && tryStat(file) && readFileSync(file, 'utf8').startsWith(ROUTE_CACHE_START)) {
         return false;
+      }
       const outDir = outDirs.find((folder) => isInside(file, folder));
       const output = outDir ?? findOutput(file, root);
       if (!output || (outDir && mayRunBuild)) return true;
