@@ -20,6 +20,7 @@ export class Lease {
 }`;
 
 const CONTROLLERS = `import { Body, ConstructorParam, Context, Get, Post, Reply, Upgrade, Use, file, fromConnect, sse } from 'routemark';
+import { gzipSync } from 'node:zlib';
 import { IsString } from 'class-validator';
 import { injectable } from 'tsyringe';
 import { z } from 'zod';
@@ -48,6 +49,7 @@ export class Plain {
   @Post('/users') create(@Body() user: NewUser) { return user; }
   @Post('/tags') tag(@Body(z.object({ tag: z.string() })) body: object) { return body; }
   @Post('/bytes') async bytes(ctx: Context) { return new Reply(200, await ctx.bytes(), { 'content-type': 'application/pdf' }); }
+    @Get('/packed') packed() { return new Reply(200, gzipSync('hello'), { 'content-encoding': 'gzip' }); }
   @Post('/parts') async parts(ctx: Context) { const names = []; for await (const part of ctx.parts()) names.push(part.name); return names; }
   @Get('/cookies') cookies(ctx: Context) { ctx.setCookie('a', '1'); ctx.setCookie('b', '2'); return [ctx.cookie('x'), ctx.cookie('y')]; }
   @Get('/link') link(ctx: Context) { return ctx.url('bill', { id: 7, tag: ['a b', 'ü'] }); }

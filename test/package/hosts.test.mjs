@@ -9,6 +9,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { after, before, describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gunzipSync } from 'node:zlib';
 import { HOSTED_APP } from './hosts-app.mjs';
 import { checkout, exec, installed, project } from './workspace.mjs';
 
@@ -137,7 +138,9 @@ const GATEWAY_EVENTS = {
 function fromGatewayResult({ statusCode, body, isBase64Encoded, headers = {}, multiValueHeaders = {}, cookies = [] }) {
   const lists = Object.entries({ 'set-cookie': cookies, ...headers, ...multiValueHeaders });
   const fields = lists.flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
-  return new Response(Buffer.from(body, isBase64Encoded ? 'base64' : 'utf8'), { status: statusCode, headers: fields });
+  const bytes = Buffer.from(body, isBase64Encoded ? 'base64' : 'utf8');
+  const isPacked = new Headers(fields).has('content-encoding');
+  return new Response(isPacked ? gunzipSync(bytes) : bytes, { status: statusCode, headers: fields });
 }
 
 const lambda = (version) => async () => {
@@ -192,8 +195,8 @@ const HOSTS = {
         return [createApp(readEntries('Deno')[1]), installed('.bin/deno'), 'serve', ...flags, 'src/main.ts'];
       }),
   },
-  workerd: { ...WORKER, start: workerd('2026-12-01', ['enable_request_signal']) },
-  'workerd with an older date': { ...WORKER, start: workerd('2025-09-15', ['nodejs_compat', 'enable_request_signal']) },
+  workerd: { ...WORKER, start: workerd('2026-12-01', []) },
+  'workerd with an older date': { ...WORKER, start: workerd('2025-09-15', ['nodejs_compat']) },
   'Lambda with v1 events': { name: 'AWS Lambda', lacks: ['sockets', 'connections'], start: lambda('v1') },
   'Lambda with v2 events': { name: 'AWS Lambda', lacks: ['sockets', 'connections'], start: lambda('v2') },
 };
@@ -268,6 +271,8 @@ for (const [title, { start, name, lacks = [], workers }] of Object.entries(HOSTS
       const response = await host.fetch('/bytes', { method: 'POST', body });
       assert.ok(body.equals(Buffer.from(await response.arrayBuffer())));
     });
+
+    test('a compressed reply is compressed once', async () => assert.deepEqual(await ask('/packed'), [200, 'hello']));
 
     test('an upload', async () => {
       const body = new FormData();

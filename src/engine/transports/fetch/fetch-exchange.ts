@@ -23,6 +23,8 @@ export interface FetchOptions {
   readonly mount?: string;
 }
 
+type ResponseBytes = string | Uint8Array | ReadableStream<Uint8Array> | undefined;
+
 // As a socket's buffer would, so that a short answer of Connect middleware ends before it is read.
 const SOCKET_ROOM = 64 * 1024;
 
@@ -109,7 +111,7 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
         pump(body, this.#respondWithStream(status, toHeadersInit(headers), 0)!, this, false);
         return;
       }
-      this.#answer(status, new Response(toBodyInit(body), { status, headers: toHeadersInit(headers) }));
+      this.#answer(status, createResponse(toBodyInit(body), status, toHeadersInit(headers)));
       this.lifetime.replied();
     } catch (error) {
       this.report(error);
@@ -154,7 +156,7 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
     if (this.method !== 'HEAD' && !isBodiless(status)) {
       this.#responseBody = new ResponseBody(this.lifetime, room, () => this.#leave(undefined));
     }
-    this.#answer(status, new Response(this.#responseBody?.stream, { status, headers }));
+    this.#answer(status, createResponse(this.#responseBody?.stream, status, headers));
     return this.#responseBody;
   }
 
@@ -192,6 +194,11 @@ function feedFrom(request: Request, target: Readable & { complete?: boolean }): 
   target.on('error', ignore).on('close', () => {
     if (!target.complete) reader?.cancel().catch(ignore);
   });
+}
+
+/** Without `encodeBody`, workerd would compress a reply with Content-Encoding a second time. */
+function createResponse(body: ResponseBytes, status: number, headers: ResponseInit['headers']): Response {
+  return new Response(body, { status, headers, encodeBody: 'manual' } as ResponseInit);
 }
 
 /** A Response refuses bytes in shared memory, or sends them as a list of numbers. */
