@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import { isEsm } from '../../core/finder/load-module';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { compile } from './compile';
@@ -58,22 +60,25 @@ function importTypesLoosely(code: string): string {
 export function writeFacade(file: string, conditions: readonly string[]): string | undefined {
   const names = new Set<string>();
   const files = new Set([file]);
+  const stars: string[] = [];
   // The loop also visits the files that it adds.
   for (const each of files) {
     const code = compile(each, 'commonjs');
     const getters = code.match(EXPORT_GETTERS)?.join('\n') ?? '';
     for (const [, listed, single] of getters.matchAll(EXPORTED_NAME)) names.add(listed ?? single!);
     for (const [, specifier = ''] of code.matchAll(EXPORT_STAR)) {
-      const target = resolveImport(specifier, each, undefined, conditions);
-      if (target && COMPILED_FILE.test(target)) files.add(target);
+      const target = resolveImport(specifier, each, undefined, conditions) ?? createRequire(each).resolve(specifier);
+      if (COMPILED_FILE.test(target)) files.add(target);
+      else if (/\.[cm]?js$/.test(target)) stars.push(`export * from "${pathToFileURL(target).href}";`);
     }
   }
   names.delete('default');
-  if (!isEsm(file) && [...names].every((name) => name === '__esModule')) return undefined;
+  // It has no `export`, so Node may well find what it assigns to `exports`.
+  if (!isEsm(file) && stars.length === 0 && [...names].every((name) => name === '__esModule')) return undefined;
   const exports = [...names].map(
     (name, index) => `const _${index} = all["${name}"]; export { _${index} as "${name}" };`,
   );
   return `import { createRequire } from 'node:module';
     const all = createRequire(import.meta.url)(${JSON.stringify(file)});
-    export default ${isEsm(file) ? 'all.default' : 'all'}; ${exports.join(' ')}`;
+    export default ${isEsm(file) ? 'all.default' : 'all'}; ${[...exports, ...stars].join(' ')}`;
 }

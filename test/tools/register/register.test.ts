@@ -58,16 +58,16 @@ describe.each(KINDS)('an app of type %s', (type) => {
   test('loads one copy of a TypeScript package of the other kind', async () => {
     const folder = workspace(type, {
       'libs/units/package.json': json({ type: KINDS.find((kind) => kind !== type), exports: './index.ts' }),
-      'libs/units/index.ts': `export * from './unit.js'; export { size } from './size'; export default 'units';`,
+      'libs/units/index.ts': `export * from './unit.js'; export { size } from './size'; export * from './plain.cjs';`,
       'libs/units/unit.ts': `import { sep } from 'node:path/posix'; import { old } from './old.cjs'; import { plain } from './plain.cjs';
         export class Unit { static sign: string = old + sep + plain; }`,
       'libs/units/old.cts': `export const old: string = 'kg';`,
       'libs/units/plain.cjs': `exports.plain = 'm';`,
       'libs/units/size.ts': 'export const size: number = 2;',
-      'app/main.ts': `import { Unit, size } from '@shop/units';
-        import('@shop/units').then((again) => console.log(Unit.sign, String(size), String(again.Unit === Unit)));`,
+      'app/main.ts': `import { Unit, plain, size } from '@shop/units';
+        import('@shop/units').then((again) => console.log(Unit.sign, plain, String(size), String(again.Unit === Unit)));`,
     });
-    expect(await run(folder)).toBe('kg/m 2 true');
+    expect(await run(folder)).toBe('kg/m m 2 true');
   });
 
   test("runs TypeORM's entities that import each other", async () => {
