@@ -124,19 +124,23 @@ describe.each(['commonjs', 'module'])('in a %s project', (type) => {
   test.each([
     ['services', "import { singleton } from 'tsyringe';", '@singleton()', 'constructor(public other: Other) {}'],
     ['entities', "import { Entity, OneToOne } from 'typeorm';", '@Entity()', '@OneToOne(() => Other) other!: Other;'],
-  ])('%s that import each other are named with the fix', async (kind, imports, decorator, member) => {
-    const source = (name: string, other: string) =>
-      `${imports} import { ${other} } from './${other}';
+  ])(
+    '%s that import each other start as under tsc, or are named with the fix',
+    async (kind, imports, decorator, member) => {
+      const source = (name: string, other: string) =>
+        `${imports} import { ${other} } from './${other}';
       ${decorator} export class ${name} { ${member.replaceAll('Other', other)} }`;
-    const output = await start({
-      's/Left.ts': source('Left', 'Right'),
-      's/Right.ts': source('Right', 'Left'),
-      'c/a.ts': `import { Get, RouteGroup } from 'routemark'; import { Left } from '../s/Left';
+      const output = await start({
+        's/Left.ts': source('Left', 'Right'),
+        's/Right.ts': source('Right', 'Left'),
+        'c/a.ts': `import { Get, RouteGroup } from 'routemark'; import { Left } from '../s/Left';
         @RouteGroup() export class A { constructor(public left: Left) {} @Get('/') show() {} }`,
-    });
-    const fix = kind === 'services' ? /import each other.*delay\(/s : /import each other.*Relation<Other>/s;
-    expect(output).toMatch(fix);
-  });
+      });
+      const inModule = kind === 'services' ? /import each other.*delay\(/s : /import each other.*Relation<Other>/s;
+      const inCommonJs = kind === 'services' ? /\(A > Left > Right\).*delay\(.*import each other/s : /^started\n$/;
+      expect(output).toMatch(type === 'module' ? inModule : inCommonJs);
+    },
+  );
 
   test('a base class in a circle of imports is named', async () => {
     const output = await start({
