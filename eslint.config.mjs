@@ -11,12 +11,14 @@ const sides = ['engine', 'core', 'features', 'lints', 'preset.ts', 'tools', 'ind
 const usedFeatures = {
   'features/cache': ['imports'],
   'features/diagnostics': ['imports'],
+  'features/express': ['running'],
   'features/factories': ['diagnostics'],
-  'features/files': ['conditions'],
+  'features/files': ['conditions', 'running'],
   'features/links': ['models'],
   'features/models': ['multipart'],
   'features/reach': ['regex'],
   'features/route-files': ['imports'],
+  'features/websocket': ['running'],
   lints: ['imports', 'models'],
 };
 const features = readdirSync(join(import.meta.dirname, 'src/features')).map((name) => `features/${name}`);
