@@ -16,8 +16,13 @@ export function fetchHandler(dispatcher: RequestDispatcher): FetchHandler {
       const { FetchExchange } = transport.get();
       const exchange = new FetchExchange(request, options, respond);
       const host = context as { waitUntil?(work: Promise<void>): void } | undefined;
-      if (typeof host?.waitUntil === 'function')
-        host.waitUntil(new Promise((done) => (exchange.lifetime.onDone = done)));
+      if (typeof host?.waitUntil === 'function') {
+        host.waitUntil(
+          new Promise((done) => {
+            exchange.lifetime.onDone = done;
+          }),
+        );
+      }
       dispatcher.dispatch(exchange);
     });
 }
