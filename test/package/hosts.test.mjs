@@ -173,7 +173,7 @@ const lambda = (version) => async () => {
 
 const NODE = [node, '--import', 'routemark/register'];
 const BUN = [installed('.bin/bun'), '--no-install'];
-const DENO_FLAGS = ['--cached-only', '--allow-read', '--allow-env', '--allow-sys', '--allow-net=127.0.0.1'];
+const DENO_FLAGS = ['--cached-only', '--allow-read', '--allow-env', '--allow-net=127.0.0.1'];
 const WORKER = { name: 'Cloudflare Workers', lacks: ['sockets', 'files', 'connect'] };
 const HOSTS = {
   Node: { start: listening(readEntries('Node')[0], ...NODE) },
