@@ -25,12 +25,14 @@ export class Contents {
   servesSockets = false;
   readonly #root: string;
   readonly #entries: readonly string[];
+  readonly #include: readonly string[];
   readonly #modules = new Map<string, SourceModule>();
   readonly #expressions: ExpressionReader;
 
   constructor(root: string, entries: readonly string[], include: readonly string[]) {
     this.#root = root;
     this.#entries = entries;
+    this.#include = include;
     this.#expressions = new ExpressionReader(root, (file) => this.readModule(file));
     for (const entry of entries) this.readModule(entry);
     for (const path of include) {
@@ -214,7 +216,9 @@ export class Contents {
   #warnOfUnknown({ node, module }: Expression): void {
     const text = module.code.slice(node.start, node.end).replace(/\s+/g, ' ');
     const problem = `${formatPath(module.file)}: only the running app knows the paths in ${text}`;
-    this.warnings.add(`${problem}\nName their files with --include.`);
+    const advice =
+      this.#include.length > 0 ? 'They must be among the embedded files.' : 'Name their files with --include.';
+    this.warnings.add(`${problem}\n${advice}`);
   }
 }
 
