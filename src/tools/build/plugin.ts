@@ -114,16 +114,17 @@ function preferSource({ path, importer }: OnResolveArgs): OnResolveResult | unde
   return tryStat(file.replace(/tsx?$/, 'js')) ? { path: realPath(file) } : undefined;
 }
 
-/** Names the sources from the project's folder, for which the bundle's stands wherever it is moved. */
+/** Names the sources from the project's folder, and that folder apart, as the bundle may be moved away from it. */
 function rebaseSourceMaps({ metafile, outputFiles }: BuildResult, root: string): void {
-  const maps = Object.keys(metafile?.outputs ?? {}).filter((name) => name.endsWith('.map'));
-  for (const file of maps.map((name) => resolve(root, name))) {
+  const toUrl = (from: string, path: string): string => toBundleName(from, path).replace(/[%#?]/g, encodeURIComponent);
+  for (const [name, { inputs }] of Object.entries(metafile!.outputs)) {
+    // An asset may end in .map too. It is the copy of an input.
+    if (!name.endsWith('.map') || Object.keys(inputs).length > 0) continue;
+    const file = resolve(root, name);
     const inMemory = outputFiles?.find(({ path }) => path === file);
-    const map = JSON.parse(inMemory?.text ?? readFileSync(file, 'utf8')) as { sources: string[] };
-    map.sources = map.sources.map((source) => {
-      const name = toBundleName(root, resolve(dirname(file), decodeURIComponent(source)));
-      return name.replace(/[%#?]/g, encodeURIComponent);
-    });
+    const map = JSON.parse(inMemory?.text ?? readFileSync(file, 'utf8')) as { sources: string[]; sourceRoot?: string };
+    map.sources = map.sources.map((source) => toUrl(root, resolve(dirname(file), decodeURIComponent(source))));
+    map.sourceRoot ??= `${toUrl(dirname(file), root) || '.'}/`;
     if (inMemory) inMemory.contents = Buffer.from(JSON.stringify(map));
     else writeFileSync(file, JSON.stringify(map));
   }
