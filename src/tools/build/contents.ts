@@ -13,6 +13,7 @@ import { findReferencedFile } from '../../features/route-files/class-importer';
 import { JsonFile } from '../../features/route-files/json-file';
 import { ExpressionReader, readCalledName, UNKNOWN, type Expression, type Text } from './expression-reader';
 import { SourceModule } from './source-module';
+import type { Toolchain } from './toolchain';
 
 /** What a bundle must embed, found by reading the entries and all that they import or discover. */
 export class Contents {
@@ -27,21 +28,27 @@ export class Contents {
   readonly #entries: readonly string[];
   readonly #include: readonly string[];
   readonly #modules = new Map<string, SourceModule>();
+  readonly #unfollowed: SourceModule[] = [];
+  readonly #toolchain: Toolchain;
   readonly #expressions: ExpressionReader;
 
-  constructor(root: string, entries: readonly string[], include: readonly string[]) {
+  constructor(root: string, entries: readonly string[], include: readonly string[], toolchain: Toolchain) {
+    this.#toolchain = toolchain;
     this.#root = root;
     this.#entries = entries;
     this.#include = include;
     this.#expressions = new ExpressionReader(root, (file) => this.readModule(file));
-    for (const entry of entries) this.readModule(entry);
-    for (const path of include) {
-      const count = this.#embedPath(openProject(root), path, []);
+  }
+
+  async read(): Promise<void> {
+    for (const entry of this.#entries) this.readModule(entry);
+    for (const path of this.#include) {
+      const count = this.#embedPath(openProject(this.#root), path, []);
       if (count === 0) throw new RouterError('ERR_DISCOVERY', `--include "${path}" matches no module.`);
     }
     // The loop also visits the modules that it adds.
     for (const module of this.#modules.values()) {
-      for (const file of module.listImportedFiles()) if (SCRIPT_FILE.test(file)) this.readModule(file);
+      await this.#followImports();
       for (const call of module.calls) this.#readCall(call, module);
     }
     for (const module of this.#modules.values()) this.#warnOfLooksOnDisk(module);
@@ -60,9 +67,24 @@ export class Contents {
 
   readModule(path: string): SourceModule {
     const file = realPath(path);
-    const module = this.#modules.get(file) ?? new SourceModule(file);
+    const known = this.#modules.get(file);
+    if (known) return known;
+    const module = new SourceModule(file, this.#toolchain.findOptions(file));
     this.#modules.set(file, module);
+    this.#unfollowed.push(module);
     return module;
+  }
+
+  /** To any depth, as the path in a call may be a constant from there. */
+  async #followImports(): Promise<void> {
+    for (const { file, importedFiles } of this.#unfollowed) {
+      for (const specifier of importedFiles.keys()) {
+        const imported = await this.#toolchain.findImportedFile(specifier, file);
+        importedFiles.set(specifier, imported);
+        if (imported && SCRIPT_FILE.test(imported)) this.readModule(imported);
+      }
+    }
+    this.#unfollowed.length = 0;
   }
 
   #readCall(call: CallExpression | NewExpression, module: SourceModule): void {
@@ -90,7 +112,7 @@ export class Contents {
   #isRoutemarks({ callee }: CallExpression | NewExpression, module: SourceModule): boolean {
     const from = callee.type === 'Identifier' ? module.imports.get(callee.name)?.from : undefined;
     if (from === undefined) return /['"]routemark['"]/.test(module.code);
-    const file = module.findImportedFile(from);
+    const file = module.importedFiles.get(from);
     if (!file) return from === 'routemark';
     return /\bexport\s*(?:\*|\{[^}]*\bcreateApp\b[^}]*\})\s*from/.test(this.readModule(file).code);
   }
@@ -223,7 +245,7 @@ export class Contents {
 }
 
 /** With a loader, a project takes the sources and not their build. Nothing calls it. */
-function openProject(cwd: string): Project {
+export function openProject(cwd: string): Project {
   return new Project({ cwd, load: () => undefined });
 }
 

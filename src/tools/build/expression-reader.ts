@@ -94,7 +94,7 @@ export class ExpressionReader {
 
   #findValues(name: string, module: SourceModule): Expression[] {
     const imported = module.imports.get(name);
-    const file = imported && module.findImportedFile(imported.from);
+    const file = imported && module.importedFiles.get(imported.from);
     const owner = file && SCRIPT_FILE.test(file) ? this.#readModule(file) : module;
     const values = owner.values.get(owner === module ? name : imported!.name) ?? [];
     return values.map((node) => ({ node, module: owner }));

@@ -1,16 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type {
-  BuildOptions,
-  BuildResult,
-  OnResolveArgs,
-  OnResolveResult,
-  PartialMessage,
-  Plugin,
-  PluginBuild,
-} from 'esbuild';
+import type { BuildOptions, BuildResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild';
 import { findUp, isInside, readNearestManifest, realPath, tryStat } from '../../core/finder/files';
+import { findFiles } from '../../core/finder/find-files';
 import { RouterError } from '../../engine/errors/router-error';
+import { toList } from '../../engine/support/lists';
 import { IN_PACKAGE, TYPESCRIPT_FILE } from '../../engine/support/paths';
 import { getMessage } from '../../engine/support/thrown';
 import { isString } from '../../engine/support/type-guards';
@@ -19,10 +13,11 @@ import { resolveSourceFile } from '../../features/imports/module-resolution';
 import { resolveImport } from '../register/tsconfig';
 import { findPackage, isNativeAddon, readPackageName } from '../support/packages';
 import { writeBundleModule } from './bundle-module';
-import { Contents } from './contents';
+import { Contents, openProject } from './contents';
 import { embedHiddenRequires, LIBRARIES_CODE } from './hidden-requires';
 import { readProjectCode } from './project-code';
 import { warnOfStalePackages } from './stale-packages';
+import { createToolchain, type Toolchain } from './toolchain';
 
 /** What a build has done, for the command to print. */
 export interface Report {
@@ -33,6 +28,8 @@ export interface Report {
 
 const BUNDLE_MODULE = 'routemark:bundle';
 const LIBRARIES_MODULE = 'routemark:libraries';
+/** They keep what decorators have said, so an app can have only one of each. */
+const SHARED_PACKAGES = ['routemark', 'tsyringe'];
 const OWN_FOLDER = dirname(findUp(__dirname, 'package.json')!);
 /** CommonJS packages require Node's own modules, and an ES module has no `require` to do it with. */
 const REQUIRE_BANNER =
@@ -47,18 +44,24 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
   const root = realPath(options.absWorkingDir ?? process.cwd());
   const isEsm = options.format === 'esm';
   const entries = listEntries(options, root);
+  const toolchain = createToolchain(build, root);
+  const nativeAddons = report?.nativeAddons ?? new Set<string>();
   applyOptions(options, isEsm);
+  // Conditions of one's own take the place of esbuild's `module`.
+  const conditions = entries.flatMap((entry) => (toolchain.findOptions(entry).customConditions ?? []) as string[]);
+  options.conditions = [...(options.conditions ?? ['module']), ...conditions];
 
   build.onResolve({ filter: /^routemark:(?:bundle|libraries)$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
   build.onResolve({ filter: /^routemark\/register$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
-  build.onLoad({ filter: /^/, namespace: 'routemark' }, ({ path }) => {
+  build.onLoad({ filter: /^/, namespace: 'routemark' }, async ({ path }) => {
     if (path === LIBRARIES_MODULE) {
       return { contents: LIBRARIES_CODE, resolveDir: findPackage('class-transformer', root) ? root : OWN_FOLDER };
     }
     // All is compiled already, so routemark/register has nothing to do.
     if (path !== BUNDLE_MODULE) return { contents: '' };
     try {
-      const contents = new Contents(root, entries, include);
+      const contents = new Contents(root, entries, include, toolchain);
+      await contents.read();
       const docsFolder = contents.servesDocs ? findPackage('swagger-ui-dist', root) : undefined;
       for (const file of contents.embedded) report?.embedded.add(file);
       if (report) report.hasDocs = docsFolder !== undefined;
@@ -75,11 +78,14 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
     }
   });
 
-  build.onLoad({ filter: /\.(?:[cm]?[jt]s|tsx)$/, namespace: 'file' }, ({ path }) => {
+  build.onLoad({ filter: /\.(?:[cm]?[jt]s|[jt]sx)$/, namespace: 'file' }, ({ path }) => {
     if (isInside(path, dirname(__dirname))) return { contents: readOwnCode(path), loader: 'js' };
     const isBuilt = IN_PACKAGE.test(path) && !TYPESCRIPT_FILE.test(path);
+    if (isBuilt && path.endsWith('.jsx')) return undefined;
     try {
-      const code = isBuilt ? undefined : readProjectCode(path, root, entries.includes(path));
+      const code = isBuilt
+        ? undefined
+        : readProjectCode(path, root, entries.includes(path), toolchain.findOptions(path));
       const contents = embedHiddenRequires(code ?? readFileSync(path, 'utf8')) ?? code;
       return contents === undefined ? undefined : { contents, loader: 'js' };
     } catch (error) {
@@ -87,12 +93,15 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
     }
   });
 
-  build.onResolve({ filter: /\.[cm]?jsx?$/, namespace: 'file' }, preferSource);
-  resolvePackages(build, root, report?.nativeAddons ?? new Set());
+  build.onResolve({ filter: /\.[cm]?jsx?$/, namespace: 'file' }, (args) => preferSource(args, toolchain));
+  resolvePackages(build, [dirname(entries[0]!), root], nativeAddons);
   build.onEnd((result) => {
     if (result.errors.length > 0) return undefined;
     rebaseSourceMaps(result, root);
-    return { warnings: warnOfStalePackages(result.metafile!, root, OWN_FOLDER) };
+    const addons = [...nativeAddons].map((name) => ({
+      text: `${name} is a native addon, so it stays external. Install it beside the bundle.`,
+    }));
+    return { warnings: [...addons, ...warnOfStalePackages(result.metafile!, root, OWN_FOLDER)] };
   });
 }
 
@@ -108,8 +117,8 @@ function readOwnCode(file: string): string {
 }
 
 /** esbuild takes a `guard.js` that an earlier tsc has left beside `guard.ts`. TypeScript means the source. */
-function preferSource({ path, importer }: OnResolveArgs): OnResolveResult | undefined {
-  const file = resolveImport(path, importer);
+function preferSource({ path, importer }: OnResolveArgs, toolchain: Toolchain): OnResolveResult | undefined {
+  const file = resolveImport(path, importer, toolchain.findOptions(importer));
   if (!file || !TYPESCRIPT_FILE.test(file)) return undefined;
   return tryStat(file.replace(/tsx?$/, 'js')) ? { path: realPath(file) } : undefined;
 }
@@ -145,13 +154,11 @@ function checkPackages(contents: Contents, root: string, { external = [] }: Buil
   return problems;
 }
 
-function resolvePackages(build: PluginBuild, root: string, nativeAddons: Set<string>): void {
+function resolvePackages(build: PluginBuild, appFolders: readonly string[], nativeAddons: Set<string>): void {
   const { peerDependencies } = readNearestManifest(OWN_FOLDER) as { peerDependencies: object };
   const keepExternal = (name: string, path: string): OnResolveResult => {
-    const text = `${name} is a native addon, so it stays external. Install it beside the bundle.`;
-    const warnings: PartialMessage[] = nativeAddons.has(name) ? [] : [{ text }];
     nativeAddons.add(name);
-    return { path, external: true, warnings };
+    return { path, external: true };
   };
 
   build.onResolve({ filter: /\.node$/ }, ({ path, resolveDir }) =>
@@ -167,7 +174,10 @@ function resolvePackages(build: PluginBuild, root: string, nativeAddons: Set<str
     const name = readPackageName(path);
     // A linked routemark would otherwise bring a second copy of each peer.
     const isOwnPeer = isInside(importer, dirname(__dirname)) && Object.hasOwn(peerDependencies, name);
-    if (isOwnPeer && findPackage(name, root)) return build.resolve(path, { kind, resolveDir: root });
+    // So would a package of the workspace that has copies of its own.
+    const isShared = isOwnPeer || (SHARED_PACKAGES.includes(name) && !IN_PACKAGE.test(importer));
+    const appFolder = isShared && appFolders.find((each) => findPackage(name, each));
+    if (appFolder) return build.resolve(path, { kind, resolveDir: appFolder });
     const folder = findPackage(name, resolveDir);
     if (!folder && kind !== 'import-statement' && isOptionalPeer(name, importer)) return { path, external: true };
     return folder && isNativeAddon(folder) ? keepExternal(name, path) : undefined;
@@ -187,10 +197,12 @@ function listEntries({ entryPoints = [] }: BuildOptions, root: string): string[]
   const given = Array.isArray(entryPoints) ? entryPoints : Object.values(entryPoints);
   const paths = given.map((entry) => (isString(entry) ? entry : entry.in));
   if (paths.length === 0) throw new RouterError('ERR_OPTION', 'routemark/esbuild needs the option entryPoints.');
-  return paths.map((path) => {
-    const file = resolveSourceFile(resolve(root, path));
-    if (!file) throw new RouterError('ERR_OPTION', `Cannot find the entry file "${path}".`);
-    return realPath(file);
+  return paths.flatMap((path) => {
+    const files = path.includes('*')
+      ? findFiles(openProject(root), path).files
+      : toList(resolveSourceFile(resolve(root, path)));
+    if (files.length === 0) throw new RouterError('ERR_OPTION', `Cannot find the entry file "${path}".`);
+    return files.map((file) => realPath(file));
   });
 }
 

@@ -3,29 +3,35 @@ import { dirname } from 'node:path';
 import type { AnyNode, Property } from 'acorn';
 import { ancestor, simple } from 'acorn-walk';
 import { isEsm } from '../../core/finder/load-module';
-import { TYPESCRIPT_FILE } from '../../engine/support/paths';
+import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { toBundleName } from '../../features/bundle/bundle';
 import { compile } from '../register/compile';
 import { parseProgram, readImportMeta } from './syntax';
 
+export const COMPILED_FILE = /\.(?:[cm]?ts|[jt]sx)$/;
 const OWN_PLACE = /__dirname|__filename|import\.meta|require\.main/;
 const STARTED_FILE = /\brequire\.main\b|\bprocess\.argv\[1\]/;
 const OWN_FILE = /^module$|\b__filename\b|\bimport\.meta\.(?:url|filename)\b/;
 
 /** The JavaScript of one of the project's files, as it goes into the bundle. Nothing if it needs no change. */
-export function readProjectCode(file: string, root: string, isEntry: boolean): string | undefined {
-  const isTypeScript = TYPESCRIPT_FILE.test(file);
-  const code = isTypeScript ? compileInOwnFormat(file) : readFileSync(file, 'utf8');
+export function readProjectCode(
+  file: string,
+  root: string,
+  isEntry: boolean,
+  options: CompilerOptions,
+): string | undefined {
+  const isCompiled = COMPILED_FILE.test(file);
+  const code = isCompiled ? compileInOwnFormat(file, options) : readFileSync(file, 'utf8');
   if (OWN_PLACE.test(code)) return keepOwnPlace(code, file, root, isEntry);
-  return isTypeScript ? code : undefined;
+  return isCompiled ? code : undefined;
 }
 
 /** As routemark/register does it, so that imports mean what they do in development. */
-function compileInOwnFormat(file: string): string {
-  if (isEsm(file)) return compile(file, 'module');
-  const code = compile(file, 'commonjs');
+function compileInOwnFormat(file: string, options: CompilerOptions): string {
+  if (isEsm(file)) return compile(file, 'module', options);
+  const code = compile(file, 'commonjs', options);
   // A project that is only ever bundled may await at the top level without saying that it is a module.
-  return /\bawait\b/.test(code) && !parseProgram(code, ['commonjs']) ? compile(file, 'module') : code;
+  return /\bawait\b/.test(code) && !parseProgram(code, ['commonjs']) ? compile(file, 'module', options) : code;
 }
 
 /** Makes `__dirname` and its like name the file's place in the project, for which the bundle's folder stands. */

@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { full } from 'acorn-walk';
-import { TYPESCRIPT_FILE } from '../../engine/support/paths';
-import { findImportedFile } from '../../features/imports/imports';
+import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { compile } from '../register/compile';
-import { findCompilerOptions } from '../register/tsconfig';
+import { COMPILED_FILE } from './project-code';
 import { parseProgram, readKey, readName } from './syntax';
 
 /** A name that a file imports. */
@@ -23,28 +22,20 @@ export class SourceModule {
   /** What each name is set to, in any scope. */
   readonly values = new Map<string, AnyNode[]>();
   readonly imports = new Map<string, Imported>();
-  readonly #specifiers: string[] = [];
+  /** What it imports, and which of the project's files each is, once `Contents` has asked esbuild. */
+  readonly importedFiles = new Map<string, string | undefined>();
 
-  constructor(file: string) {
+  constructor(file: string, options: CompilerOptions) {
     this.file = file;
-    this.code = readJavaScript(file);
+    this.code = readJavaScript(file, options);
     const program = parseProgram(this.code);
     if (program) full(program, (node) => this.#read(node));
-  }
-
-  /** The project's files that it imports. */
-  listImportedFiles(): string[] {
-    return this.#specifiers.flatMap((specifier) => this.findImportedFile(specifier) ?? []);
-  }
-
-  findImportedFile(specifier: string): string | undefined {
-    return findImportedFile(specifier, this.file, findCompilerOptions(this.file));
   }
 
   #read(node: AnyNode): void {
     if (node.type === 'CallExpression' || node.type === 'NewExpression') this.calls.push(node);
     const specifier = findSpecifier(node);
-    if (specifier?.type === 'Literal') this.#specifiers.push(String(specifier.value));
+    if (specifier?.type === 'Literal') this.importedFiles.set(String(specifier.value), undefined);
 
     if (node.type === 'VariableDeclarator' && node.id.type === 'Identifier' && node.init) {
       this.#addValue(node.id.name, node.init);
@@ -82,12 +73,12 @@ function findSpecifier(node: AnyNode): AnyNode | null | undefined {
   return node.callee.type === 'Identifier' && node.callee.name === 'require' ? node.arguments[0] : undefined;
 }
 
-function readJavaScript(file: string): string {
-  if (!TYPESCRIPT_FILE.test(file)) return readFileSync(file, 'utf8');
+function readJavaScript(file: string, options: CompilerOptions): string {
+  if (!COMPILED_FILE.test(file)) return readFileSync(file, 'utf8');
   try {
-    return compile(file, 'module');
+    return compile(file, 'module', options);
   } catch {
     // `import a = require()` is for CommonJS only. A real mistake is thrown again.
-    return compile(file, 'commonjs');
+    return compile(file, 'commonjs', options);
   }
 }
