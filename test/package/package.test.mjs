@@ -8,6 +8,7 @@ import './client.test.mjs';
 import './hosts.test.mjs';
 import './inference.test.mjs';
 import './init.test.mjs';
+import './monorepo.test.mjs';
 import './overrides.test.mjs';
 import './packed.test.mjs';
 import './runtimes.test.mjs';

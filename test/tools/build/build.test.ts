@@ -101,6 +101,7 @@ test('a path that was not embedded names --include, even if a part of it was', a
   };
   const { stderr, run } = await build(files, 'main.cjs', '--include', 'src/all/a', '--include', 'src/all/b/b*');
   expect(stderr).toContain('only the running app knows the paths in process.env.FROM');
+  expect(stderr).not.toContain('--include');
   expect(await run({ FROM: 'src/all/a' })).toBe('/a');
   expect(await run({ FROM: 'src/other' })).toContain('--include "src/other"');
   expect(await run({ FROM: 'src/all' })).toContain('--include "src/all"');
