@@ -17,7 +17,7 @@ import { Contents, openProject } from './contents';
 import { embedHiddenRequires, LIBRARIES_CODE } from './hidden-requires';
 import { readProjectCode } from './project-code';
 import { warnOfStalePackages } from './stale-packages';
-import { createToolchain, type Toolchain } from './toolchain';
+import { createToolchain, followCustomConditions, type Toolchain } from './toolchain';
 
 /** What a build has done, for the command to print. */
 export interface Report {
@@ -47,9 +47,6 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
   const toolchain = createToolchain(build, root);
   const nativeAddons = report?.nativeAddons ?? new Set<string>();
   applyOptions(options, isEsm);
-  // Conditions of one's own take the place of esbuild's `module`.
-  const conditions = entries.flatMap((entry) => (toolchain.findOptions(entry).customConditions ?? []) as string[]);
-  options.conditions = [...(options.conditions ?? ['module']), ...conditions];
 
   build.onResolve({ filter: /^routemark:(?:bundle|libraries)$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
   build.onResolve({ filter: /^routemark\/register$/ }, ({ path }) => ({ path, namespace: 'routemark' }));
@@ -94,6 +91,7 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
   });
 
   build.onResolve({ filter: /\.[cm]?jsx?$/, namespace: 'file' }, (args) => preferSource(args, toolchain));
+  followCustomConditions(build, toolchain, entries);
   resolvePackages(build, [dirname(entries[0]!), root], nativeAddons);
   build.onEnd((result) => {
     if (result.errors.length > 0) return undefined;

@@ -6,9 +6,9 @@ import { isEsm } from '../../core/finder/load-module';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { toBundleName } from '../../features/bundle/bundle';
 import { compile } from '../register/compile';
+import { COMPILED_FILE } from '../register/tsconfig';
 import { parseProgram, readImportMeta } from './syntax';
 
-export const COMPILED_FILE = /\.(?:[cm]?ts|[jt]sx)$/;
 const OWN_PLACE = /__dirname|__filename|import\.meta|require\.main/;
 const STARTED_FILE = /\brequire\.main\b|\bprocess\.argv\[1\]/;
 const OWN_FILE = /^module$|\b__filename\b|\bimport\.meta\.(?:url|filename)\b/;

@@ -3,7 +3,7 @@ import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { full } from 'acorn-walk';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { compile } from '../register/compile';
-import { COMPILED_FILE } from './project-code';
+import { COMPILED_FILE } from '../register/tsconfig';
 import { parseProgram, readKey, readName } from './syntax';
 
 /** A name that a file imports. */

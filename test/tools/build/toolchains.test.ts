@@ -85,6 +85,27 @@ test.each([[[]], [['--enable-source-maps']]])(
   },
 );
 
+test.each([
+  ['', '["source","installed"]'],
+  ["alias: { '#rate': './src/other.ts' }", '["other","installed"]'],
+])(
+  'customConditions select sources, but not in an installed package, with the options {%s}',
+  async (options, reply) => {
+    const exports = { source: './src/rate.ts', default: './built.js' };
+    const files = {
+      'package.json': JSON.stringify({ imports: { '#rate': exports } }),
+      'tsconfig.json': tsconfig({ customConditions: ['source'] }),
+      'built.js': "exports.rate = 'stale';",
+      'src/rate.ts': "export const rate = 'source';",
+      'src/other.ts': "export const rate = 'other';",
+      'node_modules/tax/package.json': JSON.stringify({ exports }),
+      'node_modules/tax/built.js': "exports.tax = 'installed';",
+      'src/controllers/a.ts': controller('[rate, tax]', "import { rate } from '#rate';\nimport { tax } from 'tax';"),
+    };
+    expect(await run(files, options)).toBe(reply);
+  },
+);
+
 test("Node's stack traces name the real files", async () => {
   const files = {
     'src/main.ts': "console.log(new Error().stack!.replace(process.cwd(), '').replaceAll('\\\\', '/'));",
