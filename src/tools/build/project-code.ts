@@ -5,7 +5,7 @@ import { ancestor, simple } from 'acorn-walk';
 import { isEsm } from '../../core/finder/load-module';
 import type { CompilerOptions } from '../../core/finder/tsconfig';
 import { toBundleName } from '../../features/bundle/bundle';
-import { compile } from '../register/compile';
+import { compileToRun } from '../register/interop';
 import { COMPILED_FILE } from '../register/tsconfig';
 import { parseProgram, readImportMeta } from './syntax';
 
@@ -28,10 +28,15 @@ export function readProjectCode(
 
 /** As routemark/register does it, so that imports mean what they do in development. */
 function compileInOwnFormat(file: string, options: CompilerOptions): string {
-  if (isEsm(file)) return compile(file, 'module', options);
-  const code = compile(file, 'commonjs', options);
+  if (isEsm(file)) return compileModule(file, options);
+  const code = compileToRun(file, 'commonjs', options);
   // A project that is only ever bundled may await at the top level without saying that it is a module.
-  return /\bawait\b/.test(code) && !parseProgram(code, ['commonjs']) ? compile(file, 'module', options) : code;
+  return /\bawait\b/.test(code) && !parseProgram(code, ['commonjs']) ? compileModule(file, options) : code;
+}
+
+/** Type metadata may read an interface from a namespace. esbuild would warn that it is missing, if it saw the read. */
+function compileModule(file: string, options: CompilerOptions): string {
+  return compileToRun(file, 'module', options).replace(/\b(__types\d+)\./g, 'Object($1).');
 }
 
 /** Makes `__dirname` and its like name the file's place in the project, for which the bundle's folder stands. */

@@ -62,14 +62,16 @@ test.each([
 
 test.each(['commonjs', 'module'])("runs entities that import each other, with Nest's tsconfig, as %s", async (type) => {
   const entity = (name: string, other: string) => `import { ${other} } from 'src/${other}';
+    import { Related } from 'src/related';
     const Relation = (target: () => unknown) => (prototype: any, key: string) => void (prototype.target = target);
-    export class ${name} { @Relation(() => ${other}) other!: ${other}; }`;
+    export class ${name} { @Relation(() => ${other}) other!: ${other}; @Relation(() => ${other}) wrapped!: Related<${other}>; }`;
   const files = {
     'package.json': JSON.stringify({ type }),
     'build/package.json': '{}',
     'tsconfig.json': tsconfig({ target: 'ES2021', module: 'commonjs', outDir: './dist', baseUrl: './' }),
     'tsconfig.build.json': '{ "extends": "./tsconfig.json", "exclude": ["test", "dist"] }',
     'dist/controllers/a.js': 'throw new Error("stale");',
+    'src/related.ts': 'export type Related<T> = T;\nexport const version = 1;',
     'src/Author.ts': entity('Author', 'Book'),
     'src/Book.ts': entity('Book', 'Author'),
     'src/controllers/a.ts': controller('[(new Book() as any).target().name]', "import { Book } from 'src/Book';"),
