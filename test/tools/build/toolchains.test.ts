@@ -108,6 +108,16 @@ test.each([
   },
 );
 
+test("a library with copies of its own gets the app's routemark and tsyringe", async () => {
+  const files = {
+    'src/main.ts': main("'libs/shop/src'"),
+    'libs/shop/node_modules/routemark/index.js': "throw new Error('second routemark');",
+    'libs/shop/node_modules/tsyringe/index.js': "throw new Error('second tsyringe');",
+    'libs/shop/src/a.ts': controller('typeof container', "import { container } from 'tsyringe';"),
+  };
+  expect(await run(files)).toBe('object');
+});
+
 test("Node's stack traces name the real files", async () => {
   const files = {
     'src/main.ts': "console.log(new Error().stack!.replace(process.cwd(), '').replaceAll('\\\\', '/'));",
