@@ -33,6 +33,8 @@ const SHARED_PACKAGES = ['routemark', 'tsyringe'];
 const OWN_FOLDER = dirname(findUp(__dirname, 'package.json')!);
 /** CommonJS packages require Node's own modules, and an ES module has no `require` to do it with. */
 const REQUIRE_BANNER =
+  // Under its older compatibility dates, workerd gives a module no URL.
+  "import.meta.url ??= 'file:///bundle/main.mjs'; " +
   "import { createRequire as __routemarkRequire } from 'node:module'; const require = __routemarkRequire(import.meta.url);";
 
 export function createPlugin(include: readonly string[], report?: Report): Plugin {
