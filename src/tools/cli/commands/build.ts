@@ -13,8 +13,6 @@ const FORMATS = new Map<string, 'esm' | 'cjs'>([
   ['.mjs', 'esm'],
   ['.cjs', 'cjs'],
 ]);
-/** Before its newer module loader, workerd gives a module no URL. It keeps a Worker's modules in /bundle. */
-const URL_BANNER = "import.meta.url ??= 'file:///bundle/main.mjs';";
 const HINTS: readonly [RegExp, string][] = [
   [/^No matching export/, 'If that export is a type, write "import type" for it.'],
   [/^Top-level await/, 'Give --out a name that ends in .mjs.'],
@@ -39,8 +37,6 @@ export const run: Run = async (entry, _operands, flags) => {
       platform: 'node',
       target: 'node20.19',
       format,
-      banner: format === 'esm' ? { js: URL_BANNER } : {},
-
       minify: flags.minify === true,
       external,
       logLevel: 'silent',
