@@ -201,6 +201,11 @@ export class Lifetime implements OpenRequest {
     return waiting.controller.signal;
   }
 
+  /** The route's or the app's, in milliseconds. 0 means none. */
+  get timeout(): number {
+    return this.#deadline?.milliseconds ?? 0;
+  }
+
   get endsConnection(): boolean {
     return this.#appRequests?.endsConnections === true;
   }
