@@ -23,6 +23,7 @@ import { factoryWatching } from './engine/services/scopes';
 import { sourceFinder } from './engine/support/source';
 import { bridging } from './engine/transports/bridging';
 import { headHooks } from './engine/transports/node/head';
+import { slowBodies } from './engine/transports/node/slow-bodies';
 import { formReader } from './engine/values/text-value';
 import { bundle } from './features/bundle/bundle';
 import { cachePlugin } from './features/cache/plugin';
@@ -87,6 +88,7 @@ cancellations.fill(
 lateWork.fill(
   () => (require('./features/running/wait-until') as typeof import('./features/running/wait-until')).waitUntil,
 );
+slowBodies.fill(() => require('./features/running/slow-bodies') as typeof import('./features/running/slow-bodies'));
 diagnostics.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 typeImports.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 

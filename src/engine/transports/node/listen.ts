@@ -4,7 +4,7 @@ import { RouterError } from '../../errors/router-error';
 import { drain, trackConnections } from './drain';
 import { deferContinue } from './expect-continue';
 import type { NodeHandler } from './node-handler';
-import { answerParserError } from './parser-error';
+import { slowBodies } from './slow-bodies';
 
 export interface Server {
   readonly port: number;
@@ -27,8 +27,9 @@ export async function listen(
   port: number,
   host: string,
 ): Promise<Server> {
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, handler).on('clientError', answerParserError);
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, handler);
   const connections = trackConnections(server);
+  slowBodies.get().limitBodies(server, connections);
   deferContinue(server);
   prepare(server);
   await bind(server, port, host);

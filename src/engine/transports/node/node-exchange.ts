@@ -7,14 +7,16 @@ import type { OpenRequests } from '../../http/open-requests';
 import { joinHeader } from '../../http/response/headers';
 import type { Outgoing } from '../../http/response/outgoing';
 import { splitTarget } from '../../route/target';
+import { getCode } from '../../support/thrown';
 import { bridging } from '../bridging';
 import type { AnswerableExchange } from '../request-dispatcher';
 import { findServerRequests } from './drain';
 import { withholdContinue } from './expect-continue';
+import { EXCHANGE, slowBodies, type WaitingRequest } from './slow-bodies';
 import { writeReply } from './write-reply';
 
 /** What Express, Connect and body parsers add to a request. */
-type ExtendedRequest = IncomingMessage & { baseUrl?: string; originalUrl?: string; body?: unknown; rawBody?: unknown };
+type ExtendedRequest = WaitingRequest & { baseUrl?: string; originalUrl?: string; body?: unknown; rawBody?: unknown };
 
 // A client that is still sending misses the reply if the connection is cut at once.
 const DRAIN_MS = 5000;
@@ -80,7 +82,13 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   get sentStatus(): number | undefined {
-    return this.#res.headersSent ? this.#res.statusCode : undefined;
+    if (this.#res.headersSent) return this.#res.statusCode;
+    return this.#isOverdue ? 408 : undefined;
+  }
+
+  /** Whether the server has given up on the body. */
+  get #isOverdue(): boolean {
+    return !this.#req.complete && getCode(this.#socket?.errored) === 'ERR_HTTP_REQUEST_TIMEOUT';
   }
 
   get consumed(): ExtendedRequest | undefined {
@@ -147,6 +155,7 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   watch(): void {
+    this.#req[EXCHANGE] = this;
     const res = this.#res;
     const { stream } = res as Partial<Pick<Http2ServerResponse, 'stream'>>;
     const connection = stream ?? this.#socket;
@@ -177,6 +186,7 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
   }
 
   #tellEnd(): void {
+    if (this.#isOverdue) slowBodies.get().explainCutOff(this, this.#socket.server);
     // node:http2 ends the response itself when its stream is reset.
     const isBroken = this.#req.httpVersionMajor === 2 ? this.#req.aborted : this.#socket.errored;
     if (this.#res.writableEnded && !isBroken) this.lifetime.replied();
