@@ -8,7 +8,7 @@ import { headerOrder } from './header-order';
 import type { AddedHeaders } from './headers';
 import { Html } from './html';
 import { refuseJsxElement } from './jsx';
-import { holdErrorUntilRead, isStream, WholeStream, type ReplyStream } from './stream';
+import { holdErrorUntilRead, isStream, passErrorOn, WholeStream, type ReplyStream } from './stream';
 
 export type { ReplyStream };
 export type ReplyBody = string | Uint8Array | ReplyStream | undefined;
@@ -71,9 +71,11 @@ export class Reply {
 
   // A stream that is put here must not end the process if it fails before it is sent.
   set body(body: ReplyBody) {
+    const source = this.content;
     this.content = body;
     if (!isStream(body) || body instanceof WholeStream) return;
     holdErrorUntilRead(body);
+    if (isStream(source)) passErrorOn(source, body);
     this.looseStreams ??= [];
     this.looseStreams.push(body);
   }

@@ -45,6 +45,13 @@ export function holdErrorUntilRead(source: object): void {
   (source as Partial<Readable>).on?.('error', ignore);
 }
 
+/** `pipe` does not tell its destination that the source has failed, and the reply would never end. */
+export function passErrorOn(source: object, replacement: object): void {
+  const stream = source as Partial<Readable> & { _readableState?: { pipes?: unknown[] } };
+  if (!stream._readableState?.pipes?.length) return;
+  finished(stream as Readable, (error) => stream.errored && (replacement as Partial<Readable>).destroy?.(error!));
+}
+
 /** Destroys a node stream, and waits until it has closed. A failure to close is logged. */
 export async function closeNodeStream(stream: Readable, exchange: Exchange | undefined): Promise<void> {
   const earlierError = stream.errored;
