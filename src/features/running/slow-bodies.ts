@@ -1,11 +1,11 @@
 import type { IncomingMessage, Server as HttpServer } from 'node:http';
-// A test's fake clock leaves these alone.
 import { clearInterval, setInterval } from 'node:timers';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
 import type { Connection } from '../../engine/transports/node/drain';
 import { answerParserError } from '../../engine/transports/node/parser-error';
 import { EXCHANGE, type WaitingRequest } from '../../engine/transports/node/slow-bodies';
+// A test's fake clock leaves these alone.
 
 // The default of Node's requestTimeout.
 const BODY_MS = 300_000;
@@ -19,8 +19,13 @@ const ages = new WeakMap<IncomingMessage, number>();
 /** One timer for the whole server, so that a request needs none. */
 export function limitBodies(server: HttpServer, connections: ReadonlySet<Connection>): void {
   limitedServers.add(server);
-  // As an option of createServer, this would lift headersTimeout too.
-  server.requestTimeout = 0;
+  // Node reads 0, which as an option of createServer would lift headersTimeout too. A user's 0 lifts our limit.
+  let assigned: number | undefined;
+  const assign = (ms: number): void => {
+    assigned = ms;
+  };
+  Object.defineProperty(server, 'requestTimeout', { configurable: true, get: () => assigned ?? 0, set: assign });
+  const getLimit = (): number => (assigned === 0 ? Infinity : (assigned ?? BODY_MS));
   server.on('clientError', (error: NodeJS.ErrnoException, socket: Connection) => {
     const req = error.code === TIMED_OUT && !socket.destroyed ? findUnfinished(socket) : undefined;
     if (!req) answerParserError(error, socket);
@@ -28,7 +33,7 @@ export function limitBodies(server: HttpServer, connections: ReadonlySet<Connect
     else if (findTimeout(req) === 0) cutOff(socket);
   });
   server.once('listening', () => {
-    const timer = setInterval(() => sweep(connections, server.requestTimeout || BODY_MS), SWEEP_MS).unref();
+    const timer = setInterval(() => sweep(connections, getLimit()), SWEEP_MS).unref();
     server.once('close', () => clearInterval(timer));
   });
 }

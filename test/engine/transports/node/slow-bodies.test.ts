@@ -66,6 +66,14 @@ test('without a timeout, a stalled body gets a 408, which onResponse is told', a
   expect([statuses, logs.error]).toEqual([[408], []]);
 });
 
+test('a requestTimeout of 0 on raw lifts the limit', async () => {
+  const { server, pass } = await listenWithClock((await setUp()).app);
+  server.raw.requestTimeout = 0;
+  const upload = await beginUpload(server.raw, '/plain');
+  pass(600);
+  expect(await upload.finish()).toMatch(/^HTTP\/1.1 200 /);
+});
+
 test("a request that has been refused loses the route's time", async () => {
   const { app, statuses } = await setUp();
   const { server, pass } = await listenWithClock(app);
