@@ -14,6 +14,7 @@ const usedFeatures = {
   'features/express': ['running'],
   'features/factories': ['diagnostics'],
   'features/files': ['conditions', 'running'],
+  'features/headers': ['running'],
   'features/links': ['models'],
   'features/models': ['multipart'],
   'features/reach': ['regex'],
