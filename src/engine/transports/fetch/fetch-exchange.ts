@@ -74,7 +74,8 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
   }
 
   body(): Readable {
-    return this.#requestBody ?? this.#feed(new Readable());
+    this.#requestBody ??= feedFrom(this.#request, new Readable());
+    return this.#requestBody;
   }
 
   // Cancelling would make some servers drop the connection before the reply is out.
@@ -92,7 +93,7 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
       req.resume().push(null);
       req.readable = false;
     } else {
-      this.#feed(req);
+      this.#requestBody = feedFrom(this.#request, req);
     }
     socket.prependListener('close', () => {
       if (socket.writableEnded && res.writableEnded) this.lifetime.replied();
@@ -146,12 +147,6 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
     this.bridge?.res.destroy();
   }
 
-  #feed(target: Readable): Readable {
-    feedFrom(this.#request, target);
-    this.#requestBody = target;
-    return target;
-  }
-
   #respondWithStream(status: number, headers: ResponseInit['headers'], room: number): ResponseBody | undefined {
     if (this.method !== 'HEAD' && !isBodiless(status)) {
       this.#responseBody = new ResponseBody(this.lifetime, room, () => this.#leave(undefined));
@@ -167,7 +162,7 @@ export class FetchExchange extends Exchange implements AnswerableExchange {
 }
 
 /** Makes a Readable pull from the body of a Request. `complete` is how an IncomingMessage tells that all has come. */
-function feedFrom(request: Request, target: Readable & { complete?: boolean }): void {
+function feedFrom(request: Request, target: Readable & { complete?: boolean }): Readable {
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
 
   async function pull(): Promise<void> {
@@ -194,6 +189,7 @@ function feedFrom(request: Request, target: Readable & { complete?: boolean }): 
   target.on('error', ignore).on('close', () => {
     if (!target.complete) reader?.cancel().catch(ignore);
   });
+  return target;
 }
 
 /** Without `encodeBody`, workerd would compress a reply with Content-Encoding a second time. */
