@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
 import type { Lifetime } from '../../http/lifetime';
-import { ignore } from '../../support/promises';
+import { ignore, onNextTurn } from '../../support/promises';
 
 // A caller that wanted only the status never reads. So that `app.close` need not wait for it, this much is read for it.
 const CLOSING_ROOM = 1024 * 1024;
@@ -54,7 +54,8 @@ export class ResponseBody extends Writable {
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    if (!this.#isWhole) this.#controller.error(error);
+    // Deno cancels the stream just after it tells that the client has left, and would log an error that came first.
+    if (!this.#isWhole) onNextTurn(() => this.#controller.error(error));
     done(error);
   }
 
