@@ -3,19 +3,37 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { get } from 'node:http';
+import { createServer as createHttpServer, get } from 'node:http';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
+import { buffer, text } from 'node:stream/consumers';
 import { after, before, describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { gunzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import { HOSTED_APP } from './hosts-app.mjs';
 import { checkout, exec, installed, project } from './workspace.mjs';
 
 const node = process.execPath;
 const PATIENCE_MS = 30_000;
 const PACKAGES = ['zod', 'class-validator', 'ws', '@codegenie'];
+
+const PACKED = {
+  gzip: gzipSync('hello'),
+  GZIP: gzipSync('hello'),
+  'x-gzip': gzipSync('hello'),
+  br: brotliCompressSync('hello'),
+  deflate: deflateSync('hello'),
+  'gzip, br': brotliCompressSync(gzipSync('hello')),
+};
+const upstream = createHttpServer(({ headers: { 'x-coding': coding } }, response) => {
+  response.setHeader('content-encoding', coding).end(PACKED[coding]);
+});
+await once(upstream.listen(0, '127.0.0.1').unref(), 'listening');
+const UPSTREAM = `127.0.0.1:${upstream.address().port}`;
+const RELAY = `import { Context, Get } from 'routemark';
+  export class Relay {
+    @Get('/relay') relay(ctx: Context) { return fetch('http://${UPSTREAM}', { headers: { 'x-coding': ctx.header('x-coding')! } }); }
+  }`;
 
 const readPage = (name) => readFileSync(join(checkout, 'docs', name), 'utf8');
 const readBlock = (page, heading) => /```ts\n([^]*?)```/.exec(readPage(page).split(`# ${heading}\n`)[1])[1];
@@ -27,7 +45,12 @@ function readEntries(host) {
 }
 
 function createApp(entry, files = {}) {
-  const cwd = project({ ...HOSTED_APP, ...files, 'src/main.ts': `import { app } from './app.ts';\n${entry}` });
+  const cwd = project({
+    ...HOSTED_APP,
+    'src/controllers/relay.ts': RELAY,
+    ...files,
+    'src/main.ts': `import { app } from './app.ts';\n${entry}`,
+  });
   mkdirSync(join(cwd, 'node_modules'));
   for (const name of PACKAGES) {
     symlinkSync(join(checkout, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
@@ -101,8 +124,8 @@ const workerd = (date, flags) => () =>
       const config :Workerd.Config = (
         sockets = [(name = "http", address = "127.0.0.1:${port}", http = (), service = "main")],
         services = [
-          (name = "none", network = (allow = [])),
-          (name = "main", worker = (modules = [(name = "main.mjs", esModule = embed "main.mjs")], globalOutbound = "none",
+          (name = "upstream", external = (address = "${UPSTREAM}", http = ())),
+          (name = "main", worker = (modules = [(name = "main.mjs", esModule = embed "main.mjs")], globalOutbound = "upstream",
             compatibilityDate = "${date}", compatibilityFlags = ${JSON.stringify(flags)})),
         ]);`;
     writeFileSync(join(cwd, 'config.capnp'), config);
@@ -315,12 +338,23 @@ for (const [title, { start, name, lacks = [], workers }] of Object.entries(HOSTS
         await once(response, 'data');
         request.destroy();
         await host.noted('[disposed /endless]');
+        assert.doesNotMatch(host.readLog(), /AbortError/);
+      });
+
+      test('a fetched reply keeps its Content-Encoding only if it is still compressed', async () => {
+        for (const [coding, packed] of Object.entries(PACKED)) {
+          const headers = { 'x-coding': coding, 'accept-encoding': 'gzip, x-gzip, br, deflate' };
+          const [response] = await once(get(`${host.origin}/relay`, { headers }), 'response');
+          const expected = response.headers['content-encoding'] ? packed : Buffer.from('hello');
+          assert.deepEqual([coding, await buffer(response)], [coding, expected]);
+        }
       });
     }
 
     test('a stream that breaks', async () => {
       // Hosts differ in how they cut the reply off.
-      await ask('/broken').catch(() => {});
+      if (name === 'Deno') await assert.rejects(ask('/broken'));
+      else await ask('/broken').catch(() => {});
       for (const note of ['[The source broke]', '[disposed /broken]']) await host.noted(note);
     });
 
@@ -347,6 +381,8 @@ for (const [title, { start, name, lacks = [], workers }] of Object.entries(HOSTS
     });
 
     test('nothing has warned', () => assert.doesNotMatch(host.readLog(), /warning/i));
+
+    test('no debug line is printed unasked', () => assert.doesNotMatch(host.readLog(), /^ROUTEMARK\b/m));
 
     if (workers) {
       test('each worker closes its app', async () => {
