@@ -11,6 +11,7 @@ import { inferValueType, type ValueType } from './value-type';
 export interface Field extends PropertyModel, ValueType {
   readonly initial: unknown;
   readonly isWritable: boolean;
+  readonly isAccessor: boolean;
 }
 
 const fieldsByModel = new WeakMap<ClassModel, readonly Field[]>();
@@ -80,6 +81,7 @@ function describeField(property: PropertyModel, sample: object): Field {
     ...inferValueType(property, initial),
     initial,
     isWritable: isAssignable && property.name !== '__proto__',
+    isAccessor: descriptor !== undefined && !('value' in descriptor),
   };
 }
 

@@ -1,9 +1,11 @@
 import type { Issue } from '../../../engine/errors/http-errors';
 import type { Class } from '../../../engine/support/classes';
+import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
 import { andThen } from '../../../engine/support/promises';
 import { judgeBlank, type BlankField, type BlankVerdicts } from './blanks';
 import { invalidData } from './issues';
 import { ReaderPlans } from './plans';
+import { generateQuickRead, type QuickRead } from './quick-reader';
 import { DataReading, type DataSource } from './reading';
 import { Validation, type FindConstraint } from './validation';
 
@@ -20,6 +22,8 @@ export class ClassReader {
   readonly type: Class;
   readonly options: ReaderOptions;
   readonly plans: ReaderPlans;
+  #timesRead = 0;
+  #quickRead: QuickRead | undefined;
 
   constructor(type: Class, options: ReaderOptions) {
     this.type = type;
@@ -30,7 +34,15 @@ export class ClassReader {
   /** Gives a promise only if a constraint does. */
   read(data: unknown, source: DataSource, findConstraint: FindConstraint, verdicts?: BlankVerdicts): unknown {
     const { isList, partial = false, key = '' } = this.options;
-    const reading = new DataReading(this.plans, source, verdicts);
+    const built: object[] = [];
+    if (!partial && !verdicts) {
+      if (++this.#timesRead === USES_BEFORE_GENERATING)
+        this.#quickRead = generateQuickRead(this.type, this.plans, isList);
+      const accepted = this.#quickRead?.(data, source.isText, built);
+      if (accepted) return accepted;
+    }
+
+    const reading = new DataReading(this.plans, source, built, verdicts);
     const value = isList
       ? reading.readList(this.type, data, key, partial)
       : reading.readInstance(this.type, data, key, partial);

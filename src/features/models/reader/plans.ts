@@ -18,8 +18,6 @@ export interface FieldPlan extends Field {
   /** The keys that it is sent under, best first. */
   readonly keys: readonly string[];
   readonly isList: boolean;
-  /** What `typeof` says of a value of JSON that is stored as it is. */
-  readonly plainType: string | undefined;
   readonly holdsInstances: boolean;
   /** It takes a JSON part of a multipart form as data, not as a file. */
   readonly wantsData: boolean;
@@ -53,9 +51,6 @@ export interface RuledProperty {
   readonly nested: ClassRule | undefined;
 }
 
-export type GeneratedAssign = (reading: object, data: object, instance: object, path: string) => void;
-export type GeneratedCheck = (validation: object, instance: object, path: string) => void;
-
 export interface ClassPlan {
   readonly model: ClassModel;
   /** Reading the name of a class is slow. */
@@ -66,10 +61,6 @@ export interface ClassPlan {
   readonly needsLibrary: boolean;
   /** False for a class that is only checked, and may need arguments. */
   readonly isBuilt: boolean;
-  timesRead: number;
-  timesChecked: number;
-  generatedAssign: GeneratedAssign | undefined;
-  generatedCheck: GeneratedCheck | undefined;
 }
 
 /** An instance that has been built, and whose rules are still to be checked. */
@@ -79,11 +70,6 @@ export interface BuiltInstance {
   readonly path: string;
 }
 
-const PLAIN_TYPES = new Map<unknown, string>([
-  [String, 'string'],
-  [Number, 'number'],
-  [Boolean, 'boolean'],
-]);
 const KNOWN_RULE_TYPES: readonly string[] = Object.values(RuleType);
 
 /** The plans of classes for one choice of groups, each made when it is first needed. */
@@ -132,10 +118,6 @@ function planClass(model: ClassModel): ClassPlan {
     },
     ruledProperties: ruled.map(planRules),
     needsLibrary: ruled.some(({ rules }) => rules.some(({ type }) => !KNOWN_RULE_TYPES.includes(type))),
-    timesRead: 0,
-    timesChecked: 0,
-    generatedAssign: undefined,
-    generatedCheck: undefined,
   };
 }
 
@@ -148,7 +130,7 @@ function planField(field: Field): FieldPlan {
     // class-transformer reads a name that is meant for output alone beside the property's own.
     keys: access === 'plain' && key !== name ? [name, key] : [key],
     isList: collection === 'list' || collection === 'set',
-    plainType: findPlainType(field),
+
     holdsInstances,
     wantsData: item.kind !== 'file' && item.kind !== 'unknown',
     refusesNull: holdsInstances && refusesNullInstance(field),
@@ -163,11 +145,6 @@ function planField(field: Field): FieldPlan {
       field.transforms.length === 0 && (collection === 'map' || ['file', 'class', 'tagged'].includes(item.kind)),
     ruled: planRules(field),
   };
-}
-
-function findPlainType({ item, collection, transforms }: Field): string | undefined {
-  if (item.kind !== 'scalar' || collection !== 'none' || transforms.length > 0) return undefined;
-  return PLAIN_TYPES.get(item.type);
 }
 
 export function planRules({ name, key, access, rules }: PropertyModel): RuledProperty {

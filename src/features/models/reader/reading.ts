@@ -1,7 +1,6 @@
 import type { TypeHelpOptions } from 'class-transformer';
 import { HttpError, type Issue } from '../../../engine/errors/http-errors';
 import type { Class } from '../../../engine/support/classes';
-import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
 import { isObject, isPlainObject } from '../../../engine/support/type-guards';
 import { describeExpected, findTickedBox } from '../../../engine/values/scalars';
 import type { Discriminator } from '../class-model';
@@ -10,7 +9,6 @@ import { noteParsed } from '../parsed-values';
 import { isKnownCollection, toItemType, type ItemType } from '../value-type';
 import { canDropBlanks, dropBlanks, type BlankField, type BlankVerdicts } from './blanks';
 import { coerceScalar, convertScalar, isBytesSource } from './convert-scalar';
-import { generateAssign } from './generate';
 import { invalidData, joinPath, misshapenData, type Subject } from './issues';
 import type { BuiltInstance, FieldPlan, ReaderPlans } from './plans';
 import { findOwnMessage } from './rule-message';
@@ -41,7 +39,6 @@ interface CurrentField {
 /**
  * Builds instances from one request's data, key by declared key.
  * `plainToInstance` is not used: it copies undeclared keys, reads "false" as true, and is quadratic in keys.
- * The code of generate.ts calls `assign` and `refuseKey` by name.
  */
 export class DataReading {
   readonly issues: Issue[] = [];
@@ -54,8 +51,11 @@ export class DataReading {
   readonly #verdicts: BlankVerdicts | undefined;
   readonly #plans: ReaderPlans;
   readonly #source: DataSource;
+  readonly #built: object[];
 
-  constructor(plans: ReaderPlans, source: DataSource, verdicts?: BlankVerdicts) {
+  /** @param built the first instances that it will need, from a quick reader that has given up */
+  constructor(plans: ReaderPlans, source: DataSource, built: readonly object[], verdicts?: BlankVerdicts) {
+    this.#built = built.toReversed();
     this.#verdicts = verdicts;
     this.#plans = plans;
     this.#source = source;
@@ -70,17 +70,12 @@ export class DataReading {
   readInstance(type: Class, data: unknown, path: string, isPartial: boolean, isCovered = false): object {
     this.#checkObject(data, path);
     const plan = this.#plans.get(type);
-    const instance = new type() as Data;
+    const instance = (this.#built.pop() ?? new type()) as Data;
     const initial = isPartial ? { ...instance } : undefined;
     const sent = isPartial ? new Set<string>() : undefined;
 
-    if (plan.generatedAssign && !sent) {
-      plan.generatedAssign(this, data, instance, path);
-    } else {
-      if (!sent && ++plan.timesRead === USES_BEFORE_GENERATING) plan.generatedAssign = generateAssign(plan);
-      for (const field of plan.inputFields) {
-        if (this.assign(field, data, instance, path, isPartial)) sent?.add(field.name);
-      }
+    for (const field of plan.inputFields) {
+      if (this.#assign(field, data, instance, path, isPartial)) sent?.add(field.name);
     }
     for (const name in instance) {
       const value = instance[name];
@@ -98,7 +93,7 @@ export class DataReading {
   }
 
   /** Sets one property. True if the client sent it. */
-  assign(field: FieldPlan, data: Data, instance: Data, holderPath: string, isPartial: boolean): boolean {
+  #assign(field: FieldPlan, data: Data, instance: Data, holderPath: string, isPartial: boolean): boolean {
     const current = { field, data, instance, isLenient: field.transforms.length > 0 };
     const key = field.keys.find((each) => Object.hasOwn(data, each));
     const sent = key === undefined ? undefined : data[key];
@@ -117,10 +112,6 @@ export class DataReading {
     const holdsBlanks = blanks.length > before.blanks;
     if (isSent) blanks.push({ field, instance, holderPath, path, ...found, holdsBlanks });
     return isSent;
-  }
-
-  refuseKey(error: unknown, holderPath: string, key: string): void {
-    this.#refuseValue(error, joinPath(holderPath, key));
   }
 
   #assignValue(current: CurrentField, sent: unknown, path: string, isPartial: boolean): boolean {

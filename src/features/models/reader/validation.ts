@@ -2,12 +2,10 @@ import type { ValidationError } from 'class-validator';
 import type { Issue } from '../../../engine/errors/http-errors';
 import { RouterError } from '../../../engine/errors/router-error';
 import type { Class } from '../../../engine/support/classes';
-import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-function';
 import { andThen, handled, isThenable } from '../../../engine/support/promises';
 import { getErrorName } from '../../../engine/support/thrown';
 import type { Constraint, ConstraintRecord, RuleArguments } from '../class-rules';
 import { MODEL_LIMITS } from '../limits';
-import { generateCheck } from './generate';
 import { joinPath } from './issues';
 import type { Check, ClassPlan, ReaderPlans, RuledProperty } from './plans';
 import { formatRuleMessage } from './rule-message';
@@ -17,7 +15,7 @@ export type FindConstraint = (record: ConstraintRecord) => Constraint | Promise<
 
 /**
  * Runs class-validator's own constraints on what one request sent, each once, as `validate` would.
- * It is synchronous unless a constraint is not. The code of generate.ts calls its public members by name.
+ * It is synchronous unless a constraint is not.
  */
 export class Validation {
   readonly #plans: ReaderPlans;
@@ -38,10 +36,6 @@ export class Validation {
     this.#sentProperties = sentProperties;
   }
 
-  get isFull(): boolean {
-    return this.#issues !== undefined && this.#issues.size >= MODEL_LIMITS.issues;
-  }
-
   finish(): Issue[] | Promise<Issue[]> {
     const list = (): Issue[] => [...(this.#issues?.values() ?? [])];
     return this.#pending ? Promise.all(this.#pending).then(list) : list();
@@ -50,10 +44,8 @@ export class Validation {
   checkInstance(instance: object, plan: ClassPlan, path: string): void {
     const sent = this.#sentProperties?.get(instance);
     if (plan.needsLibrary) return this.#wait(this.#askLibrary(instance, path, sent));
-    if (plan.generatedCheck && !sent) return plan.generatedCheck(this, instance, path);
-    if (!sent && ++plan.timesChecked === USES_BEFORE_GENERATING) plan.generatedCheck = generateCheck(plan);
     for (const property of plan.ruledProperties) {
-      if (this.isFull) return;
+      if (this.#issues && this.#issues.size >= MODEL_LIMITS.issues) return;
       if (!sent || sent.has(property.name)) this.checkProperty(instance, property, path, plan.className);
     }
   }
@@ -74,13 +66,13 @@ export class Validation {
       const args = { targetName, property: property.name, object, value, constraints: rule.constraints };
       const verdict = wrapper && this.#run(wrapper, check, args);
       // Nearly every rule holds at once, and then neither a path nor a callback is needed.
-      if (verdict !== true) this.settle(check, args, verdict, property, holderPath);
+      if (verdict !== true) this.#settle(check, args, verdict, property, holderPath);
     }
-    if (property.nested) this.checkNested(value, property, holderPath);
+    if (property.nested) this.#descend(value, property, joinPath(holderPath, property.key));
   }
 
   /** @param verdict what the check's wrapper has said, if it has one */
-  settle(check: Check, args: RuleArguments, verdict: unknown, { key }: RuledProperty, holderPath: string): void {
+  #settle(check: Check, args: RuleArguments, verdict: unknown, { key }: RuledProperty, holderPath: string): void {
     const path = joinPath(holderPath, key);
     const outcome = andThen(check.wrapper ?? this.#findConstraint(check.constraint), (constraint) =>
       andThen(check.wrapper ? verdict : this.#run(constraint, check, args), (isValid) => {
@@ -90,25 +82,17 @@ export class Validation {
     if (outcome) this.#wait(outcome);
   }
 
-  checkNested(value: unknown, property: RuledProperty, holderPath: string): void {
-    this.#descend(value, property, joinPath(holderPath, property.key));
-  }
-
   /**
    * Some rules throw on what any client can send: isEmail, for one, on a lone surrogate, and isNumber on 1e-7 if it
    * counts decimal places. Other errors go on.
    */
-  judgeThrown(error: unknown, { rule }: Check): false {
-    const name = getErrorName(error);
-    if (name === 'URIError' || (name === 'TypeError' && rule.name === 'isNumber')) return false;
-    throw error;
-  }
-
   #run(constraint: Constraint, check: Check, args: RuleArguments): unknown {
     try {
       return askConstraint(constraint, check, args);
     } catch (error) {
-      return this.judgeThrown(error, check);
+      const name = getErrorName(error);
+      if (name === 'URIError' || (name === 'TypeError' && check.rule.name === 'isNumber')) return false;
+      throw error;
     }
   }
 
@@ -161,7 +145,7 @@ export class Validation {
   }
 }
 
-function askConstraint(constraint: Constraint, { rule }: Check, args: RuleArguments): unknown {
+export function askConstraint(constraint: Constraint, { rule }: Check, args: RuleArguments): unknown {
   const { value } = args;
   if (!rule.each || !(Array.isArray(value) || value instanceof Set || value instanceof Map)) {
     return constraint.validate(value, args);
