@@ -36,11 +36,24 @@ function prepare({ type, files, bundle }, dist) {
   ];
   // ROUTEMARK_DIST may name a release that has no such command.
   if (existsSync(join(dist, 'esbuild'))) {
-    const flags = ['--out', bundle, ...UNUSED_PEERS.flatMap((name) => ['--external', name])];
-    execFileSync(process.execPath, [join(dist, 'cli/bin.js'), 'build', 'main.js', ...flags], {
-      cwd: join(FOLDER, 'routemark'),
-    });
-    contenders.push({ label: 'routemark from its build', app: 'routemark', entry: bundle });
+    const build = (out, ...flags) => {
+      const externals = UNUSED_PEERS.flatMap((name) => ['--external', name]);
+      execFileSync(
+        process.execPath,
+        [join(dist, 'cli/bin.js'), 'build', 'main.js', '--out', out, ...externals, ...flags],
+        {
+          cwd: join(FOLDER, 'routemark'),
+        },
+      );
+      return { app: 'routemark', entry: out };
+    };
+    contenders.push({ label: 'routemark from its build', ...build(bundle) });
+    if (execFileSync(process.execPath, [join(dist, 'cli/bin.js'), 'build', '--help']).includes('--cache')) {
+      contenders.push({
+        label: 'routemark from its build with a cache',
+        ...build(bundle.replace('main', 'cached'), '--cache'),
+      });
+    }
   }
   return [...contenders, { label: 'Nest', app: 'nest' }];
 }

@@ -14,6 +14,8 @@ export interface Bundle {
   readonly files: Readonly<Record<string, BundledFile>>;
   /** The project's own modules, embedded or imported. */
   readonly sources: readonly string[];
+  /** The content of the route cache, as JSON. */
+  readonly routeCache?: string;
   /** The files of Swagger UI, in base64. */
   readonly docsAssets?: Readonly<Record<string, string>>;
 }

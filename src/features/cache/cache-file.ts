@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node
 import { dirname, resolve } from 'node:path';
 import type { Project } from '../../core/finder/project';
 import { getCode } from '../../engine/support/thrown';
+import { bundle } from '../bundle/bundle';
 import { digest } from './cached-route';
 import type { CachedSource } from './cached-source';
 
@@ -49,6 +50,13 @@ export function readCache(file: string, sourceLabels: readonly string[], project
     const code = getCode(error);
     return stale(code === 'ENOENT' || code === 'ENOTDIR' ? 'there is none yet' : 'it is damaged');
   }
+}
+
+/** A bundle's files cannot change, but which of them the app asks for can. */
+export function readBundledCache(sourceLabels: readonly string[]): CacheState {
+  const content = JSON.parse(bundle!.routeCache!) as CacheContent;
+  const fits = JSON.stringify(content.sources) === JSON.stringify(sourceLabels);
+  return fits ? { status: 'fresh', content } : { status: 'stale', reason: 'a source was added or removed' };
 }
 
 /** Of the content, not the time: a copy of the project keeps its cache. */

@@ -23,6 +23,8 @@ export interface CachedRoute {
   readonly source?: { readonly file: string; readonly line?: number };
 }
 
+/** In place of a handler's digest, if its name is enough to know it by. */
+export const ANY_TEXT = '*';
 const DIGEST_LENGTH = 22;
 /** Anything deeper is taken for a cycle. */
 const MAX_JSON_DEPTH = 64;

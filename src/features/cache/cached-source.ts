@@ -1,9 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { readClassRoutes } from '../../core/controllers/class-routes';
+import type { Discovery } from '../../core/finder/discovery';
 import { listExportedClasses, type Exports } from '../../core/finder/load-module';
 import type { ExportedClass, LoadedSource } from '../../core/finder/load-sources';
 import type { Project } from '../../core/finder/project';
 import type { RouteSource } from '../../core/finder/route-sources';
+import { Faults } from '../../engine/errors/faults';
 import type { RouteRecord } from '../../engine/route/route-record';
+import type { Class } from '../../engine/support/classes';
 import type { CachedEnvironment, CachedVariables } from './cached-environment';
 import { digest, splitRecordHandler, survivesJson, toCachedFields, type CachedRoute } from './cached-route';
 
@@ -17,8 +21,20 @@ export interface CachedSource {
   readonly classes?: readonly string[];
 }
 
-/** How the cache names a source, to notice when one is added or removed. */
-export function labelSource(source: RouteSource, project: Project): string {
+/** How the cache names the sources, to notice when one is added or removed. */
+export function labelSources(
+  { routeFiles, sources, mounter }: Discovery,
+  project: Project,
+  isBundled: boolean,
+): string[] {
+  return [
+    ...routeFiles.map((each) => `routes ${project.relative(each)}`),
+    ...sources.map((source) => labelSource(source, project)),
+    ...(mounter.hasMounts ? [labelMounting(sources, isBundled)] : []),
+  ];
+}
+
+function labelSource(source: RouteSource, project: Project): string {
   if (source.kind === 'class') return `class ${source.type.name}`;
   const file = project.relative(source.file);
   return source.kind === 'page' ? `page ${source.name} ${file}` : `controllers ${file}`;
@@ -28,11 +44,13 @@ export function labelSource(source: RouteSource, project: Project): string {
  * An app with mounts relies on `alsoIn`, which the caches of 0.1.0 and 0.2.0 lack, and which another class of the same
  * name would make wrong. This label keeps it from opening either.
  */
-export function labelMounting(sources: readonly RouteSource[]): string {
-  const classTexts = sources.flatMap((source) =>
-    source.kind === 'class' ? Function.prototype.toString.call(source.type) : [],
-  );
-  return `mounts ${digest(classTexts.join())}`;
+function labelMounting(sources: readonly RouteSource[], isBundled: boolean): string {
+  // Bundling changes the text of a class, and leaves its routes.
+  const describe = (type: Class): string =>
+    isBundled
+      ? JSON.stringify(readClassRoutes(type, new Faults()).map(({ path }) => path))
+      : Function.prototype.toString.call(type);
+  return `mounts ${digest(sources.flatMap((source) => (source.kind === 'class' ? describe(source.type) : [])).join())}`;
 }
 
 export function toCachedSource(

@@ -5,6 +5,7 @@ import { realPath } from '../../core/finder/files';
 import { normaliseExports, type Exports } from '../../core/finder/load-module';
 import { readSource, type LoadedSource } from '../../core/finder/load-sources';
 import { placeUnder } from '../../core/finder/mounter';
+import type { Project } from '../../core/finder/project';
 import type { ControllerFileSource, PageSource } from '../../core/finder/route-sources';
 import type { GroupDefinition } from '../../core/table/merge';
 import { Faults } from '../../engine/errors/faults';
@@ -13,7 +14,7 @@ import { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
 import { debug } from '../../engine/support/debug';
 import { isString } from '../../engine/support/type-guards';
-import { digest, splitRecordHandler, toCachedFields, toRouteFields, type CachedRoute } from './cached-route';
+import { ANY_TEXT, digest, splitRecordHandler, toCachedFields, toRouteFields, type CachedRoute } from './cached-route';
 import type { CachedSource } from './cached-source';
 
 type CachedModule = Required<Pick<CachedSource, 'members' | 'routes'>>;
@@ -35,6 +36,7 @@ export class LazyModule {
     routeSource: ControllerFileSource | PageSource,
     cached: CachedModule,
     discovery: Discovery,
+    project: Project,
     onLoad: OnLoad,
   ) {
     this.#routeSource = routeSource;
@@ -45,7 +47,7 @@ export class LazyModule {
       const member = cached.members.find((each) => each.export === handler.export);
       const origin = {
         pieces: fields.pieces,
-        source: () => source && { ...source, file: resolve(discovery.finder.project.cwd, source.file) },
+        source: () => source && { ...source, file: resolve(project.cwd, source.file) },
       };
       return discovery.mounter.findPlacements(routeSource, member).map((mount) => {
         const deferred = new CachedHandler(this, handler, index, mount) as unknown as Handler;
@@ -133,7 +135,8 @@ class CachedHandler extends DeferredHandler {
     if (typeof target !== 'function' || target.name !== cached.name) return false;
     const { exports } = this.#lazyModule;
     if (exports) return exports[cached.export] === target;
-    const isSame = digest(String(target)) === cached.digest && this.#lazyModule.mayDeclare(target, this.#index);
+    const hasItsText = cached.digest === ANY_TEXT || digest(String(target)) === cached.digest;
+    const isSame = hasItsText && this.#lazyModule.mayDeclare(target, this.#index);
     if (isSame) debug('guess: %s is the handler of a cached route, by its text', target.name);
     return isSame;
   }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Host, Plugin } from '../../core/app/plugin';
 import { Lazy } from '../../engine/support/slot';
+import { bundle } from '../bundle/bundle';
 
 const routeCacheModule = new Lazy(() => require('./route-cache') as typeof import('./route-cache'));
 
@@ -11,9 +12,10 @@ export const cachePlugin: Plugin = {
   setup(host) {
     const { options, discovery, logger } = host;
     const { project } = discovery.finder;
-    // A bundle has no files to compare a cache with, and may run on a read-only disk.
-    if (options.cache === undefined || project.embedded) return;
-    const file = resolve(project.cwd, options.cache);
+    // A bundle has no files to compare a cache with, and may run on a read-only disk. It brings its own, or has none.
+    const file = options.cache === undefined || project.embedded ? undefined : resolve(project.cwd, options.cache);
+    const hasSources = options.controllers !== undefined || options.pages !== undefined || options.routes !== undefined;
+    if (file === undefined && !(bundle?.routeCache && hasSources)) return;
     const { RouteCache } = routeCacheModule.get();
     host.replaceLocator(() => {
       const cache = new RouteCache(file, discovery, logger);

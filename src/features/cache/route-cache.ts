@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { listClassNames, type Discovery } from '../../core/finder/discovery';
 import { readSource } from '../../core/finder/load-sources';
 import type { RouteLocator } from '../../core/finder/locator';
-import type { Project } from '../../core/finder/project';
+import { Project } from '../../core/finder/project';
 import type { RouteSource } from '../../core/finder/route-sources';
 import type { Router } from '../../core/table/router';
 import type { AppLogger } from '../../engine/errors/warnings';
@@ -10,14 +10,17 @@ import { debug } from '../../engine/support/debug';
 import { formatPath } from '../../engine/support/source';
 import { getMessage } from '../../engine/support/thrown';
 import { listAppFiles } from '../imports/imports';
-import { digestFile, readCache, writeCache, type CacheContent, type CacheState } from './cache-file';
+import { digestFile, readBundledCache, readCache, writeCache, type CacheContent, type CacheState } from './cache-file';
 import { CachedEnvironment } from './cached-environment';
-import { exportsOtherClasses, labelMounting, labelSource, toCachedSource, type CachedSource } from './cached-source';
+import { exportsOtherClasses, labelSources, toCachedSource, type CachedSource } from './cached-source';
 import { LazyModule, type OnLoad } from './lazy-module';
+
+const BUILD_AGAIN = 'Build with --cache and the module of this app, in the environment in which it runs.';
 
 /** A locator around the plain one. With a fresh cache it adds the stored routes, and leaves their files to load later. */
 export class RouteCache implements RouteLocator {
-  readonly #file: string;
+  /** Nothing for the cache that a bundle holds. */
+  readonly #file: string | undefined;
   readonly #discovery: Discovery;
   readonly #project: Project;
   readonly #logger: AppLogger;
@@ -25,19 +28,16 @@ export class RouteCache implements RouteLocator {
   #cache: CacheState;
   #environmentBefore: NodeJS.ProcessEnv = {};
 
-  constructor(file: string, discovery: Discovery, logger: AppLogger) {
-    const { finder, sources, mounter, routeFiles } = discovery;
-    const { project } = finder;
+  constructor(file: string | undefined, discovery: Discovery, logger: AppLogger) {
+    // A bundle's folder stands for the one in which it was built, whatever the app's `cwd` has become.
+    const project = file === undefined ? new Project({}) : discovery.finder.project;
     this.#file = file;
     this.#discovery = discovery;
     this.#project = project;
     this.#logger = logger;
-    this.#sourceLabels = [
-      ...routeFiles.map((each) => `routes ${project.relative(each)}`),
-      ...sources.map((source) => labelSource(source, project)),
-      ...(mounter.hasMounts ? [labelMounting(sources)] : []),
-    ];
-    this.#cache = readCache(file, this.#sourceLabels, project);
+    const labels = labelSources(discovery, project, file === undefined);
+    this.#sourceLabels = labels;
+    this.#cache = file === undefined ? readBundledCache(labels) : readCache(file, labels, project);
     if (this.#cache.status === 'fresh') discovery.deferredModules = [];
   }
 
@@ -45,7 +45,8 @@ export class RouteCache implements RouteLocator {
     const discovery = this.#discovery;
     this.#environmentBefore = { ...process.env };
     const uncertain = this.#cache.status === 'fresh' ? await this.#loadUncertain(this.#cache.content) : undefined;
-    debug('cache: %s is %s', this.#file, this.#cache.status === 'stale' ? `stale, as ${this.#cache.reason}` : 'fresh');
+    const state = this.#cache.status === 'stale' ? `stale, as ${this.#cache.reason}` : 'fresh';
+    debug('cache: %s is %s', this.#file ?? 'that of the bundle', state);
     // Those files may have made the cache stale.
     if (this.#cache.status === 'stale') {
       discovery.deferredModules = undefined;
@@ -67,6 +68,11 @@ export class RouteCache implements RouteLocator {
     const project = this.#project;
     const { routeFiles, referencedFiles, loaded } = this.#discovery;
     const { reason } = this.#cache;
+    if (this.#file === undefined) {
+      const problem = `The route cache of this bundle does not fit the app (${reason}), so every file has loaded`;
+      this.#logger.warnOf({ code: 'WARN_CACHE', problem, places: [{ label: 'routemark build' }], fix: BUILD_AGAIN });
+      return undefined;
+    }
     const subject = `The route cache ${formatPath(this.#file)}`;
     try {
       const files = listAppFiles(this.#discovery, [...routeFiles, ...referencedFiles]);
@@ -140,7 +146,9 @@ export class RouteCache implements RouteLocator {
       router.registry.replace(lazyModule!.records, freshRecords);
       this.#discardCache(source.file, isUncertain);
     };
-    const lazyModule = faults.attempt(() => new LazyModule(source, { members, routes }, discovery, onLoad));
+    const lazyModule = faults.attempt(
+      () => new LazyModule(source, { members, routes }, discovery, this.#project, onLoad),
+    );
     if (!lazyModule) return;
     discovery.deferredModules!.push(lazyModule);
     for (const name of members.flatMap(listClassNames)) classes.addLoader(name, () => lazyModule.load());
@@ -159,11 +167,13 @@ export class RouteCache implements RouteLocator {
   #discardCache(changedFile: string, isExpected: boolean): void {
     const label = formatPath(changedFile);
     const problem = `The routes of ${label} differ from the cached ones`;
-    const fix = 'Its own now hold, and the next start rebuilds the cache.';
+    const fix = this.#file
+      ? 'Its own now hold, and the next start rebuilds the cache.'
+      : `Its own now hold. ${BUILD_AGAIN}`;
     if (isExpected) this.#logger.info(`${problem} in this environment. ${fix}`);
     else this.#logger.warnOf({ code: 'WARN_CACHE', problem, places: [{ label }], fix });
     try {
-      rmSync(this.#file, { force: true });
+      if (this.#file) rmSync(this.#file, { force: true });
     } catch {
       // On a read-only disk, each start finds out anew.
     }

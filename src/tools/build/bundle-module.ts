@@ -6,7 +6,13 @@ import { ASSETS } from '../openapi/swagger-ui';
 import type { Contents } from './contents';
 
 /** The code of the module that gives features/bundle/bundle.ts its `Bundle`. */
-export function writeBundleModule(root: string, contents: Contents, docsFolder?: string, isEsm = false): string {
+export function writeBundleModule(
+  root: string,
+  contents: Contents,
+  docsFolder: string | undefined,
+  isEsm: boolean,
+  routeCache: string | undefined,
+): string {
   const toName = (path: string): string => toBundleName(root, path);
   const files = new Map([...contents.folders.values()].flat().map((file) => [toName(file), '{}']));
   for (const file of contents.embedded) files.set(toName(file), describeFile(file, contents));
@@ -15,6 +21,7 @@ export function writeBundleModule(root: string, contents: Contents, docsFolder?:
     manifest: { name, version },
     folders: [...contents.folders.keys()].map(toName),
     sources: contents.sources.map(toName),
+    routeCache,
     docsAssets: docsFolder === undefined ? undefined : readDocsAssets(docsFolder),
   };
   // tsyringe refuses to load before reflect-metadata, and a user's file may import tsyringe before routemark.

@@ -37,11 +37,11 @@ const REQUIRE_BANNER =
   "import.meta.url ??= 'file:///bundle/main.mjs'; " +
   "import { createRequire as __routemarkRequire } from 'node:module'; const require = __routemarkRequire(import.meta.url);";
 
-export function createPlugin(include: readonly string[], report?: Report): Plugin {
-  return { name: 'routemark', setup: (build) => setUp(build, include, report) };
+export function createPlugin(include: readonly string[], report?: Report, routeCache?: string): Plugin {
+  return { name: 'routemark', setup: (build) => setUp(build, include, report, routeCache) };
 }
 
-function setUp(build: PluginBuild, include: readonly string[], report: Report | undefined): void {
+function setUp(build: PluginBuild, include: readonly string[], report?: Report, routeCache?: string): void {
   const options = build.initialOptions;
   const root = realPath(options.absWorkingDir ?? process.cwd());
   const isEsm = options.format === 'esm';
@@ -66,7 +66,7 @@ function setUp(build: PluginBuild, include: readonly string[], report: Report | 
       if (report) report.hasDocs = docsFolder !== undefined;
       const listed = [...contents.folders.values()].flat();
       return {
-        contents: writeBundleModule(root, contents, docsFolder, isEsm),
+        contents: writeBundleModule(root, contents, docsFolder, isEsm, routeCache),
         resolveDir: OWN_FOLDER,
         warnings: [...contents.warnings, ...checkPackages(contents, root, options)].map((text) => ({ text })),
         watchFiles: [...contents.sources, ...contents.embedded],

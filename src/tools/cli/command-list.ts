@@ -8,6 +8,8 @@ interface Flag {
   readonly description: string;
   /** It may be given several times, and its value is a list. */
   readonly repeats?: boolean;
+  /** Its value and the source stand for each other, if only one of them is given. */
+  readonly isSourceToo?: boolean;
 }
 
 export interface Command {
@@ -87,6 +89,11 @@ const COMMAND_BY_NAME: Record<string, Command> = {
       minify: { description: 'Make it smaller. Classes keep their names' },
       external: { valueName: 'package', repeats: true, description: 'Leave a package out. Repeat it for more' },
       include: { valueName: 'glob', repeats: true, description: 'Embed these files too. Repeat it for more' },
+      cache: {
+        valueName: 'app module',
+        isSourceToo: true,
+        description: 'Check the app now, and embed its route cache. The entry by default',
+      },
     },
     example: 'routemark build src/main.ts --out build/main.mjs',
     load: () => require('./commands/build') as typeof import('./commands/build'),

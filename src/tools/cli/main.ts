@@ -74,9 +74,16 @@ function parseCommandLine(
     options[flag] = { type: valueName ? 'string' : 'boolean', multiple: repeats };
   }
   options.help = { type: 'boolean', short: 'h' };
+  const sourceFlag = Object.keys(command.flags).find((flag) => command.flags[flag]!.isSourceToo);
 
   try {
-    const { values, positionals } = parseArgs({ args: [...args], options, allowPositionals: true });
+    const { values, positionals } = parseArgs({
+      args: fillBareFlag(args, sourceFlag),
+      options,
+      allowPositionals: true,
+    });
+    if (sourceFlag && values[sourceFlag] === '') values[sourceFlag] = positionals[0];
+    if (sourceFlag && values[sourceFlag] && positionals.length === 0) positionals.push(values[sourceFlag] as string);
     // Only a flag that takes text repeats.
     return { flags: values as FlagValues, positionals };
   } catch (error) {
@@ -85,4 +92,10 @@ function parseCommandLine(
     const problem = unknown ? `Unknown flag "${unknown}". ${suggest(unknown, known)}` : getMessage(error);
     throw new UsageError(`${problem}\n${usage}`);
   }
+}
+
+/** parseArgs knows no flag whose value may be left out, so such a one is given the empty text. */
+function fillBareFlag(args: readonly string[], flag: string | undefined): string[] {
+  const hasValue = (index: number): boolean => args[index + 1]?.startsWith('-') === false;
+  return args.map((arg, index) => (flag && arg === `--${flag}` && !hasValue(index) ? `${arg}=` : arg));
 }

@@ -5,6 +5,7 @@ import { formatPath } from '../../../engine/support/source';
 import { isString } from '../../../engine/support/type-guards';
 import { createPlugin, type Report } from '../../build/plugin';
 import { requirePeer } from '../../support/packages';
+import { makeBundleCache } from '../bundle-cache';
 import { EXIT_FAILURE, EXIT_SUCCESS, UsageError, type Run } from '../command';
 import { complain, formatCount, print } from '../output';
 
@@ -29,6 +30,7 @@ export const run: Run = async (entry, _operands, flags) => {
   const report: Report = { embedded: new Set(), nativeAddons: new Set(), hasDocs: false };
   const external = (flags.external ?? []) as string[];
   const esbuild = requirePeer<typeof import('esbuild')>('esbuild', [process.cwd(), __dirname], NO_ESBUILD);
+  const routeCache = isString(flags.cache) ? await makeBundleCache(entry, flags.cache) : undefined;
   try {
     const { warnings } = await esbuild.build({
       entryPoints: [resolve(entry)],
@@ -40,7 +42,7 @@ export const run: Run = async (entry, _operands, flags) => {
       minify: flags.minify === true,
       external,
       logLevel: 'silent',
-      plugins: [createPlugin((flags.include ?? []) as string[], report)],
+      plugins: [createPlugin((flags.include ?? []) as string[], report, routeCache)],
     });
     for (const warning of warnings) complain(`Warning: ${formatMessage(warning)}`);
   } catch (error) {
@@ -50,6 +52,7 @@ export const run: Run = async (entry, _operands, flags) => {
     return EXIT_FAILURE;
   }
   print(formatReport(out, report, external));
+  if (routeCache) print('It starts from its route cache.');
   return EXIT_SUCCESS;
 };
 
