@@ -1,4 +1,4 @@
-import type { IncomingMessage, Server as HttpServer } from 'node:http';
+import { Server, type IncomingMessage } from 'node:http';
 import { clearInterval, setInterval } from 'node:timers';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
@@ -12,20 +12,28 @@ const BODY_MS = 300_000;
 const SWEEP_MS = 30_000;
 const TIMED_OUT = 'ERR_HTTP_REQUEST_TIMEOUT';
 
-const limitedServers = new WeakSet<object>();
+/** What the user has set a server's `requestTimeout` to. */
+const assignedLimits = new WeakMap<object, number>();
 /** The milliseconds since a sweep first met the request. */
 const ages = new WeakMap<IncomingMessage, number>();
 
+/** The accessor is on a prototype: put on the server itself, it would slow V8's access to all the server's fields. */
+export class LimitedServer extends Server {}
+
+Object.defineProperty(LimitedServer.prototype, 'requestTimeout', {
+  get(this: object): number {
+    return assignedLimits.get(this) ?? 0;
+  },
+  set(this: object, ms: number): void {
+    assignedLimits.set(this, ms);
+  },
+});
+
 /** One timer for the whole server, so that a request needs none. */
-export function limitBodies(server: HttpServer, connections: ReadonlySet<Connection>): void {
-  limitedServers.add(server);
-  // Node reads 0, which as an option of createServer would lift headersTimeout too. A user's 0 lifts our limit.
-  let assigned: number | undefined;
-  const assign = (ms: number): void => {
-    assigned = ms;
-  };
-  Object.defineProperty(server, 'requestTimeout', { configurable: true, get: () => assigned ?? 0, set: assign });
-  const getLimit = (): number => (assigned === 0 ? Infinity : (assigned ?? BODY_MS));
+export function limitBodies(server: Server, connections: ReadonlySet<Connection>): void {
+  // Node reads 0, which as an option of the server would lift headersTimeout too. A user's 0 lifts our limit.
+  assignedLimits.delete(server);
+  const getLimit = (): number => (assignedLimits.get(server) ?? BODY_MS) || Infinity;
   server.on('clientError', (error: NodeJS.ErrnoException, socket: Connection) => {
     const req = error.code === TIMED_OUT && !socket.destroyed ? findUnfinished(socket) : undefined;
     if (!req) answerParserError(error, socket);
@@ -38,10 +46,10 @@ export function limitBodies(server: HttpServer, connections: ReadonlySet<Connect
   });
 }
 
-export function explainCutOff(exchange: Exchange, server: Partial<HttpServer> = {}): void {
+export function explainCutOff(exchange: Exchange, server: Partial<Server> = {}): void {
   const { timeout } = exchange.lifetime;
   const { requestTimeout: limit = 0 } = server;
-  if (timeout <= limit || limitedServers.has(server)) return;
+  if (timeout <= limit || server instanceof LimitedServer) return;
   const problem = `The server's requestTimeout of ${limit} ms has cut off a request whose timeout is ${timeout} ms.`;
   exchange.report(new RouterError('ERR_OPTION', `${problem} Raise requestTimeout, or serve with app.listen.`));
 }

@@ -1,4 +1,4 @@
-import { createServer, type Server as HttpServer } from 'node:http';
+import type { Server as HttpServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { RouterError } from '../../errors/router-error';
 import { drain, trackConnections } from './drain';
@@ -27,7 +27,7 @@ export async function listen(
   port: number,
   host: string,
 ): Promise<Server> {
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, handler);
+  const server = new (slowBodies.get().LimitedServer)({ keepAliveTimeout: KEEP_ALIVE_MS }, handler);
   const connections = trackConnections(server);
   slowBodies.get().limitBodies(server, connections);
   deferContinue(server);

@@ -5,11 +5,12 @@ import type { Connection } from './drain';
 
 export const EXCHANGE = Symbol('exchange');
 
-/** A request that has had to wait knows its exchange. */
+/** A request with a `timeout` knows its exchange. The others keep the shape that node:http is compiled for. */
 export type WaitingRequest = IncomingMessage & { [EXCHANGE]?: Exchange };
 
 /** What deals with a body that is slow to arrive. */
 interface SlowBodies {
+  readonly LimitedServer: typeof HttpServer;
   /** Takes the place of Node's requestTimeout, which knows no routes, and answers the server's `clientError`. */
   limitBodies(server: HttpServer, connections: ReadonlySet<Connection>): void;
   /** Reports a server of the user's that has overruled the route's `timeout`. */
