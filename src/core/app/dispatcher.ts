@@ -75,7 +75,7 @@ export class Dispatcher implements RequestDispatcher {
 
   #waitForReply(ctx: Context, exchange: AnswerableExchange): void {
     const { lifetime } = exchange;
-    lifetime.waitForReply((error) => {
+    lifetime.waitForReply(ctx.route !== null, (error) => {
       exchange.discardBody();
       const answer = this.#parts.errors.respondInTime(error, ctx);
       lifetime.holdUntil(answer.then((outgoing) => exchange.send(outgoing)));

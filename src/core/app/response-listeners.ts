@@ -18,11 +18,11 @@ const CLIENT_LEFT = 499;
 
 /** The functions given to `app.onResponse`. */
 export class ResponseListeners {
-  readonly #logger: ErrorLogger;
+  readonly #report: (error: unknown) => void;
   readonly #listeners: ResponseListener[] = [];
 
   constructor(logger: ErrorLogger) {
-    this.#logger = logger;
+    this.#report = (error) => logError(logger, error, 'A function given to app.onResponse failed');
   }
 
   add(listener: ResponseListener): void {
@@ -44,13 +44,12 @@ export class ResponseListeners {
   }
 
   #notify(listener: ResponseListener, ctx: Context, info: ResponseInfo): void {
-    const report = (error: unknown): void => logError(this.#logger, error, 'A function given to app.onResponse failed');
     try {
       const returned = listener(ctx, info);
       // A listener may write to the database, which must not close under it.
-      if (isThenable(returned)) ctx.exchange.lifetime.holdUntil(Promise.resolve(returned).catch(report));
+      if (isThenable(returned)) ctx.exchange.lifetime.holdUntil(Promise.resolve(returned).catch(this.#report));
     } catch (error) {
-      report(error);
+      this.#report(error);
     }
   }
 }

@@ -40,12 +40,18 @@ export function runMiddleware(
   innermost: Responder,
   index = 0,
 ): Reply | Promise<Reply> {
-  const { exchange } = ctx;
-  exchange.lifetime.throwIfTimedOut();
-  const current = middleware[index];
-  if (current === undefined) return innermost(ctx);
+  ctx.exchange.lifetime.throwIfTimedOut();
+  return index < middleware.length ? runLayer(middleware, ctx, innermost, index) : innermost(ctx);
+}
 
-  const { label, run } = current;
+function runLayer(
+  middleware: readonly ResolvedMiddleware[],
+  ctx: Context,
+  innermost: Responder,
+  index: number,
+): Reply | Promise<Reply> {
+  const { exchange } = ctx;
+  const { label, run } = middleware[index]!;
   /** What `next()` gave, and the reply in it once that is there. */
   let innerPromise: Promise<Reply> | undefined;
   let innerReply: Reply | undefined;

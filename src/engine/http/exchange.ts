@@ -74,6 +74,8 @@ export abstract class Exchange implements Transport {
   /** A request header that chose the route. Every reply names it in `Vary`, whatever else is set there. */
   vary: string | undefined;
   reporter: Reporter | undefined;
+  /** Its services. A WeakMap would cost the garbage collector more than the scope itself does. */
+  scope: object | undefined;
   /** Told of each unexpected error, in time for a span that ends with the reply. */
   onUnexpected: ((error: unknown) => void) | undefined;
   #reported: unknown[] | undefined;
@@ -85,6 +87,8 @@ export abstract class Exchange implements Transport {
 
   /** Call it if the address may be asked for after the connection has closed. */
   keepPeerAddress(): void {}
+
+  keepTimeout(): void {}
 
   /** Logs a failure, once however many layers meet it. */
   report(error: unknown): void {

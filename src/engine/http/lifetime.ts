@@ -12,6 +12,8 @@ export interface Transport {
   readonly serverRequests: OpenRequests | undefined;
   /** From now on the adapter calls `replied` or `left`. Asked once, and not of a request that ends at once. */
   watch(): void;
+  /** The request has a time of its own, which the server's limit on a body is to respect. */
+  keepTimeout(): void;
   /** Breaks the reply off, so that the client cannot take it for a whole one. */
   cutOff(cause: unknown): void;
 }
@@ -137,7 +139,7 @@ export class Lifetime implements OpenRequest {
   }
 
   windDown(): void {
-    callAll(this.#waiting?.closingListeners);
+    callAll(this.#waiting?.closingListeners?.splice(0));
   }
 
   cutOff(): void {
@@ -151,6 +153,7 @@ export class Lifetime implements OpenRequest {
   setTimeout(milliseconds: number): void {
     this.#deadline ??= new Deadline();
     this.#deadline.set(milliseconds);
+    this.#transport.keepTimeout();
   }
 
   /** For time that the request has lost through no fault of its route. */
@@ -159,10 +162,11 @@ export class Lifetime implements OpenRequest {
   }
 
   /** The reply will not be ready in this turn. Until now, the request has needed no timer and no listener. */
-  waitForReply(onTimeout: (error: TimeoutError) => void): void {
+  waitForReply(isRouted: boolean, onTimeout: (error: TimeoutError) => void): void {
     if (this.timeoutError) return onTimeout(this.timeoutError);
-    this.#deadline ??= new Deadline();
-    this.#deadline.start(() => this.#timeOut());
+    // A route that is yet to be found may bring a timeout, which counts from now.
+    if (!isRouted) this.#deadline ??= new Deadline();
+    this.#deadline?.start(() => this.#timeOut());
     this.#wait().onTimeout = onTimeout;
   }
 
@@ -327,8 +331,6 @@ function append<T>(list: T[] | undefined, item: T): T[] {
   return list;
 }
 
-/** Empties the list, so that each is called once. */
 function callAll(listeners: Listener[] | undefined): void {
-  if (!listeners) return;
-  for (const listener of listeners.splice(0)) listener();
+  if (listeners) for (const listener of listeners) listener();
 }

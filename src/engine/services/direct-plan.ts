@@ -5,7 +5,7 @@ import type { AppScope } from './app-scope';
 import type { RequestScope } from './child-scope';
 import type { Scopes } from './scopes';
 import type { Dependencies } from './service-graph';
-import { isDisposable, newResolution, toDependency, type Registration, type Resolution } from './tsyringe';
+import { isDisposable, Resolution, toDependency, type Registration } from './tsyringe';
 
 /** Gives one argument of a constructor. */
 type ArgumentStep = (scope: RequestScope, resolution: Resolution) => unknown;
@@ -29,7 +29,7 @@ export function planArguments(
   const steps = parameters.map((parameter) => plan.planParameter(parameter));
   return (ctx) => {
     const scope = scopes.forRequest(ctx);
-    const resolution = newResolution();
+    const resolution = new Resolution();
     return steps.map((step) => step(scope, resolution));
   };
 }

@@ -5,13 +5,12 @@ import {
   internals,
   isIntercepted,
   isRouterToken,
-  newResolution,
+  Resolution,
   rootContainer,
   toDependency,
   toOwnToken,
   type InternalContainer,
   type Registration,
-  type Resolution,
 } from './tsyringe';
 
 /** Decides, for a ManagedContainer, which instance each registration gives. */
@@ -85,12 +84,12 @@ export class ManagedContainer extends (rootContainer.constructor as typeof Inter
 
   /** The arguments for a constructor with these parameters. */
   resolveArguments(parameters: readonly unknown[]): unknown[] {
-    return parameters.map(this.resolveParams(newResolution()));
+    return parameters.map(this.resolveParams(new Resolution()));
   }
 
   /** Resolves one registration on its own, without interceptors. */
   provide(registration: Registration): unknown {
-    return this.resolveRegistration(registration, newResolution());
+    return this.resolveRegistration(registration, new Resolution());
   }
 
   /** As `provide`, by the container above, which is a managed one. */

@@ -47,8 +47,6 @@ export class Scopes implements ScopeServices {
   readonly hooks: HookRunner;
   readonly logger: ScopesLogger;
   readonly findings: GraphFindings;
-  /** Where a Context keeps its scope. A WeakMap would cost the garbage collector more than the scope itself does. */
-  readonly #scopeKey = Symbol('routemark.scope');
   providers: Providers | undefined;
   #factories: FactoryWatcher | undefined;
 
@@ -83,10 +81,8 @@ export class Scopes implements ScopeServices {
 
   /** Made on first use, and disposed when the request has ended and settled. */
   forRequest(ctx: Context): RequestScope {
-    const holder = ctx as unknown as Record<symbol, RequestScope | undefined>;
-    const scope = holder[this.#scopeKey] ?? this.#open(ctx);
-    holder[this.#scopeKey] = scope;
-    return scope;
+    ctx.exchange.scope ??= this.#open(ctx);
+    return ctx.exchange.scope as RequestScope;
   }
 
   /** Disposes each in the order in which it was built, as tsyringe does. One that fails does not stop the rest. */

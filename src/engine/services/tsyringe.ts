@@ -39,8 +39,13 @@ interface Dependency {
 }
 
 /** Holds the `ResolutionScoped` services of one call to `resolve`. */
-export interface Resolution {
-  readonly scopedResolutions: Map<Registration, unknown>;
+export class Resolution {
+  #scoped: Map<Registration, unknown> | undefined;
+
+  get scopedResolutions(): Map<Registration, unknown> {
+    this.#scoped ??= new Map();
+    return this.#scoped;
+  }
 }
 
 interface TokenMap<T> {
@@ -149,10 +154,6 @@ export function declareInjectable(type: Class, tokens: readonly unknown[]): void
   injectable()(type as never);
   if (recorded) Reflect.defineMetadata('design:paramtypes', recorded, type);
   else Reflect.deleteMetadata('design:paramtypes', type);
-}
-
-export function newResolution(): Resolution {
-  return { scopedResolutions: new Map() };
 }
 
 /** By tsyringe's rule, which takes a field as well as a method. */

@@ -35,9 +35,12 @@ export function planLoadedValue(declared: DeclaredValue, route: CompiledRoute | 
   const keyChecks: ValuePlan['keyChecks'] = [];
   const load = (key: unknown, ctx: Context): unknown => {
     if (key === undefined || key === null) return key;
-    const checked = keyChecks.reduce<unknown>((earlier, check) => andThen(earlier, () => check(key, ctx)), undefined);
-    return andThen(checked, () => andThen(loadOnce(loader, key, ctx), requireRow));
+    return checkAndLoad(0, key, ctx);
   };
+  const checkAndLoad = (index: number, key: unknown, ctx: Context): unknown =>
+    index < keyChecks.length
+      ? andThen(keyChecks[index]!(key, ctx), () => checkAndLoad(index + 1, key, ctx))
+      : andThen(loadOnce(loader, key, ctx), requireRow);
   const readKey = keyPlan.read;
   return {
     ...keyPlan,

@@ -1,3 +1,4 @@
+import { Buffer } from 'node:buffer';
 import { validateHeaderValue } from 'node:http';
 import { RouterError } from '../../errors/router-error';
 import type { Exchange } from '../exchange';

@@ -154,8 +154,11 @@ export class NodeExchange extends Exchange implements AnswerableExchange {
     else lifetime.watch();
   }
 
-  watch(): void {
+  override keepTimeout(): void {
     this.#req[EXCHANGE] = this;
+  }
+
+  watch(): void {
     const res = this.#res;
     const { stream } = res as Partial<Pick<Http2ServerResponse, 'stream'>>;
     const connection = stream ?? this.#socket;
