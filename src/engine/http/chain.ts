@@ -112,22 +112,21 @@ function runLayer(
     return innerReply ?? innerPromise;
   };
 
+  const abandon = (error: unknown): never => {
+    state = 'drops';
+    takeStreams(innerReply, ctx);
+    throw error;
+  };
+
   let returned: unknown;
   try {
     returned = run(ctx, next);
   } catch (error) {
-    state = 'drops';
-    takeStreams(innerReply, ctx);
-    throw error;
+    abandon(error);
   }
   // `return next()` around a synchronous handler stays synchronous.
   if (innerReply && returned === innerPromise) return finish(innerReply);
-  if (!isThenable(returned)) return finish(returned);
-  return Promise.resolve(returned).then(finish, (error: unknown) => {
-    state = 'drops';
-    takeStreams(innerReply, ctx);
-    throw error;
-  });
+  return isThenable(returned) ? Promise.resolve(returned).then(finish, abandon) : finish(returned);
 }
 
 /** A stream that middleware has put in the reply closes with the request, whether or not it goes out. */

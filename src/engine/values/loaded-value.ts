@@ -33,14 +33,11 @@ export function planLoadedValue(declared: DeclaredValue, route: CompiledRoute | 
     return row;
   };
   const keyChecks: ValuePlan['keyChecks'] = [];
-  const load = (key: unknown, ctx: Context): unknown => {
+  const load = (key: unknown, ctx: Context, checked = 0): unknown => {
     if (key === undefined || key === null) return key;
-    return checkAndLoad(0, key, ctx);
+    if (checked === keyChecks.length) return andThen(loadOnce(loader, key, ctx), requireRow);
+    return andThen(keyChecks[checked]!(key, ctx), () => load(key, ctx, checked + 1));
   };
-  const checkAndLoad = (index: number, key: unknown, ctx: Context): unknown =>
-    index < keyChecks.length
-      ? andThen(keyChecks[index]!(key, ctx), () => checkAndLoad(index + 1, key, ctx))
-      : andThen(loadOnce(loader, key, ctx), requireRow);
   const readKey = keyPlan.read;
   return {
     ...keyPlan,

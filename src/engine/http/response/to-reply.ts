@@ -11,28 +11,20 @@ import { json, Reply, type ReplyStream } from './reply';
 import { closeAtEnd, isStream } from './stream';
 import { WrappedValue } from './wrapped-value';
 
+type Render = (value: object, ctx: Context) => unknown;
+
 /** What makes a reply of a fetch Response. */
 export const responses = new Slot<{ fromResponse(response: Response): Reply }>();
 
 /** The reply for what a handler, middleware or `onError` returned. The app's `render` may replace an object's JSON. */
 export function toRenderedReply(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {
   if (value instanceof WrappedValue) return value.unwrap(toRenderedReply, ctx, status);
-  const { exchange } = ctx;
-  const { render } = ctx.settings;
-  if (!render || typeof value !== 'object' || value === null) return toReplyWithStatus(value, ctx, status);
-  return withStatus(toNonJsonReply(value, exchange) ?? renderObject(value, render, ctx), value, ctx, status);
+  return toReplyWithStatus(value, ctx, status, ctx.settings.render);
 }
 
-function toReplyWithStatus(value: unknown, ctx: Context, status?: number): Reply | Promise<Reply> {
-  return withStatus(toReply(value, ctx.exchange), value, ctx, status);
-}
-
-function withStatus(
-  made: Reply | Promise<Reply>,
-  value: unknown,
-  ctx: Context,
-  status?: number,
-): Reply | Promise<Reply> {
+function toReplyWithStatus(value: unknown, ctx: Context, status?: number, render?: Render): Reply | Promise<Reply> {
+  const mayRender = render && typeof value === 'object' && value !== null;
+  const made = toNonJsonReply(value, ctx.exchange) ?? (mayRender ? renderObject(value, render, ctx) : json(value));
   if (status === undefined || hasOwnStatus(value) || ctx.exchange.bridge?.isAnswering(value)) return made;
   return andThen(made, (reply) => {
     // A status that `render` has chosen stays.
@@ -41,11 +33,7 @@ function withStatus(
   });
 }
 
-function renderObject(
-  value: object,
-  render: (value: object, ctx: Context) => unknown,
-  ctx: Context,
-): Reply | Promise<Reply> {
+function renderObject(value: object, render: Render, ctx: Context): Reply | Promise<Reply> {
   return andThen(render(value, ctx), (rendered) => {
     if (rendered === undefined) return json(value);
     // `isView(value) && ...` would otherwise replace all of the app's JSON with `false`.
