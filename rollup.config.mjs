@@ -64,6 +64,16 @@ const origins = {
   },
 };
 
+/** One character beyond ASCII makes Node decode a whole file slowly, and keep it at two bytes a character. */
+const asciiOnly = {
+  name: 'ascii-only',
+  renderChunk(code) {
+    const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    // No line moves, so the map still holds.
+    return { code: code.replace(/[\u0080-\uffff]/g, escape), map: null };
+  },
+};
+
 function listReachable(names, getModuleInfo) {
   const reached = new Set(names.map((name) => toFile(name)));
   // The loop also visits the files that it adds.
@@ -102,7 +112,7 @@ const code = {
   ),
   external: isPackage,
   treeshake: false,
-  plugins: [origins, lazyFiles],
+  plugins: [origins, lazyFiles, asciiOnly],
   output: {
     dir: 'dist',
     format: 'cjs',
