@@ -60,7 +60,7 @@ export const lintsPlugin: Plugin = {
       if (!target || target.isFunction) return;
       if (hasForeignSigns(target.type)) getLeftovers().check(target, record);
       warnOfNestHooks(target.type, warn);
-      if (!record.origin.guarded) droppedFieldsModule.get().warnOfUnreadGroup(target, record, warn);
+      if (!record.origin.classGuards) droppedFieldsModule.get().warnOfUnreadGroup(target, record, warn);
     });
     host.onService((type, met) => {
       if (met === 'unregistered') return warnOfNestInjectable(type, leftovers?.warnInTurn ?? warn);

@@ -2,7 +2,7 @@ import { container as rootContainer } from 'tsyringe';
 import { Faults } from '../../engine/errors/faults';
 import type { AppLogger } from '../../engine/errors/warnings';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import { DeferredHandler, splitHandler } from '../../engine/route/handler';
+import { DeferredHandler, splitHandler, type Middleware } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { ignore } from '../../engine/support/promises';
 import { getCode } from '../../engine/support/thrown';
@@ -151,7 +151,7 @@ export class Plans {
     const kind = this.#hooks.chooseKind.map((hook) => hook(route.record, table)).find(Boolean);
     let plan = this.planner.planRoute(record ? { ...route, record } : route, kind);
     const info = describePlan(plan, this.#appMiddleware);
-    const added = this.#hooks.onRoute.flatMap((hook) => hook(info) ?? []);
+    const added = ([] as Middleware[]).concat(...this.#hooks.onRoute.map((hook) => hook(info) ?? []));
     if (added.length > 0) plan = plan.withOuterMiddleware(added);
     // For a route from the cache, the table has a stand-in, and a request the record that its module declares.
     this.#plans.set(route.record, plan).set(plan.route.record, plan);

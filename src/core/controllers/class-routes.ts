@@ -8,8 +8,10 @@ import type { Class } from '../../engine/support/classes';
 import { toList } from '../../engine/support/lists';
 import type { Rules } from '../../engine/support/option-rules';
 import { mergeGroup, type GroupDefinition } from '../table/merge';
-import { listFieldNames } from './inherited-fields';
 import { mergeDeclared, mergeGuards, type GuardLevels } from './inherited-guards';
+
+/** The keys that merging sets. A spread that adds a key gives each copy a hidden class of its own, which is slow. */
+const UNMERGED = { namePrefix: '', groupMiddleware: 0, mount: undefined };
 
 /** What runs whenever a method is a handler: `@RouteGroup` and `@Use` of the class and its bases, then the method's `@Use`. */
 export function collectGuards(type: Class, method: string): Middleware[] {
@@ -35,11 +37,10 @@ function listMethodLevels(metadata: readonly ClassMetadata[], method: string): G
 export function findClassGroup(type: Class): GroupDefinition {
   const groups = allMetadata(type).flatMap(({ group }) => group ?? []);
   const nearest = groups.at(-1);
-  const kept = listFieldNames('keptByGroup').map((name) => {
-    return [name, groups.map(({ fields }): unknown => Reflect.get(fields, name)).findLast(Boolean)] as const;
-  });
-  const signed = nearest?.fields.signed ?? inheritSigned(groups.map((group) => [group]));
-  return { ...nearest?.fields, ...Object.fromEntries(kept), signed, path: nearest?.path ?? '' };
+  const group = groups.findLast(({ fields }) => fields.group)?.fields.group;
+  const scope = groups.findLast(({ fields }) => fields.scope)?.fields.scope;
+  const signed = nearest?.fields.signed ?? inheritSigned(groups.map((each) => [each]));
+  return { path: nearest?.path ?? '', ...nearest?.fields, group, scope, signed };
 }
 
 /** The nearest class that says decides. A base's `false` is not inherited, as it would undo the word of a group. */
@@ -64,7 +65,7 @@ export function readClassRoutes(type: Class, faults: Faults): RouteRecord[] {
   const areGroupsValid = metadata.every(({ group }) => !group || checkFields(type.name, group, OPTION_RULES, faults));
   if (!areGroupsValid) return [];
 
-  const group: GroupDefinition = { ...findClassGroup(type), middleware: mergeGuards(listClassLevels(metadata)) };
+  const group = Object.assign(findClassGroup(type), { middleware: mergeGuards(listClassLevels(metadata)) });
   const methodNames = new Set(metadata.flatMap(({ methods }) => [...methods.keys()]));
   return [...methodNames]
     .flatMap((method) => readMethodRoutes(type, method, metadata, faults))
@@ -76,6 +77,7 @@ function readMethodRoutes(
   type: Class,
   method: string,
   metadata: readonly ClassMetadata[],
+
   faults: Faults,
 ): RouteRecord[] {
   const routesByClass = metadata.map(({ methods }) => methods.get(method)?.routes ?? []);
@@ -89,16 +91,14 @@ function readMethodRoutes(
       const routeLevels = routesByClass.map((routes) =>
         (routes === nearestRoutes ? [{ fields }] : routes).map((route) => toList(route.fields.middleware)),
       );
-      const middleware = mergeGuards([...methodLevels, ...routeLevels.flat()]);
+      const middleware = mergeGuards(methodLevels.concat(...routeLevels));
       // The fields of a base's route run after a subclass's `@Use`, but the subclass has the last word.
       const declared = mergeDeclared(methodLevels.flatMap((level, index) => [level, ...routeLevels[index]!]));
-      const classGuards = {
-        running: [...mergeGuards(classLevels), ...middleware],
-        declared: [...mergeDeclared(classLevels), ...declared],
-      };
-      const origin = { source, pieces: [path], guarded: true, classGuards };
+      const running = mergeGuards(classLevels).concat(middleware);
+      const classGuards = { running, declared: mergeDeclared(classLevels).concat(declared) };
+      const origin = { source, pieces: [path], classGuards, ...UNMERGED };
       const signed = fields.signed ?? inheritSigned(routesByClass.slice(0, routesByClass.lastIndexOf(nearestRoutes)));
-      return new RouteRecord({ ...fields, path, middleware, signed, handler: [type, method] }, origin);
+      return new RouteRecord({ path, handler: [type, method], ...fields, middleware, signed }, origin);
     });
 }
 

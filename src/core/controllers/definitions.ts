@@ -69,7 +69,7 @@ export class Definitions {
     const signature = readSignature(type, place);
     if (signature.warning) this.#scopes.logger.warnOf(signature.warning);
     const parameters = signature.parameters.map(({ token }) => token);
-    return { ...this.#define(type.name, parameters, place, type), own: { type, signature } };
+    return { own: { type, signature }, ...this.#define(type.name, parameters, place, type) };
   }
 
   #define(name: string, parameters: readonly unknown[], place: () => Place, consumer?: Class): ServiceDefinition {

@@ -115,7 +115,7 @@ export class HandlerPlanner {
     const faults = new Faults();
     const options = {
       route,
-      scoped: (record.scope ?? findClassGroup(type).scope) === 'request',
+      scoped: (record.scope ?? (record.origin.classGuards ? undefined : findClassGroup(type).scope)) === 'request',
       place: () => locateClass(type, record.source),
     };
     const instance = object

@@ -85,7 +85,7 @@ export class Planner {
 
 /** A route's middleware, with the guards of its handler's class between the groups' middleware and its own. */
 function listMiddleware({ middleware, origin }: RouteRecord, target: HandlerTarget | undefined): readonly Middleware[] {
-  if (!target || origin.guarded) return middleware;
+  if (!target || origin.classGuards) return middleware;
   const guards = collectGuards(target.type, target.method).filter((guard) => !middleware.includes(guard));
   return middleware.toSpliced(origin.groupMiddleware ?? 0, 0, ...guards);
 }

@@ -83,7 +83,7 @@ function createVerbDecorator(name: string): VerbDecorator {
     const fields = isObject(given) ? readOwnFields(`@${name}`, given) : (given ?? {});
     const areFieldsValid = isObject(fields) && !('method' in fields);
     const mistake = areFieldsValid ? undefined : 'takes a path and then fields other than "method"';
-    return declareRoute(name, path, { ...fields, method: name }, mistake);
+    return declareRoute(name, path, { method: name, ...fields }, mistake);
   };
 }
 

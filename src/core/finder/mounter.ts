@@ -81,7 +81,7 @@ export class Mounter {
 
 /** The registry merges the two, after the route's own named groups. */
 export function placeUnder(mount: GroupDefinition | undefined, record: RouteRecord): RouteRecord {
-  return mount ? new RouteRecord({ ...record }, { ...record.origin, mount }) : record;
+  return mount ? new RouteRecord(record, { ...record.origin, mount }) : record;
 }
 
 function checkMatches(subject: string, matches: readonly EntryMatch[]): void {

@@ -30,10 +30,8 @@ export class Registry<NamedGroup extends { readonly definition: GroupDefinition 
     for (const definition of definitions) merged = mergeGroup(definition, merged);
     const nearestName = [...ownGroups, ...aroundMount].find(({ chain }) => chain[0]!.name)?.name;
     const groupMiddleware = merged.middleware.length - record.middleware.length + (record.origin.groupMiddleware ?? 0);
-    return new RouteRecord(
-      { ...merged, group: nearestName, priority: merged.priority ?? defaultPriority },
-      { ...merged.origin, groupMiddleware, mount: undefined },
-    );
+    const settled = { group: nearestName, priority: merged.priority ?? defaultPriority };
+    return new RouteRecord(merged, { ...merged.origin, groupMiddleware, mount: undefined }, settled);
   }
 
   /** Lets routes from elsewhere name the group. Its own routes are merged with it already. */

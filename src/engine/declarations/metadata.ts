@@ -135,7 +135,9 @@ function readMetadata(holder: object): ClassMetadata | undefined {
 
 /** The metadata of the class and its bases, the furthest base first. */
 export function allMetadata(type: Class): ClassMetadata[] {
-  return classChain(type).flatMap((each) => ownMetadata(each) ?? []);
+  return classChain(type)
+    .map(ownMetadata)
+    .filter((metadata) => metadata !== undefined);
 }
 
 export function hasRoutes(type: Class): boolean {

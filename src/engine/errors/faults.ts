@@ -27,12 +27,12 @@ export function fault(
 
 /** Gathers faults so that one start reports them all. */
 export class Faults {
-  readonly #byMessage = new Map<string, RouterError>();
+  #byMessage: Map<string, RouterError> | undefined;
 
   /** Anything but a RouterError is a bug, and is thrown on. */
   add(error: unknown): void {
     if (!(error instanceof RouterError)) throw error;
-    for (const each of error.faults ?? [error]) this.#byMessage.set(each.message, each);
+    for (const each of error.faults ?? [error]) (this.#byMessage ??= new Map()).set(each.message, each);
   }
 
   attempt<T>(work: () => T): T | undefined {
@@ -54,13 +54,13 @@ export class Faults {
   }
 
   get empty(): boolean {
-    return this.#byMessage.size === 0;
+    return !this.#byMessage;
   }
 
   throwIfAny(): void {
+    if (!this.#byMessage) return;
     const faults = [...this.#byMessage.values()];
-    const [first] = faults;
-    if (!first) return;
+    const first = faults[0]!;
     if (faults.length === 1) throw first;
 
     const list = faults.map((each, index) => `${index + 1}. ${each.message}`);

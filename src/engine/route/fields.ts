@@ -104,7 +104,7 @@ const METHOD_NAME = /^[\w!#$%&'+.^`~-]+$/;
 export function toMethods(method: GroupFields['method']): string[] | undefined {
   const given = toList(method ?? undefined);
   // A route's method is read again each time that it is merged, and is most often one plain name.
-  if (given.length === 1 && METHODS.includes(given[0]!)) return [...given];
+  if (given.length === 1 && METHODS.includes(given[0]!)) return [given[0]!];
   const names = given.flatMap((each) => each.split('|').map((name) => name.trim().toUpperCase()));
   return names.length === 0 || names.includes('*') ? undefined : [...new Set(names)];
 }

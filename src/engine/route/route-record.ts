@@ -43,9 +43,7 @@ export interface RouteOrigin {
   readonly fileGroups?: readonly string[];
   /** How many of the middleware come from groups, and so run before those of the handler's class. */
   readonly groupMiddleware?: number;
-  /** The middleware has the guards of the handler's class in it already. */
-  readonly guarded?: boolean;
-  /** What the class gave: as it runs, and as it was declared, which decides the nearest use of a route decorator. */
+  /** Set if its class declares it: the guards as they run, and as declared, which decides a route decorator's nearest use. */
   readonly classGuards?: { readonly running: readonly Middleware[]; readonly declared: readonly Middleware[] };
   /** About its file. They are given when the route is planned, which under the route cache is when the file loads. */
   readonly warnings?: readonly Warning[];
@@ -87,20 +85,20 @@ export class RouteRecord {
   #variant: Variant | undefined;
 
   constructor(fields: RouteFields);
-  /** @internal Takes fields that are checked already. */
-  constructor(fields: RouteFields, origin: RouteOrigin);
-  constructor(given: RouteFields, origin?: RouteOrigin) {
+  /** @internal Takes fields that are checked already. `settled` spares the registry a spread of a record, which is slow. */
+  constructor(fields: RouteFields, origin: RouteOrigin, settled?: Pick<RouteFields, 'group' | 'priority'>);
+  constructor(given: RouteFields, origin?: RouteOrigin, settled?: Pick<RouteFields, 'group' | 'priority'>) {
     const fields = dropNullFields(given);
     this.#origin = origin ?? checkFields(fields);
     this.path = rooted(fields.path);
     this.name = fields.name ?? undefined;
     this.method = Object.freeze(toMethods(fields.method));
     this.host = fields.host?.length ? frozenList(fields.host) : undefined;
-    this.priority = fields.priority;
+    this.priority = (settled ?? fields).priority;
     this.requirements = frozenCopy(fields.requirements);
     this.defaults = frozenCopy(fields.defaults);
     this.middleware = frozenList(fields.middleware);
-    this.group = fields.group;
+    this.group = (settled ?? fields).group;
     this.options = frozenCopy(fields.options);
     this.bodyLimit = fields.bodyLimit;
     this.timeout = fields.timeout;
@@ -227,7 +225,8 @@ function frozenList<T>(value: T | readonly T[] | undefined): readonly T[] {
 }
 
 function frozenCopy<T extends object>(value: T | undefined): T {
-  return (value === undefined || value === NO_KEYS ? NO_KEYS : Object.freeze({ ...value })) as T;
+  const isEmpty = !value || value === NO_KEYS || Reflect.ownKeys(value).length === 0;
+  return (isEmpty ? NO_KEYS : Object.freeze({ ...value })) as T;
 }
 
 shareAcrossCopies(RouteRecord, 'RouteRecord');

@@ -53,7 +53,7 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
   const { scalar: declaredScalar, isList, members, warning } = findTextType(declared);
   const byPath = route && listNumericParams(route).includes(name) ? Number : String;
   const scalar = declaredScalar ?? (members ? typeOfValue(members[0]) : byPath);
-  const plan = { ...declared, type: isList ? [scalar] : scalar, members, warnings: toList(warning), isAsync: false };
+  const plan = { type: isList ? [scalar] : scalar, members, warnings: toList(warning), isAsync: false, ...declared };
   const fromRoute = isFromRoute(declaration);
 
   if (fromRoute && !declaredScalar && !members && initial && declaration.options.default === undefined) {
@@ -62,7 +62,7 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
       const type = SCALARS.has(typeOfValue(own)) ? typeOfValue(own) : byPath;
       return text === undefined ? text : createConverter(type, undefined, what)(text as string);
     };
-    return { ...plan, read: planParamRead(value, (text) => text), settle };
+    return { read: planParamRead(value, (text) => text), settle, ...plan };
   }
 
   const convert = createConverter(scalar, members, what);
@@ -77,7 +77,7 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
     read === undefined && own === undefined && isRequired() ? refuseAbsent(what) : read;
   if (fromRoute) {
     const convertAll = (text: string): unknown => split(text).map(convert);
-    return { ...plan, read: planParamRead(value, separator ? convertAll : convert), settle };
+    return { read: planParamRead(value, separator ? convertAll : convert), settle, ...plan };
   }
 
   const readSent = planSentRead(value);
@@ -98,7 +98,7 @@ export function planTextValue(declared: DeclaredValue, route: CompiledRoute | un
     if (texts.length > 1) throw new HttpError(400, `${what} takes one value, but got ${texts.length}.`);
     return convert(texts[0]!);
   };
-  return { ...plan, read, settle };
+  return { read, settle, ...plan };
 }
 
 /** Reads the value only once the instance is there, as the type of what that holds. */
@@ -158,7 +158,7 @@ function describeNamedValue(declared: DeclaredValue): NamedValue {
     if (options.default !== undefined) return copyDefault(options.default);
     return !initial && isRequired() ? refuseAbsent(what) : undefined;
   };
-  return { ...declared, name, what, isRequired, whenAbsent };
+  return { name, what, isRequired, whenAbsent, ...declared };
 }
 
 function planParamRead({ name, whenAbsent }: NamedValue, convert: (text: string) => unknown): ValuePlan['read'] {

@@ -17,7 +17,9 @@ export const signedLinksPlugin: Plugin = {
     const signer = options.signingKeys === undefined ? undefined : new (signerModule.get().Signer)(options.signingKeys);
     router.signer = signer;
     router.completeRecord = (record) => {
-      const { handler } = record;
+      const { handler, origin } = record;
+      // A route that a class declares is merged with its group already.
+      if (origin.classGuards) return record;
       const type = isObject(handler) ? classOf(handler) : splitHandler(handler)?.[0];
       if (!isString(type)) return keepSigned(record, hasSignedGroup(type));
       const [loaded] = discovery.classes.find(type);
@@ -30,7 +32,7 @@ export const signedLinksPlugin: Plugin = {
       if (keyless) faults.add(signerModule.get().explainMissingKeys(keyless));
     });
     host.onRoute(({ record, compiled, controller }) => {
-      if (record.signed === undefined && hasSignedGroup(controller)) {
+      if (record.signed === undefined && !record.origin.classGuards && hasSignedGroup(controller)) {
         // A token of the container tells its class too late for the table, from which links are made.
         const problem = `${record.title} does not get "signed" from the @RouteGroup of its class`;
         throw fault('ERR_OPTION', problem, record.place, 'Give the route "signed": true, or false to leave it open.');

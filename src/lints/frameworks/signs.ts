@@ -20,19 +20,17 @@ export function hasForeignSigns(type: Class): boolean {
 }
 
 function hasNestKey(type: Class): boolean {
-  const ofMethods = listOwnMethods(type).flatMap(([name, body]): unknown[] => [
-    ...Reflect.getOwnMetadataKeys(body),
-    ...Reflect.getOwnMetadataKeys(type, name),
-  ]);
-  return [...Reflect.getOwnMetadataKeys(type), ...ofMethods].some((key) => isString(key) && NEST_KEY.test(key));
+  const hasKey = (keys: unknown[]): boolean => keys.some((key) => isString(key) && NEST_KEY.test(key));
+  const isMarked = ([name, body]: [string, object]): boolean =>
+    hasKey(Reflect.getOwnMetadataKeys(body)) || hasKey(Reflect.getOwnMetadataKeys(type, name));
+  return hasKey(Reflect.getOwnMetadataKeys(type)) || listOwnMethods(type).some(isMarked);
 }
 
 /** By their descriptors, so that no getter runs. */
 export function listOwnMethods(type: Class): [name: string, body: object][] {
-  const descriptors = Object.entries(Object.getOwnPropertyDescriptors(type.prototype));
-  return descriptors.flatMap(([name, { value }]) =>
-    isFunction(value) && name !== 'constructor' ? [[name, value]] : [],
-  );
+  return Object.getOwnPropertyNames(type.prototype)
+    .map((name): [string, object] => [name, Object.getOwnPropertyDescriptor(type.prototype, name)?.value as object])
+    .filter(([name, body]) => isFunction(body) && name !== 'constructor');
 }
 
 /** One of Nest's, as a class or an instance. A body class may have a `transform` too, so that alone is no sign. */
