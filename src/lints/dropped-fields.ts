@@ -2,7 +2,6 @@ import { inspect, isDeepStrictEqual } from 'node:util';
 import type { RouteInfo } from '../core/app/route-info';
 import { findClassGroup } from '../core/controllers/class-routes';
 import type { HandlerTarget } from '../core/controllers/handler-target';
-import { listFieldNames, type FieldName } from '../core/controllers/inherited-fields';
 import { findFilter } from '../core/controllers/returns';
 import { allMetadata, type RouteDeclaration } from '../engine/declarations/metadata';
 import type { Warn } from '../engine/errors/warnings';
@@ -10,6 +9,7 @@ import { isUpgradeRoute, toMethods, type RouteOptions } from '../engine/route/fi
 import type { RouteRecord } from '../engine/route/route-record';
 import { findClassName, type Class } from '../engine/support/classes';
 import { toList } from '../engine/support/lists';
+import { listFieldNames, type FieldName } from './inherited-fields';
 
 /** A field, or one key of `options` or `requirements`, as a declaration gives it. */
 interface Setting {

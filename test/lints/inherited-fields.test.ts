@@ -1,5 +1,5 @@
 import { Get, Returns, Route, RouteGroup, Upgrade, type AppOptions } from 'routemark';
-import { INHERITANCE, type FieldName as Field } from '../../src/core/controllers/inherited-fields';
+import { INHERITANCE, type FieldName as Field } from '../../src/lints/inherited-fields';
 import { HANDLER_OPTION_RULES, OPTION_RULES, UPGRADE_RULES } from '../../src/engine/route/fields';
 import { project } from '../support/project';
 import { recordedApp } from '../support/serve';

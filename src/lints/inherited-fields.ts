@@ -1,4 +1,4 @@
-import type { RouteOptions, UpgradeOptions } from '../../engine/route/fields';
+import type { RouteOptions, UpgradeOptions } from '../engine/route/fields';
 
 export type FieldName = keyof RouteOptions | keyof UpgradeOptions;
 type Inheritance = 'kept' | 'keptByGroup' | 'named' | 'own';
