@@ -11,10 +11,13 @@ import {
 } from '../../engine/pattern/variants';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isIncluded, type TextKind } from './inclusion';
+import { writeSample } from './samples';
 
 /** One spelling of one of a route's hosts. `undefined` stands for every host. */
-type HostSpelling = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
+export type HostSpelling = { readonly parts: readonly Part[]; readonly port: string | undefined } | undefined;
 
+// Stands for a value. It is half a character, which no literal holds.
+const STAND_IN = '\ud800';
 const EVERY_HOST: readonly HostSpelling[] = [undefined];
 
 export function listHostSpellings({ hosts }: CompiledRoute): readonly HostSpelling[] {
@@ -66,7 +69,14 @@ function coversSegment(wide: Segment, narrow: Segment, kind: TextKind): boolean 
     // Where case is ignored, a literal with letters has spellings that a requirement may refuse.
     if (kind === 'path' || !/\p{L}/u.test(text)) return true;
   }
-  return isIncluded(narrow.parts, [wide.parts], kind);
+  return takesEachValueWhole(wide.parts, narrow.parts) || isIncluded(narrow.parts, [wide.parts], kind);
+}
+
+/** A quick proof, as that `{a}.{b}` covers `report.{format}`. */
+function takesEachValueWhole(wide: readonly Part[], narrow: readonly Part[]): boolean {
+  if (wide.some((part) => typeof part !== 'string' && part.requirement) || narrow.some(mayBeEmpty)) return false;
+  const text = narrow.map((part) => (typeof part === 'string' ? part : STAND_IN)).join('');
+  return capture(wide, text, text) !== undefined;
 }
 
 function mayBeEmpty(part: Part): boolean {
@@ -83,7 +93,8 @@ export function isImpossibleHost(host: HostSpelling): boolean {
 }
 
 function matchesNothing(param: Param): boolean {
-  return param.requirement !== undefined && isIncluded([param], [], 'path');
+  const sample = writeSample([param], 0);
+  return param.requirement?.test(sample, 0, sample.length) === false && isIncluded([param], [], 'path');
 }
 
 /** Whether both have requirements, and `winner` has one that is neither the route's nor takes everything. */

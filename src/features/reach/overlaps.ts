@@ -1,13 +1,14 @@
 import { findLoneParam, SegmentKind, type Part, type Segment } from '../../engine/pattern/variants';
 import type { Candidate, CompiledRoute } from '../../engine/route/compiled-route';
+import { Siblings } from './siblings';
 
 interface Branch {
   literals: Map<string, Branch> | undefined;
   /** For every segment that has a parameter. */
   open: Branch | undefined;
-  ending: Candidate[] | undefined;
+  ending: Siblings | undefined;
   /** Those whose next segment spans. */
-  spanning: Candidate[] | undefined;
+  spanning: Siblings | undefined;
 }
 
 /** Candidates by host and then by segment, so that none has to be compared with all the others. */
@@ -20,17 +21,17 @@ export class Overlaps {
     for (let index = 0; index < segments.length; index++) {
       const segment = segments[index]!;
       if (segment.kind === SegmentKind.spanning) {
-        (branch.spanning ??= []).push(candidate);
+        (branch.spanning ??= new Siblings()).all.push(candidate);
         return;
       }
       branch = grow(branch, readLiteral(segment));
     }
-    (branch.ending ??= []).push(candidate);
+    (branch.ending ??= new Siblings()).all.push(candidate);
   }
 
   /** Those added so far that could help to take all the requests of this one. */
-  find({ route, variant }: Candidate): Candidate[] {
-    const found: Candidate[] = [];
+  find({ route, variant }: Candidate): Siblings[] {
+    const found: Siblings[] = [];
     const { open, literals } = this.#root;
     const host = findOnlyHost(route);
     collect(open, variant.segments, 0, found);
@@ -55,14 +56,14 @@ function grow(branch: Branch, literal: string | undefined): Branch {
   return child;
 }
 
-function collect(branch: Branch | undefined, segments: readonly Segment[], index: number, found: Candidate[]): void {
+function collect(branch: Branch | undefined, segments: readonly Segment[], index: number, found: Siblings[]): void {
   if (!branch) return;
   const segment = segments[index];
   if (!segment) {
-    if (branch.ending) found.push(...branch.ending);
+    if (branch.ending) found.push(branch.ending);
     return;
   }
-  if (branch.spanning) found.push(...branch.spanning);
+  if (branch.spanning) found.push(branch.spanning);
   if (segment.kind === SegmentKind.spanning) {
     collectBelow(branch, takesAnything(segment), found);
     return;
@@ -75,10 +76,10 @@ function collect(branch: Branch | undefined, segments: readonly Segment[], index
   else branch.literals.forEach((child) => collect(child, segments, index + 1, found));
 }
 
-function collectBelow({ open, literals }: Branch, skipsLiterals: boolean, found: Candidate[]): void {
+function collectBelow({ open, literals }: Branch, skipsLiterals: boolean, found: Siblings[]): void {
   for (const child of [open, ...(skipsLiterals ? [literals?.get('')] : (literals?.values() ?? []))]) {
     if (!child) continue;
-    found.push(...(child.ending ?? []), ...(child.spanning ?? []));
+    found.push(...[child.ending, child.spanning].filter((siblings) => siblings !== undefined));
     collectBelow(child, skipsLiterals, found);
   }
 }

@@ -14,11 +14,13 @@ import {
 } from './covers';
 import type { TextKind } from './inclusion';
 import { Overlaps } from './overlaps';
+import { findSample, Siblings } from './siblings';
 
 // Stands for the methods that no route names. No request can have it.
 const OTHER_METHODS = [' '];
 // Likewise for versions.
 const OTHER_VERSIONS = [' '];
+const MAX_SAMPLES = 5;
 
 /** Moves each route that only the order of registration keeps from ever winning, and finds those that still never win. */
 export function settleOrder(ranked: readonly Candidate[], caseSensitive: boolean): SettledOrder {
@@ -27,8 +29,11 @@ export function settleOrder(ranked: readonly Candidate[], caseSensitive: boolean
   if (unreachable.size === 0) return { candidates: ranked, unreachable };
 
   const order = [...ranked];
-  for (const candidate of ranked) {
-    if (unreachable.has(candidate.route)) moveBeforeWider(order, candidate, kind);
+  let tied = new Siblings();
+  for (const [index, candidate] of ranked.entries()) {
+    if (index > 0 && !ties(ranked[index - 1]!, candidate)) tied = new Siblings();
+    if (unreachable.has(candidate.route)) moveBeforeWider(order, index, tied, kind);
+    tied.all.push(candidate);
   }
   const candidates = order.map((candidate, turn) => ({ ...candidate, turn }));
   return { candidates, unreachable: findUnreachable(candidates, kind) };
@@ -66,22 +71,31 @@ function listSuspects(ranked: readonly Candidate[]): Candidate[] {
 }
 
 /** Those of `better` that take the candidate's requests, or nothing if they may leave it one. */
-function findWinners(candidate: Candidate, better: readonly Candidate[], kind: TextKind): Candidate[] | undefined {
+function findWinners(candidate: Candidate, better: readonly Siblings[], kind: TextKind): Candidate[] | undefined {
   const { route, variant } = candidate;
   if (isImpossiblePath(variant)) return [];
   if (better.length === 0 && !route.hosts) return undefined;
   const winners: Candidate[] = [];
   for (const version of route.record.version ?? OTHER_VERSIONS) {
-    const serving = better.filter((rival) => servesVersion(rival.route, version));
     for (const host of listHostSpellings(route)) {
       if (isImpossibleHost(host)) continue;
       for (const method of route.record.method ?? OTHER_METHODS) {
-        const rivals = serving.filter((rival) => beats(rival, candidate, method) && coversHost(rival.route, host));
-        const winner = rivals.find((rival) => coversPath(rival.variant, variant, kind));
+        const isRival = (rival: Candidate): boolean =>
+          servesVersion(rival.route, version) && beats(rival, candidate, method) && coversHost(rival.route, host);
+        // One request that no rival takes spares the proofs, of which there would be one for each pair of siblings.
+        let takers: Candidate[] | undefined;
+        for (let attempt = 0; attempt < MAX_SAMPLES; attempt++) {
+          const sample = findSample(candidate, host, kind, attempt);
+          if (sample) takers = better.flatMap((siblings) => siblings.findTakers(sample)).filter(isRival);
+          if (takers?.length === 0) return undefined;
+        }
+        const listRivals = (): Candidate[] => better.flatMap(({ all }) => all).filter(isRival);
+        const winner = (takers ?? listRivals()).find((rival) => coversPath(rival.variant, variant, kind));
+        const rivals = winner ? [winner] : listRivals();
         const paths = rivals.map((rival) => rival.variant);
         const isTaken = winner !== undefined || (paths.length > 1 && coverPathTogether(paths, variant, kind));
         if (!isTaken) return undefined;
-        winners.push(...(winner ? [winner] : rivals));
+        winners.push(...rivals);
       }
     }
   }
@@ -98,17 +112,18 @@ function beats(rival: Candidate, candidate: Candidate, method: string): boolean 
 }
 
 /** Puts a candidate before the first that ties with it and takes its requests and more. */
-function moveBeforeWider(order: Candidate[], candidate: Candidate, kind: TextKind): void {
-  const from = order.indexOf(candidate);
-  let start = from;
-  while (start > 0 && ties(order[start - 1]!, candidate)) start--;
-  const ahead = order.slice(start, from + 1);
-  const wider = ahead.findIndex((other) => other.route !== candidate.route && isWider(other, candidate, kind));
-  if (wider < 0) return;
+function moveBeforeWider(order: Candidate[], from: number, tied: Siblings, kind: TextKind): void {
+  const candidate = order[from]!;
+  const takers = listHostSpellings(candidate.route).flatMap((host) => {
+    const sample = findSample(candidate, host, kind, 0);
+    return sample ? tied.findTakers(sample) : tied.all;
+  });
+  const wider = takers.filter((other) => other.route !== candidate.route && isWider(other, candidate, kind));
+  const to = wider.reduce((first, other) => Math.min(first, order.lastIndexOf(other, from)), from);
   // The route's own variants keep their order.
-  const passed = ahead.slice(wider);
+  const passed = order.slice(to, from + 1);
   const own = passed.filter(({ route }) => route === candidate.route);
-  order.splice(start + wider, passed.length, ...own, ...passed.filter(({ route }) => route !== candidate.route));
+  order.splice(to, passed.length, ...own, ...passed.filter(({ route }) => route !== candidate.route));
 }
 
 function ties(a: Candidate, b: Candidate): boolean {

@@ -77,6 +77,7 @@ export class RegexRequirement implements Requirement {
   readonly linear: boolean;
   /** Reads a value from left to right. A requirement that is not linear has none. */
   readonly automaton: Automaton | undefined;
+  readonly tree: AST.Pattern;
   readonly #whole: RegExp;
   readonly #unicode: boolean;
 
@@ -88,6 +89,7 @@ export class RegexRequirement implements Requirement {
     const { source, flags } = regex;
     const { tree, matchesSlash, linear } = analyze(regex);
     this.regex = regex;
+    this.tree = tree;
     this.misreading = explainMisreading(pattern);
     this.key = String(regex);
     this.spanning = matchesSlash && maySpan;
