@@ -139,3 +139,9 @@ test('where plain data is left to the engine, an instance or a bigint inside it 
   const { stdout } = await startNode(['-e', script], ROOT).exited;
   expect(stdout).toBe('{"a":[1]} {"a":[{"user":{"id":1}}]} ["1"] {"id":1}\n');
 });
+
+test('a long list has the same text, wherever it is made flat', () => {
+  const items = ['plain', 'é😀', 'a"b', 7, undefined, { id: 1, tags: ['x', 'y'] }, 'x'.repeat(997), '', ['a']];
+  const list = Array.from({ length: 5000 }, (_, index) => items[(index * index + (index >> 3)) % items.length]);
+  expectSameText([list, { list }, [list, list], Array.from({ length: 9000 }, (_, index) => `text ${index}`)]);
+});

@@ -29,6 +29,11 @@ export function quote(text: string): string {
   return needsEscape(text) ? JSON.stringify(text) : `"${text}"`;
 }
 
+/** V8 keeps joined text as a tree of its pieces, which the collector would move again and again. A cut makes it one. */
+export function flatten(text: string): string {
+  return text.slice(0, 1) + text.slice(1);
+}
+
 export function needsEscape(text: string): boolean {
   if (text.length > SHORT_TEXT) return NEEDS_ESCAPE.test(text);
   for (let at = 0; at < text.length; at++) {

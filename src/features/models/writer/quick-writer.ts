@@ -3,13 +3,14 @@ import { USES_BEFORE_GENERATING } from '../../../engine/support/generate-functio
 import { Lazy } from '../../../engine/support/slot';
 import type { ClassLayouts } from './class-layouts';
 import { generateWrite } from './generate';
-import { isRawJson, needsEscape, quote, quoteTime } from './json-text';
+import { flatten, isRawJson, needsEscape, quote, quoteTime } from './json-text';
 import { Layout, MAX_DEPTH, type ReplySlot } from './layouts';
 import { explainUnsendable } from './unsendable';
 import type { Writer } from './writer';
 
 type Data = Record<string, unknown>;
 
+const MAX_LOOSE_LENGTH = 16_000;
 const DATE_TO_JSON = findBuiltInDateMethod('toJSON');
 const DATE_TO_ISO = findBuiltInDateMethod('toISOString');
 const DATE_GET_TIME = findBuiltInDateMethod('getTime');
@@ -115,8 +116,13 @@ export class QuickWriter {
     if (!slot || 'toJSON' in items) return undefined;
     // A string's closing quote waits for whatever follows it, which saves joining it on by itself.
     let isInString = false;
+    let flatText = '';
     let text = '[';
     for (let index = 0; index < items.length; index++) {
+      if (text.length > MAX_LOOSE_LENGTH) {
+        flatText += flatten(text);
+        text = '';
+      }
       const item = items[index];
       if (typeof item === 'string' && !needsEscape(item)) {
         if (index === 0) text = '["';
@@ -129,7 +135,7 @@ export class QuickWriter {
         isInString = false;
       }
     }
-    return text + (isInString ? '"]' : ']');
+    return flatText + text + (isInString ? '"]' : ']');
   }
 
   /** For plain data, and for instances whose keys vary. The plain writer takes four times as long over those. */
