@@ -1,5 +1,8 @@
 import assert from 'node:assert/strict';
-import { Router } from '../dist/index.js';
+import { createRequire } from 'node:module';
+import { createApp, discoverControllers, Get, Returns, Router } from '../dist/index.js';
+import { Article, createList, decorateLists } from './http/servers/lists.mjs';
+import { decorate, decorateProperties } from './http/servers/shared.mjs';
 import { median, printTable } from './support.mjs';
 
 // Each pattern gets texts that fail early, fail late and match, and the slowest counts.
@@ -10,13 +13,25 @@ const HOSTILE = {
   '/{x:(a+)+b}': ['a'.repeat(8000), `${'a'.repeat(8000)}b`],
 };
 
+// The first has no mixed segment and no regex. The others are measured against it.
+const SIBLINGS = [
+  '/report7/{format}',
+  '/report7.{format}',
+  '/{id}-x7',
+  '/files/{folder}/a{x}b7/raw',
+  '/{from}-x7-{to}',
+  '/{id:[a-z]+7}',
+  '/{id:(a7|b7)}',
+  '{tenant}.shop7.example.com/',
+];
+
 function timed(work) {
   const start = performance.now();
   work();
   return performance.now() - start;
 }
 
-export function benchWorstCase() {
+export async function benchWorstCase() {
   const rows = Object.entries(HOSTILE).map(([path, texts]) => {
     const router = new Router().add({ path }).compile();
     const slowest = () => Math.max(...texts.map((text) => timed(() => router.match('GET', `/${text}`))));
@@ -35,4 +50,85 @@ export function benchWorstCase() {
   console.log(
     `\nCompiling 2,000 routes takes ${small.toFixed(0)} ms, and 20,000 take ${large.toFixed(0)} ms: ${(large / small).toFixed(1)} times as long.`,
   );
+  await benchSiblings();
+  await benchLongLists();
+}
+
+/** The median CPU time in milliseconds, which includes the collector's threads. */
+async function measureCpu(work) {
+  const times = [];
+  for (let round = 0; round < 5; round++) {
+    const before = process.cpuUsage();
+    await work(round);
+    const { user, system } = process.cpuUsage(before);
+    times.push((user + system) / 1000);
+  }
+  return median(times);
+}
+
+async function benchSiblings() {
+  const rows = [];
+  let plain;
+  for (const pattern of SIBLINGS) {
+    // Each round has numbers of its own, so that it finds no regex compiled.
+    const start = (count) => (round) => {
+      const locate = (router) => {
+        for (let index = 0; index < count; index++) {
+          const [, host, path] = /^(.*?)(\/.*)$/.exec(pattern.replaceAll('7', round * count + index));
+          router.add({ method: 'GET', host: host || undefined, path, handler: () => index });
+        }
+      };
+      return createApp({ locators: [{ locate }] });
+    };
+    const large = await measureCpu(start(3200));
+    const small = await measureCpu(start(800));
+    plain ??= small;
+    const name = `\`${pattern.replace('|', '\\|')}\``;
+    rows.push([name, small.toFixed(0), `${(small / plain).toFixed(1)}x`, large.toFixed(0)]);
+  }
+  const head = ['Routes like', '800', 'Against the first', '3,200'];
+  printTable('The start of an app of sibling routes, in CPU milliseconds', [head, ...rows]);
+}
+
+async function benchLongLists() {
+  const transformer = createRequire(new URL('../dist/index.js', import.meta.url))('class-transformer');
+  decorateLists(transformer);
+  const fields = { id: Number, title: String, views: Number, published: Boolean, createdAt: Date, tags: Array };
+  class Declared extends Article {}
+  for (const [name, type] of Object.entries(fields)) {
+    decorateProperties(Declared, { [name]: [type, transformer.Expose()] });
+  }
+  const kinds = [
+    ['Instances', 'instances', []],
+    ['Plain rows', 'rows', []],
+    ['Under `@Returns`', 'instances', [Returns([Declared])]],
+  ];
+  const rows = [];
+  for (const [name, shape, decorators] of kinds) {
+    const { list } = createList(shape, 100_000);
+    let sent;
+    class ListController {
+      list() {
+        return sent;
+      }
+    }
+    decorate(ListController, 'list', [Get('/'), ...decorators], []);
+    const app = await discoverControllers([ListController]);
+    // Both sizes send as many rows in all, so that each pays for its own garbage.
+    const measure = async (length) => {
+      sent = list.slice(0, length);
+      const replies = list.length / length;
+      const time = await measureCpu(async () => {
+        for (let count = 0; count < replies; count++) {
+          const response = await app.fetch(new Request('http://localhost/'));
+          assert((await response.arrayBuffer()).byteLength > 100 * length);
+        }
+      });
+      return time / replies;
+    };
+    const [tiny, small, large] = [await measure(1000), await measure(10_000), await measure(100_000)];
+    rows.push([name, ...[tiny, small, large].map((time) => time.toFixed(1)), `${(large / small).toFixed(1)}x`]);
+  }
+  const head = ['List', '1,000 rows', '10,000', '100,000', 'Against 10,000'];
+  printTable('One long reply, in CPU milliseconds', [head, ...rows]);
 }

@@ -100,7 +100,7 @@ const SHAPES = {
   deep: [createCategory, describeCategory(DEPTH)],
 };
 
-export function createList(shape) {
+export function createList(shape, length = LENGTH) {
   const [createItem, items] = SHAPES[shape];
-  return { list: Array.from({ length: LENGTH }, (_, index) => createItem(index)), schema: { type: 'array', items } };
+  return { list: Array.from({ length }, (_, index) => createItem(index)), schema: { type: 'array', items } };
 }
