@@ -41,6 +41,7 @@ const STRANGER = { headers: {}, statuses: [401] };
 export const REQUESTS = {
   list: LIST,
   returns: LIST,
+  conditional: { ...LIST, tagged: true },
   validate: VALIDATED,
   zod: VALIDATED,
   file: {
@@ -97,6 +98,7 @@ export const ROWS = [
   { name: 'list-nulls', ...FASTIFY, work: 'list', variant: 'nulls' },
   { name: 'list-deep', ...FASTIFY, work: 'list', variant: 'deep' },
   { name: 'list-returns', ...FASTIFY, work: 'returns' },
+  { name: 'conditional', ...FASTIFY, work: 'conditional' },
   { name: 'validate', ...FASTIFY, work: 'validate' },
   { name: 'validate-matches', ...FASTIFY, work: 'validate', variant: 'matches' },
   { name: 'zod', ...FASTIFY, work: 'zod' },

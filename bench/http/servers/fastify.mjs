@@ -108,9 +108,15 @@ async function addPlugins() {
   await app.register(import('@fastify/cors'), CORS);
 }
 
+async function addConditional() {
+  await app.register(import('@fastify/etag'));
+  addList('instances');
+}
+
 const ADDITIONS = {
   list: addList,
   returns: () => addList('instances'),
+  conditional: addConditional,
   validate: () => addValidated(describeOrder(variant)),
   zod: addZod,
   file: () => app.register(import('@fastify/static'), { root: ASSETS, prefix: '/assets/' }),

@@ -22,7 +22,8 @@ import {
 const requireFromBuild = createRequire(join(process.env.ROUTEMARK_DIST, 'index.js'));
 const { Body, ConstructorParam, discoverControllers, fromConnect, Get, Post, QueryParam, Returns, RouteGroup } =
   requireFromBuild('./index.js');
-const { createParamDecorator, createRouteDecorator, file, HttpError, RouteParam, Use } = requireFromBuild('./index.js');
+const { createParamDecorator, createRouteDecorator, etag, file, HttpError, RouteParam, Use } =
+  requireFromBuild('./index.js');
 const { container, Lifecycle, scoped } = requireFromBuild('tsyringe');
 const [work, variant] = process.argv.slice(2);
 
@@ -229,6 +230,7 @@ function defineSearch() {
 const CONTROLLERS = {
   list: defineList,
   returns: defineDeclaredList,
+  conditional: () => defineList('instances'),
   validate: defineValidated,
   zod: async () => defineOrders(Body(await createZodOrder())),
   file: defineFiles,
@@ -249,6 +251,7 @@ if (work === 'guarded') {
     if (status === 200) log.replies++;
   });
 }
+if (work === 'conditional') app.use(etag());
 if (work === 'stack') {
   const { default: helmet } = await import('helmet');
   const { default: cors } = await import('cors');
