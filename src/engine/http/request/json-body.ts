@@ -23,16 +23,11 @@ function count(text: string, bracket: string): number {
 }
 
 /** For a body that another framework has parsed. */
-export function checkDepth(value: unknown): unknown {
-  if (typeof value === 'object' && value !== null) descend(value, 1);
-  return value;
-}
-
-function descend(value: object, depth: number): void {
+export function checkDepth(value: unknown, depth = 1): unknown {
+  if (typeof value !== 'object' || value === null) return value;
   if (depth > LIMITS.jsonDepth) throw tooDeep();
-  for (const inner of Array.isArray(value) ? (value as unknown[]) : Object.values(value)) {
-    if (typeof inner === 'object' && inner !== null) descend(inner as object, depth + 1);
-  }
+  for (const inner of Array.isArray(value) ? (value as unknown[]) : Object.values(value)) checkDepth(inner, depth + 1);
+  return value;
 }
 
 function checkBrackets(text: string): void {
