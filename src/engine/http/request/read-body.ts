@@ -21,14 +21,14 @@ export function readBytes(exchange: Exchange, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     checkDeclaredSize(exchange, limit);
     if (exchange.consumed) return resolve(bytesLeftBy(exchange.consumed));
-    let received: Buffer[] | undefined = [];
-    const { chunks } = openBody(exchange, limit, (error) => {
+    const received: Buffer[] = [];
+    const onEnd = (error?: Error): void => {
       if (error) reject(error);
-      else resolve(received!.length === 1 ? received![0]! : Buffer.concat(received!));
-      received = undefined;
-    });
+      else resolve(received.length === 1 ? received[0]! : Buffer.concat(received));
+      received.length = 0;
+    };
     // A listener alone does not start a request that middleware has paused.
-    chunks.on('data', (chunk: Chunk) => received?.push(toBytes(chunk, chunks))).resume();
+    openBody(exchange, limit, onEnd, received).chunks.resume();
   });
 }
 
@@ -57,8 +57,8 @@ export function streamBytes(bytes: Promise<Buffer>): Readable {
   return Readable.from(read(), { objectMode: false }).on('error', ignore);
 }
 
-/** Calls `onEnd` once. It stops as soon as either the sent or the inflated bytes pass the limit. */
-function openBody(exchange: Exchange, limit: number, onEnd: (error?: Error) => void): OpenBody {
+/** Calls `onEnd` once, and fills `received`. It stops as soon as either the sent or the inflated bytes pass the limit. */
+function openBody(exchange: Exchange, limit: number, onEnd: (error?: Error) => void, received?: Buffer[]): OpenBody {
   const { lifetime } = exchange;
   const encoding = exchange.header('content-encoding');
   const inflater = encoding === undefined ? undefined : createInflater(encoding);
@@ -69,6 +69,8 @@ function openBody(exchange: Exchange, limit: number, onEnd: (error?: Error) => v
   const finish = (): void => {
     if (hasEnded) return;
     hasEnded = true;
+    // Or node:http removes it with `delete`, which slows down every later event of the request.
+    source.off('data', onData);
     onEnd();
   };
   const fail = (error: Error): void => {
@@ -87,20 +89,22 @@ function openBody(exchange: Exchange, limit: number, onEnd: (error?: Error) => v
     if (!source.readableEnded) stop();
   };
 
+  const count = createLimiter(limit, fail);
+  const onData = (chunk: Chunk): void => {
+    // Decoding puts this character in the place of bytes that are not text.
+    if (typeof chunk === 'string' && chunk.includes('\uFFFD')) return fail(lostToDecoding());
+    const bytes = toBytes(chunk, source);
+    if (count(bytes) && !inflater && !hasEnded) received?.push(bytes);
+  };
+
   lifetime.onAbort(() => fail(explainAbort(lifetime)));
   if (source.destroyed) cutShort();
   if (hasEnded) return { chunks, stop };
 
-  const count = createLimiter(limit, fail);
-  source.on('error', cutShort).on('close', cutShort);
-  source.on('data', (chunk: Chunk) => {
-    // Decoding puts this character in the place of bytes that are not text.
-    if (typeof chunk === 'string' && chunk.includes('\uFFFD')) fail(lostToDecoding());
-    else count(toBytes(chunk, source));
-  });
+  source.on('error', cutShort).on('close', cutShort).on('data', onData);
   chunks.on('end', finish);
   if (inflater) {
-    inflater.on('data', createLimiter(limit, fail));
+    inflater.on('data', createLimiter(limit, fail)).on('data', (bytes: Buffer) => hasEnded || received?.push(bytes));
     inflater.on('error', () =>
       source.readableDidRead ? fail(new HttpError(400, `The body is not valid ${encoding}.`)) : finish(),
     );
