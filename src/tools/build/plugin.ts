@@ -17,6 +17,7 @@ import { Contents, openProject } from './contents';
 import { embedHiddenRequires, LIBRARIES_CODE } from './hidden-requires';
 import { readProjectCode } from './project-code';
 import { warnOfStalePackages } from './stale-packages';
+import { keepCommentsAscii } from './syntax';
 import { createToolchain, followCustomConditions, type Toolchain } from './toolchain';
 
 /** What a build has done, for the command to print. */
@@ -85,7 +86,9 @@ function setUp(build: PluginBuild, include: readonly string[], report?: Report, 
       const code = isBuilt
         ? undefined
         : readProjectCode(path, root, entries.includes(path), toolchain.findOptions(path));
-      const contents = embedHiddenRequires(code ?? readFileSync(path, 'utf8')) ?? code;
+      const text = code ?? readFileSync(path, 'utf8');
+      const mended = embedHiddenRequires(text) ?? code;
+      const contents = (isBuilt ? keepCommentsAscii(mended ?? text) : undefined) ?? mended;
       return contents === undefined ? undefined : { contents, loader: 'js' };
     } catch (error) {
       return { errors: [{ text: getMessage(error) }] };

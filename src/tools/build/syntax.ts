@@ -4,10 +4,11 @@ import { parse, type AnyNode, type Options, type Program } from 'acorn';
 export function parseProgram(
   code: string,
   types: readonly Options['sourceType'][] = ['module', 'commonjs'],
+  onComment?: Options['onComment'],
 ): Program | undefined {
   for (const sourceType of types) {
     try {
-      return parse(code, { ecmaVersion: 'latest', sourceType });
+      return parse(code, { ecmaVersion: 'latest', sourceType, onComment });
     } catch {
       continue;
     }
@@ -32,4 +33,18 @@ export function readImportMeta(node: AnyNode): string | undefined {
   const isMeta =
     node.type === 'MemberExpression' && node.object.type === 'MetaProperty' && node.object.meta.name === 'import';
   return isMeta ? readName(node) : undefined;
+}
+
+/**
+ * esbuild escapes other letters, but not those in the comments that it keeps. For one of them, V8 holds the whole
+ * bundle at two bytes a letter. Nothing if the code needs no change.
+ */
+export function keepCommentsAscii(code: string): string | undefined {
+  if (!/\/\/.*\P{ASCII}/u.test(code)) return undefined;
+  let edited = code;
+  parseProgram(code, undefined, (isBlock, text, start, end) => {
+    if (isBlock || /^!|@license|@preserve/.test(text) || !/\P{ASCII}/u.test(text)) return;
+    edited = edited.slice(0, start) + code.slice(start, end).replace(/[^ -~]/g, '?') + edited.slice(end);
+  });
+  return edited === code ? undefined : edited;
 }
