@@ -36,7 +36,8 @@ export const bundle = typeof __routemarkBundle === 'undefined' ? undefined : set
 
 /** From `/app`, `../../shared` and `../shared` are one folder. Each name gets the spelling that a path leads to. */
 function settleNames(given: Bundle): Bundle {
-  const settle = (name: string): string => toBundleName(given.root, resolve(given.root, name));
+  const settle = (name: string): string =>
+    name.startsWith('..') ? toBundleName(given.root, resolve(given.root, name)) : name;
   const files = Object.fromEntries(Object.entries(given.files).map(([name, file]) => [settle(name), file]));
   return { ...given, files, folders: given.folders.map(settle), sources: given.sources.map(settle) };
 }

@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Project } from '../../core/finder/project';
 import { getCode } from '../../engine/support/thrown';
 import { bundle } from '../bundle/bundle';
-import { digest } from './cached-route';
+import { cryptoModule, digest } from './cached-route';
 import type { CachedSource } from './cached-source';
 
 export interface CacheContent {
@@ -70,7 +69,7 @@ export function digestFile(file: string): string {
 
 /** A reader sees the old file or the new one, never half of one. */
 export function writeCache(file: string, content: CacheContent): void {
-  const temporary = `${file}.${randomUUID()}.tmp`;
+  const temporary = `${file}.${cryptoModule.get().randomUUID()}.tmp`;
   mkdirSync(dirname(file), { recursive: true });
   try {
     const checksum = digest(JSON.stringify(content));

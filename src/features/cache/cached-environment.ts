@@ -1,9 +1,8 @@
-import { scryptSync } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Project } from '../../core/finder/project';
 import { debug } from '../../engine/support/debug';
 import { readCode } from '../imports/imports';
-import { digest, type CachedRoute } from './cached-route';
+import { cryptoModule, digest, type CachedRoute } from './cached-route';
 import { EnvironmentScanner, findEnvironmentReads } from './environment-reads';
 
 /** The variables that a source may read, with one digest of all their values. */
@@ -80,7 +79,10 @@ export class CachedEnvironment {
     if (result === undefined) {
       // The project's own, but not random: one project in one environment always gives the same file.
       this.#salt ??= digest(JSON.stringify(this.#files));
-      result = scryptSync(values, this.#salt, DIGEST_BYTES, { N: SCRYPT_COST }).toString('base64url');
+      result = cryptoModule
+        .get()
+        .scryptSync(values, this.#salt, DIGEST_BYTES, { N: SCRYPT_COST })
+        .toString('base64url');
       this.#digests.set(values, result);
     }
     return result;

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import type { RouteFields } from '../../engine/route/fields';
-import { splitHandler } from '../../engine/route/handler';
+import { splitHandler, type Handler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
+import { Lazy } from '../../engine/support/slot';
 import { isPlainObject, isString } from '../../engine/support/type-guards';
 
 /** The part of a route that decides matching and generation, as JSON. Middleware comes back with the module. */
@@ -25,12 +25,14 @@ export interface CachedRoute {
 
 /** In place of a handler's digest, if its name is enough to know it by. */
 export const ANY_TEXT = '*';
+/** A bundle seldom needs it. */
+export const cryptoModule = new Lazy(() => require('node:crypto') as typeof import('node:crypto'));
 const DIGEST_LENGTH = 22;
 /** Anything deeper is taken for a cycle. */
 const MAX_JSON_DEPTH = 64;
 
 export function digest(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('base64url').slice(0, DIGEST_LENGTH);
+  return cryptoModule.get().hash('sha256', content, 'base64url').slice(0, DIGEST_LENGTH);
 }
 
 export function toCachedFields(record: RouteRecord): CachedFields {
@@ -65,16 +67,18 @@ function omitIfEmpty<T extends object>(map: T): T | undefined {
   return Object.keys(map).length > 0 ? map : undefined;
 }
 
-export function toRouteFields({ pieces, requirements = {}, ...fields }: CachedFields): RouteFields {
-  const patterns = Object.entries(requirements).map(([key, pattern]) => [
+export function toRouteFields(fields: CachedFields, handler?: Handler): RouteFields {
+  const requirements = fields.requirements && toRequirements(fields.requirements);
+  // A spread that then adds keys takes several times as long, and this runs for each route of a start.
+  return Object.assign({}, fields, { path: fields.pieces.join(''), requirements, handler });
+}
+
+function toRequirements(cached: NonNullable<CachedFields['requirements']>): RouteFields['requirements'] {
+  const patterns = Object.entries(cached).map(([key, pattern]) => [
     key,
     isString(pattern) ? pattern : new RegExp(...pattern),
   ]);
-  return {
-    ...fields,
-    path: pieces.join(''),
-    requirements: Object.fromEntries(patterns) as RouteFields['requirements'],
-  };
+  return Object.fromEntries(patterns) as RouteFields['requirements'];
 }
 
 export function splitRecordHandler({ handler }: RouteRecord): [target: { name: string }, method: string | undefined] {

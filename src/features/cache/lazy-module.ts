@@ -13,6 +13,7 @@ import { bareName, DeferredHandler, isSameMethod, type Handler } from '../../eng
 import { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
 import { debug } from '../../engine/support/debug';
+import type { LazySource } from '../../engine/support/source';
 import { isString } from '../../engine/support/type-guards';
 import { ANY_TEXT, digest, splitRecordHandler, toCachedFields, toRouteFields, type CachedRoute } from './cached-route';
 import type { CachedSource } from './cached-source';
@@ -45,13 +46,10 @@ export class LazyModule {
     this.#onLoad = onLoad;
     this.records = cached.routes.flatMap(({ fields, handler, source }, index) => {
       const member = cached.members.find((each) => each.export === handler.export);
-      const origin = {
-        pieces: fields.pieces,
-        source: () => source && { ...source, file: resolve(project.cwd, source.file) },
-      };
+      const findSource: LazySource = () => source && { ...source, file: resolve(project.cwd, source.file) };
       return discovery.mounter.findPlacements(routeSource, member).map((mount) => {
         const deferred = new CachedHandler(this, handler, index, mount) as unknown as Handler;
-        return new RouteRecord({ ...toRouteFields(fields), handler: deferred }, { ...origin, mount });
+        return new RouteRecord(toRouteFields(fields, deferred), { pieces: fields.pieces, source: findSource, mount });
       });
     });
   }

@@ -1,7 +1,7 @@
 import type { Host, Plugin } from '../../core/app/plugin';
 import { hasSignedGroup, keepSigned } from '../../core/controllers/class-routes';
 import { fault } from '../../engine/errors/faults';
-import { bareName, splitHandler } from '../../engine/route/handler';
+import { bareName, DeferredHandler, splitHandler } from '../../engine/route/handler';
 import { classOf } from '../../engine/support/classes';
 import { ignore } from '../../engine/support/promises';
 import { Lazy } from '../../engine/support/slot';
@@ -18,8 +18,8 @@ export const signedLinksPlugin: Plugin = {
     router.signer = signer;
     router.completeRecord = (record) => {
       const { handler, origin } = record;
-      // A route that a class declares is merged with its group already.
-      if (origin.classGuards) return record;
+      // A route that a class declares is merged with its group already, and so is one from the cache.
+      if (origin.classGuards || handler instanceof DeferredHandler) return record;
       const type = isObject(handler) ? classOf(handler) : splitHandler(handler)?.[0];
       if (!isString(type)) return keepSigned(record, hasSignedGroup(type));
       const [loaded] = discovery.classes.find(type);
