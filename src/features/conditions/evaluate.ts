@@ -66,9 +66,13 @@ export function findFailedCondition(
   return undefined;
 }
 
-/** The same for a GET or HEAD whose reply has these headers. */
+export function isConditional(request: RequestHeaders): boolean {
+  return CONDITIONS.some((name) => request.header(name) !== undefined);
+}
+
+/** As `findFailedCondition`, for a GET or HEAD whose reply has these headers. */
 export function checkReply(request: RequestHeaders, headers: Headers): FailedCondition | undefined {
-  if (CONDITIONS.every((name) => request.header(name) === undefined)) return undefined;
+  if (!isConditional(request)) return undefined;
   const validators = { etag: headers.get('etag') ?? '', lastModified: headers.get('last-modified') ?? undefined };
   return findFailedCondition(request, 'GET', validators);
 }

@@ -91,3 +91,32 @@ test('one tag stands for the plain and the compressed body', async () => {
 test('options are refused', () => {
   expect(() => (etag as (options: object) => unknown)({ weak: false })).toThrow('Write: app.use(etag())');
 });
+
+describe.each(TRANSPORTS)('middleware around it, through $name', (transport) => {
+  let kept: Reply | undefined;
+  const opened = open(transport, {}, (app) => {
+    app.use(async (ctx, next) => {
+      if (ctx.path === '/before') ctx.setHeader('x-early', '1');
+      const reply = await next();
+      if (ctx.path === '/read') reply.headers.set('x-seen', reply.headers.get('etag')!);
+      if (ctx.path === '/delete') reply.headers.delete('etag');
+      if (ctx.path === '/set') ctx.setHeader('etag', '"later"');
+      if (ctx.path === '/keep') kept = reply;
+      if (ctx.path === '/throw') throw new HttpError(409);
+      return ctx.path === '/replace' ? json('other') : reply;
+    });
+    app.router.get('/kept', () => kept);
+    app.router.get('/{any}', () => 'a', { middleware: [etag()] });
+  });
+
+  test('sees the tag, and has the last word on it', async () => {
+    const { ask } = await opened;
+    const tag = (await ask('/keep')).headers.etag;
+    expect(tag).toMatch(WEAK);
+    expect((await ask('/kept')).headers.etag).toBe(tag);
+    expect((await ask('/before')).headers).toMatchObject({ etag: tag, 'x-early': '1' });
+    expect((await ask('/read')).headers).toMatchObject({ etag: tag, 'x-seen': tag });
+    expect((await ask('/set')).headers.etag).toBe('"later"');
+    for (const path of ['/delete', '/replace', '/throw']) expect((await ask(path)).headers.etag).toBeUndefined();
+  });
+});

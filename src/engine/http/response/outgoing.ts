@@ -16,7 +16,7 @@ export interface Outgoing {
 
 export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): Outgoing {
   if (isError && exchange.addedHeaders) headerOrder.get().dropBodyHeaders(exchange);
-  const { status, body, type } = reply;
+  const { status, body, type, tag } = reply;
   const isHead = exchange.method === 'HEAD';
   const isUsualStatus = status === 200 || status === 201 || status === 404;
   if (
@@ -27,7 +27,8 @@ export function toOutgoing(reply: Reply, exchange: Exchange, isError: boolean): 
     !exchange.addedHeaders &&
     !exchange.vary
   ) {
-    const headers = { 'content-type': type, 'content-length': `${Buffer.byteLength(body)}` };
+    const headers: HeaderFields = { 'content-type': type, 'content-length': `${Buffer.byteLength(body)}` };
+    if (tag) headers.etag = tag;
     return { status, headers, body: isHead ? undefined : body };
   }
 
@@ -78,9 +79,10 @@ export function isEventStream(headers: HeaderFields): boolean {
   return String(headers['content-type']).startsWith('text/event-stream');
 }
 
-function mergeHeaders({ madeHeaders, addedHeaders, type }: Reply): HeaderFields {
+function mergeHeaders({ madeHeaders, addedHeaders, type, tag }: Reply): HeaderFields {
   const headers: HeaderFields = {};
   if (!madeHeaders && type) headers['content-type'] = type;
+  if (tag) headers.etag = tag;
   for (const [name, value] of madeHeaders ?? []) {
     // Headers lets through control characters that node:http throws on.
     validateHeaderValue(name, value);

@@ -46,6 +46,8 @@ export class Reply {
   looseStreams: ReplyStream[] | undefined;
   /** @internal The content type, while `headers` has not been asked for. */
   type: string | undefined;
+  /** @internal What `etag()` has given it, until `headers` is asked for. */
+  tag: string | undefined;
   /** @internal Most replies never need a Headers object. */
   madeHeaders: Headers | undefined;
   /** @internal Those of the request that this reply answers. `madeHeaders`, once it is there, includes them. */
@@ -93,6 +95,7 @@ export class Reply {
     const copy = new Reply(this.status);
     copy.content = this.body;
     copy.type = this.type;
+    copy.tag = this.tag;
     const { madeHeaders, addedHeaders } = this;
     if (madeHeaders && addedHeaders) copy.#adopt(headerOrder.get().hideAddedHeaders(madeHeaders, addedHeaders));
     else copy.madeHeaders = madeHeaders && new Headers(madeHeaders);
@@ -101,6 +104,8 @@ export class Reply {
 
   #adopt(headers: Headers): Headers {
     if (this.type && !headers.has('content-type')) headers.set('content-type', this.type);
+    if (this.tag) headers.set('etag', this.tag);
+    this.tag = undefined;
     if (this.addedHeaders) headerOrder.get().showAddedHeaders(headers, this.addedHeaders);
     this.madeHeaders = headers;
     return headers;
