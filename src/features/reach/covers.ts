@@ -93,8 +93,9 @@ export function isImpossibleHost(host: HostSpelling): boolean {
 }
 
 function matchesNothing(param: Param): boolean {
+  if (!param.requirement) return false;
   const sample = writeSample([param], 0);
-  return param.requirement?.test(sample, 0, sample.length) === false && isIncluded([param], [], 'path');
+  return !param.requirement.test(sample, 0, sample.length) && isIncluded([param], [], 'path');
 }
 
 /** Whether both have requirements, and `winner` has one that is neither the route's nor takes everything. */

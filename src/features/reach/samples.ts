@@ -7,6 +7,7 @@ export type Clue = readonly string[];
 
 // Each attempt starts at another. The first is one that few requirements take.
 const CHARACTERS = [...'~z9a0_-.ZAbcdefghijklmnopqrstuvwxy12345678'];
+const remembered = new WeakMap<RegexRequirement, string[]>();
 
 /** A guess at a text that the parts match. Each attempt makes other choices. */
 export function writeSample(parts: readonly Part[], attempt: number): string {
@@ -25,7 +26,9 @@ export function writeSample(parts: readonly Part[], attempt: number): string {
   const texts = parts.map((part) => {
     if (typeof part === 'string') return part;
     const requirement = part.requirement as RegexRequirement | undefined;
-    return requirement ? write(requirement.tree, requirement.regex.flags) : CHARACTERS[attempt];
+    if (!requirement) return CHARACTERS[attempt];
+    if (!remembered.has(requirement)) remembered.set(requirement, []);
+    return (remembered.get(requirement)![attempt] ??= write(requirement.tree, requirement.regex.flags));
   });
   return texts.join('');
 }

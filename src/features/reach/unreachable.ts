@@ -21,6 +21,7 @@ const OTHER_METHODS = [' '];
 // Likewise for versions.
 const OTHER_VERSIONS = [' '];
 const MAX_SAMPLES = 5;
+const FEW = 8;
 
 /** Moves each route that only the order of registration keeps from ever winning, and finds those that still never win. */
 export function settleOrder(ranked: readonly Candidate[], caseSensitive: boolean): SettledOrder {
@@ -80,6 +81,10 @@ function findWinners(candidate: Candidate, better: readonly Siblings[], kind: Te
     for (const host of listHostSpellings(route)) {
       if (isImpossibleHost(host)) continue;
       for (const method of route.record.method ?? OTHER_METHODS) {
+        // Most routes share their path with a few of other methods, and with no more.
+        const mayRival = ({ all }: Siblings): boolean =>
+          all.length > FEW || all.some((rival) => takesMethod(rival.route, method));
+        if (!better.some(mayRival)) return undefined;
         const isRival = (rival: Candidate): boolean =>
           servesVersion(rival.route, version) && beats(rival, candidate, method) && coversHost(rival.route, host);
         // One request that no rival takes spares the proofs, of which there would be one for each pair of siblings.
