@@ -55,7 +55,10 @@ export class Table {
     faults: Faults,
     canServeSockets: () => boolean,
   ) {
-    const routes = records.flatMap((record, order) => faults.attempt(() => compileRoute(record, order, options)) ?? []);
+    const parsed = new Map<string, CompiledRoute>();
+    const routes = records.flatMap(
+      (record, order) => faults.attempt(() => compileRoute(record, order, options, parsed)) ?? [],
+    );
     findConflicts(routes, faults);
     const ranked = rank(routes.flatMap(listCandidates));
     const mayHide = !options.caseSensitive || listUnusual(ranked).length > 0;

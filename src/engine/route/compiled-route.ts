@@ -30,15 +30,23 @@ export interface Candidate {
 
 const NO_DEFAULTS = new Map<string, string>();
 
-export function compileRoute(record: RouteRecord, order: number, options: TableOptions): CompiledRoute {
+/** @param parsed the paths of the table so far. Routes that differ in method alone share theirs. */
+export function compileRoute(
+  record: RouteRecord,
+  order: number,
+  options: TableOptions,
+  parsed?: Map<string, CompiledRoute>,
+): CompiledRoute {
   try {
-    const pattern = resolvePattern(record.pieces, record.requirements, options);
+    const key = Object.keys(record.requirements).length === 0 ? JSON.stringify(record.pieces) : undefined;
+    const twin = key ? parsed?.get(key) : undefined;
+    const pattern = twin?.pattern ?? resolvePattern(record.pieces, record.requirements, options);
     const hosts = record.host?.map((host) => parseHost(host, record.requirements, options));
     for (const host of hosts ?? []) checkNamesDiffer(host, pattern);
     const defaults = Object.entries(record.defaults).filter(([, value]) => value !== null && value !== undefined);
-    const variants = buildVariants(pattern, options);
+    const variants = twin?.variants ?? buildVariants(pattern, options);
     record.setFullVariant(variants[0]!);
-    return {
+    const route = {
       record,
       order,
       pattern,
@@ -47,6 +55,8 @@ export function compileRoute(record: RouteRecord, order: number, options: TableO
       params: hosts ? [...pattern.params, ...hosts.flatMap((host) => host.params)] : pattern.params,
       defaults: defaults.length > 0 ? new Map(defaults.map(([name, value]) => [name, String(value)])) : NO_DEFAULTS,
     };
+    if (key) parsed?.set(key, route);
+    return route;
   } catch (error) {
     if (error instanceof PatternError) error.message = formatFault(error.message, [record.place], '');
     throw error;
