@@ -9,7 +9,7 @@ import ts from 'typescript-eslint';
 const sides = ['engine', 'core', 'features', 'lints', 'preset.ts', 'tools', 'index.ts'];
 // The features that a feature, or the lints, may import. Any other is closed to it.
 const usedFeatures = {
-  'features/cache': ['imports'],
+  'features/cache': ['bundle', 'imports'],
   'features/diagnostics': ['imports'],
   'features/express': ['running'],
   'features/factories': ['diagnostics'],
