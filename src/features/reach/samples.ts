@@ -27,8 +27,10 @@ export function writeSample(parts: readonly Part[], attempt: number): string {
     if (typeof part === 'string') return part;
     const requirement = part.requirement as RegexRequirement | undefined;
     if (!requirement) return CHARACTERS[attempt];
-    if (!remembered.has(requirement)) remembered.set(requirement, []);
-    return (remembered.get(requirement)![attempt] ??= write(requirement.tree, requirement.regex.flags));
+    const samples = remembered.get(requirement) ?? [];
+    samples[attempt] ??= write(requirement.tree, requirement.regex.flags);
+    remembered.set(requirement, samples);
+    return samples[attempt];
   });
   return texts.join('');
 }

@@ -67,7 +67,7 @@ function isWordBoundary(behind: Side, ahead: Side): boolean {
 }
 
 /** A one-character element as a regex that stands alone. */
-export function writeAtom(atom: AST.Node): string {
+function writeAtom(atom: AST.Node): string {
   if (atom.type !== 'Character' || atom.value > MAX_CODE_UNIT) return atom.raw;
   return `\\u${atom.value.toString(16).padStart(4, '0')}`;
 }

@@ -3,7 +3,7 @@ import type { PositionFlags, Requirement } from '../../engine/pattern/requiremen
 import { showSlashes, SLASH } from '../../engine/pattern/text';
 import { ASCII_SIZE, Automaton } from './automaton';
 import { explainMisreading, toRegExp } from './dialect';
-import { buildNfa, MAX_CODE_UNIT, writeAtom } from './nfa';
+import { buildNfa, MAX_CODE_UNIT } from './nfa';
 
 const FIRST_LOW_SURROGATE = 0xdc00;
 const LAST_LOW_SURROGATE = 0xdfff;
@@ -23,7 +23,7 @@ function analyze({ source, flags }: RegExp): { tree: AST.Pattern; matchesSlash: 
     // A lookaround takes no text, and a member of a class is judged with its class.
     const standsAlone = atom.parent?.type === 'Alternative' || atom.parent?.type === 'Quantifier';
     if (lookaroundDepth > 0 || !standsAlone) return;
-    matchesSlash ||= new RegExp(writeAtom(atom), flags).test('/');
+    matchesSlash ||= atom.type === 'Character' ? atom.value === SLASH : new RegExp(atom.raw, flags).test('/');
   }
 
   function markNonLinear(): void {
