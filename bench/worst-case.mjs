@@ -114,21 +114,32 @@ async function benchLongLists() {
     }
     decorate(ListController, 'list', [Get('/'), ...decorators], []);
     const app = await discoverControllers([ListController]);
-    // Both sizes send as many rows in all, so that each pays for its own garbage.
-    const measure = async (length) => {
-      sent = list.slice(0, length);
-      const replies = list.length / length;
-      const time = await measureCpu(async () => {
-        for (let count = 0; count < replies; count++) {
-          const response = await app.fetch(new Request('http://localhost/'));
-          assert((await response.arrayBuffer()).byteLength > 100 * length);
-        }
-      });
-      return time / replies;
+    const send = (items) => {
+      sent = items;
+      return app.fetch(new Request('http://localhost/'));
     };
-    const [tiny, small, large] = [await measure(1000), await measure(10_000), await measure(100_000)];
-    rows.push([name, ...[tiny, small, large].map((time) => time.toFixed(1)), `${(large / small).toFixed(1)}x`]);
+    rows.push([name, ...(await measureLengths(list, send))]);
   }
+  // What the engine takes to move that much text, whoever writes it.
+  const plainRows = JSON.parse(JSON.stringify(createList('rows', 100_000).list));
+  rows.push(['`Response.json` alone', ...(await measureLengths(plainRows, (items) => Response.json(items)))]);
   const head = ['List', '1,000 rows', '10,000', '100,000', 'Against 10,000'];
   printTable('One long reply, in CPU milliseconds', [head, ...rows]);
+}
+
+/** Each length sends as many rows in all, so that each pays for its own garbage. */
+async function measureLengths(list, send) {
+  const times = [];
+  for (const length of [1000, 10_000, 100_000]) {
+    const items = list.slice(0, length);
+    const replies = list.length / length;
+    const time = await measureCpu(async () => {
+      for (let count = 0; count < replies; count++) {
+        const response = await send(items);
+        assert((await response.arrayBuffer()).byteLength > 100 * length);
+      }
+    });
+    times.push(time / replies);
+  }
+  return [...times.map((time) => time.toFixed(1)), `${(times[2] / times[1]).toFixed(1)}x`];
 }
