@@ -57,8 +57,7 @@ export const REPLY_KIND: RouteKind = {
 function planReplyStep({ run }: HandlerPlan, replies: readonly DeclaredReply[]): Responder {
   const makeReply = planReplies(replies);
   return (ctx) => {
-    const { exchange } = ctx;
-    checkDeclaredSize(exchange, ctx.bodyLimit);
+    checkDeclaredSize(ctx.exchange, ctx.bodyLimit);
     const result = run(ctx);
     return isThenable(result) ? Promise.resolve(result).then((value) => makeReply(value, ctx)) : makeReply(result, ctx);
   };

@@ -112,7 +112,7 @@ export class Lifetime implements OpenRequest {
     if (!this.#waiting) return this.#advance();
     // A listener may give work back, and the clean-ups come after all of them.
     this.hold();
-    callAll(this.#waiting.endListeners);
+    this.#waiting.endListeners?.forEach((listener) => listener());
     this.#unlistIfOutOfReach();
     this.release();
   }
@@ -134,12 +134,12 @@ export class Lifetime implements OpenRequest {
     if (this.isAborted) return;
     this.isAborted = true;
     this.#waiting?.controller?.abort(this.timeoutError);
-    callAll(this.#waiting?.abortListeners);
+    this.#waiting?.abortListeners?.forEach((listener) => listener());
     this.#unlistIfOutOfReach();
   }
 
   windDown(): void {
-    callAll(this.#waiting?.closingListeners?.splice(0));
+    this.#waiting?.closingListeners?.splice(0).forEach((listener) => listener());
   }
 
   cutOff(): void {
@@ -329,8 +329,4 @@ function append<T>(list: T[] | undefined, item: T): T[] {
   if (!list) return [item];
   list.push(item);
   return list;
-}
-
-function callAll(listeners: Listener[] | undefined): void {
-  if (listeners) for (const listener of listeners) listener();
 }
