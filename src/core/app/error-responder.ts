@@ -33,7 +33,9 @@ export class ErrorResponder implements Reporter {
     const { exchange } = ctx;
     const hooks = this.#hooks.onError;
     exchange.reporter = this;
-    if (hooks.length > 0) exchange.onUnexpected = (error) => hooks.forEach((hook) => hook(error, ctx));
+    if (hooks.length === 0) return;
+    const tellHooks = (error: unknown): void => hooks.forEach((hook) => hook(error, ctx));
+    exchange.onUnexpected = tellHooks;
   }
 
   /** Never throws or rejects. */

@@ -22,7 +22,8 @@ export class ResponseListeners {
   readonly #listeners: ResponseListener[] = [];
 
   constructor(logger: ErrorLogger) {
-    this.#report = (error) => logError(logger, error, 'A function given to app.onResponse failed');
+    const report = (error: unknown): void => logError(logger, error, 'A function given to app.onResponse failed');
+    this.#report = report;
   }
 
   add(listener: ResponseListener): void {

@@ -81,8 +81,11 @@ export class Scopes implements ScopeServices {
 
   /** Made on first use, and disposed when the request has ended and settled. */
   forRequest(ctx: Context): RequestScope {
-    ctx.exchange.scope ??= this.#open(ctx);
-    return ctx.exchange.scope as RequestScope;
+    if (ctx.exchange.scope) return ctx.exchange.scope as RequestScope;
+    const scope = new RequestScope(this, ctx);
+    ctx.exchange.lifetime.addCleanup(() => this.end(scope));
+    ctx.exchange.scope = scope;
+    return scope;
   }
 
   /** Disposes each in the order in which it was built, as tsyringe does. One that fails does not stop the rest. */
@@ -95,12 +98,6 @@ export class Scopes implements ScopeServices {
     }
     scope.markDisposed();
     return disposals && Promise.all(disposals);
-  }
-
-  #open(ctx: Context): RequestScope {
-    const scope = new RequestScope(this, ctx);
-    ctx.exchange.lifetime.addCleanup(() => this.end(scope));
-    return scope;
   }
 
   #dispose(disposable: object): Promise<unknown> | undefined {
