@@ -36,8 +36,9 @@ export class ClassReader {
     const { isList, partial = false, key = '' } = this.options;
     const built: object[] = [];
     if (!partial && !verdicts) {
-      if (++this.#timesRead === USES_BEFORE_GENERATING)
+      if (++this.#timesRead === USES_BEFORE_GENERATING) {
         this.#quickRead = generateQuickRead(this.type, this.plans, isList);
+      }
       const accepted = this.#quickRead?.(data, source.isText, built);
       if (accepted) return accepted;
     }
