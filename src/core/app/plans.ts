@@ -42,7 +42,7 @@ export class Plans {
     const container = hooks.chooseContainer.at(-1)?.() ?? options.container ?? rootContainer;
     this.injector = new Injector(container, router, logger, hooks);
     for (const hook of hooks.onScopes) hook(this.injector.scopes);
-    this.planner = new Planner(this.injector, discovery.classes, options.middleware ?? {}, logger, hooks);
+    this.planner = new Planner(this.injector, discovery.classes, options.middleware ?? {}, logger, hooks.onHandler);
     this.#router = router;
     this.#discovery = discovery;
     this.#appMiddleware = middleware;

@@ -33,8 +33,7 @@ export class ClassIndex {
   }
 
   find(name: string): Class[] {
-    const classes = this.#classes.get(toKey(name));
-    return classes ? [...classes] : [];
+    return [...(this.#classes.get(toKey(name)) ?? [])];
   }
 
   get names(): string[] {

@@ -66,8 +66,6 @@ export class Injector {
   readonly resolver = {
     resolve: (token: unknown, ctx: Context): unknown => resolveInRequest(token, ctx, this.scopes, this.#definitions),
   };
-  readonly #container: DependencyContainer;
-
   readonly #hooks: InjectionHooks;
   readonly #planInstance: PlanService = (type, place) => {
     const { get } = this.plan(type, { place });
@@ -78,7 +76,6 @@ export class Injector {
 
   constructor(container: DependencyContainer, router: Router, logger: AppLogger, hooks: InjectionHooks) {
     this.#hooks = hooks;
-    this.#container = container;
     this.scopes = new Scopes(container, logger, router, hooks.onService);
     this.#definitions = new Definitions(this.scopes);
   }
@@ -89,7 +86,7 @@ export class Injector {
     const plan =
       fromHook ??
       planValue(declared, route, (load) =>
-        loadersModule.get().planLoader(load, place, this.#container, (token) => this.#planService(token, place)),
+        loadersModule.get().planLoader(load, place, this.scopes.container, (token) => this.#planService(token, place)),
       );
     for (const warning of plan.warnings ?? []) this.scopes.logger.warnOf(warning);
     return plan;
@@ -100,7 +97,7 @@ export class Injector {
    * or `Function` if that is a function.
    */
   findRegisteredClass(token: string, place: () => Place): Class | undefined {
-    const { provider, read } = listRegistrations(this.#container, token).at(-1) ?? {};
+    const { provider, read } = listRegistrations(this.scopes.container, token).at(-1) ?? {};
     if (!provider) return undefined;
     if (isClass(provider.useClass)) return provider.useClass;
     if (read && !('useValue' in provider)) {
@@ -165,8 +162,8 @@ export class Injector {
     const { hooks, providers } = this.scopes;
     const built = hooks.instances.map((instance) => findClassOf(instance)!);
     const reached = [...built, ...(providers?.deferredClasses ?? [])].flatMap(classChain);
-    const registrations = [...listTokens(this.#container)].flatMap((token) =>
-      listRegistrations(this.#container, token).slice(-1),
+    const registrations = [...listTokens(this.scopes.container)].flatMap((token) =>
+      listRegistrations(this.scopes.container, token).slice(-1),
     );
     return [...new Set(registrations.map(({ provider }) => provider.useClass))].filter(isClass).flatMap((type) => {
       const [hook] = listHooks(type);
@@ -216,8 +213,8 @@ export class Injector {
   #createBuilder({ type, signature }: OwnClass, values: readonly ValuePlan[], token: unknown): Builder {
     const settlers = values.map(({ settle }) => settle);
     const build = createBuilder(type, signature, settlers);
-    if (!isIntercepted(this.#container, token)) return build;
-    return (read, services) => intercept(this.#container, token, () => build(read, services));
+    if (!isIntercepted(this.scopes.container, token)) return build;
+    return (read, services) => intercept(this.scopes.container, token, () => build(read, services));
   }
 
   /** The one instance that serves every request, unless the class must be built for each. */

@@ -24,9 +24,7 @@ export interface RoutePlan {
   withOuterMiddleware(added: readonly Middleware[]): RoutePlan;
 }
 
-interface PlannerHooks {
-  readonly onHandler: readonly ((record: RouteRecord, target: HandlerTarget | undefined) => void)[];
-}
+type OnHandler = readonly ((record: RouteRecord, target: HandlerTarget | undefined) => void)[];
 
 /** Turns each route into an ordered list of steps: its middleware, and last its handler. */
 export class Planner {
@@ -34,21 +32,21 @@ export class Planner {
   readonly #handlers: HandlerPlanner;
   readonly #injector: Injector;
   readonly #classes: ClassIndex;
-  readonly #hooks: PlannerHooks;
+  readonly #onHandler: OnHandler;
 
-  constructor(injector: Injector, classes: ClassIndex, aliases: Aliases, logger: AppLogger, hooks: PlannerHooks) {
+  constructor(injector: Injector, classes: ClassIndex, aliases: Aliases, logger: AppLogger, onHandler: OnHandler) {
     this.middleware = new MiddlewarePlanner(injector, aliases, logger);
     this.#handlers = new HandlerPlanner(injector, logger);
     this.#injector = injector;
     this.#classes = classes;
-    this.#hooks = hooks;
+    this.#onHandler = onHandler;
   }
 
   planRoute(route: CompiledRoute, kind = REPLY_KIND): RoutePlan {
     const { record } = route;
     const faults = new Faults();
     const target = faults.attempt(() => resolveHandler(record, this.#classes, this.#injector));
-    for (const hook of this.#hooks.onHandler) hook(record, target);
+    for (const hook of this.#onHandler) hook(record, target);
 
     const handler = faults.empty ? faults.attempt(() => this.#handlers.plan(target, route, kind)) : undefined;
     const middleware = listMiddleware(record, target).flatMap(
