@@ -1,11 +1,11 @@
 import { Server, type IncomingMessage } from 'node:http';
+// A test's fake clock leaves these alone.
 import { clearInterval, setInterval } from 'node:timers';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
 import type { Connection } from '../../engine/transports/node/drain';
 import { answerParserError } from '../../engine/transports/node/parser-error';
 import { EXCHANGE, type WaitingRequest } from '../../engine/transports/node/slow-bodies';
-// A test's fake clock leaves these alone.
 
 // The default of Node's requestTimeout.
 const BODY_MS = 300_000;
