@@ -33,6 +33,7 @@ import { formsPlugin } from './features/multipart/plugin';
 import { pagesPlugin } from './features/pages/plugin';
 import { providersPlugin } from './features/providers/plugin';
 import { routeFilesPlugin } from './features/route-files/plugin';
+import { keepTickShape } from './features/running/tick-shape';
 import { signedLinksPlugin } from './features/signed-links/plugin';
 import { versionsPlugin } from './features/versions/plugin';
 import { webSocketPlugin } from './features/websocket/plugin';
@@ -91,6 +92,8 @@ lateWork.fill(
 slowBodies.fill(() => require('./features/running/slow-bodies') as typeof import('./features/running/slow-bodies'));
 diagnostics.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
 typeImports.fill(() => require('./features/diagnostics') as typeof import('./features/diagnostics'));
+
+keepTickShape();
 
 if (bundle) {
   const within = bundle;
