@@ -5,15 +5,24 @@ import { ROOT } from '../support/child';
 const listPages = (folder: string) =>
   readdirSync(join(ROOT, folder)).flatMap((name) => (name.endsWith('.md') ? [join(folder, name)] : []));
 
-export const PAGES = ['.', 'docs', 'docs/recipes'].flatMap(listPages);
+export const PAGES = ['.', 'docs', 'docs/guide', 'docs/recipes'].flatMap(listPages);
 
 /** The samples of the tutorial and the recipes are whole files, which tests of their own build and run. */
-export const REFERENCE_PAGES = PAGES.filter((page) => !/tutorial|recipes/.test(page));
+export const REFERENCE_PAGES = PAGES.filter((page) => !/tutorial|recipes|guide/.test(page));
+
+export const GUIDE_PAGES = listPages('docs/guide');
 
 export const readPage = (page: string) => readFileSync(join(ROOT, page), 'utf8');
 
 export const listBlocks = (page: string, language: string) =>
   [...readPage(page).matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, 'g'))].map(([, code]) => code!);
+
+/** The one sample of a page that holds this text. Write both arguments out, as contents.test.ts looks for these calls. */
+export function findSample(page: string, text: string): string {
+  const found = listBlocks(page, 'ts').filter((code) => code.includes(text));
+  if (found.length !== 1) throw new Error(`${found.length} samples of ${page} hold "${text}"`);
+  return found[0]!;
+}
 
 /** The cells of each row of the table under a heading, without the table's head. */
 export function listRows(page: string, heading: string): string[][] {

@@ -4,6 +4,7 @@
 //   router.match('GET', '/%zz'); // throws a MatchError
 //   router.get('/a[/b]', handler); // takes /a and /a/b, but not /b or example.com/c
 //   // GET /users/7 answers { id: 7 }
+//   // GET /me with x-api-key: secret answers 403
 //   // POST /users {"name":"Ada"} answers 201 { id: 8 }
 //
 // A request goes to the sample's exported classes if it has any, and otherwise to `app`. Without a status, it is 200.
@@ -15,7 +16,7 @@ import { atEnd, recorder, thrownBy } from '../support/serve';
 const VALUE = /^(.+); \/\/ ((?:['[{\d]|null$|undefined$|true$|false$).*)/;
 const THROWS = /^(.+); \/\/ throws an? (\w+)$/;
 const TAKES = /^router\.\w+\('([^']+)'.*; \/\/ takes (.+?)(?:, but not (.+))?$/;
-const ANSWERS = /\/\/ ([A-Z]+) (\S+)(?: (\{.*\}))? answers(?: (\d{3}))?(?: (.+))?$/;
+const ANSWERS = /\/\/ ([A-Z]+) (\S+)(?: with ([\w-]+): (\S+))?(?: (\{.*\}))? answers(?: (\d{3}))?(?: (.+))?$/;
 const LOOKS_LIKE_A_RESULT = /\/\/ (?:['[{/\d]|[A-Z]{3,} \/|takes |throws |.*\banswers\b)/;
 
 const COMPILER_OPTIONS = {
@@ -80,9 +81,10 @@ function comparePaths(line: string, router: routemark.Router): void {
 }
 
 async function compareReply(line: string, app: routemark.App): Promise<void> {
-  const [, method, target, body, status = '200', stated] = ANSWERS.exec(line) ?? [];
+  const [, method, target, header, value, body, status = '200', stated] = ANSWERS.exec(line) ?? [];
   if (!target) return;
   const headers: Record<string, string> = body ? { 'content-type': 'application/json' } : {};
+  if (header) headers[header] = value!;
   const response = await app.fetch(new Request(new URL(target, 'http://localhost'), { method, headers, body }));
   const isJson = response.headers.get('content-type')?.includes('json');
   const sent = isJson ? await response.json() : await response.text();

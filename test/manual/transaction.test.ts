@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { installed, ROOT, startNode } from '../support/child';
-import { listBlocks } from './pages';
+import { findSample } from './pages';
 
 // pg talks to PGlite, which is PostgreSQL, through a socket that the test can drop.
 const MAIN = `
@@ -61,7 +61,7 @@ test('the transactions of the manual and the example answer with success only if
   const readExample = (name: string) => readFileSync(join(ROOT, 'examples/tasks/src/database', name), 'utf8');
   const files = {
     ...Object.fromEntries(['drivers.ts', 'sql.ts'].map((name) => [name, readExample(name)])),
-    'manual.ts': listBlocks('docs/services.md', 'ts').find((code) => code.includes('class InTransaction'))!,
+    'manual.ts': findSample('docs/services.md', 'class InTransaction'),
     'main.ts': MAIN,
   };
   const cwd = installed(files, ['tsyringe', 'pg', '@electric-sql', '@swc/core']);
