@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import type { RouteInfo } from '../core/app/route-info';
+import type { RouteInfo } from '../core/app/planned-route';
 import { findClassGroup } from '../core/controllers/class-routes';
 import type { HandlerTarget } from '../core/controllers/handler-target';
 import { findFilter } from '../core/controllers/returns';

@@ -1,5 +1,5 @@
 import type { Plugin } from '../core/app/plugin';
-import type { RouteInfo } from '../core/app/route-info';
+import type { RouteInfo } from '../core/app/planned-route';
 import { allMetadata } from '../engine/declarations/metadata';
 import type { CompiledRoute } from '../engine/route/compiled-route';
 import { classChain, type Class } from '../engine/support/classes';

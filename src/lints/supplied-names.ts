@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../core/app/route-info';
+import type { RouteInfo } from '../core/app/planned-route';
 import { fault, type Faults } from '../engine/errors/faults';
 import type { Warn } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';

@@ -22,7 +22,7 @@ import type { AppParts } from './parts';
 import { HOST, type NodeTransport } from './plugin';
 import { RequestRouter } from './request-router';
 import { ResponseListeners, type ResponseListener } from './response-listeners';
-import type { MiddlewareStage } from './route-info';
+import type { MiddlewareStage } from './planned-route';
 
 /** @internal For `app.request`. */
 export const requestMaker = new Slot<(path: string | URL, init?: RequestInit & { json?: unknown }) => Request>();

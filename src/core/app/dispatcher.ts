@@ -10,7 +10,7 @@ import type { ErrorResponder } from './error-responder';
 import type { AppLifecycle } from './lifecycle';
 import type { RequestRouter } from './request-router';
 import type { ResponseListeners } from './response-listeners';
-import type { AppMiddleware } from './route-info';
+import type { AppMiddleware } from './planned-route';
 
 /** Nothing for a request that is to be passed on, or that the timeout has answered. */
 type Answer = Outgoing | undefined | Promise<Outgoing | undefined>;

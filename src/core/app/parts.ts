@@ -5,7 +5,7 @@ import { Router } from '../table/router';
 import type { AppOptions } from './options';
 import { Plans } from './plans';
 import type { HookLists, Hooks, Host } from './plugin';
-import type { AppMiddleware } from './route-info';
+import type { AppMiddleware } from './planned-route';
 
 /** What an app is made of. Each part is there from the step of `createApp` that needs it. */
 export class AppParts {

@@ -14,7 +14,7 @@ import type { Router } from '../table/router';
 import type { Table } from '../table/table';
 import type { AppOptions } from './options';
 import type { HookLists } from './plugin';
-import { describePlan, type AppMiddleware, type RouteInfo } from './route-info';
+import { describePlan, type AppMiddleware, type RouteInfo } from './planned-route';
 
 interface PlanInputs {
   readonly options: AppOptions;

@@ -23,7 +23,7 @@ import type { RouteLocator } from '../finder/locator';
 import type { Router } from '../table/router';
 import type { Table } from '../table/table';
 import type { AppOptions } from './options';
-import type { MiddlewareStage, RouteInfo } from './route-info';
+import type { MiddlewareStage, RouteInfo } from './planned-route';
 
 /** A feature, as an app knows it. */
 export interface Plugin {

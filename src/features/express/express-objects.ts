@@ -1,6 +1,6 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Stream } from 'node:stream';
-import { requireFromProject } from '../../engine/errors/missing-peer';
+import { requireFromProject } from '../running/missing-peer';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
 import { foldCase } from '../../engine/pattern/text';

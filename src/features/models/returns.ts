@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import type { ReturnsDeclaration } from '../../engine/declarations/metadata';
 import { GROUPS } from '../../engine/declarations/value-options';

@@ -1,7 +1,7 @@
 import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
 import { RouterError } from '../../engine/errors/router-error';
 import { classChain, type Class } from '../../engine/support/classes';
-import { explainMissingPeer } from '../../engine/support/peers';
+import { explainMissingPeer } from './peers';
 
 // Every private member of class-transformer that we touch is in this file.
 

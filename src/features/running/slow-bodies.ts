@@ -4,7 +4,7 @@ import { clearInterval, setInterval } from 'node:timers';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Exchange } from '../../engine/http/exchange';
 import type { Connection } from '../../engine/transports/node/drain';
-import { answerParserError } from '../../engine/transports/node/parser-error';
+import { answerParserError } from './parser-error';
 import { EXCHANGE, type WaitingRequest } from '../../engine/transports/node/slow-bodies';
 
 // The default of Node's requestTimeout.

@@ -1,4 +1,4 @@
-import { requireFromProject } from '../../engine/errors/missing-peer';
+import { requireFromProject } from '../running/missing-peer';
 import { IS_WORKERD } from '../running/host';
 
 type Ws = typeof import('ws');

@@ -1,5 +1,5 @@
 import type { Host, Plugin } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { Table } from '../../core/table/table';
 import { allMetadata } from '../../engine/declarations/metadata';
 import { HttpError } from '../../engine/errors/http-errors';

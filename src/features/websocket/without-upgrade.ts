@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type Server as HttpServer } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { deferContinue } from '../../engine/transports/node/expect-continue';
-import { answerParserError } from '../../engine/transports/node/parser-error';
+import { answerParserError } from '../running/parser-error';
 
 interface HttpParser {
   onIncoming(req: IncomingMessage, keepsAlive: boolean): unknown;

@@ -1,6 +1,6 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { suggest } from '../../engine/support/did-you-mean';
-import { explainMissingPeer } from '../../engine/support/peers';
+import { explainMissingPeer } from '../../features/models/peers';
 import { getMessage } from '../../engine/support/thrown';
 import { EXIT_FAILURE, EXIT_SUCCESS, EXIT_USAGE, UsageError, type FlagValues } from './command';
 import { COMMANDS, formatCommandHelp, formatOverview, formatUsage, type Command } from './command-list';

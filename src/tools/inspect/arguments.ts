@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { Router } from '../../core/table/router';
 import type { DecoratorDefinition } from '../../engine/declarations/metadata';
 import { Context } from '../../engine/http/context';

@@ -1,6 +1,6 @@
 import type { App } from '../../core/app/app';
 import { getHost, type Host } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { Table } from '../../core/table/table';
 import { ownMetadata } from '../../engine/declarations/metadata';
 import { formatWarning, type Warning } from '../../engine/errors/warnings';

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import type { Warning } from '../../engine/errors/warnings';
 import type { Class } from '../../engine/support/classes';

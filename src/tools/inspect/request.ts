@@ -1,6 +1,6 @@
 import type { App } from '../../core/app/app';
 import { getHost } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { UPGRADE } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';

@@ -1,6 +1,6 @@
 import type { App } from '../../core/app/app';
 import { getHost } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import { describeHandler } from '../../engine/route/handler';
 import { formatSource } from '../../engine/support/source';
 import { listKnownVersions } from '../../features/versions/versions';

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { Warning } from '../../engine/errors/warnings';
 import type { Compiler } from './compiler/compiler';
 import { findSymbol, findVariable, listNodes, locate } from './compiler/syntax';

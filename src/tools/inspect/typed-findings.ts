@@ -1,6 +1,6 @@
 import type ts from 'typescript';
 import type { Host } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import { ownMetadata, type ValueDeclaration } from '../../engine/declarations/metadata';
 import type { Warning } from '../../engine/errors/warnings';
 import { Context } from '../../engine/http/context';

@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { MiddlewarePlan } from '../../core/controllers/middleware-planner';
 import type { HostPattern } from '../../engine/pattern/host';
 import type { CompiledRoute } from '../../engine/route/compiled-route';

@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import type { Param } from '../../engine/pattern/pattern';
 import { formatTemplate, type Part } from '../../engine/pattern/variants';
 import { METHODS } from '../../engine/route/fields';

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/route-info';
+import type { RouteInfo } from '../../core/app/planned-route';
 import { findFilter } from '../../core/controllers/returns';
 import { statusText } from '../../engine/errors/http-errors';
 import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';

@@ -3,7 +3,7 @@ import type { App } from '../../core/app/app';
 import { findHost, type Host, type Plugin } from '../../core/app/plugin';
 import { readRoute } from '../../core/table/matcher/scan';
 import type { Table } from '../../core/table/table';
-import { requireFromProject } from '../../engine/errors/missing-peer';
+import { requireFromProject } from '../../features/running/missing-peer';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
 import { formatTemplate } from '../../engine/pattern/variants';

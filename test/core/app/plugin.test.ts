@@ -1,6 +1,6 @@
 import { createApp, createRouteDecorator, Get, RouteGroup, RouteParam, Use, type Context, type Next } from 'routemark';
 import { builtInPlugins, getHost, type Host } from '../../../src/core/app/plugin';
-import type { RouteInfo } from '../../../src/core/app/route-info';
+import type { RouteInfo } from '../../../src/core/app/planned-route';
 
 const builtIn = builtInPlugins.get();
 afterEach(() => builtInPlugins.fill(() => builtIn));

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../../core/app/route-info';
+import type { RouteInfo } from '../../../core/app/planned-route';
 import { locateClass } from '../../../engine/services/locate-class';
 import { findClassName, type Class } from '../../../engine/support/classes';
 import type { Source } from '../../../engine/support/source';

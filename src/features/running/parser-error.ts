@@ -1,8 +1,8 @@
-import { HttpError, statusText } from '../../errors/http-errors';
-import { LIMITS } from '../../http/limits';
-import { errorReply } from '../../http/response/error-reply';
-import { JSON_TYPE } from '../../http/response/reply';
-import type { Connection } from './drain';
+import { HttpError, statusText } from '../../engine/errors/http-errors';
+import { LIMITS } from '../../engine/http/limits';
+import { errorReply } from '../../engine/http/response/error-reply';
+import { JSON_TYPE } from '../../engine/http/response/reply';
+import type { Connection } from '../../engine/transports/node/drain';
 
 // Time for the client to read the reply before the connection is cut.
 const LINGER_MS = 1000;

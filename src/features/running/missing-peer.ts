@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import type { ErrorCode } from './codes';
-import { RouterError } from './router-error';
+import type { ErrorCode } from '../../engine/errors/codes';
+import { RouterError } from '../../engine/errors/router-error';
 
 /**
  * An optional peer that routemark's own `require` has not found, as when routemark is linked into the project.

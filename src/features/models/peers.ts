@@ -1,4 +1,4 @@
-import { getCode, getMessage } from './thrown';
+import { getCode, getMessage } from '../../engine/support/thrown';
 
 const MISSING_PEER = /^Cannot find (?:module|package) '?(tsyringe|class-transformer)\b/;
 
