@@ -10,6 +10,7 @@ export type { Server } from './engine/transports/node/listen';
 export type { App } from './core/app/app';
 export { createApp, discoverControllers } from './core/discover';
 export type { AppOptions } from './core/app/options';
+export type { Host, Plugin, RouteInfo } from './core/app/seam';
 export { construct } from './features/construct/construct';
 export { constructorParams } from './core/controllers/constructors/order';
 export {

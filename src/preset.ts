@@ -2,7 +2,7 @@
 import 'reflect-metadata';
 
 import { requestMaker } from './core/app/app';
-import { builtInPlugins } from './core/app/plugin';
+import { builtInPlugins, seam } from './core/app/plugin';
 import { slashRedirects } from './core/app/request-router';
 import { initializers } from './core/controllers/constructors/class-values';
 import { replyTypes } from './core/controllers/returns';
@@ -31,6 +31,7 @@ import { modelsPlugin } from './features/models/plugin';
 import { toJson } from './features/models/writer/to-json';
 import { formsPlugin } from './features/multipart/plugin';
 import { pagesPlugin } from './features/pages/plugin';
+import { usersPlugins } from './features/plugins/plugin';
 import { providersPlugin } from './features/providers/plugin';
 import { routeFilesPlugin } from './features/route-files/plugin';
 import { keepTickShape } from './features/running/tick-shape';
@@ -51,6 +52,7 @@ builtInPlugins.fill(() => [
   signedLinksPlugin,
   lintsPlugin,
   cachePlugin,
+  usersPlugins,
 ]);
 
 // Any app sends JSON, if only for an error. What instances need loads with the first of them.
@@ -76,6 +78,7 @@ slashRedirects.fill(
 initializers.fill(
   () => require('./features/initializers/initializer') as typeof import('./features/initializers/initializer'),
 );
+seam.fill(() => require('./features/plugins/plugins') as typeof import('./features/plugins/plugins'));
 links.fill(() => require('./features/links/links') as typeof import('./features/links/links'));
 hiddenRoutes.fill(() => require('./features/reach/unreachable') as typeof import('./features/reach/unreachable'));
 factoryWatching.fill(() => require('./features/factories/watcher') as typeof import('./features/factories/watcher'));

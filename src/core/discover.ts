@@ -55,7 +55,10 @@ async function assembleApp(options: AppOptions, logger: AppLogger): Promise<App>
   faults.throwIfAny();
 
   // Serve: a request is matched in the table, and runs its route's plan.
-  for (const hook of hooks.onReady) hook();
+  for (const hook of hooks.onReady) {
+    const running = hook();
+    if (isThenable(running)) await running;
+  }
   return new App(parts);
 }
 

@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import type { RouteInfo } from '../core/app/planned-route';
+import type { PlannedRoute } from '../core/app/planned-route';
 import { findClassGroup } from '../core/controllers/class-routes';
 import type { HandlerTarget } from '../core/controllers/handler-target';
 import { findFilter } from '../core/controllers/returns';
@@ -20,7 +20,7 @@ interface Setting {
 }
 
 /** A subclass's declaration replaces that of its base, on whose fields the safety of a route may rest. */
-export function warnOfDroppedFields(type: Class, method: string, route: RouteInfo, warn: Warn): void {
+export function warnOfDroppedFields(type: Class, method: string, route: PlannedRoute, warn: Warn): void {
   const metadata = allMetadata(type);
   const className = findClassName(type);
   const routesByClass = metadata.map(({ methods }) => methods.get(method)?.routes ?? []);
@@ -88,7 +88,7 @@ function listDropped(
   fields: FieldName[],
   bases: RouteDeclaration[],
   anew: RouteDeclaration[],
-  route: RouteInfo,
+  route: PlannedRoute,
 ): Setting[] {
   const inherited = readSettings(fields, bases);
   const repeated = readSettings(fields, anew);
@@ -115,7 +115,7 @@ function readSettings(fields: readonly FieldName[], declarations: readonly Route
 }
 
 /** Not if the setting did nothing for such a route, or if a mount or a named group gives the same. */
-function isLoss({ field, key, value }: Setting, { record, compiled, replies }: RouteInfo): boolean {
+function isLoss({ field, key, value }: Setting, { record, compiled, replies }: PlannedRoute): boolean {
   if (value === undefined) return false;
   switch (field) {
     case 'method':

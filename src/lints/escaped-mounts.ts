@@ -1,4 +1,4 @@
-import type { Host } from '../core/app/plugin';
+import type { InnerHost } from '../core/app/plugin';
 import { mergeGuards } from '../core/controllers/inherited-guards';
 import { DeferredHandler, splitHandler, type Middleware } from '../engine/route/handler';
 import { RouteRecord } from '../engine/route/route-record';
@@ -8,7 +8,7 @@ import { toList } from '../engine/support/lists';
 import { isString } from '../engine/support/type-guards';
 
 /** A mount guards the classes that it reaches, and not their subclasses elsewhere. */
-export function warnOfEscapedMount(type: Class, method: string, record: RouteRecord, host: Host): void {
+export function warnOfEscapedMount(type: Class, method: string, record: RouteRecord, host: InnerHost): void {
   const bases = classChain(type).slice(0, -1);
   const ownerIndex = bases.findLastIndex(({ prototype }) => Object.hasOwn(prototype as object, method));
   if (ownerIndex === -1) return;
@@ -37,7 +37,7 @@ function isHandledBy({ handler }: RouteRecord, type: Class, method: string): boo
   return ownType === type && ownMethod === method;
 }
 
-function findLostGuard(base: RouteRecord, heir: RouteRecord, { router, options }: Host): string | undefined {
+function findLostGuard(base: RouteRecord, heir: RouteRecord, { router, options }: InnerHost): string | undefined {
   // A route without fields shows what the mount gives, with the named groups around it.
   const { middleware, host } = router.resolve(new RouteRecord({ path: '', handler: base.handler }, base.origin));
   const expand = (list: readonly Middleware[]): Middleware[] =>

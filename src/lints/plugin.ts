@@ -1,5 +1,5 @@
-import type { Plugin } from '../core/app/plugin';
-import type { RouteInfo } from '../core/app/planned-route';
+import type { PlannedRoute } from '../core/app/planned-route';
+import type { BuiltInPlugin } from '../core/app/plugin';
 import { allMetadata } from '../engine/declarations/metadata';
 import type { CompiledRoute } from '../engine/route/compiled-route';
 import { classChain, type Class } from '../engine/support/classes';
@@ -29,7 +29,7 @@ const unguardedPagesModule = new Lazy(() => require('./unguarded-pages') as type
 const requirementsModule = new Lazy(() => require('./requirement-warnings') as typeof import('./requirement-warnings'));
 
 /** What lets an app start, but is probably a mistake. */
-export const lintsPlugin: Plugin = {
+export const lintsPlugin: BuiltInPlugin = {
   name: 'lints',
   setup(host) {
     const { warn, discovery } = host;
@@ -111,7 +111,7 @@ function listValueUses({
   instance,
   parameters,
   ownMiddleware,
-}: RouteInfo): ValueUse[] {
+}: PlannedRoute): ValueUse[] {
   const list = (type: Class | undefined, method: string, values: readonly ValuePlan[] = []): ValueUse[] =>
     type ? values.map((value) => ({ value, type, method, route })) : [];
   return [

@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../core/app/planned-route';
+import type { PlannedRoute } from '../core/app/planned-route';
 import { fault, type Faults } from '../engine/errors/faults';
 import type { Warn } from '../engine/errors/warnings';
 import type { CompiledRoute } from '../engine/route/compiled-route';
@@ -19,7 +19,7 @@ type RouteValues = Map<Class, Map<object, RouteValue>>;
 
 /** A route value that no route of its class or method supplies is a misspelling, and would always be undefined. */
 export function checkSuppliedNames(
-  routes: readonly RouteInfo[],
+  routes: readonly PlannedRoute[],
   records: readonly RouteRecord[],
   faults: Faults,
 ): void {
@@ -40,7 +40,7 @@ export function checkSuppliedNames(
 }
 
 /** The same for middleware classes, which start all the same. One route that supplies the name is enough. */
-export function warnOfUnsuppliedNames(routes: readonly RouteInfo[], warn: Warn): void {
+export function warnOfUnsuppliedNames(routes: readonly PlannedRoute[], warn: Warn): void {
   const values: RouteValues = new Map();
   for (const { compiled, ownMiddleware } of routes) {
     for (const each of ownMiddleware) if (each.type && each.values) addRoute(values, each.type, each.values, compiled);

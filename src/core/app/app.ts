@@ -19,10 +19,11 @@ import { ErrorResponder } from './error-responder';
 import { AppLifecycle } from './lifecycle';
 import type { AppOptions } from './options';
 import type { AppParts } from './parts';
-import { HOST, type NodeTransport } from './plugin';
+import type { MiddlewareStage } from './planned-route';
+import { HOST, seam, type NodeTransport } from './plugin';
 import { RequestRouter } from './request-router';
 import { ResponseListeners, type ResponseListener } from './response-listeners';
-import type { MiddlewareStage } from './planned-route';
+import type { Plugin, RouteInfo } from './seam';
 
 /** @internal For `app.request`. */
 export const requestMaker = new Slot<(path: string | URL, init?: RequestInit & { json?: unknown }) => Request>();
@@ -44,7 +45,6 @@ export class App {
   readonly fetch: FetchHandler;
   readonly #parts: AppParts;
   readonly #lifecycle: AppLifecycle;
-  readonly #listeners: ResponseListeners;
   readonly #transport: NodeTransport;
 
   /** @internal */
@@ -52,7 +52,6 @@ export class App {
     const { router, plans, logger, options, hooks } = parts;
     this.#parts = parts;
     this.#lifecycle = new AppLifecycle(plans.injector.scopes, logger);
-    this.#listeners = new ResponseListeners(logger);
     const dispatcher = new Dispatcher({
       middleware: parts.middleware,
       settings: {
@@ -70,7 +69,7 @@ export class App {
       timeout: options.timeout,
       router: new RequestRouter(plans, options, hooks),
       errors: new ErrorResponder(logger, options.onError, hooks),
-      listeners: this.#listeners,
+      listeners: new ResponseListeners(logger, hooks.onResponse),
       lifecycle: this.#lifecycle,
     });
     const upgrade: UpgradeListener = (...args) => hooks.onUpgrade.forEach((hook) => hook(this.#transport, ...args));
@@ -106,7 +105,7 @@ export class App {
    */
   onResponse(listener: ResponseListener): this {
     checkFunction('app.onResponse', listener, '(ctx, { status }) => console.log(status)');
-    this.#listeners.add(listener);
+    this.#parts.host.onResponse(listener);
     return this;
   }
 
@@ -166,6 +165,16 @@ export class App {
     await this.#lifecycle.close(options.timeout ?? CLOSE_TIMEOUT_MS, options.grace ?? 0);
   }
 
+  /** Every route, in rank order. For all about those that the cache has put off, `await app.preload()` first. */
+  describe(): readonly RouteInfo[] {
+    return seam.get().describe(this.#parts.host);
+  }
+
+  /** Sets up a plugin in an app that is made already. Its hooks apply from the next request. */
+  register(plugin: Plugin): Promise<void> {
+    return seam.get().register(this.#parts.host, plugin);
+  }
+
   /** Loads and checks every controller and page that the cache has put off. */
   async preload(): Promise<void> {
     await this.#parts.plans.loadAll();
@@ -196,8 +205,8 @@ export class App {
   }
 }
 
-/** What `before` middleware has changed when it calls `next` outlasts it: its AsyncLocalStorage, and a rewrite of `req`. */
-function keepChanges(plan: MiddlewarePlan): MiddlewarePlan {
+/** @internal What `before` middleware has changed when it calls `next` outlasts it: its AsyncLocalStorage, and a rewrite of `req`. */
+export function keepChanges(plan: MiddlewarePlan): MiddlewarePlan {
   const run: MiddlewarePlan['run'] = (ctx, next) =>
     plan.run(ctx, () => {
       const { lifetime, bridge } = ctx.exchange;

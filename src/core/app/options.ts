@@ -22,6 +22,7 @@ import {
 import { isFunction, isObject, isPlainObject, isString } from '../../engine/support/type-guards';
 import type { SourceOptions } from '../finder/discovery';
 import { ROUTER_RULES, type RouterOptions } from '../table/router';
+import type { Plugin } from './seam';
 
 export interface AppOptions extends RouterOptions, SourceOptions {
   /** Where services come from. tsyringe's root container by default. */
@@ -38,6 +39,8 @@ export interface AppOptions extends RouterOptions, SourceOptions {
   readonly overrides?: readonly Provider[];
   /** Singletons that no controller takes, such as a queue's worker. They are built and checked at start, and their hooks run. */
   readonly services?: readonly ServiceToken[];
+  /** They are set up in this order, before any route is found. */
+  readonly plugins?: readonly Plugin[];
   /** Aliases, as in `{ auth: AuthMiddleware }`. */
   readonly middleware?: Readonly<Record<string, Middleware | readonly Middleware[]>>;
   /** With `'throw'`, a miss is raised through the middleware and `onError`; with `'json'` it is an ordinary reply. */
@@ -145,6 +148,7 @@ export const APP_RULES: Rules = {
   // Their features check the rest, and never print a key.
   provide: ['an array', Array.isArray],
   overrides: ['an array', Array.isArray],
+  plugins: ['an array', Array.isArray],
   versions: OBJECT,
   signingKeys: ['an array', () => true],
   openapi: OBJECT,

@@ -3,9 +3,9 @@ import type { ClassFinder } from '../finder/class-finder';
 import { Discovery } from '../finder/discovery';
 import { Router } from '../table/router';
 import type { AppOptions } from './options';
-import { Plans } from './plans';
-import type { HookLists, Hooks, Host } from './plugin';
 import type { AppMiddleware } from './planned-route';
+import { Plans } from './plans';
+import type { HookLists, Hooks, InnerHost } from './plugin';
 
 /** What an app is made of. Each part is there from the step of `createApp` that needs it. */
 export class AppParts {
@@ -34,11 +34,12 @@ export class AppParts {
     onServer: [],
     onUpgrade: [],
     chooseTable: [],
+    onResponse: [],
     addBodyParser: [],
     onError: [],
     onErrorReply: [],
   };
-  readonly host: Host;
+  readonly host: InnerHost;
   #plans: Plans | undefined;
 
   constructor(options: AppOptions, logger: AppLogger, finder: ClassFinder) {
@@ -57,19 +58,19 @@ export class AppParts {
     return this.#plans;
   }
 
-  #createHost(): Host {
+  #createHost(): InnerHost {
     const { options, router, discovery, logger, middleware } = this;
     const hookMethods = Object.entries(this.hooks).map(([name, list]) => [name, (hook: never) => list.push(hook)]);
     return {
-      ...(Object.fromEntries(hookMethods) as Pick<Host, keyof Hooks>),
+      ...(Object.fromEntries(hookMethods) as Pick<InnerHost, keyof Hooks>),
       options,
       router,
       discovery,
       logger,
       warn: logger.warnOf,
       listWarnings: () => logger.warnings,
-      addOutermost(stage, label, run) {
-        middleware[stage] = [{ label, run }, ...middleware[stage]];
+      addOutermost(stage, label, run, index = 0) {
+        middleware[stage] = middleware[stage].toSpliced(index, 0, { label, run });
       },
       listMiddleware: (stage) => middleware[stage],
       getTable: (version) => (version === undefined ? this.plans.table : this.plans.table.forVersion(version)),

@@ -13,8 +13,8 @@ export type MiddlewareStage = 'before' | 'use';
 /** Of `app.before` and `app.use`. A list is replaced, never changed, so a running request keeps its own. */
 export type AppMiddleware = Record<MiddlewareStage, readonly MiddlewarePlan[]>;
 
-/** A planned route, as plugins and tools see it. */
-export interface RouteInfo {
+/** A planned route, as features and tools see it. A user gets a `RouteInfo`. */
+export interface PlannedRoute {
   /** `undefined` means every method. */
   readonly method: readonly string[] | undefined;
   readonly path: string;
@@ -42,7 +42,7 @@ export interface RouteInfo {
   readonly compiled: CompiledRoute;
 }
 
-export function describePlan(plan: RoutePlan, appMiddleware: AppMiddleware): RouteInfo {
+export function describePlan(plan: RoutePlan, appMiddleware: AppMiddleware): PlannedRoute {
   const { route: compiled, handler, replies } = plan;
   const { record } = compiled;
   const { instance, parameters = [] } = handler;

@@ -2,7 +2,7 @@ import { container as rootContainer } from 'tsyringe';
 import { Faults } from '../../engine/errors/faults';
 import type { AppLogger } from '../../engine/errors/warnings';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
-import { DeferredHandler, splitHandler, type Middleware } from '../../engine/route/handler';
+import { DeferredHandler, splitHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { ignore } from '../../engine/support/promises';
 import { getCode } from '../../engine/support/thrown';
@@ -13,8 +13,8 @@ import type { Discovery } from '../finder/discovery';
 import type { Router } from '../table/router';
 import type { Table } from '../table/table';
 import type { AppOptions } from './options';
+import { describePlan, type AppMiddleware, type PlannedRoute } from './planned-route';
 import type { HookLists } from './plugin';
-import { describePlan, type AppMiddleware, type RouteInfo } from './planned-route';
 
 interface PlanInputs {
   readonly options: AppOptions;
@@ -77,7 +77,7 @@ export class Plans {
 
     this.injector.forgetPlans();
     this.#plans = new Map();
-    const planned: RouteInfo[] = [];
+    const planned: PlannedRoute[] = [];
     for (const [record, route] of table.routes) {
       const info = this.#findLoader(record) ? undefined : faults.attempt(() => this.#plan(route, table));
       if (info) planned.push(info);
@@ -94,7 +94,7 @@ export class Plans {
     return this.#plans.get(record);
   }
 
-  describe(record: RouteRecord): RouteInfo | undefined {
+  describe(record: RouteRecord): PlannedRoute | undefined {
     const plan = this.#plans.get(record);
     return plan && describePlan(plan, this.#appMiddleware);
   }
@@ -135,7 +135,11 @@ export class Plans {
     const route = this.table.routes.get(record);
     if (!route || this.#plans.has(record)) return;
     const info = this.#plan(route, this.table);
-    for (const hook of this.#hooks.onPlanned) hook([info], { faults: new Faults(), isComplete: false });
+    const faults = new Faults();
+    for (const hook of this.#hooks.onPlanned) hook([info], { faults, isComplete: false });
+    // A route that a hook has refused must not serve the next request either.
+    if (!faults.empty) this.#plans.delete(record);
+    faults.throwIfAny();
   }
 
   #findLoader({ handler }: RouteRecord): (() => Promise<void>) | undefined {
@@ -144,17 +148,17 @@ export class Plans {
     return isString(name) ? this.#discovery.classes.findLoader(name) : undefined;
   }
 
-  #plan(route: CompiledRoute, table: Table): RouteInfo {
+  #plan(route: CompiledRoute, table: Table): PlannedRoute {
     const { handler } = route.record;
     const record = handler instanceof DeferredHandler && this.#router.resolve(handler.record as RouteRecord);
     if (record) record.setFullVariant(route.variants[0]!);
     const kind = this.#hooks.chooseKind.map((hook) => hook(route.record, table)).find(Boolean);
     let plan = this.planner.planRoute(record ? { ...route, record } : route, kind);
     const info = describePlan(plan, this.#appMiddleware);
-    const added = ([] as Middleware[]).concat(...this.#hooks.onRoute.map((hook) => hook(info) ?? []));
+    const added = this.#hooks.onRoute.flatMap((hook) => hook(info) ?? []);
     if (added.length > 0) plan = plan.withOuterMiddleware(added);
     // For a route from the cache, the table has a stand-in, and a request the record that its module declares.
     this.#plans.set(route.record, plan).set(plan.route.record, plan);
-    return info;
+    return added.length > 0 ? describePlan(plan, this.#appMiddleware) : info;
   }
 }

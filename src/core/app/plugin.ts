@@ -23,12 +23,14 @@ import type { RouteLocator } from '../finder/locator';
 import type { Router } from '../table/router';
 import type { Table } from '../table/table';
 import type { AppOptions } from './options';
-import type { MiddlewareStage, RouteInfo } from './planned-route';
+import type { MiddlewareStage, PlannedRoute } from './planned-route';
+import type { ResponseListener } from './response-listeners';
+import type { Plugin, RouteInfo } from './seam';
 
-/** A feature, as an app knows it. */
-export interface Plugin {
+/** A feature of routemark's own. A user's plugin has only what seam.ts lists. */
+export interface BuiltInPlugin {
   readonly name: string;
-  setup(host: Host): void | Promise<void>;
+  setup(host: InnerHost): void | Promise<void>;
 }
 
 /**
@@ -36,44 +38,46 @@ export interface Plugin {
  * A request pays only for a hook that it passes.
  */
 export interface Hooks {
-  /** @internal The controllers' files are found. More sources may be added to `host.discovery`. */
+  /** The controllers' files are found. More sources may be added to `host.discovery`. */
   onFind(): void;
   /** A source of routes. It runs before the controllers load, so that they can name its groups. */
   addLocator: RouteLocator;
-  /** @internal Gives what is to add the routes of `host.discovery` in its place. */
+  /** Gives what is to add the routes of `host.discovery` in its place. */
   replaceLocator(): RouteLocator;
-  /** @internal Every locator has run. */
+  /** Every locator has run. */
   onCollected(): void;
-  /** @internal Gives what stands in the place of the app's container. */
+  /** Gives what stands in the place of the app's container. */
   chooseContainer(): DependencyContainer;
-  /** @internal The app's scopes are made, and have built nothing yet. */
+  /** The app's scopes are made, and have built nothing yet. */
   onScopes(scopes: Scopes): void;
   /** The routes are ranked, with those that the cache has put off. After a fault, the table has only the sound ones. */
   onTable(table: Table, isSound: boolean, faults: Faults): void;
-  /** @internal Says how a route is served, if not with a reply. */
+  /** Says how a route is served, if not with a reply. */
   chooseKind(record: RouteRecord, table: Table): RouteKind | undefined;
-  /** @internal A route's handler is known, and nothing of it is planned yet. */
+  /** A route's handler is known, and nothing of it is planned yet. */
   onHandler(record: RouteRecord, target: HandlerTarget | undefined): void;
   /** A source of values: it plans how a parameter or property is read, or leaves that to the next. */
   onValue: InjectionHooks['onValue'][number];
-  /** @internal May give a check that each new instance of a class has to pass. */
+  /** May give a check that each new instance of a class has to pass. */
   onInstance: InjectionHooks['onInstance'][number];
-  /** @internal A class is among the dependencies of a controller or middleware. */
+  /** A class is among the dependencies of a controller or middleware. */
   onService: InjectionHooks['onService'][number];
   /** A route is planned. What the hook returns runs before the route's own middleware. */
-  onRoute(route: RouteInfo): Middleware | void;
-  /** @internal These routes are planned: all that are loaded, or one that the route cache had put off. */
-  onPlanned(routes: readonly RouteInfo[], planning: Planning): void;
-  /** @internal Files that the route cache had put off have loaded. */
+  onRoute(route: PlannedRoute): Middleware | readonly Middleware[] | void;
+  /** These routes are planned: all that are loaded, or one that the route cache had put off. */
+  onPlanned(routes: readonly PlannedRoute[], planning: Planning): void;
+  /** Files that the route cache had put off have loaded. */
   onLoaded(): void;
   /** The app has no fault, and is about to be given to its caller. */
-  onReady(): void;
+  onReady(): unknown;
   /** `listen` has made a server, which is not bound yet. */
   onServer(server: HttpServer, transport: NodeTransport): void;
-  /** @internal `app.upgrade` is called. */
+  /** `app.upgrade` is called. */
   onUpgrade(transport: NodeTransport, req: IncomingMessage, socket: Duplex, head: Buffer): void;
-  /** @internal Gives the part of the table in which a request is matched. It may be asked twice for one request. */
+  /** Gives the part of the table in which a request is matched. It may be asked twice for one request. */
   chooseTable(table: Table, ctx: Context, host: string | undefined): Table;
+  /** As `app.onResponse`. */
+  onResponse: ResponseListener;
   /** Reads the bodies of one kind of media type. */
   addBodyParser: BodyParser;
   /** A request has met an error that nobody chose as its answer. */
@@ -102,19 +106,18 @@ export type HookLists = { readonly [Name in keyof Hooks]: Hooks[Name][] };
 type HookMethods = { readonly [Name in keyof Hooks]: (hook: Hooks[Name]) => void };
 
 /** What a plugin has of its app: a method that adds each hook, and a view of the routes. */
-export interface Host extends HookMethods {
+export interface InnerHost extends HookMethods {
   readonly options: AppOptions;
   readonly router: Router;
   /** Where the routes come from. */
   readonly discovery: Discovery;
-  /** @internal */
   readonly logger: AppLogger;
   /** Says each warning once, unless the app ignores its code. */
   readonly warn: Warn;
   /** Those given so far. */
   listWarnings(): Warning[];
-  /** Puts middleware in front of all that `app.before` or `app.use` has. */
-  addOutermost(stage: MiddlewareStage, label: string, run: MiddlewareFunction): void;
+  /** Puts middleware in front of all that `app.before` or `app.use` has, but for the first `index`. */
+  addOutermost(stage: MiddlewareStage, label: string, run: MiddlewareFunction, index?: number): void;
   listMiddleware(stage: MiddlewareStage): readonly MiddlewarePlan[];
   /**
    * The routes of all versions, or those that a request of one version sees.
@@ -122,24 +125,30 @@ export interface Host extends HookMethods {
    */
   getTable(version?: string): Table;
   /** The routes in rank order. Those that the route cache has put off are missing until `app.preload()`. */
-  describe(): readonly RouteInfo[];
+  describe(): readonly PlannedRoute[];
   /** For a route of the table, or `ctx.route`. */
-  describeRoute(record: RouteRecord): RouteInfo | undefined;
+  describeRoute(record: RouteRecord): PlannedRoute | undefined;
   /** The registered classes whose `@OnStart` and `@OnStop` will not run, each with its first hook. */
   listUnreachedHooks(): { type: Class; hook: HookDeclaration }[];
 }
 
 /** What every app has. preset.ts says which they are. */
-export const builtInPlugins = new Slot<readonly Plugin[]>();
+export const builtInPlugins = new Slot<readonly BuiltInPlugin[]>();
+
+/** What stands between an app and its user's plugins. */
+export const seam = new Slot<{
+  register(host: InnerHost, plugin: Plugin): Promise<void>;
+  describe(host: InnerHost): readonly RouteInfo[];
+}>();
 
 /** A bundle brings its own copy of this module, and the command may be given its app. */
 export const HOST = Symbol.for('routemark.host');
 
 /** For a tool, which comes to an app that is made already. Nothing for a value that is no app. */
-export function findHost(app: unknown): Host | undefined {
-  return (app as { [HOST]?: Host } | null | undefined)?.[HOST];
+export function findHost(app: unknown): InnerHost | undefined {
+  return (app as { [HOST]?: InnerHost } | null | undefined)?.[HOST];
 }
 
-export function getHost(app: { readonly router: Router }): Host {
+export function getHost(app: { readonly router: Router }): InnerHost {
   return findHost(app)!;
 }

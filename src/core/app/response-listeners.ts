@@ -19,15 +19,12 @@ const CLIENT_LEFT = 499;
 /** The functions given to `app.onResponse`. */
 export class ResponseListeners {
   readonly #report: (error: unknown) => void;
-  readonly #listeners: ResponseListener[] = [];
+  readonly #listeners: readonly ResponseListener[];
 
-  constructor(logger: ErrorLogger) {
+  constructor(logger: ErrorLogger, listeners: readonly ResponseListener[]) {
     const report = (error: unknown): void => logError(logger, error, 'A function given to app.onResponse failed');
     this.#report = report;
-  }
-
-  add(listener: ResponseListener): void {
-    this.#listeners.push(listener);
+    this.#listeners = listeners;
   }
 
   /** Costs nothing without a listener. */

@@ -294,7 +294,7 @@ export class Context<Path extends string = string> {
     return this.route?.bodyLimit ?? this.settings.bodyLimit ?? LIMITS.bodyBytes;
   }
 
-  /** @internal What stands before the app's own paths in the client's address bar. */
+  /** What stands before the app's own paths in the client's address bar: a proxy's prefix and a mount, or `''`. */
   get prefix(): string {
     const { prefixHeader } = this.settings;
     const parts = [(prefixHeader && this.exchange.header(prefixHeader)) ?? '', this.exchange.mount];

@@ -75,15 +75,6 @@ export function isSameMethod(a: string | undefined, b: string | undefined): bool
   return given === 'handle' || given === 'render';
 }
 
-export function isSameHandler(stored: unknown, wanted: unknown): boolean {
-  const [target, method] = splitHandler(wanted) ?? [wanted, undefined];
-  if (stored instanceof DeferredHandler) return stored.standsFor(target, method);
-  const [storedTarget, storedMethod] = splitHandler(stored) ?? [stored, undefined];
-  const byName = isString(storedTarget) || isString(target);
-  const same = byName ? describeHandler(storedTarget) === describeHandler(target) : storedTarget === target;
-  return same && isSameMethod(storedMethod, method);
-}
-
 /** Whether a function takes `(req, res, next)`. */
 export function isExpressMiddleware(value: unknown): boolean {
   return typeof value === 'function' && !isClass(value) && value.length > 2;

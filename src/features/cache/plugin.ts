@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
-import type { Host, Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin, InnerHost } from '../../core/app/plugin';
 import { Lazy } from '../../engine/support/slot';
 import { bundle } from '../bundle/bundle';
 
 const routeCacheModule = new Lazy(() => require('./route-cache') as typeof import('./route-cache'));
 
-const savedFiles = new WeakMap<Host, string | undefined>();
+const savedFiles = new WeakMap<InnerHost, string | undefined>();
 
-export const cachePlugin: Plugin = {
+export const cachePlugin: BuiltInPlugin = {
   name: 'cache',
   setup(host) {
     const { options, discovery, logger } = host;
@@ -26,6 +26,6 @@ export const cachePlugin: Plugin = {
 };
 
 /** The app's cache, if that holds its routes. */
-export function findCacheFile(host: Host): string | undefined {
+export function findCacheFile(host: InnerHost): string | undefined {
   return savedFiles.get(host);
 }

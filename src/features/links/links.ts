@@ -6,7 +6,7 @@ import type { Warn } from '../../engine/errors/warnings';
 import { isKeyedObject } from '../../engine/route/arguments';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { isUpgradeRoute } from '../../engine/route/fields';
-import { describeHandler, isSameHandler } from '../../engine/route/handler';
+import { DeferredHandler, describeHandler, isSameMethod, splitHandler } from '../../engine/route/handler';
 import type { RouteRecord } from '../../engine/route/route-record';
 import type { GenerateOptions, LinkRequest, UrlTarget } from '../../engine/route/route-types';
 import { toList } from '../../engine/support/lists';
@@ -127,4 +127,13 @@ function findOtherWinner(route: CompiledRoute, path: string, given: ParamTexts, 
     if (winner && winner !== record && !sharesPath) return winner;
   }
   return undefined;
+}
+
+function isSameHandler(stored: unknown, wanted: unknown): boolean {
+  const [target, method] = splitHandler(wanted) ?? [wanted, undefined];
+  if (stored instanceof DeferredHandler) return stored.standsFor(target, method);
+  const [storedTarget, storedMethod] = splitHandler(stored) ?? [stored, undefined];
+  const byName = isString(storedTarget) || isString(target);
+  const same = byName ? describeHandler(storedTarget) === describeHandler(target) : storedTarget === target;
+  return same && isSameMethod(storedMethod, method);
 }

@@ -1,4 +1,4 @@
-import type { Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin } from '../../core/app/plugin';
 import type { PlanService } from '../../core/controllers/injection-hooks';
 import { findFilter } from '../../core/controllers/returns';
 import { Lazy } from '../../engine/support/slot';
@@ -13,7 +13,7 @@ const propertyRulesModule = new Lazy(
 );
 
 /** Reads `@Body` and `@Query`, and applies class-validator's rules to a controller's properties. */
-export const modelsPlugin: Plugin = {
+export const modelsPlugin: BuiltInPlugin = {
   name: 'models',
   setup(host) {
     let constraints: Constraints | undefined;

@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import type { ReturnsDeclaration } from '../../engine/declarations/metadata';
 import { GROUPS } from '../../engine/declarations/value-options';
@@ -120,7 +120,7 @@ export function readDeclaration(
   return { status, shape, description, groups, type: options.type };
 }
 
-export function warnOfUnknownFields({ replies, record }: RouteInfo, warn: Warn): void {
+export function warnOfUnknownFields({ replies, record }: PlannedRoute, warn: Warn): void {
   const shape = findFilter(replies)?.shape;
   const isUnknown = (each: ReplyShape): boolean => each.kind === 'schema' && !getFieldFilter(each.schema).isComplete;
   if (!shape || !flattenShape(shape).some(isUnknown)) return;

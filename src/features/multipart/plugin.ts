@@ -1,4 +1,4 @@
-import type { Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin } from '../../core/app/plugin';
 import { Lazy } from '../../engine/support/slot';
 
 const urlEncoded = new Lazy(() => require('./form') as typeof import('./form'));
@@ -6,7 +6,7 @@ const multipart = new Lazy(() => require('./multipart') as typeof import('./mult
 const parts = new Lazy(() => require('./parts') as typeof import('./parts'));
 
 /** Reads both kinds of form. Each parser loads with its first body. */
-export const formsPlugin: Plugin = {
+export const formsPlugin: BuiltInPlugin = {
   name: 'forms',
   setup(host) {
     host.addBodyParser({ kind: 'form', parse: (bytes, { charset }) => urlEncoded.get().parseForm(bytes, charset) });

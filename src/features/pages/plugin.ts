@@ -1,9 +1,9 @@
-import type { Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin } from '../../core/app/plugin';
 import { Lazy } from '../../engine/support/slot';
 
 const pageRoutesModule = new Lazy(() => require('./page-routes') as typeof import('./page-routes'));
 
-export const pagesPlugin: Plugin = {
+export const pagesPlugin: BuiltInPlugin = {
   name: 'pages',
   setup(host) {
     const { pages } = host.options;

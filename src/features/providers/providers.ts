@@ -1,5 +1,5 @@
 import { container as rootContainer, type DependencyContainer } from 'tsyringe';
-import type { Host } from '../../core/app/plugin';
+import type { InnerHost } from '../../core/app/plugin';
 import { fault, Faults } from '../../engine/errors/faults';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Providers } from '../../engine/services/providers';
@@ -12,7 +12,7 @@ import { readEntries, type ProviderEntry } from './entries';
 import { ProvidedContainer } from './provided-container';
 
 /** Serves the app options `provide` and `overrides`. */
-export function addProviders(host: Host): void {
+export function addProviders(host: InnerHost): void {
   const { provide = [], overrides, container: parent = rootContainer } = host.options;
   const faults = new Faults();
   const provided = readEntries('provide', provide, faults);

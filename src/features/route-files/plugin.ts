@@ -1,9 +1,9 @@
-import type { Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin } from '../../core/app/plugin';
 import { Lazy } from '../../engine/support/slot';
 
 const routeFilesModule = new Lazy(() => require('./route-files') as typeof import('./route-files'));
 
-export const routeFilesPlugin: Plugin = {
+export const routeFilesPlugin: BuiltInPlugin = {
   name: 'route files',
   setup(host) {
     if (host.options.routes === undefined) return;

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Host } from '../../core/app/plugin';
+import type { InnerHost } from '../../core/app/plugin';
 import { JSON_FILE, tryStat } from '../../core/finder/files';
 import { findFiles } from '../../core/finder/find-files';
 import type { RouteContext, RouteLocator } from '../../core/finder/locator';
@@ -14,7 +14,7 @@ import { isFunction } from '../../engine/support/type-guards';
 import { createClassImporter } from './class-importer';
 import { JsonRoutes } from './json-routes';
 
-export function addRouteFiles(host: Host): void {
+export function addRouteFiles(host: InnerHost): void {
   const { discovery } = host;
   const { project } = discovery.finder;
   const files = toList(host.options.routes).flatMap(

@@ -1,4 +1,4 @@
-import type { Host, Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin, InnerHost } from '../../core/app/plugin';
 import { hasSignedGroup, keepSigned } from '../../core/controllers/class-routes';
 import { fault } from '../../engine/errors/faults';
 import { bareName, DeferredHandler, splitHandler } from '../../engine/route/handler';
@@ -10,7 +10,7 @@ import { isObject, isString } from '../../engine/support/type-guards';
 const signerModule = new Lazy(() => require('./signer') as typeof import('./signer'));
 
 /** Signs the links to `signed` routes, and lets no other request in. */
-export const signedLinksPlugin: Plugin = {
+export const signedLinksPlugin: BuiltInPlugin = {
   name: 'signed links',
   setup(host) {
     const { options, router, discovery } = host;
@@ -45,7 +45,7 @@ export const signedLinksPlugin: Plugin = {
 };
 
 /** The route cache puts off a route file's `./file#Export` and knows nothing of it, but a link must know if it is signed. */
-async function loadReferencedClasses({ router, discovery }: Host): Promise<void> {
+async function loadReferencedClasses({ router, discovery }: InnerHost): Promise<void> {
   for (const { handler } of router.registry.records) {
     const name = splitHandler(handler)?.[0];
     // A request for the route tries again, and reports the failure.

@@ -1,11 +1,11 @@
-import type { Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin } from '../../core/app/plugin';
 import { fault } from '../../engine/errors/faults';
 import { isVersioned } from '../../engine/route/fields';
 import { Lazy } from '../../engine/support/slot';
 
 const versionsModule = new Lazy(() => require('./versions') as typeof import('./versions'));
 
-export const versionsPlugin: Plugin = {
+export const versionsPlugin: BuiltInPlugin = {
   name: 'versions',
   setup(host) {
     if (host.options.versions) return versionsModule.get().serveVersions(host, host.options.versions);

@@ -1,5 +1,5 @@
 import type { AppOptions } from '../../core/app/options';
-import type { Host } from '../../core/app/plugin';
+import type { InnerHost } from '../../core/app/plugin';
 import type { Table } from '../../core/table/table';
 import { fault } from '../../engine/errors/faults';
 import { HttpError, MatchError } from '../../engine/errors/http-errors';
@@ -20,7 +20,7 @@ const LONGEST_QUOTE = 40;
 /** For each table, its routes that have a version. */
 const versionedParts = new WeakMap<Table, Table>();
 
-export function serveVersions(host: Host, options: VersionOptions): void {
+export function serveVersions(host: InnerHost, options: VersionOptions): void {
   checkOptions('option of versions', RULES, options);
   if (options.header === undefined) {
     throw fault('ERR_OPTION', 'The option "versions" has no "header"', undefined, "Write: { header: 'Api-Version' }");

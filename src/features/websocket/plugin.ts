@@ -1,5 +1,5 @@
-import type { Host, Plugin } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
+import type { BuiltInPlugin, InnerHost } from '../../core/app/plugin';
 import type { Table } from '../../core/table/table';
 import { allMetadata } from '../../engine/declarations/metadata';
 import { HttpError } from '../../engine/errors/http-errors';
@@ -13,7 +13,7 @@ import { hasWs, loadWs } from './load-ws';
 const upgradesModule = new Lazy(() => require('./upgrades') as typeof import('./upgrades'));
 const socketPlannerModule = new Lazy(() => require('./socket-planner') as typeof import('./socket-planner'));
 
-export const webSocketPlugin: Plugin = {
+export const webSocketPlugin: BuiltInPlugin = {
   name: 'websocket',
   setup(host) {
     host.router.canServeSockets = hasWs;
@@ -51,7 +51,7 @@ function refuseUnservedHandshake(table: Table, ctx: Context, hostname: string | 
 }
 
 /** False while the table has a fault, which each request reports. */
-function hasUpgradeRoutes(host: Host): boolean {
+function hasUpgradeRoutes(host: InnerHost): boolean {
   try {
     return host.getTable().hasUpgradeRoutes;
   } catch {
@@ -60,7 +60,7 @@ function hasUpgradeRoutes(host: Host): boolean {
 }
 
 /** `@Upgrade` plainly means a WebSocket. The bare method name may be a custom method, and is served as one. */
-function reportMissingWs({ record, controller, handler }: RouteInfo, warn: Warn): void {
+function reportMissingWs({ record, controller, handler }: PlannedRoute, warn: Warn): void {
   const declarations = controller
     ? allMetadata(controller).flatMap(({ methods }) => methods.get(handler!)?.routes ?? [])
     : [];

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { AppOptions } from '../../core/app/options';
-import { builtInPlugins, getHost, type Host } from '../../core/app/plugin';
+import { builtInPlugins, getHost, type InnerHost } from '../../core/app/plugin';
 import { createApp } from '../../core/discover';
 import { realPath } from '../../core/finder/files';
 import { Project } from '../../core/finder/project';
@@ -53,7 +53,11 @@ async function catchOptions(appModule: string): Promise<AppOptions> {
  * A link may name a handler whose file the cache has put off. Bundling changes the text by which the cache would know
  * it, which leaves its name. If handlers share one, those that other files can get hold of load at start.
  */
-function knowByName(units: readonly CachedSource[], { router, discovery }: Host, appFiles: string[]): CachedSource[] {
+function knowByName(
+  units: readonly CachedSource[],
+  { router, discovery }: InnerHost,
+  appFiles: string[],
+): CachedSource[] {
   const targets = new Set(router.registry.records.map((record) => splitRecordHandler(record)[0]));
   const counts = new Map<string, number>();
   for (const { name } of targets) counts.set(name, (counts.get(name) ?? 0) + 1);

@@ -1,5 +1,5 @@
 import type { App } from '../../core/app/app';
-import { getHost, type Host } from '../../core/app/plugin';
+import { getHost, type InnerHost } from '../../core/app/plugin';
 import type { Warning } from '../../engine/errors/warnings';
 import { formatTemplate } from '../../engine/pattern/variants';
 import { toList } from '../../engine/support/lists';
@@ -30,7 +30,7 @@ export async function generateClient(
   await app.preload();
   const host = getHost(app);
   const held: Warning[] = [];
-  const quietHost: Host = { ...host, warn: (warning) => held.push(warning) };
+  const quietHost: InnerHost = { ...host, warn: (warning) => held.push(warning) };
   const document = await withCompiler(host, 'the types of replies are unknown', (declarations) =>
     buildDocument(quietHost, findInfo(host), {}, declarations && new Inference(declarations), version, true),
   );
@@ -75,7 +75,7 @@ export async function generateClient(
 }
 
 /** What OpenAPI cannot say of a path: which parameters span segments, and what joins a list. */
-function listPathRules(host: Host, version: string | undefined): Map<string, Json> {
+function listPathRules(host: InnerHost, version: string | undefined): Map<string, Json> {
   const rules = new Map<string, Json>();
   // The best route comes last, and so keeps the template.
   for (const record of host.getTable(version).records.toReversed()) {

@@ -1,6 +1,6 @@
 import '../../preset';
 import type { App } from '../../core/app/app';
-import type { Host, Plugin } from '../../core/app/plugin';
+import type { BuiltInPlugin, InnerHost } from '../../core/app/plugin';
 import { createApp } from '../../core/discover';
 import type { Context } from '../../engine/http/context';
 import { Reply } from '../../engine/http/response/reply';
@@ -15,11 +15,11 @@ import { FILTER_SCRIPT, FILTER_SCRIPT_PATH, renderExplorer } from './explorer';
 import { sendPage, type Page } from './layout';
 
 /** Puts the pages of `serve --dev` in front of the app, so that its own middleware neither guards nor exposes them. */
-export function createDevPages(app: App): Plugin {
+export function createDevPages(app: App): BuiltInPlugin {
   return { name: 'dev-pages', setup: (host) => setUp(app, host) };
 }
 
-async function setUp(app: App, host: Host): Promise<void> {
+async function setUp(app: App, host: InnerHost): Promise<void> {
   const errorPages = new ErrorPages(app);
   const tools = await createToolsApp(app, host, errorPages);
   host.addOutermost('before', DEV_MIDDLEWARE, (ctx, next) => {
@@ -33,7 +33,7 @@ async function setUp(app: App, host: Host): Promise<void> {
 }
 
 /** The explorer and the docs are an app of their own, which keeps their routes out of the table that they show. */
-async function createToolsApp(app: App, host: Host, errorPages: ErrorPages): Promise<App> {
+async function createToolsApp(app: App, host: InnerHost, errorPages: ErrorPages): Promise<App> {
   const { logger, forwardedPrefix } = host.options;
   const tools = await createApp({ logger, forwardedPrefix });
   const { router } = tools;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import type { Router } from '../../core/table/router';
 import type { DecoratorDefinition } from '../../engine/declarations/metadata';
 import { Context } from '../../engine/http/context';
@@ -47,7 +47,7 @@ const ORIGIN_BY_DECORATOR = {
 
 /** What a controller would be given for these route parameters and this query string. No handler or loader runs. */
 export async function explainArguments(
-  { instance, parameters }: RouteInfo,
+  { instance, parameters }: PlannedRoute,
   router: Router,
   params: Record<string, string>,
   query: string,

@@ -1,6 +1,6 @@
 import type { App } from '../../core/app/app';
-import { getHost, type Host } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
+import { getHost, type InnerHost } from '../../core/app/plugin';
 import type { Table } from '../../core/table/table';
 import { ownMetadata } from '../../engine/declarations/metadata';
 import { formatWarning, type Warning } from '../../engine/errors/warnings';
@@ -51,7 +51,7 @@ function selectWanted(app: App, warnings: readonly Warning[]): Warning[] {
 }
 
 /** A start cannot tell, since code may still add a route for the method. */
-function findIdleGuards(served: readonly RouteInfo[]): Warning[] {
+function findIdleGuards(served: readonly PlannedRoute[]): Warning[] {
   const handlersByClass = new Map<Class, Set<string | undefined>>();
   for (const { controller, handler } of served) {
     for (const type of controller ? classChain(controller) : []) {
@@ -74,7 +74,7 @@ function findIdleGuards(served: readonly RouteInfo[]): Warning[] {
   return findings;
 }
 
-function findUnusedHooks(host: Host): Warning[] {
+function findUnusedHooks(host: InnerHost): Warning[] {
   return host.listUnreachedHooks().map(({ type, hook }) => ({
     code: 'WARN_HOOK',
     problem: `The hooks of ${type.name} do not run at start: no controller, page or middleware depends on it`,

@@ -1,4 +1,4 @@
-import type { Host } from '../../core/app/plugin';
+import type { InnerHost } from '../../core/app/plugin';
 import { realPath } from '../../core/finder/files';
 import type { Warning } from '../../engine/errors/warnings';
 import { rootContainer } from '../../engine/services/tsyringe';
@@ -19,7 +19,7 @@ import type ts from 'typescript';
 
 const TEST_FILE = /\.(?:test|spec)\.\w+$|\/(?:tests?|__tests__)\//;
 
-export function findUnexportedClasses(host: Host, declarations: Declarations): Warning[] {
+export function findUnexportedClasses(host: InnerHost, declarations: Declarations): Warning[] {
   const { compiler } = declarations;
   const served = new Set(host.describe().flatMap(({ controller }) => (controller ? classChain(controller) : [])));
   const servedNames = new Set([...served].map(findClassName));
@@ -55,7 +55,7 @@ export function findUnexportedClasses(host: Host, declarations: Declarations): W
 }
 
 /** Nothing at run time shows that a class is abstract, so it is built and served like any other. */
-export function findAbstractControllers(host: Host, declarations: Declarations): Warning[] {
+export function findAbstractControllers(host: InnerHost, declarations: Declarations): Warning[] {
   const { container = rootContainer } = host.options;
   const { enums } = declarations.compiler;
   const served = new Map(host.describe().map(({ controller, record }) => [controller, record]));

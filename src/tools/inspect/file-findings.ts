@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import type { Warning } from '../../engine/errors/warnings';
 import { isFromRoute, type ValuePlan } from '../../engine/values/value-plan';
 import type { Compiler } from './compiler/compiler';
@@ -24,7 +24,7 @@ const RULE_FOR_ANY_TEXT = /^@(?:IsString|IsNotEmpty|IsOptional|IsDefined|Expose|
 
 /** Finds where text of the client's choice becomes the path of a `file()` without `root`. */
 export function checkFilePaths(
-  route: RouteInfo,
+  route: PlannedRoute,
   handler: ts.FunctionLikeDeclaration,
   values: ReadonlyMap<ts.Node, ValuePlan>,
   compiler: Compiler,

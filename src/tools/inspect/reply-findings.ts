@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import { findFilter, type DeclaredReply, type ReplyShape } from '../../core/controllers/returns';
 import type { Warning } from '../../engine/errors/warnings';
 import type { Class } from '../../engine/support/classes';
@@ -26,7 +26,7 @@ const TEXTS: readonly unknown[] = [String, Date, BigInt];
 type Compare = (given: ts.Type, shape: ReplyShape, written: ts.Type | undefined, path: string) => string | undefined;
 
 /** Compares what a handler returns with the `@Returns` that filters it. */
-export function checkReturnType(route: RouteInfo, handler: TypedHandler, declarations: Declarations): Warning[] {
+export function checkReturnType(route: PlannedRoute, handler: TypedHandler, declarations: Declarations): Warning[] {
   const { compiler } = declarations;
   const { checker } = compiler;
   const { replies, record } = route;

@@ -1,6 +1,6 @@
 import type { App } from '../../core/app/app';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import { getHost } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/planned-route';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
 import { UPGRADE } from '../../engine/route/fields';
 import type { RouteRecord } from '../../engine/route/route-record';
@@ -44,7 +44,7 @@ export async function explainRequest(
   const wholeTable = getHost(app).getTable();
   const table = wholeTable.forVersion(version);
   // After preload, every route is planned.
-  const getRoute = (record: RouteRecord): RouteInfo => getHost(app).describeRoute(record)!;
+  const getRoute = (record: RouteRecord): PlannedRoute => getHost(app).describeRoute(record)!;
   const { path, query, host = defaultHost } = splitTarget(url);
   const request = { method, path: decodePath(path), host, version };
 

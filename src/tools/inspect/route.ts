@@ -1,6 +1,6 @@
 import type { App } from '../../core/app/app';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import { getHost } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/planned-route';
 import { describeHandler } from '../../engine/route/handler';
 import { formatSource } from '../../engine/support/source';
 import { listKnownVersions } from '../../features/versions/versions';
@@ -22,7 +22,7 @@ export interface RouteDescription {
   readonly source: string | null;
 }
 
-export function describeRoute({ record, middleware }: RouteInfo): RouteDescription {
+export function describeRoute({ record, middleware }: PlannedRoute): RouteDescription {
   return {
     method: record.method?.join('|') ?? 'ANY',
     path: record.path,

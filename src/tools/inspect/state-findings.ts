@@ -1,11 +1,15 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import type { Warning } from '../../engine/errors/warnings';
 import type { Compiler } from './compiler/compiler';
 import { findSymbol, findVariable, listNodes, locate } from './compiler/syntax';
 
 /** Finds where a handler keeps a request's data in a controller that all requests share. */
-export function checkSharedState(route: RouteInfo, handler: ts.FunctionLikeDeclaration, compiler: Compiler): Warning[] {
+export function checkSharedState(
+  route: PlannedRoute,
+  handler: ts.FunctionLikeDeclaration,
+  compiler: Compiler,
+): Warning[] {
   const { SyntaxKind, SymbolFlags } = compiler.enums;
   const hasSameThis = (node: ts.Node): boolean =>
     !('parameters' in node && node.parameters) || node.kind === SyntaxKind.ArrowFunction;

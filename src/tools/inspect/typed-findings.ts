@@ -1,6 +1,6 @@
 import type ts from 'typescript';
-import type { Host } from '../../core/app/plugin';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
+import type { InnerHost } from '../../core/app/plugin';
 import { ownMetadata, type ValueDeclaration } from '../../engine/declarations/metadata';
 import type { Warning } from '../../engine/errors/warnings';
 import { Context } from '../../engine/http/context';
@@ -22,7 +22,7 @@ import { checkValueType } from './value-findings';
 const CONTEXT_FIELDS = ['method', 'params', 'route', 'notFoundMode'];
 
 /** Where a declared type and the run time disagree. Empty without a compiler. */
-export function collectTypedFindings(host: Host): Promise<Warning[]> {
+export function collectTypedFindings(host: InnerHost): Promise<Warning[]> {
   return withCompiler(host, 'declared types are not checked', (declarations) => {
     if (!declarations) return [];
     const routes = host.describe();
@@ -35,7 +35,7 @@ export function collectTypedFindings(host: Host): Promise<Warning[]> {
   });
 }
 
-function checkRoute(host: Host, route: RouteInfo, declarations: Declarations): Warning[] {
+function checkRoute(host: InnerHost, route: PlannedRoute, declarations: Declarations): Warning[] {
   const { compiler } = declarations;
   const values = pairValues(route, declarations);
   const findings = values.flatMap(([node, value]) => checkValueType(value, route.compiled, node, declarations));
@@ -52,7 +52,7 @@ function checkRoute(host: Host, route: RouteInfo, declarations: Declarations): W
 }
 
 function pairValues(
-  { controller, values, ownMiddleware }: RouteInfo,
+  { controller, values, ownMiddleware }: PlannedRoute,
   declarations: Declarations,
 ): [ts.Node, ValuePlan][] {
   const types = [controller, ...ownMiddleware.map(({ type }) => type)];
@@ -82,7 +82,7 @@ function listValueNodes(type: Class, declarations: Declarations): [ValueDeclarat
   });
 }
 
-function checkContextParameters(route: RouteInfo, declarations: Declarations): Warning[] {
+function checkContextParameters(route: PlannedRoute, declarations: Declarations): Warning[] {
   const { compiler } = declarations;
   const { controller: type, handler: method = '' } = route;
   if (!type) return [];

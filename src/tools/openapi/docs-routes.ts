@@ -1,4 +1,4 @@
-import type { Host } from '../../core/app/plugin';
+import type { InnerHost } from '../../core/app/plugin';
 import type { Context } from '../../engine/http/context';
 import { jsonText, Reply } from '../../engine/http/response/reply';
 import { formatTemplate } from '../../engine/pattern/variants';
@@ -32,7 +32,12 @@ export function createDocumentRoute(base: string, load: LoadDocument): RouteFiel
 }
 
 /** The page, and the files that it loads. */
-export function createPageRoutes(base: string, sendAsset: SendAsset, host: Host, load: LoadDocument): RouteFields[] {
+export function createPageRoutes(
+  base: string,
+  sendAsset: SendAsset,
+  host: InnerHost,
+  load: LoadDocument,
+): RouteFields[] {
   const page = createRoute(base || '/', function sendDocsPage(ctx) {
     ctx.setHeader('content-security-policy', PAGE_POLICY);
     ctx.setHeader('cache-control', 'no-cache');
@@ -60,7 +65,7 @@ function createRoute(path: string, handler: (ctx: Context) => unknown): RouteFie
 }
 
 /** Names only what the document lists, so that the page tells nothing of the routes that it leaves out. */
-function groupOperations(host: Host, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
+function groupOperations(host: InnerHost, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
   const controllers = mapControllers(host);
   return Object.entries(paths ?? {}).flatMap(([path, item]) =>
     Object.entries(item ?? {}).flatMap(([method, operation]) => {
@@ -72,7 +77,7 @@ function groupOperations(host: Host, { paths }: Partial<OpenApiDocument>): Opera
 }
 
 /** As in the document, the best route with a method and template keeps them. */
-function mapControllers(host: Host): Map<string, string | undefined> {
+function mapControllers(host: InnerHost): Map<string, string | undefined> {
   const table = host.getTable();
   const controllers = new Map<string, string | undefined>();
 

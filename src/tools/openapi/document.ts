@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { App } from '../../core/app/app';
-import { findHost, type Host } from '../../core/app/plugin';
+import { findHost, type InnerHost } from '../../core/app/plugin';
 import { readNearestManifest } from '../../core/finder/files';
 import { RouterError } from '../../engine/errors/router-error';
 import { isUpgradeRoute } from '../../engine/route/fields';
@@ -49,14 +49,14 @@ export function openApi(app: App, info?: OpenApiInfo, fields: Readonly<Record<st
 }
 
 /** @internal The app's `openapi.info`, over the name and version in package.json. */
-export function findInfo({ options }: Host): OpenApiInfo {
+export function findInfo({ options }: InnerHost): OpenApiInfo {
   const { name = 'API', version = '0.0.0' } = bundle?.manifest ?? readNearestManifest(resolve(options.cwd ?? '.'));
   return { title: String(name), version: String(version), ...options.openapi?.info } as OpenApiInfo;
 }
 
 /** @internal */
 export function buildDocument(
-  host: Host,
+  host: InnerHost,
   info: OpenApiInfo,
   given: Json,
   inference?: Inference,

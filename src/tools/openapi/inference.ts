@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import { listFields } from '../../features/models/fields';
 import { orNull, type Json } from '../../features/models/schema/json-schema';
 import type { Declarations } from '../inspect/compiler/declarations';
@@ -17,7 +17,7 @@ export class Inference {
   }
 
   /** `summary`, `description` and `deprecated`, from the handler's JSDoc. */
-  describeHandler(route: RouteInfo): Json {
+  describeHandler(route: PlannedRoute): Json {
     const { compiler } = this.#declarations;
     const symbol = this.#declarations.findHandler(route)?.symbol;
     if (!symbol) return {};
@@ -30,7 +30,7 @@ export class Inference {
   }
 
   /** By status. Empty if the handler is not in the sources. */
-  describeResponses(route: RouteInfo, output: SchemaOutput, describeError: () => Json, namesSuccess: boolean): Json {
+  describeResponses(route: PlannedRoute, output: SchemaOutput, describeError: () => Json, namesSuccess: boolean): Json {
     const handler = this.#declarations.findHandler(route);
     if (!handler) return {};
     return new SentReplies(this.#declarations, route, output).describe(handler, describeError, namesSuccess);
@@ -63,7 +63,7 @@ export class Inference {
   }
 
   /** @param parameter its name is that of an argument, of a member of one, or of a member of the controller */
-  describeParameter(parameter: Json, route: RouteInfo, output: SchemaOutput): Json {
+  describeParameter(parameter: Json, route: PlannedRoute, output: SchemaOutput): Json {
     const schema = parameter.schema as Json | undefined;
     if (!schema?.enum && !schema?.items) return parameter;
     const { checker } = this.#declarations.compiler;

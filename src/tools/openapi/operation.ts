@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import type { MiddlewarePlan } from '../../core/controllers/middleware-planner';
 import type { HostPattern } from '../../engine/pattern/host';
 import type { CompiledRoute } from '../../engine/route/compiled-route';
@@ -21,7 +21,7 @@ import type { SchemaOutput } from './schemas';
 
 /** What one operation is made from. */
 interface OperationSource {
-  readonly route: RouteInfo;
+  readonly route: PlannedRoute;
   /** The app's own type of error replies. */
   readonly error: unknown;
   readonly inference: Inference | undefined;

@@ -1,4 +1,4 @@
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import type { Param } from '../../engine/pattern/pattern';
 import { formatTemplate, type Part } from '../../engine/pattern/variants';
 import { METHODS } from '../../engine/route/fields';
@@ -26,7 +26,7 @@ export class Paths {
     this.#isOneVersion = isOneVersion;
   }
 
-  add(route: RouteInfo, warn: WarnOfOmission, describe: (names: PathNames, method: string) => Json): void {
+  add(route: PlannedRoute, warn: WarnOfOmission, describe: (names: PathNames, method: string) => Json): void {
     const methods = listMethods(route, warn);
     if (methods.length === 0) return;
     const baseId = chooseOperationId(route);
@@ -87,7 +87,7 @@ export class Paths {
 }
 
 /** The route's methods that OpenAPI can express. */
-function listMethods({ method: methods }: RouteInfo, warn: WarnOfOmission): readonly string[] {
+function listMethods({ method: methods }: PlannedRoute, warn: WarnOfOmission): readonly string[] {
   if (!methods) {
     warn(`it takes every method, and is listed for ${USUAL_METHODS.join(', ')}`);
     return USUAL_METHODS;
@@ -96,7 +96,7 @@ function listMethods({ method: methods }: RouteInfo, warn: WarnOfOmission): read
   return methods.filter((method) => KNOWN_METHODS.includes(method));
 }
 
-function chooseOperationId({ record, controller }: RouteInfo): string | undefined {
+function chooseOperationId({ record, controller }: PlannedRoute): string | undefined {
   const declaredId = record.openapi ? record.openapi.operationId : undefined;
   const controllerName = controller ? describeHandler(record.handler) : undefined;
   const id = declaredId ?? record.name ?? controllerName;

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../core/app/planned-route';
+import type { PlannedRoute } from '../../core/app/planned-route';
 import { findFilter } from '../../core/controllers/returns';
 import { statusText } from '../../engine/errors/http-errors';
 import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
@@ -30,13 +30,13 @@ const UNSEEN_REPLY = 'it returns a Reply whose making cannot be seen';
 /** The responses of one handler, from its return type. A `Reply` has no type argument, so the call that makes it is read. */
 export class SentReplies {
   readonly #compiler: Compiler;
-  readonly #route: RouteInfo;
+  readonly #route: PlannedRoute;
   readonly #schema: SentSchema;
   readonly #warn: WarnOfOmission;
   /** Schemas by status, then by media type. */
   readonly #found = new Map<string, Map<string, Json[]>>();
 
-  constructor(declarations: Declarations, route: RouteInfo, output: SchemaOutput) {
+  constructor(declarations: Declarations, route: PlannedRoute, output: SchemaOutput) {
     this.#route = route;
     this.#compiler = declarations.compiler;
     this.#schema = new SentSchema(declarations, output);

@@ -1,15 +1,15 @@
 import type { Span } from '@opentelemetry/api';
 import type { App } from '../../core/app/app';
-import { findHost, type Host, type Plugin } from '../../core/app/plugin';
+import { findHost, type BuiltInPlugin, type InnerHost } from '../../core/app/plugin';
 import { readRoute } from '../../core/table/matcher/scan';
 import type { Table } from '../../core/table/table';
-import { requireFromProject } from '../../features/running/missing-peer';
 import { RouterError } from '../../engine/errors/router-error';
 import type { Context } from '../../engine/http/context';
 import { formatTemplate } from '../../engine/pattern/variants';
 import { compileRoute, type CompiledRoute } from '../../engine/route/compiled-route';
 import type { RouteRecord } from '../../engine/route/route-record';
 import { isError } from '../../engine/support/thrown';
+import { requireFromProject } from '../../features/running/missing-peer';
 
 type Api = typeof import('@opentelemetry/api');
 
@@ -23,7 +23,7 @@ interface RpcMetadata {
 const RPC_METADATA = 'OpenTelemetry SDK Context Key RPC_METADATA';
 const compiled = new WeakMap<RouteRecord, CompiledRoute>();
 const instrumented = new WeakSet<App>();
-const plugin = { name: 'otel', setup: setUp } satisfies Plugin;
+const plugin = { name: 'otel', setup: setUp } satisfies BuiltInPlugin;
 
 /**
  * Names the span and the metric of instrumentation-http by route, and records unexpected errors on the span.
@@ -40,7 +40,7 @@ export function instrument(app: App): App {
   return app;
 }
 
-function setUp(host: Host): void {
+function setUp(host: InnerHost): void {
   const api = loadApi();
   const key = api.createContextKey(RPC_METADATA);
   const findMetadata = (): RpcMetadata | undefined => api.context.active().getValue(key) as RpcMetadata | undefined;

@@ -1,11 +1,11 @@
 import { createApp, createRouteDecorator, Get, RouteGroup, RouteParam, Use, type Context, type Next } from 'routemark';
-import { builtInPlugins, getHost, type Host } from '../../../src/core/app/plugin';
-import type { RouteInfo } from '../../../src/core/app/planned-route';
+import { builtInPlugins, getHost, type InnerHost } from '../../../src/core/app/plugin';
+import type { PlannedRoute } from '../../../src/core/app/planned-route';
 
 const builtIn = builtInPlugins.get();
 afterEach(() => builtInPlugins.fill(() => builtIn));
 
-function addPlugin(setup: (host: Host) => void | Promise<void>) {
+function addPlugin(setup: (host: InnerHost) => void | Promise<void>) {
   builtInPlugins.fill(() => [...builtIn, { name: 'test', setup }]);
 }
 
@@ -41,7 +41,7 @@ test("what onRoute returns runs after the app's middleware and before the route'
 });
 
 test('a plugin sees a route as a tool does', async () => {
-  const seen: RouteInfo[] = [];
+  const seen: PlannedRoute[] = [];
   addPlugin((host) => host.onRoute((route) => void seen.push(route)));
   const app = await createApp({ controllers: Users });
   for (const [route] of [seen, getHost(app).describe()]) {

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { RouteInfo } from '../../../core/app/planned-route';
+import type { PlannedRoute } from '../../../core/app/planned-route';
 import { locateClass } from '../../../engine/services/locate-class';
 import { findClassName, type Class } from '../../../engine/support/classes';
 import type { Source } from '../../../engine/support/source';
@@ -44,7 +44,7 @@ export class Declarations {
     return node && this.compiler.checker.getTypeAtLocation(node);
   }
 
-  findHandler({ controller, handler = '', record }: RouteInfo): TypedHandler | undefined {
+  findHandler({ controller, handler = '', record }: PlannedRoute): TypedHandler | undefined {
     const { checker } = this.compiler;
     if (controller) {
       const symbol = this.findInstanceType(controller)?.getProperty(handler);

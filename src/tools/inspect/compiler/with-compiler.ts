@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import type { Host } from '../../../core/app/plugin';
+import type { InnerHost } from '../../../core/app/plugin';
 import { findUp } from '../../../core/finder/files';
 import { followReferences, includesPath } from '../../../core/finder/tsconfig';
 import { TYPESCRIPT_FILE } from '../../../engine/support/paths';
@@ -17,7 +17,7 @@ const FIRST_NATIVE_VERSION = 7;
  * Calls `use` with what the sources of the app's project declare, or with nothing if there is no compiler.
  * @param unseen what is lost without a compiler, for the one warning that says so
  */
-export async function withCompiler<T>(host: Host, unseen: string, use: (found?: Declarations) => T): Promise<T> {
+export async function withCompiler<T>(host: InnerHost, unseen: string, use: (found?: Declarations) => T): Promise<T> {
   const folder = resolve(host.options.cwd ?? '.');
   const sources = new Set(host.getTable().records.map(({ source }) => source?.file ?? ''));
   const files = [...sources].filter((file) => TYPESCRIPT_FILE.test(file));
