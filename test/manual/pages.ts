@@ -17,6 +17,9 @@ export const readPage = (page: string) => readFileSync(join(ROOT, page), 'utf8')
 export const listBlocks = (page: string, language: string) =>
   [...readPage(page).matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, 'g'))].map(([, code]) => code!);
 
+/** A sample that starts with a comment such as `// src/app.ts` is that whole file. */
+export const readFileName = (code: string) => /^\/\/ (\S+\.tsx?)\n/.exec(code)?.[1];
+
 /** The one sample of a page that holds this text. Write both arguments out, as contents.test.ts looks for these calls. */
 export function findSample(page: string, text: string): string {
   const found = listBlocks(page, 'ts').filter((code) => code.includes(text));

@@ -29,12 +29,11 @@ const COMPILER_OPTIONS = {
 export const statesResult = (code: string) => code.split('\n').some((line) => LOOKS_LIKE_A_RESULT.test(line));
 
 /** `extra` has more names that the sample may use without declaring them. Gives the app that served it. */
-export async function runSample(code: string, extra: object = {}): Promise<routemark.App> {
+export async function runSample(code: string, extra: object = {}, logger = recorder().logger): Promise<routemark.App> {
   const lines = code.split('\n');
   const isUnderstood = (line: string) => [VALUE, THROWS, TAKES, ANSWERS].some((form) => form.test(line));
   expect(lines.filter((line) => statesResult(line) && !isUnderstood(line))).toEqual([]);
 
-  const { logger } = recorder();
   const givenApp = await routemark.createApp({ logger });
   const given = {
     app: givenApp,

@@ -1,14 +1,51 @@
 import { Router } from 'routemark';
 import { project } from '../support/project';
-import { recordedApp } from '../support/serve';
-import { listBlocks, listCode, listRows, REFERENCE_PAGES } from './pages';
+import { recordedApp, recorder } from '../support/serve';
+import { findSample, GUIDE_PAGES, listBlocks, listCode, listRows, REFERENCE_PAGES } from './pages';
 import { runSample, statesResult } from './run-sample';
 
-const SAMPLES = REFERENCE_PAGES.flatMap((page) =>
-  listBlocks(page, 'ts').map((code, index) => ({ page, number: index + 1, code })),
-).filter(({ code }) => statesResult(code));
+const SAMPLES = [...GUIDE_PAGES, ...REFERENCE_PAGES]
+  .flatMap((page) => listBlocks(page, 'ts').map((code, index) => ({ page, number: index + 1, code })))
+  .filter(({ code }) => statesResult(code));
 
-test.each(SAMPLES)('sample $number of $page gives the results that it states', ({ code }) => runSample(code));
+// The README takes this service for granted.
+class PostStore {
+  find(id: number) {
+    return { id, title: 'Hello' };
+  }
+}
+
+test.each(SAMPLES)('sample $number of $page gives the results that it states', ({ code }) =>
+  runSample(code, { PostStore }),
+);
+
+test('no sample of the guide gives a warning', async () => {
+  const { logger, logs } = recorder();
+  for (const { page, code } of SAMPLES) if (GUIDE_PAGES.includes(page)) await runSample(code, {}, logger);
+  expect([logs.warn, logs.error]).toEqual([[], []]);
+});
+
+test("a loader can take the guide's Caller, once the guard has filled it in", () =>
+  runSample(`${findSample('docs/guide/services.md', 'class SignedIn')}
+    import { ConstructorParam } from 'routemark';
+
+    @injectable()
+    class Notes {
+      constructor(private caller: Caller) {}
+      find(id: number) {
+        return id === 1 ? { owner: this.caller.name } : null;
+      }
+    }
+
+    @Use(SignedIn)
+    export class NoteController {
+      constructor(@ConstructorParam('id', { load: [Notes, 'find'] }) private note: object) {}
+      // GET /notes/2 answers 403
+      // GET /notes/1 with x-api-key: k3y answers { owner: 'Ada' }
+      @Get('/notes/{id::int}') show() {
+        return this.note;
+      }
+    }`));
 
 test.each([
   "router.isValid('/b'); // true",
