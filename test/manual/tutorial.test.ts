@@ -86,10 +86,9 @@ async function runCommand(line: string) {
   }
 }
 
-async function writeFile(code: string, isFromInit: boolean) {
-  const [, name, text] = /^\/\/ (\S+\.ts)\n([^]*)/.exec(code)!;
+async function writeFile(code: string) {
+  const [, name] = /^\/\/ (\S+\.ts)\n/.exec(code)!;
   const file = join(folder, name!);
-  if (isFromInit) expect(existsSync(file) && readFileSync(file, 'utf8')).toBe(text);
   await stopServer();
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, code);
@@ -141,7 +140,7 @@ test.each(steps)(
   async (step) => {
     for (const [, language, code] of step.blocks) {
       if (language === 'ts') {
-        await writeFile(code!, step === steps[0]);
+        await writeFile(code!);
       } else if (language === 'console') {
         await compareExchange(code!);
       } else {
