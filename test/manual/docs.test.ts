@@ -1,6 +1,6 @@
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { listBlocks, PAGES, readPage, REFERENCE_PAGES } from './pages';
+import { GUIDE_PAGES, listBlocks, PAGES, readFileName, readPage, REFERENCE_PAGES } from './pages';
 import { installed, ROOT, startNode } from '../support/child';
 import { routemark, typeScriptProject } from '../support/cli';
 
@@ -10,8 +10,11 @@ const GIVEN = `const app: import('routemark').App, router: import('routemark').R
   class PostStore { find(id: number): object; list(userId: number, page: number): object[] }`;
 
 test('every sample compiles, with the tsconfig of the set-up page', async () => {
-  const samples = REFERENCE_PAGES.flatMap((page) =>
-    listBlocks(page, 'ts').map((code, index) => [`src/${page}-${index + 1}.ts`, code]),
+  // guide.test.ts compiles the guide's whole files, in the app that they belong to.
+  const listSamples = (page: string) =>
+    listBlocks(page, 'ts').filter((code) => !(GUIDE_PAGES.includes(page) && readFileName(code)));
+  const samples = [...GUIDE_PAGES, ...REFERENCE_PAGES].flatMap((page) =>
+    listSamples(page).map((code, index) => [`src/${page}-${index + 1}.ts`, code]),
   );
   expect(samples.length).toBeGreaterThan(12);
   const cwd = installed(
@@ -70,9 +73,17 @@ test('every link leads to a file and a heading', () => {
   expect(broken).toEqual([]);
 });
 
-test('the README links to every page', () => {
-  const linked = [...readPage('README.md').matchAll(/\]\(([\w./-]+)/g)].map(([, path]) => join(path!));
-  expect(REFERENCE_PAGES.filter((page) => page !== 'README.md' && !linked.includes(page))).toEqual([]);
+test('every page is reached from the contents, and those from the README', () => {
+  const listLinks = (page: string) =>
+    [...readPage(page).matchAll(/\]\(([\w./-]+)/g)].map(([, path]) => join(dirname(page), path!));
+  const reached = ['README.md', 'docs/README.md', 'docs/recipes/README.md'].flatMap((page) =>
+    listLinks(page).filter((link) => page !== 'README.md' || link === 'docs/README.md'),
+  );
+  const inDocs = readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => join('docs', name));
+  expect(inDocs.filter((page) => !PAGES.includes(page))).toEqual([]);
+  expect(PAGES.filter((page) => page !== 'README.md' && !reached.includes(page))).toEqual([]);
 });
 
 test('the README names the tarball of this version', () => {
