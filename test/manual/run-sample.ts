@@ -17,7 +17,8 @@ const VALUE = /^(.+); \/\/ ((?:['[{\d]|null$|undefined$|true$|false$).*)/;
 const THROWS = /^(.+); \/\/ throws an? (\w+)$/;
 const TAKES = /^router\.\w+\('([^']+)'.*; \/\/ takes (.+?)(?:, but not (.+))?$/;
 const ANSWERS = /\/\/ ([A-Z]+) (\S+)(?: with ([\w-]+): (\S+))?(?: (\{.*\}))? answers(?: (\d{3}))?(?: (.+))?$/;
-const LOOKS_LIKE_A_RESULT = /\/\/ (?:['[{/\d]|[A-Z]{3,} \/|takes |throws |.*\banswers\b)/;
+const LOOKS_LIKE_A_RESULT =
+  /\/\/ (?:['[{/\d]|[A-Z]{3,} \/|takes |throws |(?:null|undefined|true|false)$|.*\banswers\b)/;
 
 const COMPILER_OPTIONS = {
   module: ModuleKind.CommonJS,

@@ -19,6 +19,10 @@ test.each(SAMPLES)('sample $number of $page gives the results that it states', (
   runSample(code, { PostStore }),
 );
 
+test('a bare true, false or null is a stated result', () => {
+  expect(['a; // true', 'a; // false', 'a; // null'].filter((code) => !statesResult(code))).toEqual([]);
+});
+
 test('no sample of the guide gives a warning', async () => {
   const { logger, logs } = recorder();
   for (const { page, code } of SAMPLES) if (GUIDE_PAGES.includes(page)) await runSample(code, {}, logger);
