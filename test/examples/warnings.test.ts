@@ -9,8 +9,8 @@ const PACKAGES =
 // The repository's own tsconfig leads to routemark's sources, and a user's to the package.
 const { compilerOptions } = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'));
 const TSCONFIG = JSON.stringify({ compilerOptions: { ...compilerOptions, paths: undefined } });
-// The example with a database has this test beside its others.
-const EXAMPLES = readdirSync(join(ROOT, 'examples')).filter((name) => name !== 'tasks');
+// The examples with a database have this test beside their others.
+const EXAMPLES = readdirSync(join(ROOT, 'examples')).filter((name) => !['invoices', 'tasks'].includes(name));
 
 test.each(EXAMPLES)(
   'the start and check find nothing in %s',
