@@ -18,7 +18,7 @@ import { getMessage } from '../../engine/support/thrown';
 import { isFunction, isObject, isString } from '../../engine/support/type-guards';
 import { toRouteInfo } from './route-info';
 
-/** The plugins that are set up together. */
+/** The plugins that are set up together, and how many outermost middleware they have added to each stage. */
 interface Batch extends Record<MiddlewareStage, number> {
   /** Only until then can a plugin take part in the start. */
   isBeforeStart: boolean;
@@ -169,7 +169,9 @@ function createHost(inner: InnerHost, plugin: Plugin, batch: Batch): Host {
       checkFunction('onResponse', listener);
       inner.onResponse(listener);
     },
-    warn: (warning) => inner.warn(readWarning(warning)),
+    warn(warning) {
+      inner.warn(readWarning(warning));
+    },
     describe: () => describe(inner),
   };
 }

@@ -48,7 +48,8 @@ async function createToolsApp(app: App, host: InnerHost, errorPages: ErrorPages)
   };
   router.add(createDocumentRoute(DOCS_PATH, loadDocument));
   const sendAsset = findAssets();
-  if (sendAsset) router.add(createPageRoutes(DOCS_PATH, sendAsset, host, loadDocument));
+  const view = { options: host.options, describe: () => app.describe() };
+  if (sendAsset) router.add(createPageRoutes(DOCS_PATH, sendAsset, view, loadDocument));
   else router.get(DOCS_PATH, (ctx: Context) => sendPage(ctx, renderMissingAssets(ctx)));
   return tools;
 }

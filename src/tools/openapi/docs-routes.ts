@@ -1,10 +1,7 @@
-import type { InnerHost } from '../../core/app/plugin';
+import type { Host, RouteInfo } from '../../core/app/seam';
 import type { Context } from '../../engine/http/context';
-import { jsonText, Reply } from '../../engine/http/response/reply';
-import { formatTemplate } from '../../engine/pattern/variants';
-import { METHODS, type RouteFields } from '../../engine/route/fields';
-import { DeferredHandler, describeHandler, splitHandler } from '../../engine/route/handler';
-import type { RouteRecord } from '../../engine/route/route-record';
+import { Reply } from '../../engine/http/response/reply';
+import type { RouteFields } from '../../engine/route/fields';
 import { isObject } from '../../engine/support/type-guards';
 import type { OpenApiDocument } from './document';
 import { putDefaultFirst } from './route-fields';
@@ -18,6 +15,7 @@ import {
 } from './swagger-ui';
 
 type LoadDocument = () => Promise<object>;
+type RouteView = Pick<Host, 'describe' | 'options'>;
 
 /** @param base the path of the docs, without a trailing slash */
 export function createDocumentRoute(base: string, load: LoadDocument): RouteFields {
@@ -27,7 +25,7 @@ export function createDocumentRoute(base: string, load: LoadDocument): RouteFiel
     const hasServers = Array.isArray(document.servers) && document.servers.length > 0;
     const sent = ctx.prefix && !hasServers ? { ...document, servers: [{ url: ctx.prefix }] } : document;
     ctx.setHeader('cache-control', 'no-cache');
-    return jsonText(JSON.stringify(sent), 200);
+    return new Reply(200, JSON.stringify(sent), { 'content-type': 'application/json; charset=utf-8' });
   });
 }
 
@@ -35,7 +33,7 @@ export function createDocumentRoute(base: string, load: LoadDocument): RouteFiel
 export function createPageRoutes(
   base: string,
   sendAsset: SendAsset,
-  host: InnerHost,
+  host: RouteView,
   load: LoadDocument,
 ): RouteFields[] {
   const page = createRoute(base || '/', function sendDocsPage(ctx) {
@@ -65,39 +63,34 @@ function createRoute(path: string, handler: (ctx: Context) => unknown): RouteFie
 }
 
 /** Names only what the document lists, so that the page tells nothing of the routes that it leaves out. */
-function groupOperations(host: InnerHost, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
-  const controllers = mapControllers(host);
+function groupOperations(host: RouteView, { paths }: Partial<OpenApiDocument>): OperationGroup[] {
+  const routesByPath = mapRoutes(host);
   return Object.entries(paths ?? {}).flatMap(([path, item]) =>
     Object.entries(item ?? {}).flatMap(([method, operation]) => {
-      const controller = controllers.get(toKey(method, path));
+      // As in the document, the best route with a method and template keeps them.
+      const route = routesByPath.get(toKey(path))?.find((each) => each.method?.includes(method.toUpperCase()) ?? true);
+      const controller = route && findControllerName(route);
       const isUntagged = isObject(operation) && !(Array.isArray(operation.tags) && operation.tags.length > 0);
       return controller && isUntagged ? [{ path, method, controller }] : [];
     }),
   );
 }
 
-/** As in the document, the best route with a method and template keeps them. */
-function mapControllers(host: InnerHost): Map<string, string | undefined> {
-  const table = host.getTable();
-  const controllers = new Map<string, string | undefined>();
-
-  for (const record of putDefaultFirst(table.records, host.options).filter(({ openapi }) => openapi !== false)) {
-    const templates = table.routes.get(record)!.variants.map(({ parts }) => formatTemplate(parts, () => ''));
-    const keys = templates.flatMap((template) => (record.method ?? METHODS).map((method) => toKey(method, template)));
-    for (const key of keys) {
-      if (!controllers.has(key)) controllers.set(key, findControllerName(record));
-    }
+function mapRoutes(host: RouteView): Map<string, RouteInfo[]> {
+  const routesByPath = new Map<string, RouteInfo[]>();
+  const listed = host.describe().filter(({ record }) => record.openapi !== false);
+  for (const route of putDefaultFirst(listed, ({ record }) => record, host.options)) {
+    for (const key of route.templates.map(toKey)) routesByPath.set(key, [...(routesByPath.get(key) ?? []), route]);
   }
-  return controllers;
+  return routesByPath;
 }
 
-/** Nothing for a function. A controller that the cache has put off stays unloaded. */
-function findControllerName({ handler }: RouteRecord): string | undefined {
-  const isClass = handler instanceof DeferredHandler || splitHandler(handler) !== undefined;
-  return isClass ? describeHandler(handler).split('.')[0] : undefined;
+/** Nothing for a function or an object. A controller that the cache has put off stays unloaded. */
+function findControllerName({ loaded, controller, label, record }: RouteInfo): string | undefined {
+  return !loaded || (controller && !isObject(record.handler)) ? label.split('.')[0] : undefined;
 }
 
 /** Templates that differ in names alone are one path. */
-function toKey(method: string, template: string): string {
-  return `${method.toUpperCase()} ${template.replace(/\{[^}]*\}/g, '{}')}`;
+function toKey(template: string): string {
+  return template.replace(/\{[^}]*\}/g, '{}');
 }

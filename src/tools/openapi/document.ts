@@ -72,7 +72,7 @@ export function buildDocument(
   const warnings = new Set<string>();
 
   const { records } = host.getTable(version);
-  const listed = version === undefined ? putDefaultFirst(records, host.options) : records;
+  const listed = version === undefined ? putDefaultFirst(records, (record) => record, host.options) : records;
   for (const record of listed.filter((each) => each.openapi !== false && !isUpgradeRoute(each))) {
     const route = host.describeRoute(record);
     if (!route) {

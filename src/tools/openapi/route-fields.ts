@@ -27,7 +27,12 @@ export function describeVersions(served: readonly string[] | undefined, { versio
 }
 
 /** In rank order, but the routes of the default version come first, so that they keep a template that others share. */
-export function putDefaultFirst(records: readonly RouteRecord[], { versions }: AppOptions): RouteRecord[] {
-  const isDefault = ({ version }: RouteRecord): boolean => version?.some((each) => each === versions?.default) ?? true;
-  return records.toSorted((a, b) => Number(isDefault(b)) - Number(isDefault(a)));
+export function putDefaultFirst<Route>(
+  routes: readonly Route[],
+  getRecord: (route: Route) => RouteRecord,
+  { versions }: AppOptions,
+): Route[] {
+  const isDefault = (route: Route): boolean =>
+    getRecord(route).version?.some((each) => each === versions?.default) ?? true;
+  return routes.toSorted((a, b) => Number(isDefault(b)) - Number(isDefault(a)));
 }

@@ -1,15 +1,14 @@
 import { resolve } from 'node:path';
 import type { App } from '../../core/app/app';
-import { findHost, getHost } from '../../core/app/plugin';
+import type { Host } from '../../core/app/seam';
 import { projectFiles } from '../../core/finder/files';
-import type { Table } from '../../core/table/table';
 import { checkOptions } from '../../engine/errors/option-errors';
 import { RouterError } from '../../engine/errors/router-error';
 import { MIDDLEWARE } from '../../engine/route/fields';
 import type { Middleware } from '../../engine/route/handler';
 import type { Rules } from '../../engine/support/option-rules';
 import { getMessage } from '../../engine/support/thrown';
-import { isObject, isString } from '../../engine/support/type-guards';
+import { isFunction, isObject, isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
 import { createDocumentRoute, createPageRoutes } from './docs-routes';
 import { openApi, type OpenApiDocument } from './document';
@@ -37,32 +36,47 @@ const DOCS_RULES: Rules = {
  * @example serveDocs(app, { path: '/docs', document: 'openapi.json', middleware: 'auth' });
  */
 export function serveDocs(app: App, options: DocsOptions = {}): void {
-  const host = findHost(app);
-  if (!host) throw new RouterError('ERR_OPTION', 'serveDocs takes an awaited app, as in serveDocs(app).');
+  if (!isFunction(app?.describe))
+    throw new RouterError('ERR_OPTION', 'serveDocs takes an awaited app, as in serveDocs(app).');
   checkOptions('option of serveDocs', DOCS_RULES, options);
   const sendAsset = findAssets();
   if (!sendAsset) {
     throw new RouterError('ERR_LOAD', 'serveDocs needs swagger-ui-dist.\nRun: npm install swagger-ui-dist');
   }
 
+  const host = getOwnHost(app);
   const { path = '/docs', document, middleware } = options;
   const base = path.replace(/\/$/, '');
   const given = isString(document)
     ? readDocument(resolve(bundle?.root ?? '.', host.options.cwd ?? '.', document))
     : document;
-  const loadDocument = given ? async () => given : createDocumentLoader(app);
+  const loadDocument = given ? async () => given : createDocumentLoader(app, host);
   const routes = [createDocumentRoute(base, loadDocument), ...createPageRoutes(base, sendAsset, host, loadDocument)];
   app.router.add(routes.map((route) => ({ ...route, middleware })));
 }
 
+/** The routes are added outside the plugin, so that a fault in them is thrown to the caller of serveDocs. */
+function getOwnHost(app: App): Host {
+  let host!: Host;
+  app.register({
+    name: 'docs',
+    setup(given) {
+      host = given;
+    },
+  });
+  return host;
+}
+
 /** Describes the app on first use, and again after a change to its routes. */
-function createDocumentLoader(app: App): () => Promise<OpenApiDocument> {
-  let kept: { table: Table; document: OpenApiDocument } | undefined;
+function createDocumentLoader(app: App, host: Host): () => Promise<OpenApiDocument> {
+  let kept: OpenApiDocument | undefined;
+  host.onTable(() => {
+    kept = undefined;
+  });
   return async () => {
     await app.preload();
-    const table = getHost(app).getTable();
-    if (kept?.table !== table) kept = { table, document: openApi(app) };
-    return kept.document;
+    kept ??= openApi(app);
+    return kept;
   };
 }
 

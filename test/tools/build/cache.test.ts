@@ -146,3 +146,22 @@ test('a fault fails the build, and leaves the old bundle', async () => {
   expect([status, stderr]).toEqual([1, expect.stringMatching(/A\.show[^]*B\.show/)]);
   expect(readFileSync(join(cwd, 'build/main.cjs'), 'utf8') === old).toBe(true);
 });
+
+test("a plugin's guard holds for the routes that the bundle's cache has put off", async () => {
+  const guard = "(route) => (route.path === '/secrets' ? () => { throw new HttpError(403); } : undefined)";
+  const { run } = await build(
+    {
+      'src/app.ts': app(
+        `{ controllers: 'src/c', plugins: [{ name: 'guard', setup: (host) => host.onRoute(${guard}) }] }`,
+      ),
+      'src/c/users.ts': controller('Users', "'/users'"),
+      'src/c/secrets.ts': controller('Secrets', "'/secrets'"),
+    },
+    'main.cjs',
+    ...['src/main.ts', '--cache', 'src/app.ts', '--minify'],
+  );
+  expect(await run(['/secrets', '/users'])).toEqual({
+    stderr: '',
+    lines: ['started', 'load Secrets', expect.stringMatching(/^403/), 'load Users', '200 Users'],
+  });
+});
