@@ -36,8 +36,9 @@ const DOCS_RULES: Rules = {
  * @example serveDocs(app, { path: '/docs', document: 'openapi.json', middleware: 'auth' });
  */
 export function serveDocs(app: App, options: DocsOptions = {}): void {
-  if (!isFunction(app?.describe))
+  if (!isFunction(app?.describe)) {
     throw new RouterError('ERR_OPTION', 'serveDocs takes an awaited app, as in serveDocs(app).');
+  }
   checkOptions('option of serveDocs', DOCS_RULES, options);
   const sendAsset = findAssets();
   if (!sendAsset) {
