@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { Caller } from './caller';
 import { Sql } from './sql';
 
+// A key never expires: there is at most one for each write that was saved.
 export const KEYS_TABLE = `CREATE TABLE IF NOT EXISTS idempotency_keys
   (tenant text, key text, request text NOT NULL, reply json, PRIMARY KEY (tenant, key))`;
 

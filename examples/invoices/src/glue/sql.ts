@@ -3,8 +3,11 @@ import type { Context, Next } from 'routemark';
 import { Lifecycle, scoped } from 'tsyringe';
 import { unavailable } from './unavailable';
 
+// The server has limits too, so that a client that has given up or vanished keeps no lock.
+const SERVER_LIMITS = { statement_timeout: 2000, idle_in_transaction_session_timeout: 10_000 };
+
 export async function openPool(tables: string[], connectionString = process.env.DATABASE_URL): Promise<Pool> {
-  const pool = new Pool({ connectionString, connectionTimeoutMillis: 2000, query_timeout: 2000 });
+  const pool = new Pool({ connectionString, connectionTimeoutMillis: 2000, query_timeout: 2000, ...SERVER_LIMITS });
   // Without listeners, a lost connection would end the process. The client logs what the pool repeats.
   pool.on('connect', (client) => client.on('error', (error) => console.error(`PostgreSQL: ${error.message}`)));
   pool.on('error', () => {});
@@ -52,7 +55,7 @@ export class Sql {
 }
 
 /** The classes 08, 53 and 57 of PostgreSQL's codes are lost connections, lack of resources and shutdowns. */
-function explain(error: unknown): Promise<never> {
+function explain(error: unknown): never {
   if (error instanceof DatabaseError && !/^(08|53|57)/.test(error.code ?? '')) throw error;
   return unavailable('PostgreSQL')(error);
 }
