@@ -48,7 +48,7 @@ export async function runTests(cwd: string) {
   const written = await startNode([BIN, 'client', 'src/app.ts', '--out', 'test/api.ts'], cwd, ENV).exited;
   // A client has one version of each route, and the command says so.
   const hasVersions = readFileSync(join(cwd, 'src/app.ts'), 'utf8').includes('versions:');
-  const stderr = hasVersions ? expect.stringMatching(/^.*a route of another version.*\n$/) : '';
+  const stderr = hasVersions ? expect.stringMatching(/^.*is left out, as version 1 has that template.*\n$/) : '';
   expect(written).toMatchObject({ status: 0, stderr });
   const tests = readdirSync(join(cwd, 'test')).flatMap((name) => (name.endsWith('.test.ts') ? `test/${name}` : []));
   const tested = await startNode([...REGISTER, '--test', ...tests], cwd, ENV).exited;
