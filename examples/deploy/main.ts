@@ -1,15 +1,19 @@
 // Runs two replicas behind nginx, and checks who they take the client for. Then it restarts both twice under load, and
 // fails if one request is lost.
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
+import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Deployment } from './replicas';
+import { BIN, Deployment } from './replicas';
 
 const [CLIENTS, RESTARTS] = [32, 2];
 const CLIENT_ADDRESS = '127.0.0.2';
+// Long enough for the health check to notice, and for what nginx has sent until then to arrive.
+const GRACE_MS = 1000;
 
 /** Gives the process that answered. Every other request is a POST, which nginx would not send a second time. */
 async function order(url: string, count: number): Promise<number> {
@@ -74,7 +78,11 @@ async function restartUnderLoad(deployment: Deployment): Promise<void> {
 }
 
 async function main(): Promise<void> {
-  const deployment = new Deployment();
+  const env = { SIGNING_KEY: randomBytes(32).toString('hex') };
+  const deployment = new Deployment((port) => ({
+    args: [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`, `--grace=${GRACE_MS}`],
+    env,
+  }));
   try {
     await deployment.start();
     console.log(`${deployment.url}/orders/7 answers ${await (await fetch(`${deployment.url}/orders/7`)).text()}`);

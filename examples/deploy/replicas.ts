@@ -1,5 +1,4 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
@@ -7,12 +6,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const BIN = join(require.resolve('routemark'), '../cli/bin.js');
-// Long enough for the health check to notice, and for what nginx has sent until then to arrive.
-const GRACE_MS = 1000;
+export const BIN = join(require.resolve('routemark'), '../cli/bin.js');
 const HEALTH_CHECK_MS = 100;
 
-/** Two replicas of app.ts behind nginx, all on loopback. */
+/** How Node starts a replica, which must then print its URL. Port 0 stands for any. */
+type Command = (port: number) => { args: string[]; env: Record<string, string> };
+
+/** Two replicas of an app behind nginx, all on loopback. */
 export class Deployment {
   url = '';
   tlsUrl = '';
@@ -20,8 +20,17 @@ export class Deployment {
   certificate = Buffer.alloc(0);
   readonly #folder = mkdtempSync(join(tmpdir(), 'routemark-deploy-'));
   readonly #replicas = new Map<string, { port: number; child: ChildProcess }>();
-  readonly #signingKey = randomBytes(32).toString('hex');
   #nginx: ChildProcess | undefined;
+
+  constructor(
+    private readonly command: Command,
+    private readonly onStderr: (text: string) => void = (text) => process.stderr.write(text),
+  ) {}
+
+  /** These lead past nginx. */
+  get replicaUrls(): string[] {
+    return [...this.#replicas.values()].map(({ port }) => `http://127.0.0.1:${port}`);
+  }
 
   async start(): Promise<void> {
     const [A, B, PORT] = [await this.#serve('a', 0), await this.#serve('b', 0), await freePort()];
@@ -64,6 +73,17 @@ export class Deployment {
     }
   }
 
+  /** Calls `send` once for each replica, while nginx passes requests to that one alone. */
+  async throughEach<Result>(send: (name: string) => Promise<Result>): Promise<Result[]> {
+    const results: Result[] = [];
+    for (const name of this.#replicas.keys()) {
+      const out = join(this.#folder, name === 'a' ? 'out-b' : 'out-a');
+      writeFileSync(out, '');
+      results.push(await send(name).finally(() => rmSync(out)));
+    }
+    return results;
+  }
+
   async stop(): Promise<void> {
     await Promise.all([this.#nginx, ...[...this.#replicas.values()].map(({ child }) => child)].map(stop));
     rmSync(this.#folder, { recursive: true, force: true });
@@ -80,9 +100,10 @@ export class Deployment {
   }
 
   async #serve(name: string, port: number): Promise<number> {
-    const args = [BIN, 'serve', join(__dirname, 'app.ts'), `--port=${port}`, `--grace=${GRACE_MS}`];
-    const env = { ...process.env, SIGNING_KEY: this.#signingKey };
-    const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
+    const { args, env: settings } = this.command(port);
+    const env = { ...process.env, ...settings };
+    const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+    child.stderr.setEncoding('utf8').on('data', this.onStderr);
     const [line] = (await Promise.race([once(child.stdout, 'data'), once(child, 'exit')])) as [unknown];
     const bound = Number(/:(\d+)/.exec(String(line))?.[1]);
     if (!bound) throw new Error(`Replica ${name} did not start`);
