@@ -62,7 +62,12 @@ test('every link leads to a file and a heading', () => {
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  const broken = [...PAGES, 'examples/site/README.md', 'examples/tasks/README.md'].flatMap((page) =>
+  const broken = [
+    ...PAGES,
+    'examples/invoices/README.md',
+    'examples/site/README.md',
+    'examples/tasks/README.md',
+  ].flatMap((page) =>
     [...readPage(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)]
       .filter(([, path, anchor]) => {
         const file = path ? join(ROOT, dirname(page), path) : join(ROOT, page);
