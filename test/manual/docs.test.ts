@@ -65,6 +65,7 @@ test('every link leads to a file and a heading', () => {
   const broken = [
     ...PAGES,
     'examples/invoices/README.md',
+    'bench/README.md',
     'examples/site/README.md',
     'examples/tasks/README.md',
   ].flatMap((page) =>
