@@ -77,7 +77,6 @@ function readMethodRoutes(
   type: Class,
   method: string,
   metadata: readonly ClassMetadata[],
-
   faults: Faults,
 ): RouteRecord[] {
   const routesByClass = metadata.map(({ methods }) => methods.get(method)?.routes ?? []);

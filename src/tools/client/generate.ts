@@ -8,14 +8,12 @@ import type { Json } from '../../features/models/schema/json-schema';
 import { withCompiler } from '../inspect/compiler/with-compiler';
 import { buildDocument, findInfo } from '../openapi/document';
 import { Inference } from '../openapi/inference';
+import { OF_SPELLING } from '../openapi/parameters';
 import { CREATE_CLIENT, HEAD } from './create-client';
 import { writeOperation } from './operation-types';
 import { SchemaTypes, writeBlock, writeMember } from './schema-types';
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
-/** What the document warns that it cannot say, and the client does all the same. */
-const NO_LOSS = /may span segments|items\[0\]\[id\]/;
-const SECOND_NAME = /its schema \S+ is called (\w+),/;
 
 /**
  * The text of the app's client, and a line for each type that it cannot express. The app logs those of its document.
@@ -57,9 +55,9 @@ export async function generateClient(
     const warn = (problem: string): unknown => warnings.add(`${name}: ${problem}.`);
     return writeMember(name, types.write({ $ref }, warn), true, schema);
   });
-  for (const warning of held.filter(({ problem }) => !NO_LOSS.test(problem))) {
+  for (const warning of held.filter(({ subject }) => subject !== OF_SPELLING.subject)) {
     // A second name that had this type before has not moved.
-    const alias = `$${SECOND_NAME.exec(warning.problem)?.[1] ?? ''}`;
+    const alias = `$${warning.subject ?? ''}`;
     if (!previous.includes(`type ${alias} = ${types.aliases.get(alias)};`)) host.warn(warning);
   }
   const parts = [

@@ -6,7 +6,7 @@ import { RouterError } from '../../engine/errors/router-error';
 import { isUpgradeRoute } from '../../engine/route/fields';
 import { isString } from '../../engine/support/type-guards';
 import { bundle } from '../../features/bundle/bundle';
-import type { Json } from '../../features/models/schema/json-schema';
+import type { Json, WarnOfOmission } from '../../features/models/schema/json-schema';
 import { addDiscriminators } from './discriminators';
 import type { Inference } from './inference';
 import { merge } from './merge';
@@ -79,7 +79,7 @@ export function buildDocument(
       const problem = `The cache has put off loading ${record.title}. Call await app.preload() before openApi.`;
       throw new RouterError('ERR_NOT_LOADED', problem);
     }
-    const warn = (problem: string, fix = 'Describe that part in the route\'s "openapi" field.'): void => {
+    const warn: WarnOfOmission = (problem, details) => {
       const line = `${record.title}: ${problem}.`;
       warnings.add(line);
 
@@ -87,8 +87,9 @@ export function buildDocument(
         code: 'WARN_OPENAPI',
         problem: `OpenAPI: ${problem}`,
         places: [record.place],
-        fix,
+        fix: 'Describe that part in the route\'s "openapi" field.',
         logLine: `OpenAPI: ${line}`,
+        ...details,
       });
     };
     const ofVersions = describeVersions(version === undefined ? record.version : [version], host.options);

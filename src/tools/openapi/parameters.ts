@@ -13,6 +13,8 @@ import { isClassReader, toInputOptions } from './request-body';
 import { combineAlternatives, type SchemaOutput } from './schemas';
 import { acceptsAbsence, findPreprocess } from './zod';
 
+/** Marks a warning about how a URL spells a value. OpenAPI cannot say that, but the generated client knows it. */
+export const OF_SPELLING = { subject: 'the spelling of a URL' };
 // The source of a regex that takes whole numbers only, such as `\d+` or `-?[0-9]+`.
 const INTEGER_REQUIREMENT = /^(?:-\?)?(?:\\d|\[0-9\])\+$/;
 // OpenAPI ignores a parameter of one of these names.
@@ -40,7 +42,7 @@ function buildPathSchema({ name, requirement, type }: Param, value: ValuePlan | 
   const patternType = NUMERIC_TYPES.has(type) ? Number : String;
   const schema = value ? buildValueSchema(value, output) : { ...SCALAR_SCHEMAS.get(patternType) };
   if (!requirement) return { ...schema };
-  if (requirement.spanning) output.warn(`"${name}" may span segments, and is described as one`);
+  if (requirement.spanning) output.warn(`"${name}" may span segments, and is described as one`, OF_SPELLING);
   const { source, flags } = requirement.regex;
   const anchored = new RegExp(source.includes('|') ? `^(?:${source})$` : `^${source}$`, flags);
   const isInteger = schema.type === 'number' && INTEGER_REQUIREMENT.test(source);
@@ -84,7 +86,10 @@ function describeSpelling(schema: Json, location: string, isJson: boolean, outpu
   if (isJson && !BARE_TYPES.includes(schema.type)) return { content: { 'application/json': { schema } } };
   const hasBrackets = location === 'query' && takesOnlyObjects(schema, output);
   if (location === 'query' && isObject(schema.items) && takesOnlyObjects(schema.items, output)) {
-    output.warn('a list of objects in its query is read from names such as items[0][id], which no style describes');
+    output.warn(
+      'a list of objects in its query is read from names such as items[0][id], which no style describes',
+      OF_SPELLING,
+    );
   }
   return { schema, ...(hasBrackets && { style: 'deepObject', explode: true }) };
 }

@@ -46,7 +46,7 @@ export class Schemas implements Components {
   /** The components that were made from the decorators of a class. */
   readonly classesByName = new Map<string, ClassModel>();
   /** The names that two schemas wanted, as problems to warn of. */
-  readonly clashes: [problem: string, fix: string][] = [];
+  readonly clashes: Parameters<WarnOfOmission>[] = [];
   readonly #isForTypes: boolean;
   /** The name that each component would have taken next, which tells a request's from a reply's. */
   readonly #spareNames = new Map<string, string | undefined>();
@@ -95,7 +95,8 @@ export class Schemas implements Components {
       const spare = this.#spareNames.get(wanted[0]!);
       const isSplit = name === wanted[1] && spare !== undefined && spare !== name;
       const reason = isSplit ? 'it differs between a request and a reply' : 'another has that name';
-      this.clashes.push([`its schema ${wanted[0]} is called ${name}, as ${reason}`, isSplit ? SPLIT : RENAME]);
+      const details = { fix: isSplit ? SPLIT : RENAME, subject: name };
+      this.clashes.push([`its schema ${wanted[0]} is called ${name}, as ${reason}`, details]);
     }
     return { $ref: COMPONENTS + name };
   }

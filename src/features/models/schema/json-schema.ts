@@ -6,7 +6,7 @@ import type { Discriminator } from '../class-model';
 export type Json = Record<string, unknown>;
 
 /** Reports what JSON Schema or OpenAPI cannot express. */
-export type WarnOfOmission = (problem: string) => void;
+export type WarnOfOmission = (problem: string, details?: { readonly fix?: string; readonly subject?: string }) => void;
 
 /** Where the schemas of classes are kept. */
 export interface Components {
