@@ -97,7 +97,7 @@ export function buildDocument(
       describeOperation({ route, error, inference, method, ofVersions }, names, { schemas, warn }),
     );
     inference?.describeMembers({ schemas, warn });
-    for (const clash of schemas.clashes.splice(0)) warn(...clash);
+    schemas.reportClashes(warn);
   }
   hideCircles(schemas);
   addDiscriminators([paths.items, ...schemas.named.values()], schemas);

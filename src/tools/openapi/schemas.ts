@@ -45,8 +45,10 @@ export class Schemas implements Components {
   readonly named = new Map<string, Json>();
   /** The components that were made from the decorators of a class. */
   readonly classesByName = new Map<string, ClassModel>();
-  /** The names that two schemas wanted, as problems to warn of. */
-  readonly clashes: Parameters<WarnOfOmission>[] = [];
+  /** The names that two schemas wanted. `splitName` is that of one type whose request and reply differ. */
+  #clashes: { warning: Parameters<WarnOfOmission>; splitName: string | undefined }[] = [];
+  readonly #wantedByRoute = new Set<string>();
+  readonly #wantedBefore = new Set<string>();
   readonly #isForTypes: boolean;
   /** The name that each component would have taken next, which tells a request's from a reply's. */
   readonly #spareNames = new Map<string, string | undefined>();
@@ -71,9 +73,10 @@ export class Schemas implements Components {
       .map((part) => this.#identify(part))
       .join();
     const known = this.#namesByKey.get(id);
+    const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Anonymous');
+    this.#wantedByRoute.add(wanted[0]!);
     if (known !== undefined) return { $ref: COMPONENTS + known };
 
-    const wanted = toList(names).map((each) => each.replace(/[^\w.-]/g, '_') || 'Anonymous');
     const isTaken = (each: string): boolean => this.#textsByName.has(each) || this.#reserved.includes(each);
     const name = wanted.find((each) => !isTaken(each)) ?? findFreeName(wanted[0]!, isTaken);
     this.#namesByKey.set(id, name);
@@ -96,9 +99,21 @@ export class Schemas implements Components {
       const isSplit = name === wanted[1] && spare !== undefined && spare !== name;
       const reason = isSplit ? 'it differs between a request and a reply' : 'another has that name';
       const details = { fix: isSplit ? SPLIT : RENAME, subject: name };
-      this.clashes.push([`its schema ${wanted[0]} is called ${name}, as ${reason}`, details]);
+      const problem = `its schema ${wanted[0]} is called ${name}, as ${reason}`;
+      this.#clashes.push({ warning: [problem, details], splitName: isSplit ? wanted[0] : undefined });
     }
     return { $ref: COMPONENTS + name };
+  }
+
+  /** Call it after each route. A split renames nothing for anyone until a second route uses the type. */
+  reportClashes(warn: WarnOfOmission): void {
+    const due = this.#clashes.filter(
+      ({ splitName }) => !splitName || (this.#wantedBefore.has(splitName) && this.#wantedByRoute.has(splitName)),
+    );
+    for (const { warning } of due) warn(...warning);
+    this.#clashes = this.#clashes.filter((clash) => !due.includes(clash));
+    for (const name of this.#wantedByRoute) this.#wantedBefore.add(name);
+    this.#wantedByRoute.clear();
   }
 
   /** What a reference to a component leads to. Any other schema stays as it is. */

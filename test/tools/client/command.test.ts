@@ -141,13 +141,15 @@ test(
       'class-transformer',
     ]);
     const run = async () => (await routemark(cwd, 'client', 'src', '--out', 'api.ts')).stderr.trim();
-    expect(await run()).toMatch(/^.*Task is called TaskOutput, as it differs between a request and a reply.*$/);
+    // Only one route has the class.
     expect(await run()).toBe('');
+    expect(readFileSync(join(cwd, 'api.ts'), 'utf8').match(/(?<=^type \$)\w+Output\b/gm)).toEqual(['TaskOutput']);
     writeFileSync(
       join(cwd, 'src/tasks.ts'),
       source.replace("@Post('/filters')", "@Post('/a') first() { return new Task(); } $&"),
     );
-    expect(await run()).toContain('Task is called TaskInput');
+    expect(await run()).toMatch(/^.*Task is called TaskInput, as it differs between a request and a reply.*$/);
+    expect(await run()).toBe('');
   },
   TIMEOUT,
 );
