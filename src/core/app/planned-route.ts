@@ -1,4 +1,5 @@
 import type { CompiledRoute } from '../../engine/route/compiled-route';
+import type { MarkArguments } from '../../engine/route/mark';
 import type { RouteRecord } from '../../engine/route/route-record';
 import type { Class } from '../../engine/support/classes';
 import type { Source } from '../../engine/support/source';
@@ -18,8 +19,7 @@ export interface PlannedRoute {
   /** `undefined` means every method. */
   readonly method: readonly string[] | undefined;
   readonly path: string;
-  /** The path without its requirements, as in `/users/{id}`. */
-  readonly template: string;
+  readonly marks: MarkArguments;
   readonly name: string | undefined;
   /** Missing for a function, and so is `handler`. */
   readonly controller: Class | undefined;
@@ -60,8 +60,8 @@ export function describePlan(plan: RoutePlan, appMiddleware: AppMiddleware): Pla
     record,
     compiled,
     // These take work, and most readers never ask.
-    get template() {
-      return record.template;
+    get marks() {
+      return plan.stepsAfter(appMiddleware.use).marks;
     },
     get middleware() {
       const { before, use } = appMiddleware;

@@ -10,7 +10,7 @@ import { describeHandler } from '../../engine/route/handler';
 export function toRouteInfo(router: Router, compiled: CompiledRoute, planned: PlannedRoute | undefined): RouteInfo {
   const { record, variants } = compiled;
   const { middleware = [], values = [], replies = [] } = planned ?? {};
-  return Object.freeze({
+  const info: RouteInfo = {
     method: record.method,
     path: record.path,
     template: record.template,
@@ -32,7 +32,9 @@ export function toRouteInfo(router: Router, compiled: CompiledRoute, planned: Pl
       return record.source && { ...record.source };
     },
     record,
-  });
+  };
+  // For a route decorator's `get`, which reads the Context's in the same way.
+  return Object.freeze(Object.defineProperty(info, 'marks', { value: planned?.marks }));
 }
 
 function freezeAll<Item>(items: Item[]): readonly Item[] {

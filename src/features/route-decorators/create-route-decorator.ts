@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import type { RouteInfo } from '../../core/app/seam';
 import { isCalledAsClassDecorator } from '../../core/decorators/bare-use';
 import { lacksParentheses, readDecoratorTarget, refuseCall } from '../../core/decorators/decorator-target';
 import type { GroupDecorator, RouteDecorator } from '../../core/decorators/route';
@@ -28,9 +29,9 @@ export interface RouteMark extends RouteDecorator, GroupDecorator, Mark {}
 export interface RouteMarker<Args extends readonly unknown[] = []> {
   (...args: Args): RouteMark;
   /** The arguments of the use nearest to the handler. `undefined` if the route has none, or no route matched. */
-  readonly get: (ctx: Context) => Readonly<Args> | undefined;
+  readonly get: (from: Context | RouteInfo) => Readonly<Args> | undefined;
   /** The arguments of every use, outermost first. */
-  readonly getAll: (ctx: Context) => readonly Readonly<Args>[];
+  readonly getAll: (from: Context | RouteInfo) => readonly Readonly<Args>[];
 }
 
 const OPTION_RULES: Rules = { middleware: MIDDLEWARE, openapi: ['an object', isPlainObject] };
@@ -55,14 +56,25 @@ export function createRouteDecorator<Args extends readonly unknown[] = []>(
     return createMark({ kind, args: Object.freeze(args), label }, source);
   }
 
-  function getAll(ctx: Context): readonly Readonly<Args>[] {
-    const marks = (ctx as Context | undefined)?.marks;
+  function getAll(from: Context | RouteInfo): readonly Readonly<Args>[] {
+    const marks = (from as Context | undefined)?.marks;
     // Answering "none" for anything else would open the routes that a guard asks about.
-    if (!marks) refuseCall(`@${name}`, 'is read from the Context', captureSource(), 'Pass ctx to get and getAll.');
+    if (!marks) {
+      refuseCall(
+        `@${name}`,
+        'is read from the Context',
+        captureSource(),
+        'Pass ctx to get and getAll, or in a plugin a route that has loaded.',
+      );
+    }
     return (marks.get(kind) ?? NO_USES) as readonly Args[];
   }
 
-  return Object.assign(marker, { get: (ctx: Context) => getAll(ctx).at(-1), getAll, [UNCALLED_MARK]: name });
+  return Object.assign(marker, {
+    get: (from: Context | RouteInfo) => getAll(from).at(-1),
+    getAll,
+    [UNCALLED_MARK]: name,
+  });
 }
 
 function readKind(name: string, options: RouteMarkOptions, source: LazySource): MarkKind {
