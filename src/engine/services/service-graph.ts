@@ -311,7 +311,7 @@ export class ServiceGraph {
 const SINGLETON_FIX = 'Make it @injectable() or @scoped(Lifecycle.ContainerScoped), or pass the values to its methods.';
 const NO_CLASS_FIX =
   'Its type is no class at run time. If the class is imported with "import type", remove "type". ' +
-  'For an interface add @inject(token), and @inject(delay(() => Service)) if two files import each other.';
+  'For an interface add @inject(token). If two files import each other, add @inject(delay(() => Service)).';
 
 function explainMissingMetadata({ name }: Class): string {
   return (

@@ -137,7 +137,7 @@ describe.each(['commonjs', 'module'])('in a %s project', (type) => {
         @RouteGroup() export class A { constructor(public left: Left) {} @Get('/') show() {} }`,
       });
       const inModule = kind === 'services' ? /import each other.*delay\(/s : /import each other.*Relation<Other>/s;
-      const inCommonJs = kind === 'services' ? /\(A > Left > Right\).*delay\(.*import each other/s : /^started\n$/;
+      const inCommonJs = kind === 'services' ? /\(A > Left > Right\).*import each other.*delay\(/s : /^started\n$/;
       expect(output).toMatch(type === 'module' ? inModule : inCommonJs);
     },
   );
